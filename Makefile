@@ -1,0 +1,25 @@
+# Needs only Python 3.11 or later. Uses uv from PATH, else installs it into .tools/.
+PYTHON ?= python3
+UV := $(shell uv --version >/dev/null 2>&1 && echo uv || echo .tools/bin/uv)
+TOOLS := $(filter .tools/%,$(UV))
+RUN := $(UV) run --locked
+
+.PHONY: demo test lint benchmark
+
+demo: $(TOOLS)
+	$(RUN) --no-dev shockledger demo
+
+test: $(TOOLS)
+	$(RUN) --all-extras pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: $(TOOLS)
+	$(RUN) --all-extras ruff check .
+	$(RUN) --all-extras ruff format --check .
+	$(RUN) --all-extras mypy
+	$(RUN) --all-extras lint-imports
+
+benchmark: $(TOOLS)
+	$(RUN) --all-extras --group benchmark python -m benchmarks $(ARGS)
+
+.tools/bin/uv:
+	$(PYTHON) -m pip install --quiet --target .tools uv || { $(PYTHON) -m venv .tools && .tools/bin/pip install --quiet uv; }

@@ -1,0 +1,52 @@
+"""The registry of methods. A method is one settings model and one function."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from analytics.study import Study
+from domain.errors import StudyError, did_you_mean, listing
+from domain.inputs import Inputs
+from domain.results import Results
+from domain.work import Workers
+
+# Imported on demand, so that a command pays only for the method that it runs.
+METHODS = {
+    "svar": "analytics.svar.method:SVAR",
+    "var-simulation": "analytics.svar.simulations:SIMULATION",
+    "bounds": "analytics.bounds.method:BOUNDS",
+    "category-bounds": "analytics.categories.bounds:CATEGORY_BOUNDS",
+    "category-labels": "analytics.categories.labels:CATEGORY_LABELS",
+    "instrument": "analytics.instrument.method:INSTRUMENT",
+    "state-space": "analytics.instrument.population:STATE_SPACE",
+    "instrument-simulation": "analytics.instrument.simulations:SIMULATION",
+    "sticky-information": "analytics.filters.method:STICKY_INFORMATION",
+    "ucsv": "analytics.filters.ucsv:UCSV",
+    "filter-simulation": "analytics.filters.simulations:SIMULATION",
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    settings: type[Study]
+    run: Callable[[Any, Inputs, Workers], Results]
+    """Takes a study of type ``settings``."""
+    version: int = 1
+    """Raise it with any change to the numbers: it is part of every run id."""
+    spreads: bool = False
+    """It maps long jobs of its own over the workers, so several such studies run one after another."""
+    hold: Callable[[Any, Inputs, Inputs, Workers], Results] | None = None
+    """Estimates on the first inputs as ``run`` would, then decomposes the second (same periods, other values)
+    with those parameters and rotations. Only the ``main`` rows of ``decompositions`` are needed. A method
+    that has this gets its revisions split into causes."""
+
+
+def method_named(name: object) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        found = "'method' is missing." if name is None else f"unknown method '{name}'."
+        hint = did_you_mean(str(name), METHODS) or f" Choose among {listing(METHODS, 20)}."
+        raise StudyError(found + hint)
+    module, attribute = METHODS[name].split(":")
+    method: Method = getattr(importlib.import_module(module), attribute)
+    return method

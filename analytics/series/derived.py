@@ -1,0 +1,261 @@
+"""Series that a study declares under ``[derived]``, computed within the vintages that a run pins."""
+
+from collections.abc import Callable
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, PositiveFloat
+
+from analytics.series import seasonal
+from analytics.series.frequency import Aggregation, convert, label, lowest, to_period, unbroken
+from domain.errors import DataError, listing
+from domain.inputs import Observed
+from domain.periods import PER_YEAR
+from domain.settings import PeriodLabel, Settings
+
+Remark = Callable[[str, str], None]
+"""Keeps a code and a message with the run."""
+
+
+class _Derived(Settings):
+    vintage: Literal["latest"] | None = None
+    """`"latest"` reads the newest vintages of its operands, whatever the run's as-of date."""
+
+    reads_history: ClassVar[bool] = False
+
+    def operands(self) -> list[str]:
+        raise NotImplementedError
+
+    def compute(self, name: str, operands: list[Observed], remark: Remark) -> Observed:
+        """Operands come in the order of ``operands()``. They are averaged to their lowest frequency."""
+        frequency = lowest(operand.frequency for operand in operands)
+        alike = [Observed(operand.name, frequency, convert(operand, frequency)) for operand in operands]
+        return Observed(name, frequency, self._combine(name, alike, remark).dropna())
+
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
+        raise NotImplementedError
+
+
+class _OfOne(_Derived):
+    series: str
+    """The series that it is made from."""
+
+    def operands(self) -> list[str]:
+        return [self.series]
+
+
+class Ratio(_Derived):
+    """One series over another, in the periods that both have."""
+
+    kind: Literal["ratio"]
+    numerator: str
+    """The series above the line."""
+    denominator: str
+    """The series below it."""
+    scale: float = 1.0
+    """Multiplies the ratio."""
+
+    def operands(self) -> list[str]:
+        return [self.numerator, self.denominator]
+
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
+        top, bottom = operands[0].values.align(operands[1].values, join="inner")
+        if (bottom == 0).any():
+            raise DataError(
+                f"{name} divides by {self.denominator}, which is zero in {label(bottom.index[bottom == 0][0])}. "
+                'Cut that period off with a derived series of kind "window".'
+            )
+        return self.scale * top / bottom
+
+
+class Splice(_Derived):
+    """Several series joined into one. The jump at each join stays with the run as a note."""
+
+    kind: Literal["splice"]
+    series: list[str] = Field(min_length=2)
+    """In order of preference: each supplies the periods that those before it lack."""
+    by: Literal["ratio", "difference", "level"] = "ratio"
+    """Scale or shift each added piece to agree in the nearest common period, or join the levels as they are."""
+
+    def operands(self) -> list[str]:
+        return self.series
+
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
+        joined = operands[0].values
+        for other in operands[1:]:
+            extra = other.values[~other.values.index.isin(joined.index)]
+            # A piece is a stretch with none of the joined periods inside it.
+            pieces = extra.groupby(np.searchsorted(joined.index.asi8, extra.index.asi8))
+            fitted = [self._fit(name, piece, joined, other, remark) for _, piece in pieces]
+            joined = pd.concat([joined, *fitted]).sort_index()
+        return joined
+
+    def _fit(self, name: str, piece: pd.Series, joined: pd.Series, other: Observed, remark: Remark) -> pd.Series:
+        common = joined.index.intersection(other.values.index)
+        span = f"{name} takes {other.name} from {label(piece.index[0])} to {label(piece.index[-1])}"
+        if common.empty and self.by != "level":
+            raise DataError(
+                f"{span}, but the two have no period in common to join on. "
+                'Use series that overlap, or set by = "level".'
+            )
+        if joined.empty:
+            return piece
+        candidates = joined.index if common.empty else common
+        distance = np.maximum(piece.index.asi8[0] - candidates.asi8, candidates.asi8 - piece.index.asi8[-1])
+        at = candidates[np.argmin(distance)]
+        ours = joined[at]
+        theirs = other.values.get(at, piece.iloc[0 if at < piece.index[0] else -1])
+        if self.by == "ratio":
+            if ours * theirs <= 0:
+                raise DataError(
+                    f"{span}, but in {label(at)} the two are {ours:g} and {theirs:g}, so no ratio joins them. "
+                    'Set by = "difference" or "level".'
+                )
+            remark(
+                "splice",
+                f"{span}. A jump of {100 * (theirs / ours - 1):+.2f}% at {label(at)} is scaled away.",
+            )
+            return piece * ours / theirs
+        fate = "is shifted away" if self.by == "difference" else "remains"
+        remark("splice", f"{span}. A jump of {theirs - ours:+.3g} at {label(at)} {fate}.")
+        return piece + (ours - theirs if self.by == "difference" else 0.0)
+
+
+class GrowthAverage(_Derived):
+    """An index, starting at 100, whose log growth is a weighted average of other series' log growth."""
+
+    kind: Literal["growth-average"]
+    weights: dict[str, PositiveFloat] = Field(min_length=1)
+    """Series and their weights. They are rescaled to sum to 1 over the series present in each period."""
+    coverage: float = Field(0.5, gt=0, le=1)
+    """The index spans the periods in which at least this share of the weight is present."""
+
+    def operands(self) -> list[str]:
+        return list(self.weights)
+
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
+        for operand in operands:
+            require_positive(operand.name, operand.values)
+        levels = pd.concat([operand.values for operand in operands], axis=1, keys=list(self.weights))
+        growth = np.log(unbroken(levels.sort_index())).diff()
+        weights = growth.notna() * pd.Series(self.weights) / sum(self.weights.values())
+        enough = weights.index[weights.sum(axis=1) >= self.coverage - 1e-12]
+        if enough.empty:
+            raise DataError(f"{name}: its series never cover {self.coverage:.0%} of the weight. Check them.")
+        growth, weights = growth.loc[enough[0] : enough[-1]], weights.loc[enough[0] : enough[-1]]
+        if len(holes := weights.index[weights.sum(axis=1) == 0]):
+            raise DataError(f"{name}: none of its series has growth in {label(holes[0])}. Set fill_gaps.")
+        for member in self.weights:
+            if len(absent := growth.index[growth[member].isna()]):
+                remark(
+                    "reweighted",
+                    f"{name} lacks {member} in {len(absent)} periods between {label(absent[0])} and "
+                    f"{label(absent[-1])}; the other weights are rescaled there.",
+                )
+        average = (growth * weights).sum(axis=1) / weights.sum(axis=1)
+        return 100 * np.exp(pd.concat([pd.Series([0.0], [enough[0] - 1]), average]).cumsum())
+
+
+class Aggregate(_OfOne):
+    """A series at a lower frequency, over complete periods."""
+
+    kind: Literal["aggregate"]
+    frequency: Literal["M", "Q", "A"]
+    """The frequency wanted."""
+    how: Aggregation = "mean"
+    """How the values within a period are combined."""
+
+    def compute(self, name: str, operands: list[Observed], remark: Remark) -> Observed:
+        return Observed(name, self.frequency, convert(operands[0], self.frequency, self.how))
+
+
+class Seasonal(_OfOne):
+    """A series seasonally adjusted, from the pinned vintage alone."""
+
+    kind: Literal["seasonal"]
+    method: seasonal.Adjustment = Field(default_factory=seasonal.best_installed)
+    """X-13 where the `x13` extra is installed, else STL. The choice is part of the run."""
+
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
+        (source,) = operands
+        values = unbroken(source.values)
+        if source.frequency in PER_YEAR and values.isna().any():
+            raise DataError(
+                f"{source.name} has no value in {listing(map(label, values.index[values.isna()]), 3)}, so it "
+                'cannot be seasonally adjusted. Set fill_gaps on the variable, or cut it with a "window".'
+            )
+        adjusted = seasonal.adjust(source.name, values, PER_YEAR.get(source.frequency, 1), self.method)
+        program = {"x13": "X-13", "stl": "STL"}[self.method]
+        remark("seasonal_adjustment", f"{name} is {source.name} seasonally adjusted by {program}.")
+        return adjusted
+
+
+class Window(_OfOne):
+    """Part of a series, perhaps moved in time."""
+
+    kind: Literal["window"]
+    start: PeriodLabel | None = None
+    """First period kept."""
+    end: PeriodLabel | None = None
+    """Last period kept."""
+    shift: int = 0
+    """Periods by which the values are then moved: -1 dates each one a period earlier."""
+
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
+        (source,) = operands
+        start = to_period(self.start, source.frequency) if self.start else None
+        end = to_period(self.end, source.frequency, "end") if self.end else None
+        kept = source.values.loc[start:end]
+        return kept.set_axis(kept.index + self.shift)
+
+
+class Linear(_OfOne):
+    """`offset + scale * series`."""
+
+    kind: Literal["linear"]
+    scale: float = 1.0
+    """Multiplies the series."""
+    offset: float = 0.0
+    """Is then added."""
+
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
+        return self.offset + self.scale * operands[0].values
+
+
+class FirstGrowth(_OfOne):
+    """Percent growth at an annual rate, each period's taken from the first vintage that has it.
+
+    The run pins every vintage up to its date. Of the oldest vintage, only the last period counts.
+    """
+
+    kind: Literal["first-growth"]
+
+    reads_history: ClassVar[bool] = True
+
+    def compute(self, name: str, operands: list[Observed], remark: Remark) -> Observed:
+        (source,) = operands
+        if not source.history or source.frequency not in PER_YEAR:
+            raise DataError(f"{name} needs a stored monthly, quarterly or annual series; {source.name} is not one.")
+        first: dict[pd.Period, float] = {}
+        for vintage in source.history:
+            require_positive(source.name, vintage.values)
+            levels = unbroken(vintage.values)
+            growth = (100 * ((levels / levels.shift()) ** PER_YEAR[source.frequency] - 1)).dropna()
+            first |= (growth[growth.index > max(first)] if first else growth.iloc[-1:]).to_dict()
+        index = pd.PeriodIndex(list(first), freq=source.values.index.freq)
+        return Observed(name, source.frequency, pd.Series(list(first.values()), index, dtype=float))
+
+
+Derived = Annotated[
+    Ratio | Splice | GrowthAverage | Aggregate | Seasonal | Window | Linear | FirstGrowth,
+    Field(discriminator="kind"),
+]
+
+
+def require_positive(name: str, values: pd.Series) -> None:
+    if len(bad := values[values <= 0]):
+        raise DataError(
+            f"{name} is {bad.iloc[0]:g} in {label(bad.index[0])}, which has no logarithm. "
+            'Use the transform "level" or "diff", or a sample without that period.'
+        )

@@ -1,0 +1,181 @@
+"""Aligning a study's series on its sample, and transforming them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from analytics.arrays import Array
+from analytics.series.derived import require_positive
+from analytics.series.frequency import convert, fill, label, lowest, to_period
+from analytics.study import LOGGED, Sample, Study, Variable
+from domain.errors import DataError, listing
+from domain.inputs import Inputs, Observed
+from domain.periods import PANDAS_FREQUENCY, PER_YEAR, PERIOD_NAMES, Frequency, parse_period
+from domain.releases import series_key
+from domain.results import Results
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Transformed variables on consecutive periods."""
+
+    frequency: Frequency
+    periods: pd.PeriodIndex
+    values: Array
+    """(period, variable)"""
+    variables: Mapping[str, Variable]
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.variables)
+
+    @property
+    def per_year(self) -> int:
+        return PER_YEAR[self.frequency]
+
+    def unit(self, name: str) -> str:
+        """The unit of a variable as it enters the model."""
+        variable, period = self.variables[name], PERIOD_NAMES[self.frequency]
+        if variable.unit:
+            return variable.unit
+        if variable.transform == "dlog" and variable.scale == self.per_year:
+            return "percent at an annual rate"
+        plain = {
+            "level": f"units of {variable.series}",
+            "log": "100 × log",
+            "diff": f"change on the previous {period}",
+            "dlog": f"percent on the previous {period}",
+            "yoy": YOY_UNIT,
+        }[variable.transform]
+        return plain if variable.scale == 1 else f"{plain}, times {variable.scale:g}"
+
+    def yearly_filter(self, name: str) -> Array | None:
+        """Weights on lags 0, 1, ... that turn a variable into 100 × its log change over a year.
+
+        None for a variable that is not in logs.
+        """
+        variable, n = self.variables[name], self.per_year
+        weights = {"dlog": np.ones(n), "log": np.r_[1.0, np.zeros(n - 1), -1.0], "yoy": np.ones(1)}
+        return weights[variable.transform] / variable.scale if variable.transform in weights else None
+
+
+YOY_UNIT = "percent on a year earlier (100 × log change)"
+
+
+@dataclass
+class Resolver:
+    """Finds what a study means by a series' name: stored, substituted or derived."""
+
+    study: Study
+    inputs: Inputs
+    results: Results
+    filled: list[tuple[str, pd.Period, str]] = field(default_factory=list)
+    """Each ``(series, period, how)`` that ``fill_gaps`` has supplied."""
+
+    def has(self, name: str) -> bool:
+        """False for an optional series that the warehouse lacks."""
+        rule = self.study.definition(name)
+        if rule is not None:
+            return all(map(self.has, rule.operands()))
+        return series_key(self.study.substitute(name) or name) in self.inputs
+
+    def get(self, name: str, fill_gaps: int = 0) -> Observed:
+        rule = self.study.definition(name)
+        if rule is None:
+            series = self.inputs[series_key(self.study.substitute(name) or name)]
+        else:
+            # A splice exists to supply what its first series lacks, so its operands are not filled.
+            operands = [self.get(operand, 0 if rule.kind == "splice" else fill_gaps) for operand in rule.operands()]
+            series = rule.compute(name, operands, lambda code, text: self.results.note(code, text, "info"))
+        if fill_gaps and series.frequency in PER_YEAR:
+            values, added = fill(series.values, fill_gaps)
+            self.filled += [(series.name, period, how) for period, how in added]
+            series = replace(series, values=values)
+        return series
+
+
+def study_frequency(sample: Sample, series: Sequence[Observed]) -> Frequency:
+    if sample.frequency:
+        return sample.frequency
+    labelled = [parse_period(text)[1] for text in (sample.start, sample.end) if text]
+    return lowest(["M", *(one.frequency for one in series), *(kind for kind in labelled if kind == "Q")])
+
+
+def sample_span(sample: Sample, columns: Mapping[str, pd.Series], frequency: Frequency) -> pd.PeriodIndex:
+    """The sample's periods. Every column, keyed by its series' name, must reach both ends."""
+    for name, values in columns.items():
+        if values.empty:
+            raise DataError(f"{name} has no complete {PERIOD_NAMES[frequency]} in this vintage. Use another.")
+    latest_starter = max(columns, key=lambda name: columns[name].index[0])
+    earliest_ender = min(columns, key=lambda name: columns[name].index[-1])
+    first, last = columns[latest_starter].index[0], columns[earliest_ender].index[-1]
+    start = to_period(sample.start, frequency) if sample.start else first
+    end = to_period(sample.end, frequency, "end") if sample.end else last
+    if start < first:
+        raise DataError(
+            f"The sample starts in {label(start)}, but {latest_starter} starts in {label(first)}. "
+            "Set a later sample.start, or load a longer series."
+        )
+    if end > last:
+        raise DataError(
+            f"The sample ends in {label(end)}, but {earliest_ender} ends in {label(last)}. "
+            "Set an earlier sample.end, or use a newer vintage."
+        )
+    if start > end:
+        raise DataError(
+            f"The sample is empty: it would run from {label(start)} to {label(end)}. {latest_starter} starts in "
+            f"{label(first)} and {earliest_ender} ends in {label(last)}. Check the series and [sample]."
+        )
+    return pd.period_range(start, end)
+
+
+def prepare(
+    study: Study, variables: Mapping[str, Variable], inputs: Inputs, results: Results, *, gaps: bool = False
+) -> Panel:
+    """Cut the levels to the sample, then transform. Filled gaps and splices are noted in ``results``.
+
+    With ``gaps``, a missing value inside the sample stays NaN instead of being an error.
+    """
+    resolver = Resolver(study, inputs, results)
+    sources = [resolver.get(variable.series, variable.fill_gaps) for variable in variables.values()]
+    frequency = study_frequency(study.sample, sources)
+    converted = [convert(source, frequency) for source in sources]
+    columns = {source.name: values for source, values in zip(sources, converted, strict=True)}
+    span = sample_span(study.sample, columns, frequency)
+    _note_filled(resolver.filled, span, results)
+
+    transformed, lost = [], 0
+    for (name, variable), source, values in zip(variables.items(), sources, converted, strict=True):
+        levels = values.reindex(span)
+        if not gaps and levels.isna().any():
+            raise DataError(_gap_message(name, source, levels.index[levels.isna()][0], span))
+        if variable.transform in LOGGED:
+            require_positive(source.name, levels)
+            levels = 100 * np.log(levels)
+        reach = {"diff": 1, "dlog": 1, "yoy": PER_YEAR[frequency]}.get(variable.transform, 0)
+        transformed.append(variable.scale * (levels.diff(reach) if reach else levels).to_numpy())
+        lost = max(lost, reach)
+    if len(span) <= lost:
+        raise DataError(
+            f"The sample, {label(span[0])} to {label(span[-1])}, leaves no row after differencing. Lengthen it."
+        )
+    return Panel(frequency, span[lost:], np.column_stack(transformed)[lost:], variables)
+
+
+def _note_filled(filled: list[tuple[str, pd.Period, str]], span: pd.PeriodIndex, results: Results) -> None:
+    for series, period, how in filled:
+        if span[0] <= period.asfreq(span.freq) <= span[-1]:
+            results.note("filled_gap", f"{series} has no value for {label(period)}; it was filled {how}.")
+
+
+def _gap_message(name: str, source: Observed, first_hole: pd.Period, span: pd.PeriodIndex) -> str:
+    missing, own = [first_hole], PANDAS_FREQUENCY[source.frequency]
+    if source.frequency in PER_YEAR:
+        expected = pd.period_range(span[0].asfreq(own, "start"), span[-1].asfreq(own, "end"))
+        missing = list(expected.difference(source.values.index))
+    return (
+        f"{source.name} has a gap: no value for {listing(map(label, missing), 4)}. Set fill_gaps on the variable "
+        f"'{name}' to fill short gaps, or move the sample past it."
+    )

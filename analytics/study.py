@@ -1,0 +1,172 @@
+"""The keys that every study has, and the way from its names to stored series."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from analytics.series.derived import Derived
+from domain.errors import did_you_mean, listing
+from domain.inputs import Need
+from domain.periods import parse_period, period_end
+from domain.releases import series_key
+from domain.settings import PeriodLabel, Settings
+
+Transform = Literal["level", "log", "diff", "dlog", "yoy"]
+
+LOGGED: tuple[Transform, ...] = ("log", "dlog", "yoy")
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or not name.isprintable() or len(name) > 100:
+        raise ValueError(f"{name[:40]!r} cannot be a name. Use 1 to 100 printable characters.")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_printable)]
+
+
+class Variable(Settings):
+    """One variable of a model."""
+
+    series: Name
+    """A stored series, or one declared under `[derived]`."""
+    transform: Transform = "level"
+    """Logs are 100 × ln. `diff` and `dlog` span one period; `yoy` is the log change over a year."""
+    scale: float = 1.0
+    """Multiplies the transformed values."""
+    fill_gaps: int = Field(0, ge=0)
+    """Fill up to this many missing periods in a row, log-linearly, with a warning."""
+    vintage: Literal["latest"] | None = None
+    """`"latest"` exempts the variable from `--as-of`."""
+    unit: str | None = None
+    """The unit shown in tables and on axes, where the transform does not tell."""
+
+    @model_validator(mode="after")
+    def _check_scale(self) -> Self:
+        if self.scale == 0:
+            raise ValueError("scale is 0, which leaves nothing of the series. Use another number.")
+        return self
+
+    def need(self) -> Need:
+        return Need(self.series, latest=self.vintage == "latest")
+
+
+class Sample(Settings):
+    """The span of the raw series. Differences and lags come out of it."""
+
+    start: PeriodLabel | None = None
+    """First period. Omit for the first that all series have."""
+    end: PeriodLabel | None = None
+    """Last period. Omit for the last that all series have."""
+    frequency: Literal["M", "Q", "A"] | None = None
+    """Omit for the lowest frequency among the series; quarterly at most, if `start` or `end` is a quarter."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.start and self.end and parse_period(self.start)[0] > period_end(*parse_period(self.end)):
+            raise ValueError(f"the start, {self.start}, comes after the end, {self.end}. Swap them.")
+        return self
+
+
+class Study(Settings):
+    """What all methods share. On its own it reads no data, as a simulation does."""
+
+    name: Name
+    """The study's name in commands and in SQL."""
+    method: str
+    """Which analysis to run."""
+    title: str | None = None
+    """A line of description, for lists and reports."""
+    seed: int = Field(1, ge=0, lt=2**63)
+    """All random numbers follow from this alone."""
+    country: Name | None = None
+    """With `headline`, places the study in the briefing."""
+    headline: str | None = None
+    """The variable that reports lead with."""
+    remarks: list[str] = []
+    """Caveats to print in every report of the study."""
+    sample: Sample = Field(default_factory=Sample)
+    derived: dict[Name, Derived] = {}
+    """Series computed from others, by name."""
+    use: dict[str, Name] = {}
+    """Stored series to read in place of series that the study names; `--use` adds to it."""
+
+    def named(self) -> list[Need]:
+        """The series that the study names directly, stored or derived."""
+        return []
+
+    def named_logged(self) -> list[str]:
+        """Those of ``named`` that enter in logs, so that their base is arbitrary."""
+        return []
+
+    def substitute(self, name: str) -> str | None:
+        return next((new for old, new in self.use.items() if series_key(old) == series_key(name)), None)
+
+    def definition(self, name: str) -> Derived | None:
+        """How a name is derived; None when it stands for a stored series."""
+        if self.substitute(name):
+            return None
+        return next((rule for key, rule in self.derived.items() if series_key(key) == series_key(name)), None)
+
+    def walk(self, need: Need, through: tuple[str, ...] = ()) -> Iterator[tuple[str, Need | None]]:
+        """Every name met on the way down from a series, with the stored series that it is, if any."""
+        if series_key(need.series) in through:
+            raise ValueError(f"derived series {need.series} is made from itself. Give it a name of its own.")
+        rule = self.definition(need.series)
+        if rule is None:
+            yield need.series, replace(need, series=self.substitute(need.series) or need.series)
+            return
+        yield need.series, None
+        for operand in rule.operands():
+            inner = Need(operand, need.latest or rule.vintage == "latest", rule.reads_history, need.optional)
+            yield from self.walk(inner, (*through, series_key(need.series)))
+
+    def needs(self) -> list[Need]:
+        """The stored series to pin, each once."""
+        merged: dict[str, Need] = {}
+        for named in self.named():
+            for need in filter(None, (stored for _, stored in self.walk(named))):
+                old = merged.setdefault(series_key(need.series), need)
+                if old.latest != need.latest:
+                    raise ValueError(f'{need.series} is read both with and without vintage = "latest". Choose one.')
+                merged[series_key(need.series)] = replace(
+                    old, history=old.history or need.history, optional=old.optional and need.optional
+                )
+        return list(merged.values())
+
+    def logged(self) -> set[str]:
+        """Keys of the stored series behind ``named_logged``."""
+        found = (stored for name in self.named_logged() for _, stored in self.walk(Need(name)))
+        return {series_key(need.series) for need in found if need}
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        self.needs()
+        return self
+
+
+class VariablesStudy(Study):
+    """A study whose data are a ``[variables]`` table."""
+
+    variables: dict[Name, Variable] = Field(min_length=1)
+    """The model's variables, in order."""
+
+    def named(self) -> list[Need]:
+        return [variable.need() for variable in self.variables.values()]
+
+    def named_logged(self) -> list[str]:
+        return [variable.series for variable in self.variables.values() if variable.transform in LOGGED]
+
+    def require_variable(self, name: str, where: str) -> None:
+        """For validators: complain about a name that is not a variable."""
+        if name not in self.variables:
+            hint = did_you_mean(name, self.variables) or f" They are {listing(self.variables)}."
+            raise ValueError(f"{where}: '{name}' is not one of the variables.{hint}")
+
+    @model_validator(mode="after")
+    def _check_headline(self) -> Self:
+        if self.headline is not None:
+            self.require_variable(self.headline, "headline")
+        return self

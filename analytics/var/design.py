@@ -1,0 +1,83 @@
+"""Lagged regressors and least squares."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Array
+from analytics.series.frequency import label
+from analytics.series.panel import Panel
+from domain.errors import DataError, listing
+
+
+def lagged(data: Array, lags: int, constant: bool = True) -> tuple[Array, Array]:
+    """Split (..., period, variable) data into the regressors X and the left-hand side Y."""
+    rows = data.shape[-2] - lags
+    parts = [data[..., lags - lag : lags - lag + rows, :] for lag in range(1, lags + 1)]
+    ones = np.ones((*data.shape[:-2], rows, int(constant)))
+    return np.concatenate([ones, *parts], axis=-1), data[..., lags:, :]
+
+
+def lag_matrices(coefficients: Array, lags: int) -> Array:
+    """A_1 to A_p as (..., lag, equation, variable), from the last rows of B."""
+    n = coefficients.shape[-1]
+    return coefficients[..., -n * lags :, :].reshape(*coefficients.shape[:-2], lags, n, n).mT
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    """The fit of Y on X, from the triangular factor [[R, R12], [0, R22]] of [X Y]."""
+
+    coefficients: Array
+    """B = R^-1 R12"""
+    root: Array
+    """R, upper triangular, with R'R = X'X."""
+    residual_root: Array
+    """R22, upper triangular with a positive diagonal, with R22'R22 = U'U."""
+
+    @property
+    def squares(self) -> Array:
+        """U'U. Divide by the degrees of freedom that the method calls for."""
+        return self.residual_root.mT @ self.residual_root
+
+
+def triangular(rows: Array) -> Array:
+    """The QR factor R of (..., row, column) data, with no negative diagonal entry."""
+    factor = np.asarray(np.linalg.qr(rows, mode="r"))
+    signs = np.where(np.diagonal(factor, axis1=-2, axis2=-1) < 0, -1.0, 1.0)
+    return factor * signs[..., None]
+
+
+def least_squares(regressors: Array, outcomes: Array) -> LeastSquares:
+    """Fit by QR. X'X is never formed: a tight dummy prior makes one row 10,000 times the rest."""
+    k = regressors.shape[-1]
+    factor = triangular(np.concatenate([regressors, outcomes], axis=-1))
+    root = factor[..., :k, :k]
+    return LeastSquares(np.linalg.solve(root, factor[..., :k, k:]), root, factor[..., k:, k:])
+
+
+def require_estimable(panel: Panel, lags: int, spare: int, *, full_rank: bool = True) -> None:
+    """Refuse a panel with under ``spare`` rows after its lags, a constant series, or redundant variables."""
+    rows = len(panel.periods)
+    if rows - lags < spare:
+        raise DataError(
+            f"Too few rows: {label(panel.periods[0])} to {label(panel.periods[-1])} gives {rows}, and this model "
+            f"with {lags} lags needs at least {lags + spare}. Lengthen the sample or lower model.lags."
+        )
+    spread = np.ptp(panel.values, axis=0)
+    if (flat := spread <= 1e-9 * np.abs(panel.values).max(axis=0)).any():
+        name = panel.names[int(np.argmax(flat))]
+        raise DataError(
+            f"The variable '{name}' ({panel.variables[name].series}) is constant over the sample, "
+            "so nothing can be estimated from it. Drop it, or choose another series or transform."
+        )
+    scaled = (panel.values - panel.values.mean(axis=0)) / spread
+    system = np.hstack(lagged(scaled, lags)) if full_rank else scaled
+    _, sizes, directions = np.linalg.svd(system, full_matrices=False)
+    if sizes[-1] < 1e-10 * sizes[0]:
+        weights = np.abs(directions[-1, int(full_rank) :]).reshape(-1, len(panel.names)).max(axis=0)
+        involved = [f"'{name}'" for name, weight in zip(panel.names, weights, strict=True) if weight > 1e-6]
+        raise DataError(
+            f"An exact linear relation holds among {listing(involved)} and their lags, so the VAR is singular. "
+            "Drop a variable, or choose another series or transform."
+        )

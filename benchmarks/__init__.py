@@ -1,0 +1,1 @@
+"""Speed and memory. ``python -m benchmarks`` runs every module of ``workloads``; no test asserts a time."""

@@ -1,0 +1,1 @@
+"""Each module has ``WORKLOADS``, a list of ``benchmarks.harness.Workload``."""

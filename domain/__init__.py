@@ -1,0 +1,1 @@
+"""The vocabulary that the other packages share. It imports none of them."""

@@ -1,0 +1,72 @@
+"""Where things are in the home folder."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from domain.errors import WarehouseError
+
+
+@dataclass(frozen=True)
+class Home:
+    root: Path
+
+    @classmethod
+    def locate(cls, path: str | os.PathLike[str] | None = None) -> "Home":
+        """The given folder, else ``SHOCKLEDGER_HOME``, else ``./ledger``."""
+        return cls(Path(path or os.environ.get("SHOCKLEDGER_HOME") or "ledger").expanduser().absolute())
+
+    def create(self) -> None:
+        try:
+            for folder in (self.raw, self.draws, self.studies, self.inbox, self.reports):
+                folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise WarehouseError(
+                f"Cannot use {self.root} as the home folder: {error.strerror}. Choose another with --home."
+            ) from error
+
+    @property
+    def store(self) -> Path:
+        return self.root / "store.duckdb"
+
+    @property
+    def published(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def unpublished(self) -> Path:
+        """Exists while the store may hold something that the published copy lacks."""
+        return self.root / ".unpublished"
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "shockledger.toml"
+
+    @property
+    def raw(self) -> Path:
+        return self.root / "raw"
+
+    @property
+    def draws(self) -> Path:
+        return self.root / "draws"
+
+    @property
+    def studies(self) -> Path:
+        return self.root / "studies"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    @property
+    def backups(self) -> Path:
+        return self.root / "backups"
+
+    @property
+    def unfinished(self) -> Path:
+        """Finished pieces of interrupted runs."""
+        return self.root / "unfinished"

@@ -1,0 +1,122 @@
+"""Vintages of series, and the releases that bring them."""
+
+import datetime as dt
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import numpy.typing as npt
+
+from domain.errors import DataError
+from domain.periods import FREQUENCY_NAMES, PER_YEAR, Frequency, period_label
+
+DatedBy = Literal["publisher", "user", "first_seen"]
+
+
+def series_key(name: str) -> str:
+    """The form in which series names are compared: without regard to case."""
+    return name.casefold()
+
+
+@dataclass(frozen=True)
+class SeriesInfo:
+    """What a series is. Only the name and the frequency are needed."""
+
+    name: str
+    frequency: Frequency
+    title: str | None = None
+    unit: str | None = None
+    source: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Raw:
+    """A fetched body or an imported file, as it came, with any key removed."""
+
+    body: bytes = field(repr=False)
+    origin: str
+    """The address without its key, or the file's name."""
+    status: int | None = None
+    retrieved_at: dt.datetime = field(default_factory=lambda: dt.datetime.now(dt.UTC))
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.body).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Vintage:
+    """The whole history of one series as known on one date.
+
+    ``periods`` are first days, in any order. A NaN value is dropped: the period is absent.
+    """
+
+    series: SeriesInfo
+    date: dt.date
+    dated_by: DatedBy
+    periods: npt.NDArray[np.datetime64] = field(repr=False)
+    values: npt.NDArray[np.float64] = field(repr=False)
+    raw_sha256: str | None = None
+
+    def __post_init__(self) -> None:
+        periods = np.asarray(self.periods, dtype="datetime64[D]")
+        values = np.asarray(self.values, dtype=np.float64)
+        present = np.flatnonzero(~np.isnan(values))
+        present = present[np.argsort(periods[present], kind="stable")]
+        object.__setattr__(self, "periods", periods[present])
+        object.__setattr__(self, "values", values[present] + 0.0)  # -0.0 hashes as 0.0
+        self._check()
+
+    def _check(self) -> None:
+        frequency = self.series.frequency
+        faults = {
+            "an infinite value": np.isinf(self.values),
+            "two values": np.append(self.periods[1:] == self.periods[:-1], False)[: len(self.periods)],
+        }
+        if frequency in PER_YEAR:
+            months = self.periods.astype("datetime64[M]")
+            off_grid = (months != self.periods) | (months.astype(np.int64) % (12 // PER_YEAR[frequency]) != 0)
+            faults[f"a date that starts no {FREQUENCY_NAMES[frequency]} period"] = off_grid
+        for fault, where in faults.items():
+            if where.any():
+                label = period_label(self.periods[where][0].item(), frequency)
+                raise DataError(
+                    f"Series {self.series.name} (vintage {self.date}) has {fault} in {label}. "
+                    "Correct the source and load it again."
+                )
+
+    @cached_property
+    def content_sha256(self) -> str:
+        """A hash of the observations alone: equal for two vintages when nothing was revised."""
+        days = self.periods.astype("<i8").tobytes()
+        return hashlib.sha256(days + self.values.astype("<f8").tobytes()).hexdigest()
+
+    @cached_property
+    def vintage_id(self) -> str:
+        identity = f"{series_key(self.series.name)}\n{self.date.isoformat()}\n{self.content_sha256}"
+        return hashlib.sha256(identity.encode()).hexdigest()[:24]
+
+
+@dataclass(frozen=True)
+class Release:
+    """What one file or one pull brought. It is stored whole or not at all."""
+
+    origin: str
+    vintages: tuple[Vintage, ...]
+    raws: tuple[Raw, ...] = ()
+
+
+@dataclass(frozen=True)
+class Pin:
+    """One stored vintage that a run read."""
+
+    series: str
+    vintage_id: str
+    vintage_date: dt.date
+    frequency: Frequency
+    dated_by: str
+    title: str | None = None
+    unit: str | None = None
+    source: str | None = None

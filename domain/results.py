@@ -1,0 +1,120 @@
+"""What a method returns, and what comes back from the warehouse."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from domain.releases import Pin
+from domain.tables import RESULT_TABLES, Column
+
+_DTYPES = {"number": "float64", "integer": "Int64", "boolean": "boolean", "text": "str"}
+
+
+def _typed(values: pd.Series, column: Column) -> pd.Series:
+    if column.kind != "date":
+        return values.astype(_DTYPES[column.kind])
+    if isinstance(values.dtype, pd.PeriodDtype):
+        values = values.dt.to_timestamp()
+    return values.astype("datetime64[s]")
+
+
+def conform(table: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """Give rows exactly the columns and types of a result table. A stray or absent key column is a bug."""
+    columns = RESULT_TABLES[table].columns
+    if stray := set(rows.columns) - {column.name for column in columns}:
+        raise ValueError(f"{table} has no column {sorted(stray)}")
+    rows = rows.reset_index(drop=True)
+    typed = {}
+    for column in columns:
+        absent = "main" if column.name == "estimator" else None
+        if column.name in rows:
+            values = _typed(rows[column.name], column)
+        else:
+            values = pd.Series(absent, rows.index, _DTYPES.get(column.kind, "datetime64[s]"))
+        if column.name == "estimator":
+            values = values.fillna("main")
+        if column.required and values.isna().any():
+            raise ValueError(f"{table}.{column.name} must not be missing")
+        typed[column.name] = values
+    return pd.DataFrame(typed, copy=False)
+
+
+@dataclass
+class Results:
+    """The rows and draws of one run, collected as a method produces them."""
+
+    arrays: dict[str, npt.NDArray[np.generic]] = field(default_factory=dict)
+    """Draws to keep for later analyses. They go to a file, not to SQL."""
+    _parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
+    _records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+
+    def add(self, table: str, rows: pd.DataFrame) -> None:
+        """Add rows. Columns left out are NULL, ``estimator`` is ``main``, and periods may be pandas periods."""
+        self._parts.setdefault(table, []).append(conform(table, rows))
+
+    def statistic(self, name: str, estimate: float | None, **columns: Any) -> None:
+        """Add one row to ``statistics``."""
+        self._records.setdefault("statistics", []).append({"name": name, "estimate": estimate, **columns})
+
+    def note(self, code: str, message: str, level: Literal["warning", "info"] = "warning") -> None:
+        """Keep a warning or a remark with the run."""
+        record = {"level": level, "code": code, "message": message}
+        if record not in self._records.setdefault("notes", []):
+            self._records["notes"].append(record)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """All rows of a table so far; an empty frame with its columns when there are none."""
+        parts = list(self._parts.get(name, []))
+        if name in self._records or not parts:
+            parts.append(conform(name, pd.DataFrame(self._records.get(name, []))))
+        return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that have rows."""
+        filled = {name: self.table(name) for name in RESULT_TABLES if name in self._parts | self._records}
+        return {name: rows for name, rows in filled.items() if len(rows)}
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    """The identity and provenance of a run."""
+
+    run_id: str
+    study: str
+    method: str
+    method_version: int
+    as_of: dt.date | None
+    """The newest vintage date among the inputs; None for a simulation, which has none."""
+    spec: dict[str, Any]
+    """The resolved study, defaults included."""
+    pins: tuple[Pin, ...]
+    has_overrides: bool
+    command: str
+    version: str
+    created_at: dt.datetime
+    draws_sha256: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run with its result tables."""
+
+    info: RunInfo
+    tables: Mapping[str, pd.DataFrame]
+
+    def rows(self, table: str, **where: object) -> pd.DataFrame:
+        """Rows of a table whose columns equal the given values, or are among them when given a list."""
+        rows = self.tables[table] if table in self.tables else conform(table, pd.DataFrame())
+        for column, wanted in where.items():
+            rows = rows[rows[column].isin(wanted) if isinstance(wanted, list) else rows[column] == wanted]
+        return rows
+
+    def statistic(self, name: str, column: str = "estimate", **where: object) -> float | None:
+        """One number from ``statistics`` (estimator ``main`` unless given); None when it is absent."""
+        values = self.rows("statistics", name=name, **{"estimator": "main", **where})[column].dropna()
+        return float(values.iloc[0]) if len(values) else None

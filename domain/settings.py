@@ -1,0 +1,102 @@
+"""The base of every TOML-backed setting: frozen, strict about keys, and plain in its complaints."""
+
+import tomllib
+import types
+import typing
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+from domain.errors import StudyError, did_you_mean, listing
+from domain.periods import parse_period, period_label
+
+
+def _normal_label(label: str) -> str:
+    try:
+        return period_label(*parse_period(label))
+    except StudyError as error:
+        raise ValueError(str(error)) from None
+
+
+PeriodLabel = Annotated[str, BeforeValidator(str), AfterValidator(_normal_label)]
+"""A period as text. TOML years and dates are accepted too."""
+
+
+class Settings(BaseModel):
+    """A table of a TOML file. Give each field a docstring: the manual's reference is made from them."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            fields = {field.alias or name: field for name, field in cls.model_fields.items()}
+            for name, value in given.items():
+                if name not in fields:
+                    hint = did_you_mean(str(name), fields) or f" The keys here are {listing(fields, 30)}."
+                    raise ValueError(f"unknown key '{name}'.{hint}")
+                if isinstance(value, bool) and _is_number(fields[name].annotation):
+                    raise ValueError(f"'{name}' must be a number, not {str(value).lower()}.")
+        return given
+
+    @classmethod
+    def read(cls, given: dict[str, Any], where: str) -> Self:
+        """Validate a parsed file, reporting its first fault as one message."""
+        try:
+            return cls.model_validate(given)
+        except ValidationError as error:
+            raise StudyError(f"{where}: {_first_fault(error, given)}") from None
+
+
+def _is_number(annotation: Any) -> bool:
+    if typing.get_origin(annotation) is Annotated:
+        return _is_number(typing.get_args(annotation)[0])
+    if typing.get_origin(annotation) in (typing.Union, types.UnionType):
+        return all(_is_number(part) for part in typing.get_args(annotation) if part is not type(None))
+    return annotation in (int, float)
+
+
+def _key_path(location: tuple[int | str, ...], given: Any, missing: bool) -> str:
+    """Pydantic's location without the names that it gives to the members of a union."""
+    path = ""
+    for step in location:
+        if isinstance(given, dict) and step in given:
+            path, given = f"{path}.{step}", given[step]
+        elif isinstance(given, list) and isinstance(step, int) and step < len(given):
+            path, given = f"{path}[{step}]", given[step]
+        elif missing and step == location[-1] and isinstance(step, str):
+            path = f"{path}.{step}"
+    return path.lstrip(".")
+
+
+def _first_fault(error: ValidationError, given: dict[str, Any]) -> str:
+    faults = [(_key_path(e["loc"], given, e["type"] == "missing"), e) for e in error.errors()]
+    path, first = faults[0]
+    prefix = f"{path}: " if path else ""
+    if first["type"] == "missing":
+        return f"'{path}' is missing or incomplete. Add it."
+    for other_path, fault in faults:
+        if other_path == path and fault["type"] == "value_error":
+            return prefix + fault["msg"].removeprefix("Value error, ")
+    wanted = [fault["msg"].removeprefix("Input should be ") for other, fault in faults if other == path]
+    if first["msg"].startswith("Input should be "):
+        return f"{prefix}found {first['input']!r}, but it should be {', or '.join(dict.fromkeys(wanted))}."
+    return f"{prefix}found {first['input']!r}. {first['msg']}."
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Parse a TOML file as editors save it, byte-order mark included."""
+    try:
+        body = path.read_bytes()
+        return tomllib.loads(body.decode("utf-16" if body[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise StudyError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except UnicodeDecodeError as error:
+        line = body[: error.start].count(b"\n") + 1
+        raise StudyError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise StudyError(f"{path} is not valid TOML: {error}. Correct that line.") from None

@@ -1,0 +1,75 @@
+"""How a computation spreads its work and shows progress, without knowing where it runs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
+"""Called with a label and a number of steps; yields the function to call after each step. An empty label
+shows nothing."""
+
+
+@contextmanager
+def no_progress(label: str, total: int) -> Iterator[Callable[[], None]]:
+    yield lambda: None
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Maps work over threads. Results never depend on how many there are.
+
+    Cut work into pieces whose number and seeds follow from the study alone, and combine them in order.
+    """
+
+    threads: int = 1
+    progress: Progress = no_progress
+
+    def map(
+        self, function: Callable[[Item], Outcome], items: Sequence[Item], *, label: str, keep: bool = False
+    ) -> list[Outcome]:
+        """Run sizeable, independent jobs, perhaps on other machines, and return their outcomes in order.
+
+        The function, items and outcomes must pickle. With ``keep``, finished outcomes survive an
+        interruption and are not computed again; ``label`` must then be unique within the run.
+        """
+        outcomes = dict(self.completed(function, items, label=label))
+        return [outcomes[index] for index in range(len(items))]
+
+    def completed(
+        self, function: Callable[[Item], Outcome], items: Sequence[Item], *, label: str
+    ) -> Iterator[tuple[int, Outcome]]:
+        """Yield ``(position, outcome)`` as jobs finish. Other ways of running jobs override this."""
+        with self.progress(label, len(items)) as advance:
+            for position, outcome in enumerate(self._in_threads(function, items)):
+                yield position, outcome
+                advance()
+
+    def map_here(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+        """Run short jobs in this process, where they can share arrays."""
+        return list(self._in_threads(function, items))
+
+    def _in_threads(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
+        if self.threads == 1 or len(items) < 2:
+            yield from map(function, items)
+            return
+        pool = ThreadPoolExecutor(self.threads)
+        try:
+            # A short queue, so that outcomes do not pile up ahead of a slow consumer.
+            ahead = 4 * self.threads
+            pending = [pool.submit(function, item) for item in items[:ahead]]
+            for position in range(len(items)):
+                if position + ahead < len(items):
+                    pending.append(pool.submit(function, items[position + ahead]))
+                yield pending.pop(0).result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def blocks(total: int, size: int) -> list[slice]:
+    """Cut ``range(total)`` into consecutive slices of at most ``size``."""
+    return [slice(start, min(start + size, total)) for start in range(0, total, size)]

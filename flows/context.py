@@ -1,0 +1,20 @@
+"""What every job works with."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from domain.home import Home
+from domain.work import Progress, no_progress
+from warehouse.store import Store
+
+
+@dataclass(frozen=True)
+class Context:
+    """A home folder and a way to show progress. Jobs write to the store; their caller publishes, once."""
+
+    home: Home
+    progress: Progress = no_progress
+
+    @cached_property
+    def store(self) -> Store:
+        return Store(self.home)

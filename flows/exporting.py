@@ -1,0 +1,81 @@
+"""Writing runs' tables as CSV, Parquet or xlsx."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from domain.errors import StudyError, did_you_mean, listing
+from domain.files import file_stem, write_bytes
+from domain.results import Run
+from flows import running
+from flows.context import Context
+from reports import spreadsheets
+from warehouse import runs
+
+FORMATS = ("csv", "parquet", "xlsx")
+
+
+def export(
+    context: Context, names: Sequence[str], out: Path | None, kind: str | None, only: Sequence[str] = ()
+) -> list[Path]:
+    """Export these runs; every study's latest run when none is named.
+
+    A workbook holds all tables. CSV and Parquet get a folder with a file for each, unless ``out`` names a
+    file: that takes the one table asked for, or ``decompositions``.
+    """
+    suffix = out.suffix.lower().lstrip(".") if out else ""
+    kind = kind or (suffix if suffix in FORMATS else "csv")
+    if kind not in FORMATS:
+        raise StudyError(f"'{kind}' is not an export format. Choose among {listing(FORMATS)}.")
+    if suffix in FORMATS and suffix != kind:
+        raise StudyError(f"--out {out} does not end in .{kind}. Change the name or the format.")
+    if not names:
+        with context.store.read() as session:
+            names = runs.latest_ids(session)
+        if not names:
+            raise StudyError("There is no run to export yet. Make one with 'shockledger run' or 'shockledger demo'.")
+    chosen = [running.fetch(context, name) for name in names]
+    tables = _tables(chosen)
+    for name in only:
+        if name not in tables:
+            raise StudyError(
+                f"These runs have no table '{name}'.{did_you_mean(name, tables)} They have {listing(tables, 20)}."
+            )
+    tables = {name: tables[name] for name in only or tables}
+
+    stem = f"{file_stem(chosen[0].info.study)}-{chosen[0].info.run_id}" if len(chosen) == 1 else "runs"
+    named_file = out if suffix == kind else None
+    if kind == "xlsx":
+        path = named_file or (out or context.home.reports) / f"{stem}.xlsx"
+        return [write_bytes(path, spreadsheets.to_workbook(tables), durable=False)]
+    encode = spreadsheets.to_csv if kind == "csv" else spreadsheets.to_parquet
+    if named_file:
+        single = list(only) or ["decompositions"]
+        if len(single) > 1 or single[0] not in tables:
+            raise StudyError(f"{out} can hold one table. Choose it with --table, or give a folder or an .xlsx file.")
+        return [write_bytes(named_file, encode(tables[single[0]]), durable=False)]
+    folder = out or context.home.reports / f"{stem}-tables"
+    return [write_bytes(folder / f"{name}.{kind}", encode(rows), durable=False) for name, rows in tables.items()]
+
+
+def _tables(chosen: Sequence[Run]) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for run in chosen:
+        info = run.info
+        about = {
+            "method": info.method,
+            "as_of": info.as_of,
+            "command": info.command,
+            "spec": json.dumps(info.spec),
+        }
+        pins = [(pin.series, pin.vintage_id, pin.vintage_date) for pin in info.pins]
+        provenance = {
+            "runs": pd.DataFrame([about]),
+            "run_inputs": pd.DataFrame(pins, columns=["series", "vintage_id", "vintage_date"]),
+        }
+        for name, rows in {**run.tables, **provenance}.items():
+            labelled = rows.assign(run_id=info.run_id, study=info.study)[["run_id", "study", *rows.columns]]
+            parts.setdefault(name, []).append(labelled)
+    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}

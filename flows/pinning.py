@@ -1,0 +1,96 @@
+"""Choosing the vintages that a run reads, and the identity that follows from them."""
+
+import datetime as dt
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+
+from analytics.methods import method_named
+from analytics.study import Study
+from domain.errors import MissingSeriesError, did_you_mean, listing
+from domain.inputs import Inputs, Observed
+from domain.releases import Pin, series_key
+from domain.results import RunInfo
+from flows.studies import Resolved, spec_of
+from warehouse import vintages
+from warehouse.session import Session, now
+
+Timelines = Mapping[str, Sequence[Pin]]
+
+VERSION = version("shockledger")
+
+
+def timelines_of(session: Session, study: Study) -> Timelines:
+    """The serving vintages of a study's series. Refuses a study whose series are not all stored."""
+    needs = study.needs()
+    timelines = vintages.timelines(session, [need.series for need in needs])
+    missing = [need.series for need in needs if series_key(need.series) not in timelines and not need.optional]
+    if missing or (needs and not timelines):
+        missing = missing or [need.series for need in needs]
+        stored = [name for name in vintages.series_names(session) if series_key(name) != series_key(missing[0])]
+        raise MissingSeriesError(
+            f"The study '{study.name}' needs {listing(missing)}, which the warehouse does not hold."
+            f"{did_you_mean(missing[0], stored, 0.75)} Get the data with 'shockledger refresh {study.name}' or "
+            "'shockledger import FILE', or read another series with --use OLD=NEW.",
+            tuple(missing),
+        )
+    return timelines
+
+
+def pins_on(study: Study, timelines: Timelines, day: dt.date | None) -> tuple[Pin, ...]:
+    """The vintages that serve on a day; the newest ones when ``day`` is None."""
+    pins: list[Pin] = []
+    needs = study.needs()
+    for need in needs:
+        timeline = timelines.get(series_key(need.series), [])
+        known = [pin for pin in timeline if day is None or need.latest or pin.vintage_date <= day]
+        if not known and not need.optional:
+            raise MissingSeriesError(
+                f"{need.series} has no vintage dated {day} or earlier; its first is {timeline[0].vintage_date}. "
+                'Choose a later date, load an older vintage, or set vintage = "latest" on its variable.',
+                (need.series,),
+            )
+        pins += known if need.history else known[-1:]
+    if needs and not pins:
+        raise MissingSeriesError(
+            f"No series of '{study.name}' has a vintage dated {day} or earlier. Choose a later date."
+        )
+    return tuple(pins)
+
+
+def identify(resolved: Resolved, pins: tuple[Pin, ...]) -> RunInfo:
+    """The run that this study and these vintages make, whether or not it has been computed."""
+    study = resolved.study
+    spec, method_version = spec_of(study), method_named(study.method).version
+    # Keys are not sorted: the order of variables and of shocks is part of a study.
+    identity = json.dumps([spec, sorted(pin.vintage_id for pin in pins), method_version])
+    exempt = {series_key(need.series) for need in study.needs() if need.latest}
+    dated = [pin.vintage_date for pin in pins if series_key(pin.series) not in exempt]
+    as_of = max(dated or [pin.vintage_date for pin in pins], default=None)
+    return RunInfo(
+        run_id=hashlib.sha256(identity.encode()).hexdigest()[:16],
+        study=study.name,
+        method=study.method,
+        method_version=method_version,
+        as_of=as_of,
+        spec=spec,
+        pins=pins,
+        has_overrides=resolved.has_overrides,
+        command=resolved.command + (f" --as-of {as_of}" if as_of else ""),
+        version=VERSION,
+        created_at=now(),
+    )
+
+
+def read_inputs(session: Session, study: Study, pins: Sequence[Pin]) -> Inputs:
+    """The pinned values, as analytics takes them."""
+    by_id = vintages.read(session, pins)
+    with_history = {series_key(need.series) for need in study.needs() if need.history}
+    grouped: dict[str, list[Observed]] = {}
+    for pin in sorted(pins, key=lambda pin: pin.vintage_date):
+        grouped.setdefault(series_key(pin.series), []).append(by_id[pin.vintage_id])
+    return {
+        key: Observed(last.name, last.frequency, last.values, last.pin, (*older, last) if key in with_history else ())
+        for key, (*older, last) in grouped.items()
+    }

@@ -1,0 +1,48 @@
+"""Making the reports of runs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from domain.errors import StudyError
+from domain.files import file_stem
+from domain.results import Run, RunInfo
+from flows import running
+from flows.context import Context
+from reports import page, run_report, vega
+from warehouse import runs
+
+
+def default_path(context: Context, info: RunInfo) -> Path:
+    return context.home.reports / f"{file_stem(info.study)}-{info.run_id}.html"
+
+
+def page_path(out: Path | None, default: Path) -> Path:
+    """``--out`` names a file when it ends in .html, else a folder."""
+    if out is None:
+        return default
+    return out if out.suffix.lower() in (".html", ".htm") else out / default.name
+
+
+def report_run(context: Context, run: Run, out: Path | None = None, formats: tuple[str, ...] = ("svg",)) -> Path:
+    """Write one run's report, and keep its figures in the warehouse."""
+    path = page_path(out, default_path(context, run.info))
+    document = run_report.document(run)
+    specs = page.write(document, path, formats)
+    figures = [(figure.name, figure.title, specs[figure.name]) for figure in document.figures()]
+    with context.store.write() as session:
+        runs.save_figures(session, run.info.run_id, figures)
+    return path
+
+
+def report(context: Context, names: Sequence[str], out: Path | None, formats: tuple[str, ...]) -> list[Path]:
+    """Write the report of each run, or of each study's latest run."""
+    vega.check_formats(formats)
+    if len(names) > 1 and out is not None and page_path(out, Path("page")) == out:
+        raise StudyError(f"--out {out} names one file, but there are {len(names)} reports. Give a folder.")
+    chosen = [running.fetch(context, name) for name in names]
+    paths = []
+    with context.progress("Reports", len(chosen)) as advance:
+        for run in chosen:
+            paths.append(report_run(context, run, out, formats))
+            advance()
+    return paths

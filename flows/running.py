@@ -1,0 +1,141 @@
+"""Running studies: pin, compute with the store closed, then write in one short transaction."""
+
+import datetime as dt
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from analytics.methods import method_named
+from analytics.study import Study
+from domain.errors import LedgerError
+from domain.inputs import Inputs
+from domain.releases import series_key
+from domain.results import Results, Run, RunInfo
+from domain.work import Workers, blocks
+from flows import pinning
+from flows.checkpoints import Resuming
+from flows.computing import computing
+from flows.context import Context
+from flows.studies import Resolved
+from warehouse import archive, runs
+from warehouse.session import now
+
+_RUNS_PER_BATCH = 32
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A study with its vintages chosen."""
+
+    study: Study
+    info: RunInfo
+
+
+@dataclass(frozen=True)
+class Finished:
+    """How one planned run ended."""
+
+    info: RunInfo
+    reused: bool = False
+    """It was already stored."""
+    error: LedgerError | None = None
+
+
+def plan(context: Context, resolved: Resolved, as_of: dt.date | None = None) -> Planned:
+    with context.store.read() as session:
+        timelines = pinning.timelines_of(session, resolved.study)
+    return Planned(resolved.study, pinning.identify(resolved, pinning.pins_on(resolved.study, timelines, as_of)))
+
+
+def compute(study: Study, inputs: Inputs, workers: Workers) -> Results:
+    """Run a study's method. Touches no store, so it can run on any worker."""
+    with computing(study):
+        results = method_named(study.method).run(study, inputs, workers)
+    for need in study.needs():
+        pin = inputs[series_key(need.series)].pin if need.latest and series_key(need.series) in inputs else None
+        if pin is not None:
+            results.note(
+                "latest_vintage",
+                f"{pin.series} is read at its newest vintage ({pin.vintage_date}), whatever the as-of date.",
+            )
+    return results
+
+
+def run_one(context: Context, resolved: Resolved, workers: Workers, as_of: dt.date | None = None) -> tuple[Run, bool]:
+    """Run a study, or fetch its stored run. Also tells whether it was already stored."""
+    study = resolved.study
+    with context.store.read() as session:
+        pins = pinning.pins_on(study, pinning.timelines_of(session, study), as_of)
+        info = pinning.identify(resolved, pins)
+        stored = runs.load(session, info.run_id) if runs.stored_ids(session, [info.run_id]) else None
+        inputs = {} if stored else pinning.read_inputs(session, study, pins)
+    if stored is None:
+        results = compute(study, inputs, Resuming.around(workers, context.home.unfinished / info.run_id))
+        return _store(context, info, results), False
+    if stored.info.has_overrides and not info.has_overrides:
+        with context.store.write() as session:
+            runs.record_request(session, info.run_id, has_overrides=False)
+        stored = replace(stored, info=replace(stored.info, has_overrides=False))
+    return stored, True
+
+
+def run_many(context: Context, planned: Sequence[Planned], workers: Workers, label: str) -> list[Finished]:
+    """Run many studies side by side, storing each as it ends. One that fails does not stop the others."""
+    with context.store.read() as session:
+        stored = runs.stored_ids(session, [one.info.run_id for one in planned])
+        plain = [one.info.run_id for one in planned if one.info.run_id in stored and not one.info.has_overrides]
+        promoted = runs.only_overridden(session, plain)
+    if promoted:
+        with context.store.write() as session:
+            for run_id in promoted:
+                runs.record_request(session, run_id, has_overrides=False)
+    left = list({one.info.run_id: one for one in planned if one.info.run_id not in stored}.values())
+    errors: dict[str, LedgerError] = {}
+    with workers.progress(label, len(left)) as advance:
+        for one, outcome in _outcomes(context, left, workers):
+            if isinstance(outcome, LedgerError):
+                errors[one.info.run_id] = outcome
+            else:
+                _store(context, one.info, outcome)
+            advance()
+    return [Finished(one.info, one.info.run_id in stored, errors.get(one.info.run_id)) for one in planned]
+
+
+def _outcomes(
+    context: Context, left: Sequence[Planned], workers: Workers
+) -> Iterator[tuple[Planned, Results | LedgerError]]:
+    for block in blocks(len(left), _RUNS_PER_BATCH):
+        batch = left[block]
+        with context.store.read() as session:
+            inputs = [pinning.read_inputs(session, one.study, one.info.pins) for one in batch]
+        # A study that spreads long jobs of its own gets all the workers; the others get one each.
+        alone = [len(left) == 1 or method_named(one.study.method).spreads for one in batch]
+        shared = [at for at in range(len(batch)) if not alone[at]]
+        jobs = [(batch[at].study, inputs[at], Workers()) for at in shared]
+        for position, outcome in workers.completed(_attempt, jobs, label=""):
+            yield batch[shared[position]], outcome
+        for at in filter(alone.__getitem__, range(len(batch))):
+            resuming = Resuming.around(workers, context.home.unfinished / batch[at].info.run_id)
+            yield batch[at], _attempt((batch[at].study, inputs[at], resuming))
+
+
+def _attempt(job: tuple[Study, Inputs, Workers]) -> Results | LedgerError:
+    try:
+        return compute(*job)
+    except LedgerError as error:
+        return error
+
+
+def _store(context: Context, info: RunInfo, results: Results) -> Run:
+    draws = archive.save_draws(context.home, results.arrays) if results.arrays else None
+    run = Run(replace(info, draws_sha256=draws, created_at=now()), results.tables())
+    with context.store.write() as session:
+        runs.save(session, run)
+    shutil.rmtree(context.home.unfinished / info.run_id, ignore_errors=True)
+    return run
+
+
+def fetch(context: Context, name: str) -> Run:
+    """A stored run, by its id, the start of its id, or its study's name."""
+    with context.store.read() as session:
+        return runs.load(session, runs.resolve(session, name))

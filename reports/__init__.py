@@ -1,0 +1,1 @@
+"""Result tables in; figures, HTML and spreadsheets out. Computes no econometrics."""

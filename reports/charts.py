@@ -1,0 +1,227 @@
+"""The few chart forms from which every figure is built. They take rows of the result tables.
+
+Users' text goes into data values and titles only, never into a field name or an expression.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from domain.periods import PER_YEAR
+from reports import palette, wording
+
+Chart = alt.Chart | alt.LayerChart | alt.ConcatChart
+Colours = Mapping[str, str]
+
+WIDTH, HEIGHT = 720, 300
+
+_BANDS = (
+    ("ci_lower", "ci_upper", 0.16),
+    ("p05", "p95", 0.14),
+    ("p16", "p84", 0.26),
+    ("lower_bound", "upper_bound", 0.34),
+)
+_BAND_TITLES = {
+    "p05": "5%",
+    "p16": "16%",
+    "p84": "84%",
+    "p95": "95%",
+    "lower_bound": "Set from",
+    "upper_bound": "Set to",
+    "ci_lower": "Interval from",
+    "ci_upper": "Interval to",
+}
+
+
+def x_axis(rows: pd.DataFrame, x: str, title: str | None = None) -> alt.X:
+    """A calendar axis for dates, else a numeric one."""
+    if pd.api.types.is_datetime64_any_dtype(rows[x]):
+        years = (rows[x].max() - rows[x].min()).days / 365 if len(rows) else 0
+        step = next(step for step in (1, 2, 5, 10, 20, 1000) if years / step <= 12)
+        ticks: dict[str, Any] = {"format": "%Y", "tickCount": {"interval": "year", "step": step}}
+        return alt.X(f"{x}:T", title=title, axis=alt.Axis(**(ticks if years >= 2 else {"format": "%b %Y"})))
+    whole: dict[str, Any] = {"tickMinStep": 1, "format": "d"} if pd.api.types.is_integer_dtype(rows[x]) else {}
+    return alt.X(f"{x}:Q", title=title, scale=alt.Scale(nice=False, zero=False), axis=alt.Axis(**whole))
+
+
+def legend(colours: Colours, field: str = "name") -> alt.Color:
+    """Colour by a column that holds ``wording.heading`` of the names."""
+    scale = alt.Scale(domain=[wording.heading(name) for name in colours], range=list(colours.values()))
+    return alt.Color(f"{field}:N", scale=scale, title=None)
+
+
+def zero_line() -> alt.Chart:
+    return rule(y=0.0, dashed=False)
+
+
+def rule(*, x: float | None = None, y: float | None = None, dashed: bool = True) -> alt.Chart:
+    """A reference line across the chart."""
+    line = alt.Chart(pd.DataFrame({"at": [y if x is None else x]})).mark_rule(
+        color=palette.GREY, strokeWidth=0.8, strokeDash=[4, 3] if dashed else [1, 0]
+    )
+    encoded: alt.Chart = line.encode(y="at:Q") if x is None else line.encode(x="at:Q")
+    return encoded
+
+
+def layers(*charts: Chart, title: str | None = None) -> alt.LayerChart:
+    """Charts on top of each other. A title names the panel within a ``grid``."""
+    layered = alt.LayerChart(layer=list(charts))
+    return layered.properties(title=title) if title else layered
+
+
+def stacked(
+    rows: pd.DataFrame,
+    colours: Colours | None = None,
+    *,
+    y_title: str | None = None,
+    total: str = "observed",
+    title: str | None = None,
+) -> alt.LayerChart:
+    """Bars for the components in rows of ``decompositions``, and a line for their total, called ``total``.
+
+    Components are stacked from zero in the order of ``colours``.
+    """
+    frequency = rows["frequency"].iloc[0]
+    colours = colours or palette.colours(rows["component"])
+    present = {name: colour for name, colour in colours.items() if (rows["component"] == name).any()}
+    order = rows["component"].map({name: position for position, name in enumerate(present)})
+    rows = rows.assign(order=order).sort_values(["period", "order"])
+    top = rows.groupby(["period", rows["estimate"] < 0])["estimate"].cumsum()
+    length = pd.Timedelta(days=365.25 / PER_YEAR[frequency])
+    margin = 0.06 if rows["period"].nunique() <= 80 else 0.0
+    bars = pd.DataFrame(
+        {
+            "period": rows["period"],
+            "from": rows["period"] + margin * length,
+            "to": rows["period"] + (1.02 - margin) * length,
+            "label": [wording.period(day, frequency) for day in rows["period"]],
+            "name": rows["component"].map(wording.heading),
+            "estimate": rows["estimate"],
+            "bottom": top - rows["estimate"],
+            "top": top,
+        }
+    )
+    totals = rows.drop_duplicates("period")
+    line = bars.loc[totals.index, ["period", "label"]].assign(
+        middle=totals["period"] + length / 2, observed=totals["observed"], name=wording.heading(total)
+    )
+    colour = legend({**present, total: palette.INK})
+    y_title = y_title or wording.heading(rows["unit"].iloc[0].split(" (")[0])
+    return layers(
+        alt.Chart(bars)
+        .mark_rect()
+        .encode(
+            x=x_axis(bars, "from"),
+            x2="to:T",
+            y=alt.Y("bottom:Q", title=y_title),
+            y2="top:Q",
+            color=colour,
+            tooltip=[_tip("label:N", "Period"), _tip("name:N", "Part"), _tip("estimate:Q", "Estimate")],
+        ),
+        zero_line(),
+        alt.Chart(line)
+        .mark_line(strokeWidth=1.8)
+        .encode(
+            x="middle:T",
+            y="observed:Q",
+            color=colour,
+            tooltip=[_tip("label:N", "Period"), _tip("observed:Q", "Total")],
+        ),
+        title=title,
+    )
+
+
+def band(
+    rows: pd.DataFrame,
+    x: str,
+    y_title: str,
+    colour: str = palette.BLUE,
+    *,
+    x_title: str | None = None,
+    title: str | None = None,
+    line: str | None = "estimate",
+    zero: bool = True,
+    name: str | None = None,
+    colours: Colours | None = None,
+) -> alt.LayerChart:
+    """A line inside whichever bands the rows have: percentiles, an identified set, a confidence interval.
+
+    To leave a band out, drop its columns. With ``name`` and ``colours`` it gets a legend entry.
+    """
+    bands = [(low, high, opacity) for low, high, opacity in _BANDS if low in rows and rows[low].notna().any()]
+    shown = [*filter(None, [line]), *(edge for low, high, _ in bands for edge in (low, high))]
+    data, where = _with_labels(rows, x, shown)
+    named = name is not None and colours is not None
+    base = alt.Chart(data.assign(name=wording.heading(name or "")) if named else data).encode(
+        x=x_axis(rows, x, x_title),
+        color=legend(colours) if colours and named else alt.value(colour),
+        tooltip=[where, *(_tip(f"{column}:Q", _BAND_TITLES.get(column, "Estimate")) for column in shown)],
+    )
+    scale = alt.Scale(zero=zero)
+    parts = [
+        base.mark_area(opacity=opacity).encode(y=alt.Y(f"{low}:Q", title=y_title, scale=scale), y2=f"{high}:Q")
+        for low, high, opacity in bands
+    ]
+    if line:
+        parts.append(base.mark_line(strokeWidth=1.8).encode(y=alt.Y(f"{line}:Q", title=y_title, scale=scale)))
+    return layers(*parts, *([zero_line()] if zero else []), title=title)
+
+
+def lines(
+    rows: pd.DataFrame,
+    x: str,
+    y_title: str,
+    by: str | None = None,
+    colours: Colours | None = None,
+    *,
+    y: str = "estimate",
+    x_title: str | None = None,
+    title: str | None = None,
+    dashed: bool = False,
+    zero: bool = False,
+) -> alt.LayerChart:
+    """A line for each value of the column ``by``, with a legend; one dark line when there is no ``by``."""
+    data, where = _with_labels(rows, x, [y])
+    encoding: dict[str, Any] = {"color": alt.value(palette.INK), "tooltip": [where, _tip(f"{y}:Q", "Value")]}
+    if by is not None:
+        data = data.assign(name=rows[by].map(wording.heading))
+        encoding["color"] = legend(colours or palette.colours(rows[by]))
+        encoding["tooltip"].append(_tip("name:N", "Line"))
+    chart = (
+        alt.Chart(data)
+        .mark_line(strokeWidth=1.6, strokeDash=[5, 3] if dashed else [1, 0])
+        .encode(
+            x=x_axis(rows, x, x_title),
+            y=alt.Y(f"{y}:Q", title=y_title, scale=alt.Scale(zero=zero)),
+            **encoding,
+        )
+    )
+    return layers(chart, title=title)
+
+
+def grid(
+    panels: Sequence[Chart], columns: int = 2, *, height: int | None = None, share_y: bool = False
+) -> alt.ConcatChart:
+    """Small multiples with one legend. On a narrow screen the page sets them in fewer columns."""
+    columns = max(1, min(columns, len(panels)))
+    size = {
+        "width": (WIDTH + 60) // columns - 60,
+        "height": height or (HEIGHT, 200, 160)[min(columns, 3) - 1],
+    }
+    chart = alt.ConcatChart(concat=[panel.properties(**size) for panel in panels], columns=columns, spacing=18)
+    return chart.resolve_scale(y="shared").resolve_axis(y="independent") if share_y else chart
+
+
+def _tip(field: str, title: str) -> alt.Tooltip:
+    return alt.Tooltip(field, title=title, format=".3~f") if field.endswith(":Q") else alt.Tooltip(field, title=title)
+
+
+def _with_labels(rows: pd.DataFrame, x: str, columns: list[str]) -> tuple[pd.DataFrame, alt.Tooltip]:
+    """The columns that a chart shows, and the tooltip that says where a point is."""
+    data = rows[[x, *columns]]
+    if not pd.api.types.is_datetime64_any_dtype(rows[x]):
+        return data, _tip(f"{x}:Q", wording.heading(x))
+    frequency = rows["frequency"].iloc[0] if x == "period" and "frequency" in rows and len(rows) else "D"
+    return data.assign(label=[wording.period(day, frequency) for day in rows[x]]), _tip("label:N", "Period")

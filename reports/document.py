@@ -1,0 +1,87 @@
+"""What a report is made of. All text is plain: the HTML writer escapes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from reports.charts import Chart
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+
+
+@dataclass(frozen=True)
+class Callout:
+    """A sentence that must not be missed."""
+
+    text: str
+    level: Literal["warning", "info"] = "warning"
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    path: str
+    """Relative to the report."""
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    name: str
+    """Unique within the report; names the figure's files and its row in SQL."""
+    title: str
+    chart: "Chart"
+    caption: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    title: str
+    rows: pd.DataFrame
+    """Column names are the headings. The download keeps full precision."""
+    caption: str = ""
+    digits: int = 2
+    folded: bool = False
+    """Closed until the reader opens it."""
+
+
+Block = Text | Callout | Code | Link | Figure | Table
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Story:
+    """What a method has to say about one run, after its finding."""
+
+    sections: Sequence[Section]
+    """The first one leads with the main chart."""
+    diagnostics: Sequence[Block] = ()
+    """In plain words. The run's notes are added to these."""
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    finding: str
+    """The opening sentences, with their uncertainty."""
+    sections: Sequence[Section] = field(default_factory=list)
+
+    def figures(self) -> list[Figure]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Figure)]

@@ -1,0 +1,145 @@
+"""How a paper's exhibits are declared, and the report that sets our numbers beside the published ones."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from domain.results import Run
+from reports.document import Block, Callout, Code, Document, Section, Table, Text
+from reports.run_report import vintages_table
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A run that exhibits draw on: a built-in study, with overrides by dotted key."""
+
+    study: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    quick: Mapping[str, Any] = field(default_factory=dict)
+    """Sizes by default."""
+    full: Mapping[str, Any] = field(default_factory=dict)
+    """Sizes under ``--full``."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """A published number beside ours."""
+
+    item: str
+    published: float | None
+    ours: float | None
+    tolerance: float | None = None
+    """None when the two are shown for context and should not be expected to agree."""
+    remark: str = ""
+
+    @property
+    def verdict(self) -> str:
+        if self.tolerance is None or self.published is None:
+            return "context"
+        return "matched" if self.ours is not None and abs(self.ours - self.published) <= self.tolerance else "differs"
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    """As the paper numbers it: ``Figure 2a``."""
+    title: str
+    runs: tuple[str, ...]
+    """Keys of ``Paper.runs``."""
+    make: Callable[..., Iterable[Block | Check]]
+    """Takes those runs, in order."""
+
+
+@dataclass(frozen=True)
+class Paper:
+    title: str
+    citation: str
+    about: Sequence[str]
+    """Paragraphs on what is replicated, on which data, and what is not."""
+    runs: Mapping[str, Wanted]
+    exhibits: Sequence[Exhibit]
+
+
+@dataclass(frozen=True)
+class Made:
+    exhibit: Exhibit
+    runs: Sequence[Run]
+    blocks: Sequence[Block]
+    checks: Sequence[Check]
+
+    @classmethod
+    def of(cls, exhibit: Exhibit, runs: Sequence[Run]) -> "Made":
+        parts = list(exhibit.make(*runs))
+        blocks = [part for part in parts if not isinstance(part, Check)]
+        return cls(exhibit, runs, blocks, [part for part in parts if isinstance(part, Check)])
+
+
+@dataclass(frozen=True)
+class Skipped:
+    exhibit: Exhibit
+    reason: str
+    series: tuple[str, ...] = ()
+    """The missing series, when that is the reason."""
+    command: str = ""
+    """What fetches them."""
+
+
+def scorecard(made: Sequence[Made]) -> pd.DataFrame:
+    """The checks, with the columns of ``replication_checks``."""
+    columns = ["exhibit", "item", "published", "ours", "tolerance", "verdict", "remark", "run_ids"]
+    rows = [
+        (
+            one.exhibit.name,
+            check.item,
+            check.published,
+            check.ours,
+            check.tolerance,
+            check.verdict,
+            check.remark,
+            ids,
+        )
+        for one in made
+        for ids in [" ".join(run.info.run_id for run in one.runs)]
+        for check in one.checks
+    ]
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(["published", "ours", "tolerance"], float))
+
+
+def finding(made: Sequence[Made], skipped: Sequence[Skipped]) -> str:
+    verdicts = Counter(check.verdict for one in made for check in one.checks)
+    compared = verdicts["matched"] + verdicts["differs"]
+    text = f"{len(made)} of {len(made) + len(skipped)} exhibits were made."
+    if compared:
+        text += f" {verdicts['matched']} of {compared} published numbers are matched within their tolerances."
+    return text
+
+
+def document(paper: Paper, made: Sequence[Made], skipped: Sequence[Skipped], command: str, full: bool) -> Document:
+    opening: list[Block] = [Text(paragraph) for paragraph in paper.about]
+    if not full:
+        opening.append(Callout("Simulations ran at their quick sizes. Add --full for the paper's sizes.", "info"))
+    card = scorecard(made).drop(columns="run_ids").rename(columns=str.capitalize)
+    differing = card[card["Verdict"] == "differs"]
+    if len(differing) and len(card) > 25:
+        opening.append(Table("differences", "Where we differ", differing, digits=3))
+    if len(card):
+        opening.append(Table("scorecard", "Published against ours", card, digits=3, folded=len(card) > 25))
+    if skipped:
+        rows = [(one.exhibit.name, one.reason, one.command) for one in skipped]
+        opening.append(
+            Table("not-made", "Exhibits not made", pd.DataFrame(rows, columns=["Exhibit", "Why", "Command"]))
+        )
+    infos = {run.info.run_id: run.info for one in made for run in one.runs}.values()
+    runs = pd.DataFrame([(info.run_id, info.command) for info in infos], columns=["Run", "Command"])
+    sections = [
+        Section("Summary", opening),
+        *(Section(f"{one.exhibit.name}. {one.exhibit.title}", one.blocks) for one in made if one.blocks),
+        Section(
+            "Where the numbers come from",
+            [Code(command), vintages_table(infos), Table("runs", "Runs", runs, folded=True)],
+        ),
+    ]
+    return Document(paper.title, f"Replication of {paper.citation}", finding(made, skipped), sections)

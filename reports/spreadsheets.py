@@ -1,0 +1,46 @@
+"""Tables as CSV, Parquet and xlsx. Text stays text: no cell of ours is ever a formula."""
+
+import io
+from collections.abc import Mapping
+
+import pandas as pd
+
+from domain.errors import DataError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_SHEET_ROWS = 1_048_575
+
+
+def _defused(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def to_csv(rows: pd.DataFrame) -> bytes:
+    """Full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    safe = rows.rename(columns=_defused)
+    for name in safe.select_dtypes(["object", "str"]):
+        safe[name] = safe[name].map(_defused)
+    return str(safe.to_csv(index=False, lineterminator="\n")).encode()
+
+
+def to_parquet(rows: pd.DataFrame) -> bytes:
+    return bytes(rows.to_parquet(index=False))
+
+
+def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """One sheet a table, with a frozen header and filters."""
+    buffer = io.BytesIO()
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with pd.ExcelWriter(
+        buffer, engine="xlsxwriter", datetime_format="yyyy-mm-dd", engine_kwargs={"options": options}
+    ) as writer:
+        for name, rows in sheets.items():
+            if len(rows) > _SHEET_ROWS:
+                raise DataError(f"{name} has {len(rows):,} rows, more than a sheet holds. Export CSV or Parquet.")
+            sheet = writer.book.add_worksheet(name)
+            # Without this handler, xlsxwriter still takes text of the form {=...} for an array formula.
+            sheet.add_write_handler(str, lambda target, *cell: target.write_string(*cell) if cell[2] else None)
+            rows.to_excel(writer, sheet_name=name, index=False, freeze_panes=(1, 0))
+            sheet.autofilter(0, 0, len(rows), len(rows.columns) - 1)
+            sheet.set_column(0, len(rows.columns) - 1, 15)
+    return buffer.getvalue()

@@ -1,0 +1,93 @@
+"""From a chart to its Vega-Lite specification, and on to SVG, PNG or PDF."""
+
+import json
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import altair as alt
+import pandas as pd
+import vl_convert
+
+from domain.errors import StudyError, listing
+from reports import palette
+from reports.charts import HEIGHT, WIDTH, Chart
+
+Specification = dict[str, Any]
+
+_VERSION = ".".join(alt.SCHEMA_VERSION.lstrip("v").split(".")[:2])
+_altair = threading.Lock()  # Altair's choice of data transformer is global.
+
+_THEME = {
+    "font": "Helvetica, Arial, 'Liberation Sans', sans-serif",
+    "background": "white",
+    "view": {"stroke": None},
+    "title": {"anchor": "start", "fontSize": 13, "fontWeight": 600, "color": palette.INK, "frame": "group"},
+    "axis": {
+        "labelFontSize": 11.5,
+        "titleFontSize": 11.5,
+        "titleFontWeight": 400,
+        "labelColor": "#4a5360",
+        "titleColor": "#4a5360",
+        "gridColor": "#e8ebef",
+        "domainColor": "#aab1bb",
+        "tickColor": "#aab1bb",
+    },
+    "axisX": {"grid": False, "labelOverlap": True, "labelSeparation": 8},
+    "axisY": {"domain": False, "ticks": False, "labelPadding": 6, "tickCount": 6},
+    "legend": {
+        "orient": "top",
+        "direction": "horizontal",
+        "columns": 5,
+        "labelFontSize": 12,
+        "labelLimit": 260,
+        "symbolOpacity": 1,
+        "offset": 10,
+    },
+}
+
+
+def _inline(data: Any) -> Any:
+    """Rows as records. A date gets a time of day, or browsers west of Greenwich would draw it a day early."""
+    if not isinstance(data, pd.DataFrame):
+        return data
+    dates = data.select_dtypes("datetime")
+    text = {name: dates[name].dt.strftime("%Y-%m-%dT%H:%M:%S") for name in dates}
+    return {"values": json.loads(data.assign(**text).to_json(orient="records", double_precision=8))}
+
+
+alt.data_transformers.register("shockledger", _inline)
+
+
+def specification(chart: Chart, *, validate: bool = False) -> Specification:
+    """The chart with its data, in the house style. Validating against Vega-Lite's schema is slow."""
+    with _altair, alt.data_transformers.enable("shockledger"):
+        spec: Specification = chart.to_dict(validate=validate)
+    size = {} if "concat" in spec else {"width": WIDTH, "height": HEIGHT}
+    return {**size, **spec, "config": _THEME}
+
+
+@cache
+def javascript() -> str:
+    """Vega, Vega-Lite and vega-embed as one script, for pages that open offline."""
+    return str(vl_convert.javascript_bundle(vl_version=_VERSION))  # type: ignore[call-arg]
+
+
+_RENDERERS: dict[str, Callable[[Specification], bytes]] = {
+    "svg": lambda spec: vl_convert.vegalite_to_svg(spec, _VERSION, allowed_base_urls=[]).encode(),
+    "png": lambda spec: vl_convert.vegalite_to_png(spec, _VERSION, scale=2, allowed_base_urls=[]),
+    "pdf": lambda spec: vl_convert.vegalite_to_pdf(spec, _VERSION, allowed_base_urls=[]),
+}
+
+
+def check_formats(kinds: tuple[str, ...]) -> None:
+    for kind in kinds:
+        if kind not in _RENDERERS:
+            raise StudyError(f"'{kind}' is not a figure format. Choose among {listing(_RENDERERS)}.")
+
+
+def render(spec: Specification, title: str, kind: str) -> bytes:
+    """A figure as a file that stands alone, so with its title."""
+    heading = {"text": title, "fontSize": 15, "offset": 12, "frame": "bounds"}
+    return _RENDERERS[kind]({**spec, "title": heading, "padding": 14})

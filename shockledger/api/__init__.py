@@ -1,0 +1,16 @@
+"""The Python API: the verbs of the command line, on one home folder.
+
+Each verb imports its job when it is called, so that the command line starts quickly.
+"""
+
+from shockledger.api.analysis import AnalysisVerbs
+from shockledger.api.data import DataVerbs
+from shockledger.api.operations import OperationsVerbs
+
+
+class Ledger(DataVerbs, AnalysisVerbs, OperationsVerbs):
+    """A home folder: its warehouse, studies and reports.
+
+    ``home`` defaults to ``SHOCKLEDGER_HOME``, else ``./ledger``, and is created on first use. Nothing stays
+    open between calls. Every failure that a user can mend is a ``LedgerError``.
+    """

@@ -1,0 +1,7 @@
+"""Verbs that keep a warehouse sound."""
+
+from shockledger.api.base import Verbs
+
+
+class OperationsVerbs(Verbs):
+    pass

@@ -1,0 +1,75 @@
+"""The command line. Commands parse, call one verb of ``Ledger`` and print."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from domain.errors import LedgerError
+from shockledger.api import Ledger
+from shockledger.cli import analysis, data, operations, output
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for group in (analysis, data, operations):
+    app.add_typer(group.app)
+
+_debug = False
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"shockledger {version('shockledger')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    context: typer.Context,
+    home: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The home folder. Default: SHOCKLEDGER_HOME, else ./ledger."),
+    ] = None,
+    debug: Annotated[bool, typer.Option("--debug", help="Show a traceback on failure.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """What is driving inflation, how sure you can be, and why the answer changed.
+
+    Start with: shockledger demo
+    """
+    global _debug
+    _debug = debug
+    context.obj = Ledger(home, progress=output.progress)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # A console in a legacy code page must not lose a result.
+    try:
+        app(arguments, prog_name="shockledger")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise SystemExit(1) from None
+    except Exception as error:
+        if _debug:
+            raise
+        if isinstance(error, LedgerError):
+            output.fail(str(error))
+        else:
+            output.fail(
+                f"Unexpected {type(error).__name__}: {error}\n"
+                "This is a fault in shockledger. Repeat with 'shockledger --debug ...' and report the traceback."
+            )
+        raise SystemExit(1) from None

@@ -1,0 +1,125 @@
+"""Commands that run studies and show their results."""
+
+from typing import Annotated
+
+import typer
+
+from domain.home import Home
+from shockledger.cli import options, output
+from shockledger.cli.options import ledger
+from shockledger.cli.output import Format
+
+app = typer.Typer()
+
+Runs = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[RUN or STUDY]...", help="Run ids, or studies for their latest runs."),
+]
+
+
+@app.command()
+def run(
+    context: typer.Context,
+    study: Annotated[str, typer.Argument(help="A study's name, or the path of its TOML file.")],
+    as_of: options.AsOf = None,
+    overrides: options.Overrides = None,
+    use: options.Use = None,
+    report: Annotated[bool, typer.Option("--report", help="Write its report too.")] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Run a study and store its results."""
+    result = ledger(context).run(study, as_of, options.overrides(overrides), options.substitutions(use))
+    for warning in result.warnings:
+        output.warn(warning)
+    path = ledger(context).report(result)[0] if report else None
+    if as_json:
+        fields = ("run_id", "study", "method", "as_of", "reused", "warnings")
+        output.show_json({name: getattr(result, name) for name in fields} | {"report": path})
+        return
+    output.say(result.finding)
+    vintages = f", data as of {result.as_of}" if result.as_of else ""
+    print(f"\nRun {result.run_id} ({'already stored' if result.reused else 'stored'}{vintages})")
+    print(f"Report: {path}" if path else f"For its report: shockledger report {result.run_id}")
+
+
+@app.command()
+def report(
+    context: typer.Context, runs: Runs = None, out: options.Out = None, figures: options.Figures = "svg"
+) -> None:
+    """Write runs' HTML reports; with no run, the briefing."""
+    for path in ledger(context).report(*runs or (), out=out, figures=options.figure_formats(figures)):
+        print(path)
+
+
+@app.command()
+def export(
+    context: typer.Context,
+    runs: Runs = None,
+    out: options.Out = None,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="csv|parquet|xlsx", help="Default: by the ending of --out, else csv."),
+    ] = None,
+    table: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this table. Repeatable.")] = None,
+) -> None:
+    """Write runs' tables as CSV, Parquet or xlsx."""
+    for path in ledger(context).export(*runs or (), out=out, format=format, tables=table or ()):
+        print(path)
+
+
+@app.command()
+def replicate(
+    context: typer.Context,
+    paper: Annotated[str, typer.Argument(help="bergholt, friis, read, plagborg-moller-wolf or mertens-nason.")],
+    full: Annotated[bool, typer.Option("--full", help="Use the paper's simulation sizes. Can take hours.")] = False,
+    overrides: options.Overrides = None,
+    use: options.Use = None,
+    only: Annotated[list[str] | None, typer.Option(metavar="EXHIBIT", help="Only this exhibit. Repeatable.")] = None,
+    as_of: options.AsOf = None,
+    out: options.Out = None,
+    figures: options.Figures = "none",
+) -> None:
+    """Make a paper's figures and tables, beside its numbers."""
+    made = ledger(context).replicate(
+        paper,
+        full=full,
+        overrides=options.overrides(overrides),
+        use=options.substitutions(use),
+        only=only or (),
+        as_of=as_of,
+        out=out,
+        figures=options.figure_formats(figures),
+    )
+    reasons: dict[str, list[str]] = {}
+    for one in made.skipped:
+        advice = f" Get the data with: {one.command}" if one.command else ""
+        reasons.setdefault(one.reason + advice, []).append(one.exhibit.name)
+    for reason, exhibits in reasons.items():
+        output.warn(f"{', '.join(exhibits)} not made. {reason}")
+    output.say(made.finding)
+    print(f"Report: {made.path}")
+
+
+@app.command()
+def new(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(help="The new study's name.")],
+    method: Annotated[str, typer.Option(help="Whose template to start from.")] = "svar",
+    source: Annotated[str | None, typer.Option("--from", metavar="STUDY", help="Copy this study instead.")] = None,
+) -> None:
+    """Start a study file in studies/."""
+    path = ledger(context).new(name, method=method, source=source)
+    print(path)
+    output.hint(f"Edit it, then: shockledger run {path.stem}")
+
+
+@app.command()
+def sql(
+    context: typer.Context,
+    query: Annotated[str, typer.Argument(help="One query that only reads.")],
+    format: options.OutputFormat = Format.table,
+) -> None:
+    """Query the published warehouse."""
+    from flows import querying
+
+    output.show_rows(*querying.rows(Home(ledger(context).home), query), format)

@@ -1,0 +1,5 @@
+"""Commands that bring data in and look after it."""
+
+import typer
+
+app = typer.Typer()

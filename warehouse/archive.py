@@ -1,0 +1,71 @@
+"""Files beside the store, named by their hash: raw bodies and posterior draws.
+
+They are written before the rows that point to them, so a crash leaves at most an unused file.
+"""
+
+import gzip
+import hashlib
+import io
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import numpy.typing as npt
+
+from domain.errors import WarehouseError
+from domain.files import write_bytes
+from domain.home import Home
+from domain.releases import Raw
+
+Arrays = Mapping[str, npt.NDArray[np.generic]]
+
+
+def raw_path(home: Home, sha256: str) -> Path:
+    return home.raw / f"{sha256}.gz"
+
+
+def draws_path(home: Home, sha256: str) -> Path:
+    return home.draws / f"{sha256}.npz"
+
+
+def save_raw(home: Home, raw: Raw) -> None:
+    if not raw_is_whole(home, raw.sha256):
+        write_bytes(raw_path(home, raw.sha256), gzip.compress(raw.body, compresslevel=3, mtime=0))
+
+
+def raw_is_whole(home: Home, sha256: str) -> bool:
+    try:
+        with gzip.open(raw_path(home, sha256)) as body:
+            return hashlib.file_digest(body, "sha256").hexdigest() == sha256
+    except (OSError, EOFError, zlib.error):
+        return False
+
+
+def save_draws(home: Home, arrays: Arrays) -> str:
+    """Write an ``.npz`` file whose bytes depend on the arrays alone, and return its hash."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as bundle:
+        for name, array in sorted(arrays.items()):
+            with bundle.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                np.save(member, np.asarray(array, order="C"), allow_pickle=False)
+    body = buffer.getvalue()
+    sha256 = hashlib.sha256(body).hexdigest()
+    write_bytes(draws_path(home, sha256), body)
+    return sha256
+
+
+def draws_are_whole(home: Home, sha256: str) -> bool:
+    try:
+        with draws_path(home, sha256).open("rb") as body:
+            return hashlib.file_digest(body, "sha256").hexdigest() == sha256
+    except OSError:
+        return False
+
+
+def load_draws(home: Home, sha256: str) -> Arrays:
+    if not draws_are_whole(home, sha256):
+        raise WarehouseError(f"{draws_path(home, sha256)} is missing or changed. Restore it from a backup.")
+    with np.load(draws_path(home, sha256), allow_pickle=False) as bundle:
+        return dict(bundle)

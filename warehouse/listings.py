@@ -1,0 +1,52 @@
+"""Overviews of what the store holds, and the record of refresh attempts."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from warehouse.session import Session, now
+
+_MATCHES = "($only::VARCHAR IS NULL OR lower({}) = lower($only))"
+
+
+def series(session: Session, only: str | None = None) -> pd.DataFrame:
+    return session.frame(
+        f"""SELECT series, title, unit, frequency, source, n_vintages, newest_vintage, first_period, last_period
+            FROM series WHERE {_MATCHES.format("series")} ORDER BY series""",
+        only=only,
+    )
+
+
+def vintages(session: Session, only: str | None = None) -> pd.DataFrame:
+    return session.frame(
+        f"""SELECT series, vintage_date, dated_by, frequency, n_observations, last_period, vintage_id,
+                   CASE WHEN is_retracted THEN 'retracted' WHEN is_serving THEN 'serving' ELSE 'corrected' END
+                   AS state
+            FROM vintages WHERE {_MATCHES.format("series")} ORDER BY series, vintage_date, vintage_key""",
+        only=only,
+    )
+
+
+def runs(session: Session, only: str | None = None) -> pd.DataFrame:
+    return session.frame(
+        f"""SELECT run_id, study, method, as_of, has_overrides, date_trunc('second', created_at) AS created_at
+            FROM runs WHERE {_MATCHES.format("study")} ORDER BY study, as_of, runs.created_at""",
+        only=only,
+    )
+
+
+def record_checks(session: Session, source: str, checks: Sequence[tuple[str, str, str | None]]) -> None:
+    """Note attempts to refresh, each ``(series, outcome, message)``."""
+    records = [{"series": name, "outcome": outcome, "message": message} for name, outcome, message in checks]
+    session.insert_records("source_checks", records, source=source, checked_at=now())
+
+
+def last_checks(session: Session) -> pd.DataFrame:
+    """For each series ever refreshed: its last attempt, and its last failure."""
+    return session.frame(
+        """SELECT arg_max(series, rowid) AS series, arg_max(source, rowid) AS source,
+                  max(checked_at) AS checked_at, arg_max(outcome, rowid) AS outcome,
+                  max(checked_at) FILTER (outcome = 'failed') AS failed_at,
+                  arg_max(message, rowid) FILTER (outcome = 'failed') AS failure
+           FROM source_checks GROUP BY lower(series) ORDER BY 1"""
+    )

@@ -1,0 +1,173 @@
+"""Storing runs and reading them back."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from domain.errors import StudyError, did_you_mean, listing
+from domain.releases import Pin
+from domain.results import Run, RunInfo, conform
+from domain.tables import RESULT_TABLES
+from warehouse.session import Session, now
+
+
+def results_digest(tables: Mapping[str, pd.DataFrame]) -> str:
+    """A hash of result rows. Empty columns do not count, so a migration may add columns and tables."""
+    digest = hashlib.sha256()
+    for name in sorted(tables):
+        for column in sorted(RESULT_TABLES[name].columns, key=lambda column: column.name):
+            values = tables[name][column.name]
+            if values.isna().all():
+                continue
+            digest.update(f"{name}.{column.name}".encode())
+            if column.kind == "text":
+                codes, words = pd.factorize(values)
+                digest.update(json.dumps(list(words)).encode() + codes.astype("<i8").tobytes())
+            elif column.kind == "date":
+                digest.update(values.to_numpy("datetime64[D]").astype("<i8").tobytes())
+            else:
+                numbers = values.to_numpy("float64", na_value=np.nan)
+                digest.update(np.where(np.isnan(numbers), np.nan, numbers + 0.0).astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def stored_ids(session: Session, run_ids: Iterable[str]) -> set[str]:
+    query = "SELECT run_id FROM run_records WHERE run_id IN (SELECT unnest($ids::VARCHAR[]))"
+    return {run_id for (run_id,) in session.rows(query, ids=list(run_ids))}
+
+
+def only_overridden(session: Session, run_ids: Iterable[str]) -> list[str]:
+    """Those of these runs that have so far been asked for only with overrides."""
+    query = "SELECT run_id FROM runs WHERE has_overrides AND run_id IN (SELECT unnest($ids::VARCHAR[]))"
+    return [run_id for (run_id,) in session.rows(query, ids=list(run_ids))]
+
+
+def save(session: Session, run: Run) -> None:
+    """Store a run, unless another process has just stored the same one."""
+    info = run.info
+    if not stored_ids(session, [info.run_id]):
+        record = {
+            "run_id": info.run_id,
+            "study": info.study,
+            "method": info.method,
+            "method_version": info.method_version,
+            "as_of": info.as_of,
+            "spec": json.dumps(info.spec),
+            "country": info.spec.get("country"),
+            "headline": info.spec.get("headline"),
+            "command": info.command,
+            "version": info.version,
+            "draws_sha256": info.draws_sha256,
+            "results_sha256": results_digest(run.tables),
+            "created_at": info.created_at,
+        }
+        session.insert_records("run_records", [record])
+        pins = [
+            {"series": pin.series, "vintage_id": pin.vintage_id, "vintage_date": pin.vintage_date} for pin in info.pins
+        ]
+        session.insert_records("run_inputs", pins, run_id=info.run_id)
+        for name, rows in run.tables.items():
+            labels = {"study": info.study, "as_of": info.as_of} if name == "decompositions" else {}
+            session.insert(name, rows, run_id=info.run_id, **labels)
+    record_request(session, info.run_id, info.has_overrides)
+
+
+def record_request(session: Session, run_id: str, has_overrides: bool) -> None:
+    """Note how a run was asked for. One first made with ``--set`` may later be the study as written."""
+    session.execute(
+        "INSERT INTO run_requests SELECT $id, $flag EXCEPT SELECT run_id, has_overrides FROM run_requests",
+        id=run_id,
+        flag=has_overrides,
+    )
+
+
+def record_failure(session: Session, info: RunInfo, message: str) -> None:
+    """Note why a run could not be made, once for each reason."""
+    query = "SELECT 1 FROM run_failures WHERE run_id = $id AND message = $message"
+    if session.value(query, id=info.run_id, message=message) is None:
+        record = {"run_id": info.run_id, "study": info.study, "as_of": info.as_of, "message": message}
+        session.insert_records("run_failures", [record], failed_at=now())
+
+
+def resolve(session: Session, name: str) -> str:
+    """The id meant by a run id, the start of one, or a study's name (its latest run)."""
+    latest = session.value(
+        """SELECT run_id FROM runs WHERE study = $name
+           ORDER BY has_overrides, as_of DESC NULLS LAST, created_at DESC LIMIT 1""",
+        name=name,
+    )
+    if latest is not None:
+        return str(latest)
+    query = "SELECT run_id FROM run_records WHERE starts_with(run_id, $name) AND length($name) >= 4"
+    matches = [str(run_id) for (run_id,) in session.rows(query, name=name)]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise StudyError(f"'{name}' starts several run ids: {listing(matches)}. Give more of it.")
+    studies = [study for (study,) in session.rows("SELECT DISTINCT study FROM run_records")]
+    raise StudyError(
+        f"There is no run with the id or study name '{name}'.{did_you_mean(name, studies)} "
+        "See them with 'shockledger list runs', or make one with 'shockledger run'."
+    )
+
+
+def info(session: Session, run_id: str) -> RunInfo:
+    ((study, method, method_version, as_of, spec, *rest),) = session.rows(
+        """SELECT study, method, method_version, as_of, spec,
+                  has_overrides, command, version, created_at, draws_sha256
+           FROM runs WHERE run_id = $id""",
+        id=run_id,
+    )
+    pins = session.rows(
+        """SELECT i.series, vintage_id, i.vintage_date, frequency, dated_by, title, unit, source
+           FROM run_inputs i LEFT JOIN vintage_records USING (vintage_id)
+           WHERE run_id = $id ORDER BY i.rowid""",
+        id=run_id,
+    )
+    return RunInfo(
+        run_id,
+        study,
+        method,
+        method_version,
+        as_of,
+        json.loads(spec),
+        tuple(Pin(*pin) for pin in pins),
+        *rest,
+    )
+
+
+def load(session: Session, run_id: str, tables: Iterable[str] = RESULT_TABLES) -> Run:
+    """A run with its rows, in the order in which the method gave them."""
+    found = {}
+    for name in tables:
+        columns = ", ".join(column.name for column in RESULT_TABLES[name].columns)
+        rows = session.frame(f"SELECT {columns} FROM {name} WHERE run_id = $id ORDER BY rowid", id=run_id)
+        if len(rows):
+            found[name] = conform(name, rows)
+    return Run(info(session, run_id), found)
+
+
+def save_figures(session: Session, run_id: str, figures: Sequence[tuple[str, str, dict[str, Any]]]) -> None:
+    """Keep ``(name, title, specification)`` for a run. They are drawings, so a newer one replaces an older."""
+    records = [{"name": name, "title": title, "spec": json.dumps(spec)} for name, title, spec in figures]
+    stored = session.rows("SELECT name, title, spec FROM figures WHERE run_id = $id ORDER BY rowid", id=run_id)
+    if stored != [tuple(record.values()) for record in records]:
+        session.execute("DELETE FROM figures WHERE run_id = $id", id=run_id)
+        session.insert_records("figures", records, run_id=run_id)
+
+
+def save_checks(session: Session, paper: str, checks: pd.DataFrame) -> None:
+    """Keep a replication's comparisons, each once for the runs behind it."""
+    query = "SELECT exhibit, item, run_ids FROM replication_checks WHERE paper = $paper"
+    stored = set(session.rows(query, paper=paper))
+    is_new = [key not in stored for key in zip(checks["exhibit"], checks["item"], checks["run_ids"], strict=True)]
+    session.insert("replication_checks", checks.loc[is_new], paper=paper, created_at=now())
+
+
+def latest_ids(session: Session) -> list[str]:
+    """Each study's latest run without overrides."""
+    return [run_id for (run_id,) in session.rows("SELECT run_id FROM latest_runs ORDER BY study")]

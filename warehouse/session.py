@@ -1,0 +1,76 @@
+"""One open transaction on the store. Rows go in and out as Arrow tables."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+import sqlalchemy as sa
+
+from warehouse.schema import TABLES
+
+_ARROW_TYPES = {
+    "text": pa.string(),
+    "json": pa.string(),
+    "number": pa.float64(),
+    "integer": pa.int64(),
+    "date": pa.date32(),
+    "boolean": pa.bool_(),
+    "timestamp": pa.timestamp("us"),
+}
+
+
+def now() -> dt.datetime:
+    """The time as it is stored: UTC, without a zone."""
+    return dt.datetime.now(dt.UTC).replace(tzinfo=None)
+
+
+def arrow_rows(table: str, rows: pd.DataFrame | Mapping[str, Any]) -> pa.Table:
+    """Type the given columns as the table has them. NaN becomes NULL."""
+    arrays = {}
+    for column in TABLES[table].columns:
+        if column.name in rows:
+            array = pa.array(rows[column.name], from_pandas=True)
+            arrays[column.name] = array.cast(_ARROW_TYPES[column.kind])
+    return pa.table(arrays)
+
+
+class Session:
+    """Values always travel as parameters (``$name``) or Arrow data, never as SQL text."""
+
+    def __init__(self, connection: sa.Connection) -> None:
+        self._duck = cast(duckdb.DuckDBPyConnection, connection.connection.driver_connection)
+
+    def execute(self, sql: str, **parameters: Any) -> None:
+        self._duck.execute(sql, parameters)
+
+    def rows(self, sql: str, **parameters: Any) -> list[tuple[Any, ...]]:
+        return self._duck.execute(sql, parameters).fetchall()
+
+    def value(self, sql: str, **parameters: Any) -> Any:
+        """The first column of the first row, or None."""
+        rows = self.rows(sql, **parameters)
+        return rows[0][0] if rows else None
+
+    def arrow(self, sql: str, **parameters: Any) -> pa.Table:
+        return self._duck.sql(sql, params=parameters or None).to_arrow_table()
+
+    def frame(self, sql: str, **parameters: Any) -> pd.DataFrame:
+        return self.arrow(sql, **parameters).to_pandas(date_as_object=False)
+
+    def insert(self, table: str, rows: pd.DataFrame | Mapping[str, Any], **constants: Any) -> None:
+        """Append rows, given by column. ``constants`` are columns that have one value in all of them."""
+        batch = arrow_rows(table, rows)
+        if not batch.num_rows:
+            return
+        self._duck.register("batch", batch)
+        shared = "".join(f", ${name} AS {name}" for name in constants)
+        self._duck.execute(f"INSERT INTO {table} BY NAME SELECT *{shared} FROM batch", constants)
+        self._duck.unregister("batch")
+
+    def insert_records(self, table: str, records: Sequence[Mapping[str, Any]], **constants: Any) -> None:
+        """Append rows, given one by one."""
+        if records:
+            self.insert(table, {name: [record[name] for record in records] for name in records[0]}, **constants)

@@ -1,0 +1,78 @@
+"""Choosing vintages and reading their values."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from domain.errors import MissingSeriesError, WarehouseError, did_you_mean
+from domain.inputs import Observed
+from domain.periods import PANDAS_FREQUENCY
+from domain.releases import Pin, series_key
+from warehouse.session import Session
+
+PIN_COLUMNS = "series, vintage_id, vintage_date, frequency, dated_by, title, unit, source"
+
+
+def series_names(session: Session) -> list[str]:
+    return [name for (name,) in session.rows("SELECT DISTINCT series FROM vintage_records ORDER BY series")]
+
+
+def timelines(session: Session, names: Iterable[str]) -> dict[str, list[Pin]]:
+    """For each series, by ``series_key``: the vintages that serve on some day, oldest first."""
+    wanted = {series_key(name) for name in names}
+    found: dict[str, list[Pin]] = defaultdict(list)
+    for record in session.rows(
+        f"""SELECT {PIN_COLUMNS} FROM vintages
+            WHERE is_serving AND series IN (SELECT unnest($names::VARCHAR[])) ORDER BY vintage_date""",
+        names=[name for name in series_names(session) if series_key(name) in wanted],
+    ):
+        found[series_key(record[0])].append(Pin(*record))
+    return dict(found)
+
+
+def serving_one(session: Session, series: str, day: dt.date | None) -> Pin:
+    """The vintage of one series that serves on a day; the newest when ``day`` is None."""
+    timeline = timelines(session, [series]).get(series_key(series), [])
+    known = [pin for pin in timeline if day is None or pin.vintage_date <= day]
+    if known:
+        return known[-1]
+    if timeline:
+        found = f"{series} has no vintage dated {day} or earlier; its first is {timeline[0].vintage_date}."
+    else:
+        others = [name for name in series_names(session) if series_key(name) != series_key(series)]
+        found = f"No vintage of {series} serves in this warehouse.{did_you_mean(series, others)}"
+    raise MissingSeriesError(f"{found} See what is stored with: shockledger list vintages", (series,))
+
+
+def read(session: Session, pins: Sequence[Pin]) -> dict[str, Observed]:
+    """The values of these vintages, by ``vintage_id``."""
+    if not pins:
+        return {}
+    keys = dict(
+        session.rows(
+            "SELECT vintage_id, vintage_key FROM vintage_records WHERE vintage_id IN (SELECT unnest($ids))",
+            ids=[pin.vintage_id for pin in pins],
+        )
+    )
+    for pin in pins:
+        if pin.vintage_id not in keys:
+            raise WarehouseError(
+                f"The vintage of {pin.series} dated {pin.vintage_date} is pinned but not stored. "
+                "The store is damaged: restore it from a backup."
+            )
+    # Literal keys let DuckDB skip row groups; a subquery would not.
+    rows = session.arrow(
+        f"""SELECT vintage_key, period, value FROM observations
+            WHERE vintage_key IN ({", ".join(map(str, keys.values()))}) ORDER BY vintage_key, period"""
+    )
+    owners, periods, values = (column.to_numpy() for column in rows.columns)
+    observed = {}
+    for pin in pins:
+        start, stop = np.searchsorted(owners, [keys[pin.vintage_id], keys[pin.vintage_id] + 1])
+        index = pd.DatetimeIndex(periods[start:stop]).to_period(PANDAS_FREQUENCY[pin.frequency])
+        series = pd.Series(values[start:stop], index, name=pin.series)
+        observed[pin.vintage_id] = Observed(pin.series, pin.frequency, series, pin)
+    return observed
