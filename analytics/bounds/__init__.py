@@ -1,0 +1,1 @@
+"""Identified sets under sign restrictions: what the data say before any prior on rotations."""
