@@ -18,6 +18,8 @@ from analytics.arrays import Array, Mask
 Limits = tuple[float, float]
 
 UNLIMITED: Limits = (-np.inf, np.inf)
+PERFECT_CORRELATION = 1 - 1e-10
+"""Beyond this there is one shock, not two."""
 _TOUCHING = 1e-12
 
 

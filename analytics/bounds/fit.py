@@ -1,0 +1,113 @@
+"""The reduced form that every identified set starts from, and the series that it decomposes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.arrays import Array
+from analytics.bounds.forms import filtered, history_forms
+from analytics.bounds.study import BoundsStudy
+from analytics.series.frequency import label, to_period
+from analytics.series.panel import YOY_UNIT, Panel, prepare
+from analytics.var.design import LeastSquares, lag_matrices, lagged, least_squares, require_estimable
+from domain.errors import DataError
+from domain.inputs import Inputs
+from domain.results import Results
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Least squares over the estimation sample."""
+
+    estimate: LeastSquares
+    order: int
+    rows: int
+    """The number of residuals."""
+
+    @property
+    def freedom(self) -> int:
+        return self.rows - len(self.estimate.root)
+
+    @property
+    def covariance(self) -> Array:
+        return self.estimate.squares / self.freedom
+
+    @property
+    def root(self) -> Array:
+        return np.asarray(np.linalg.cholesky(self.covariance))
+
+    @property
+    def lags(self) -> Array:
+        return lag_matrices(self.estimate.coefficients, self.order)
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """One variable in one measure, over the periods from the origin."""
+
+    variable: str
+    column: int
+    measure: str
+    unit: str
+    weights: Array
+    """On lags 0, 1, ... of the variable as it enters."""
+    observed: Array
+    """NaN where the measure reaches back before the sample."""
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The rows from the origin on."""
+
+    panel: Panel
+    periods: pd.PeriodIndex
+    regressors: Array
+    outcomes: Array
+    targets: list[Target]
+
+    def residuals(self, coefficients: Array, rows: slice = slice(None)) -> Array:
+        return self.outcomes[rows] - self.regressors[rows] @ coefficients
+
+    def forms(self, fit: Fit) -> Array:
+        """M as (period, target, n, n)."""
+        forms = history_forms(fit.lags, fit.root, self.residuals(fit.estimate.coefficients))
+        return np.stack([filtered(forms[:, target.column], target.weights) for target in self.targets], axis=1)
+
+
+def read_panel(study: BoundsStudy, inputs: Inputs, results: Results) -> Panel:
+    return prepare(study, study.ordered_variables(), inputs, results)
+
+
+def estimate(study: BoundsStudy, panel: Panel, results: Results) -> Fit:
+    order, n = study.model.lags_at(panel.frequency), len(panel.names)
+    rows = study.model.estimation_rows(panel.periods, panel.frequency, results)
+    sample = Panel(panel.frequency, panel.periods[:rows], panel.values[:rows], panel.variables)
+    require_estimable(sample, order, n * order + n + 3)
+    return Fit(least_squares(*lagged(sample.values, order)), order, rows - order)
+
+
+def history(study: BoundsStudy, panel: Panel) -> History:
+    order = study.model.lags_at(panel.frequency)
+    first = _origin(study, panel, order)
+    targets = []
+    for column, name in enumerate(panel.names):
+        measures = [("model", panel.unit(name), np.ones(1)), ("yoy", YOY_UNIT, panel.yearly_filter(name))]
+        for measure, unit, weights in measures:
+            if weights is not None:
+                observed = filtered(panel.values[:, column], weights)
+                observed[: len(weights) - 1] = np.nan
+                targets.append(Target(name, column, measure, unit, weights, observed[first:]))
+    return History(panel, panel.periods[first:], *lagged(panel.values[first - order :], order), targets)
+
+
+def _origin(study: BoundsStudy, panel: Panel, order: int) -> int:
+    if study.model.origin is None:
+        return order
+    origin, first, last = to_period(study.model.origin, panel.frequency), panel.periods[order], panel.periods[-1]
+    if not first <= origin <= last:
+        raise DataError(
+            f"model.origin is {label(origin)}, but the residuals run from {label(first)} to {label(last)}. "
+            "Choose a period in that span."
+        )
+    return int(panel.periods.get_loc(origin))

@@ -1,0 +1,143 @@
+"""Identified sets draw by draw, under a flat prior on the reduced form and every prior on the rotation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Array
+from analytics.bounds import robust
+from analytics.bounds.arc import Arc, Bounds, Limits, admissible_arc, quadratic_bounds, response_bounds, trace
+from analytics.bounds.fit import Fit, History
+from analytics.bounds.forms import history_forms, variance_forms
+from analytics.summaries import Summary
+from analytics.var.design import lag_matrices
+from analytics.var.dynamics import is_stable, responses
+from domain.work import Workers, blocks
+
+Nested = dict[str, dict[str, Summary]]
+"""Summary columns by estimator, then by shock."""
+
+_CELLS = 250_000
+"""Draws times periods that are bounded at once."""
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The draws that are kept."""
+
+    coefficients: Array
+    lags: Array
+    arc: Arc
+    unstable_share: float
+    plausibility: float | None
+    """The share of eligible draws whose arc is not empty; None when none is eligible."""
+
+
+@dataclass(frozen=True)
+class PosteriorHistory:
+    """Arrays by (period, target)."""
+
+    sets: Nested
+    explained: Array
+    """The posterior mean of what both shocks add."""
+    claims: dict[str, Summary]
+    """Lower and upper probabilities."""
+
+
+def draw_reduced_forms(fit: Fit, draws: int, generator: np.random.Generator) -> tuple[Array, Array]:
+    """Coefficients and covariances from Σ ~ IW(U'U, T - K) and B | Σ ~ N(B̂, Σ ⊗ (X'X)⁻¹).
+
+    By Bartlett's factorisation: with A A' a standard Wishart matrix, Σ = F F' for F = R22' A'⁻¹.
+    """
+    k, n = fit.estimate.coefficients.shape
+    bartlett = np.tril(generator.standard_normal((draws, n, n)), -1)
+    bartlett[:, range(n), range(n)] = np.sqrt(generator.chisquare(fit.freedom - np.arange(n), (draws, n)))
+    factor = np.linalg.solve(bartlett, fit.estimate.residual_root)
+    noise = np.linalg.inv(fit.estimate.root) @ generator.standard_normal((draws, k, n)) @ factor
+    return fit.estimate.coefficients + noise, factor.mT @ factor
+
+
+def draw(fit: Fit, limits: tuple[Limits, Limits], draws: int, seed: int, stable_only: bool) -> Draws:
+    coefficients, covariances = draw_reduced_forms(fit, draws, np.random.default_rng(seed))
+    lags, arc = lag_matrices(coefficients, fit.order), admissible_arc(covariances, *limits)
+    stable = is_stable(lags)
+    eligible = stable | (not stable_only)
+    kept = eligible & ~arc.empty
+    plausibility = float(kept.sum() / eligible.sum()) if eligible.any() else None
+    return Draws(coefficients[kept], lags[kept], arc[kept], float(1 - stable.mean()), plausibility)
+
+
+def over_horizons(draws: Draws, horizon: int, level: float) -> dict[str, Nested]:
+    """Responses and variance shares by table, as (horizon, variable) arrays."""
+    loadings = responses(draws.lags, draws.arc.root, horizon)
+    pieces: dict[str, list[Nested]] = {"impulse_responses": [], "variance_shares": []}
+    for at in range(2):
+        own = loadings[:, :, at : at + 1]
+        shares = _draws_last(quadratic_bounds(draws.arc, variance_forms(own)))
+        supply, demand = map(_draws_last, response_bounds(draws.arc, own))
+        pieces["impulse_responses"].append(_summarise(supply, demand, level))
+        pieces["variance_shares"].append(_summarise(shares, shares.rest_of(1.0), level))
+    return {table: _join_nested(parts, axis=1) for table, parts in pieces.items()}
+
+
+def over_history(draws: Draws, history: History, level: float, threshold: float, workers: Workers) -> PosteriorHistory:
+    """Each draw has residuals of its own. Periods go in blocks, so memory does not grow with their number."""
+    count = len(draws.lags)
+    memory = max(draws.lags.shape[1], *(len(target.weights) for target in history.targets))
+    recent: Array = np.zeros((count, memory, 2, 2, 2))
+    parts = []
+    for rows in blocks(len(history.periods), max(4, _CELLS // count)):
+        fresh = history_forms(draws.lags, draws.arc.root, history.residuals(draws.coefficients, rows), recent)
+        forms = np.concatenate([recent, fresh], axis=1)
+        jobs = [(forms[:, :, target.column], target.weights) for target in history.targets]
+        parts.append(workers.map_here(lambda job: _block(draws.arc, *job, memory, level, threshold), jobs))
+        recent = forms[:, -memory:]
+    return _join_histories([_join_histories(row, axis=1) for row in parts], axis=0)
+
+
+def _block(arc: Arc, forms: Array, weights: Array, skip: int, level: float, threshold: float) -> PosteriorHistory:
+    """One target over the periods of (draw, period, 2, 2) forms after the first ``skip``."""
+    draws, periods = forms.shape[:2]
+    sums = sum(weight * np.eye(periods - skip, periods, skip - lag) for lag, weight in enumerate(weights))
+    matrices = (sums @ forms.reshape(draws, periods, 4)).reshape(draws, -1, 1, 2, 2)
+    supply, total = _draws_last(quadratic_bounds(arc, matrices)), _moved(trace(matrices))
+    demand = supply.rest_of(total)
+    claims = {
+        "supply_above_demand": robust.probabilities(supply, total / 2),
+        "supply_above_threshold": robust.probabilities(supply, threshold),
+        "demand_above_threshold": robust.probabilities(demand, threshold),
+    }
+    return PosteriorHistory(_summarise(supply, demand, level), total.mean(axis=-1), claims)
+
+
+def _moved(values: Array) -> Array:
+    return np.ascontiguousarray(np.moveaxis(values, 0, -1))
+
+
+def _draws_last(bounds: Bounds) -> Bounds:
+    return Bounds(*map(_moved, bounds))
+
+
+def _summarise(supply: Bounds, demand: Bounds, level: float) -> Nested:
+    by_shock = {"demand": robust.summarise_sets(demand, level), "supply": robust.summarise_sets(supply, level)}
+    return {estimator: {shock: by_shock[shock][estimator] for shock in by_shock} for estimator in by_shock["supply"]}
+
+
+def _join(parts: Sequence[dict[str, Summary]], axis: int) -> dict[str, Summary]:
+    return {
+        name: {column: np.concatenate([part[name][column] for part in parts], axis) for column in summary}
+        for name, summary in parts[0].items()
+    }
+
+
+def _join_nested(parts: Sequence[Nested], axis: int) -> Nested:
+    return {estimator: _join([part[estimator] for part in parts], axis) for estimator in parts[0]}
+
+
+def _join_histories(parts: Sequence[PosteriorHistory], axis: int) -> PosteriorHistory:
+    return PosteriorHistory(
+        _join_nested([part.sets for part in parts], axis),
+        np.concatenate([part.explained for part in parts], axis),
+        _join([part.claims for part in parts], axis),
+    )

@@ -1,0 +1,138 @@
+"""The report of a ``category-bounds`` run."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from domain.results import Run
+from reports import charts, palette, wording
+from reports.document import Block, Figure, Section, Story, Table, Text
+from reports.methods import sets
+
+
+def finding(run: Run) -> str:
+    rows = sets.history(run)
+    cover = (
+        f"This adds up the sets of {run.statistic('categories_used'):.0f} categories, with "
+        f"{run.statistic('covered_weight'):.1%} of the spending in the basket as stored, at their OLS estimates."
+    )
+    return f"{sets.latest_sentence(rows)} {sets.dominance_sentence(rows)} {cover}"
+
+
+def story(run: Run) -> Story:
+    rows = sets.history(run)
+    panels = [sets.contribution_band(rows, shock, wording.heading(shock)) for shock in sets.shocks(rows)]
+    caption = (
+        "The band is the sum of the categories' identified sets. The line is their inflation less what constants "
+        f"and starting values explain. {sets.POINTWISE}"
+    )
+    main = Figure(
+        "bottom-up-sets", "Contributions to inflation, from the bottom up", sets.contribution_grid(panels), caption
+    )
+    sections = [
+        Section("What the restrictions allow", [main, sets.recent_table(rows), _largest(run)]),
+        Section(
+            "Where the data say most",
+            [correlation_figure(run), extremes_figure(run), _dominance_figure(run), _all_categories(run)],
+        ),
+    ]
+    return Story(sections, _diagnostics(run))
+
+
+def correlation_figure(run: Run) -> Figure:
+    correlations = run.rows("categories")["correlation"].dropna()
+    counts, edges = np.histogram(correlations, np.linspace(-1, 1, 21))
+    bins = pd.DataFrame({"from": edges[:-1] + 0.003, "to": edges[1:] - 0.003, "count": counts, "zero": 0})
+    bars = (
+        alt.Chart(bins)
+        .mark_rect(color=palette.INDIGO)
+        .encode(
+            x=alt.X("from:Q", title="Correlation of price and quantity residuals", scale=alt.Scale(domain=[-1, 1])),
+            x2="to:Q",
+            y=alt.Y("count:Q", title="Categories", axis=alt.Axis(tickMinStep=1)),
+            y2="zero:Q",
+            tooltip=[alt.Tooltip("count:Q", title="Categories")],
+        )
+    )
+    caption = (
+        f"The correlation exceeds 0.2 in size in {(correlations.abs() > 0.2).sum()} of {len(correlations)} categories "
+        f"and is under 0.4 in {(correlations.abs() < 0.4).sum()}. Near zero, signs say almost nothing."
+    )
+    return Figure(
+        "correlations", "Residual correlations across categories", charts.layers(bars, charts.rule(x=0)), caption
+    )
+
+
+def extremes_figure(run: Run) -> Figure:
+    used = _used(run).sort_values("correlation", key=abs)
+    panels = []
+    for one in pd.concat([used.head(2), used.tail(2)]).drop_duplicates("category").itertuples():
+        own = run.rows("category_results", category=one.category)
+        own = own.assign(total=own["inflation"], component="supply", measure="yoy", frequency=_frequency(run))
+        name = one.name if len(one.name) <= 36 else f"{one.name[:35]}…"
+        panels.append(sets.contribution_band(own, "supply", f"{name} (ρ = {wording.number(one.correlation, 2)})"))
+    caption = "Supply's contribution to each category's own inflation: the weakest correlations, then the strongest."
+    chart = sets.contribution_grid(panels, 2, share_y=False)
+    return Figure("extreme-categories", "The least and the most informative categories", chart, caption)
+
+
+def _frequency(run: Run) -> str:
+    return str(run.rows("decompositions")["frequency"].iloc[0])
+
+
+def _used(run: Run) -> pd.DataFrame:
+    rows = run.rows("categories")
+    return rows[rows["left_out"].isna()].assign(name=rows["title"].fillna(rows["category"])).dropna(subset="category")
+
+
+def _dominance_figure(run: Run) -> Figure:
+    rows = run.rows("paths", name="spending_share", variable=["demand", "supply"])
+    chart = charts.lines(rows, "period", "Share of spending", "variable", zero=True)
+    caption = "In the rest of the basket, either shock is the larger in some admissible model."
+    return Figure("dominant-shock", "Spending in which the dominant shock is known", chart, caption)
+
+
+def _largest(run: Run) -> Table:
+    rows = run.rows("category_results")
+    last = rows[rows["period"] == rows["period"].max()].merge(_used(run)[["category", "name"]])
+    columns = {
+        "name": "Category",
+        "contribution": "All shocks",
+        "contribution_lower": "Supply, least",
+        "contribution_upper": "Supply, greatest",
+        "label": "Dominant shock",
+    }
+    top = last.sort_values("contribution", key=abs, ascending=False).head(10)
+    title = f"The categories that moved inflation most in {wording.period(rows['period'].max(), _frequency(run))}"
+    return Table("largest", title, top[list(columns)].rename(columns=columns), "Percentage points, year on year.")
+
+
+def _all_categories(run: Run) -> Table:
+    columns = {
+        "category": "Series",
+        "title": "Category",
+        "weight": "Weight",
+        "correlation": "Correlation",
+        "mean_width": "Mean width",
+        "relative_width": "Relative width",
+        "sign_known_share": "Sign known",
+        "dominant_known_share": "Dominant shock known",
+    }
+    rows = _used(run)[list(columns)].dropna(axis=1, how="all").rename(columns=columns)
+    caption = "Widths are of the year-on-year supply set; the last two columns are shares of periods."
+    return Table("categories", "Every category that is used", rows, caption, digits=3, folded=True)
+
+
+def _diagnostics(run: Run) -> list[Block]:
+    blocks: list[Block] = [
+        Text(
+            f"Each category has a VAR with {run.statistic('lags'):.0f} lags in price and quantity growth, and a "
+            f"rotation of its own. The year-on-year band is {run.statistic('mean_width'):.2f} points wide on "
+            "average, before any estimation uncertainty."
+        )
+    ]
+    columns = {"category": "Series", "title": "Category", "weight": "Weight", "left_out": "Reason"}
+    left_out = run.rows("categories").dropna(subset="left_out")[list(columns)].dropna(axis=1, how="all")
+    if len(left_out):
+        blocks.append(Table("left-out", "Categories left out", left_out.rename(columns=columns), digits=4))
+    return blocks

@@ -1,0 +1,116 @@
+"""Sentences and charts for identified sets, shared by the aggregate and the category bounds."""
+
+import math
+
+import altair as alt
+import pandas as pd
+
+from domain.results import Run
+from reports import charts, palette, wording
+from reports.document import Table
+
+NOT_SHOCKS = ["deterministic", "residual", "unidentified"]
+ALL_SHOCKS = "all shocks"
+POINTWISE = "The bounds hold period by period: a band's edge is not the path of any one model."
+
+
+def history(run: Run, variable: str | None = None, estimator: str = "main") -> pd.DataFrame:
+    """A variable's decomposition, year on year where it has that, with ``total``: what all shocks add."""
+    rows = run.rows("decompositions", variable=variable or headline(run), estimator=estimator)
+    rows = rows[rows["measure"] == ("yoy" if (rows["measure"] == "yoy").any() else "model")]
+    rest = ["deterministic", "residual"] if shocks(rows) else ["deterministic"]
+    return rows.assign(
+        total=rows["estimate"].mask(rows["component"].isin(rest), 0).groupby(rows["period"]).transform("sum")
+    )
+
+
+def headline(run: Run) -> str:
+    return str(run.info.spec["headline"])
+
+
+def shocks(rows: pd.DataFrame) -> list[str]:
+    """The restricted shocks, supply first."""
+    named = [name for name in rows["component"].unique() if name not in NOT_SHOCKS]
+    return sorted(named, key=lambda name: name != "supply")
+
+
+def unit(rows: pd.DataFrame) -> str:
+    if rows["measure"].iloc[0] == "yoy":
+        return "Percentage points, year on year"
+    return wording.heading(rows["unit"].iloc[0])
+
+
+def latest_sentence(rows: pd.DataFrame) -> str:
+    """The last period: the total, and each shock's set."""
+    last = rows[rows["period"] == rows["period"].max()].set_index("component")
+    first, yearly = last.iloc[0], rows["measure"].iloc[0] == "yoy"
+    when, digits = wording.period(first["period"], first["frequency"]), 1 if yearly else 2
+    observed, total = wording.number(first["observed"], digits), wording.number(first["total"], digits, sign=True)
+    subject = wording.words(first["variable"])
+    if not yearly:
+        opening = f"In {when} {subject} was {observed} ({first['unit']}), of which shocks explain {total}."
+    else:
+        subject = "inflation" if subject in ("price", "inflation") else f"growth in {subject}"
+        opening = f"In {when} {subject} was {observed}% on a year earlier, of which shocks explain {total} points."
+    ranges = [
+        f"{wording.words(name)} at {wording.interval(lower, upper, digits)}"
+        for name, lower, upper in last.loc[shocks(rows), ["lower_bound", "upper_bound"]].itertuples()
+    ]
+    return f"{opening} The restrictions alone put {' and '.join(ranges)}."
+
+
+def dominant(rows: pd.DataFrame) -> pd.Series:
+    """By period: the shock that makes up over half of the total in every admissible model, if any."""
+    known = pd.Series("undetermined", rows["period"].unique())
+    for name in ("supply", "demand"):
+        own = rows[rows["component"] == name].set_index("period")
+        half = own["total"] / 2
+        known[((own["lower_bound"] > half) & (half > 0)) | ((own["upper_bound"] < half) & (half < 0))] = name
+    return known
+
+
+def dominance_sentence(rows: pd.DataFrame) -> str:
+    last = dominant(rows).iloc[-1]
+    if last == "undetermined":
+        return "They cannot tell which of the two mattered more."
+    return f"{wording.heading(last)} mattered more in every admissible model."
+
+
+def contribution_band(rows: pd.DataFrame, shock: str, title: str | None = None) -> alt.LayerChart:
+    """A shock's set, inside its credible interval where there is one, against what all shocks add."""
+    own = rows[rows["component"] == shock]
+    colours = {shock: palette.colours(shocks(rows))[shock], ALL_SHOCKS: palette.INK}
+    return charts.layers(
+        charts.band(own, "period", unit(rows), line=None, name=shock, colours=colours),
+        charts.lines(own.assign(line=ALL_SHOCKS), "period", unit(rows), "line", colours, y="total"),
+        title=title,
+    )
+
+
+def contribution_grid(panels: list[alt.LayerChart], columns: int = 1, share_y: bool = True) -> alt.ConcatChart:
+    grid = charts.grid(panels, columns, height=220 if columns == 1 else None, share_y=share_y)
+    resolved: alt.ConcatChart = grid.resolve_scale(color="shared")
+    return resolved
+
+
+def horizon_band(rows: pd.DataFrame, y_title: str, colour: str, title: str | None = None) -> alt.LayerChart:
+    return charts.band(rows, "horizon", y_title, colour, x_title="Periods after the shock", title=title, line=None)
+
+
+def elasticity(value: float) -> str:
+    return ("∞" if value > 0 else "−∞") if math.isinf(value) else wording.number(value, 2)
+
+
+def recent_table(rows: pd.DataFrame, periods: int = 8) -> Table:
+    recent = rows[rows["period"].isin(rows["period"].unique()[-periods:])]
+    first = recent.drop_duplicates("period")
+    table = {
+        "Period": [wording.period(day, first["frequency"].iloc[0]) for day in first["period"]],
+        "Observed": first["observed"].to_numpy(),
+        "All shocks": first["total"].to_numpy(),
+    }
+    for name in shocks(rows):
+        own = recent[recent["component"] == name]
+        for end, column in (("least", "lower_bound"), ("greatest", "upper_bound")):
+            table[f"{wording.heading(name)}, {end}"] = own[column].to_numpy()
+    return Table("recent", "The latest periods", pd.DataFrame(table), f"{unit(rows)}.")
