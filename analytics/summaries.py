@@ -49,3 +49,18 @@ def labelled(
     rows = {name: pd.Index(labels).take(at) for (name, labels), at in zip(axes.items(), positions, strict=True)}
     rows |= {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
     return pd.DataFrame({**rows, **constants})
+
+
+def summarise_or_point(draws: Array, *, overwrite: bool = False) -> Summary:
+    """Like ``summarise``, but a single draw is a point estimate, with no bands."""
+    return {"estimate": draws[..., 0].copy()} if draws.shape[-1] == 1 else summarise(draws, overwrite=overwrite)
+
+
+def median_error(ordered: Array, effective_size: float) -> Array:
+    """The simulation standard error of the median of draws sorted along the last axis.
+
+    The median's rank is binomial, so the order statistics two standard errors either side give its scale.
+    """
+    reach = min(1 / np.sqrt(effective_size), 0.5)
+    low, high = (round((0.5 + side * reach) * (ordered.shape[-1] - 1)) for side in (-1, 1))
+    return np.asarray((ordered[..., high] - ordered[..., low]) / 4)

@@ -124,6 +124,8 @@ _TABLES = (
         (
             key("name", "text", "What the path is; each method's page lists its names."),
             key("variable", "text", "The variable, shock, state or parameter that it is about."),
+            Column("label", "text", "Which case, where a path has several: a counterfactual's name, a draw."),
+            Column("measure", "text", "For a variable of the model: 'model' or 'yoy', as in decompositions."),
             UNIT,
             FREQUENCY,
             PERIOD,

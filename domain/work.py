@@ -49,9 +49,9 @@ class Workers:
                 yield position, outcome
                 advance()
 
-    def map_here(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    def map_here(self, function: Callable[[Item], Outcome], items: Sequence[Item], label: str = "") -> list[Outcome]:
         """Run short jobs in this process, where they can share arrays."""
-        return list(self._in_threads(function, items))
+        return [outcome for _, outcome in Workers.completed(self, function, items, label=label)]
 
     def _in_threads(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
         if self.threads == 1 or len(items) < 2:

@@ -45,7 +45,7 @@ def triangular(rows: Array) -> Array:
     """The QR factor R of (..., row, column) data, with no negative diagonal entry."""
     factor = np.asarray(np.linalg.qr(rows, mode="r"))
     signs = np.where(np.diagonal(factor, axis1=-2, axis2=-1) < 0, -1.0, 1.0)
-    return factor * signs[..., None]
+    return np.asarray(factor * signs[..., None])
 
 
 def least_squares(regressors: Array, outcomes: Array) -> LeastSquares:

@@ -446,6 +446,8 @@ CREATE TABLE paths (
     run_id VARCHAR NOT NULL,
     name VARCHAR NOT NULL,
     variable VARCHAR NOT NULL,
+    label VARCHAR,
+    measure VARCHAR,
     unit VARCHAR,
     frequency VARCHAR NOT NULL,
     period DATE NOT NULL,
@@ -468,6 +470,8 @@ COMMENT ON TABLE paths IS 'Anything else that a run estimates over time: its dat
 COMMENT ON COLUMN paths.run_id IS 'The run; see runs.';
 COMMENT ON COLUMN paths.name IS 'What the path is; each method''s page lists its names.';
 COMMENT ON COLUMN paths.variable IS 'The variable, shock, state or parameter that it is about.';
+COMMENT ON COLUMN paths.label IS 'Which case, where a path has several: a counterfactual''s name, a draw.';
+COMMENT ON COLUMN paths.measure IS 'For a variable of the model: ''model'' or ''yoy'', as in decompositions.';
 COMMENT ON COLUMN paths.unit IS 'Unit of the numbers in this row.';
 COMMENT ON COLUMN paths.frequency IS 'M, Q or A.';
 COMMENT ON COLUMN paths.period IS 'First day of the period.';

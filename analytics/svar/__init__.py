@@ -1,0 +1,1 @@
+"""Structural VARs: estimate a reduced form, identify shocks, and summarise what the draws imply."""

@@ -1,0 +1,1 @@
+"""The reduced form: data, priors, posterior and hyperparameters."""

@@ -1,0 +1,136 @@
+"""Hyperparameters: fixed, at their posterior mode, or sampled (Giannone, Lenza and Primiceri 2015)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from analytics.arrays import Array
+from analytics.summaries import summarise
+from analytics.svar.estimation import metropolis
+from analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
+from analytics.svar.settings import SvarStudy
+from domain.results import Results
+
+_STATES_KEPT = 2000
+_FEW_EFFECTIVE_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Hyperprior:
+    start: float
+    low: float
+    high: float
+    log_density: Callable[[float], float]
+
+
+def _gamma(mode: float, deviation: float, high: float) -> Hyperprior:
+    ratio = (mode / deviation) ** 2
+    shape = (2 + ratio + math.sqrt(ratio * (4 + ratio))) / 2
+    scale = deviation / math.sqrt(shape)
+    constant = math.lgamma(shape) + shape * math.log(scale)
+    return Hyperprior(mode, 1e-4, high, lambda x: (shape - 1) * math.log(x) - x / scale - constant)
+
+
+_HYPERPRIORS = {
+    "gamma": {
+        "tightness": _gamma(0.2, 0.4, 5),
+        "single_unit_root": _gamma(1, 1, 50),
+        "sum_of_coefficients": _gamma(1, 1, 50),
+    },
+    "flat": {
+        "tightness": Hyperprior(0.2, 1e-3, 10, lambda x: 0.0),
+        "single_unit_root": Hyperprior(1, 1e-4, 50, lambda x: 0.0),
+        "sum_of_coefficients": Hyperprior(1, 1e-4, 50, lambda x: 0.0),
+    },
+}
+# Pareto scales; the decay is Beta(3.04, 1.51), which has mode 0.8 and standard deviation 0.2.
+_PANDEMIC_PRIORS = {
+    **dict.fromkeys(PANDEMIC[:3], Hyperprior(5, 1, 500, lambda x: -2 * math.log(x))),
+    PANDEMIC[3]: Hyperprior(0.6, 0.005, 0.995, lambda x: 2.04 * math.log(x) + 0.51 * math.log1p(-x)),
+}
+
+
+class Objective:
+    """Log marginal likelihood plus log hyperpriors, in the logs of the free hyperparameters."""
+
+    def __init__(self, model: ConjugateModel, fixed: Hyperparameters, free: list[str]) -> None:
+        self.model, self.fixed, self.free = model, fixed, free
+        known = _HYPERPRIORS[model.prior.hyperprior or "flat"] | _PANDEMIC_PRIORS
+        self.priors = [known[name] for name in free]
+        self.bounds = np.log([(prior.low, prior.high) for prior in self.priors])
+
+    def at(self, logs: Array) -> Hyperparameters:
+        return {**self.fixed, **dict(zip(self.free, np.exp(logs).tolist(), strict=True))}
+
+    def __call__(self, logs: Array) -> float:
+        hyper = self.at(logs)
+        densities = sum(prior.log_density(hyper[name]) for name, prior in zip(self.free, self.priors, strict=True))
+        return self.model.log_marginal_likelihood(hyper) + densities
+
+    def in_logs(self, logs: Array) -> float:
+        """The density of the logs themselves, which has a Jacobian."""
+        return self(logs) + float(logs.sum())
+
+    def maximise(self, function: Callable[[Array], float]) -> Array:
+        found = minimize(
+            lambda logs: -function(logs),
+            np.log([prior.start for prior in self.priors]),
+            method="L-BFGS-B",
+            jac="3-point",
+            bounds=self.bounds,
+            options={"ftol": 1e-13, "gtol": 1e-6, "maxiter": 500},
+        )
+        return np.asarray(found.x)
+
+
+def _requested(study: SvarStudy, model: ConjugateModel) -> dict[str, float | str]:
+    prior = study.prior
+    names = {"minnesota": ["tightness"], "ols": None}.get(prior.kind, [])
+    names = [] if names is None else [*names, "single_unit_root", "sum_of_coefficients"]
+    requested = {name: getattr(prior, name) for name in names if getattr(prior, name)}
+    if study.pandemic and model.data.pandemic_row is not None:
+        given = study.pandemic.volatility
+        requested |= dict(zip(PANDEMIC, [given] * 4 if isinstance(given, str) else given, strict=True))
+    return requested
+
+
+def choose(study: SvarStudy, model: ConjugateModel, results: Results) -> list[Hyperparameters]:
+    """The equally likely values at which to draw: one, unless some are sampled. Reports them in ``results``."""
+    requested = _requested(study, model)
+    point: Hyperparameters = {name: value for name, value in requested.items() if not isinstance(value, str)}
+    if free := [name for name in requested if name not in point]:
+        objective = Objective(model, point, free)
+        point = objective.at(objective.maximise(objective))
+    if study.prior.kind in ("niw", "minnesota"):
+        results.statistic("log_marginal_likelihood", model.log_marginal_likelihood(point))
+    sampled = [name for name, value in requested.items() if value == "sample"]
+    held = {name: value for name, value in point.items() if name not in sampled}
+    for name, value in held.items():
+        results.statistic(name, value)
+    return _sample(study, Objective(model, held, sampled), results) if sampled else [point]
+
+
+def _sample(study: SvarStudy, objective: Objective, results: Results) -> list[Hyperparameters]:
+    logs, acceptance = metropolis.sample(
+        objective.in_logs,
+        objective.maximise(objective.in_logs),
+        objective.bounds,
+        study.prior.burn_in,
+        study.prior.chain,
+        np.random.default_rng([study.seed, 1]),
+    )
+    results.statistic("chain_acceptance_rate", acceptance)
+    for name, path in zip(objective.free, logs.T, strict=True):
+        results.statistic(name, **{key: float(value) for key, value in summarise(np.exp(path)).items()})
+        effective = metropolis.effective_size(path)
+        results.statistic("chain_effective_size", effective, label=name)
+        results.arrays[name] = np.exp(path)
+        if effective < _FEW_EFFECTIVE_STEPS:
+            results.note(
+                "short_chain",
+                f"The chain for {name} is worth only {effective:.0f} independent draws. Raise prior.chain.",
+            )
+    return [objective.at(state) for state in logs[:: math.ceil(len(logs) / _STATES_KEPT)]]

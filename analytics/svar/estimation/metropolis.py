@@ -1,0 +1,59 @@
+"""A random-walk Metropolis sampler for a few bounded parameters."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from analytics.arrays import Array
+
+Density = Callable[[Array], float]
+
+_TUNING_STEPS = 100
+_TARGET_ACCEPTANCE = 0.35
+_LEAST_CURVATURE = 0.25
+
+
+def _proposal_root(log_density: Density, mode: Array, bounds: Array, step: float = 1e-3) -> Array:
+    """A square root of 2.38² / dim times the inverse negative Hessian. Flat directions get a finite step."""
+    centre = np.clip(mode, bounds[:, 0] + 2 * step, bounds[:, 1] - 2 * step)
+    moves = step * np.eye(len(mode))
+    hessian = np.array(
+        [
+            [sum(s * t * log_density(centre + s * one + t * other) for s in (1, -1) for t in (1, -1)) for other in moves]
+            for one in moves
+        ]
+    ) / (4 * step**2)
+    curvature, axes = np.linalg.eigh(-hessian)
+    # The symmetric root does not depend on the eigenvectors' signs, so nearby data give a nearby chain.
+    return np.asarray(2.38 / np.sqrt(len(mode)) * axes / np.sqrt(np.maximum(curvature, _LEAST_CURVATURE)) @ axes.T)
+
+
+def sample(
+    log_density: Density, mode: Array, bounds: Array, burn_in: int, kept: int, rng: np.random.Generator
+) -> tuple[Array, float]:
+    """The kept (step, parameter) states, and their acceptance rate. The step is tuned during burn-in only."""
+    steps = rng.standard_normal((burn_in + kept, len(mode))) @ _proposal_root(log_density, mode, bounds)
+    thresholds = np.log(rng.random(burn_in + kept))
+    states, moved = np.empty_like(steps), np.zeros(burn_in + kept, bool)
+    state, height, size = mode, log_density(mode), 1.0
+    for at, step in enumerate(steps):
+        proposal = state + size * step
+        if (proposal >= bounds[:, 0]).all() and (proposal <= bounds[:, 1]).all():
+            proposed = log_density(proposal)
+            if proposed - height > thresholds[at]:
+                state, height, moved[at] = proposal, proposed, True
+        states[at] = state
+        if at < burn_in and (at + 1) % _TUNING_STEPS == 0:
+            size *= np.exp(moved[at + 1 - _TUNING_STEPS : at + 1].mean() - _TARGET_ACCEPTANCE)
+    return states[burn_in:], float(moved[burn_in:].mean())
+
+
+def effective_size(chain: Array) -> float:
+    """Independent draws that a chain is worth, by Geyer's initial positive sequence."""
+    length = len(chain)
+    covariances = np.fft.irfft(np.abs(np.fft.rfft(chain - chain.mean(), 2 * length)) ** 2)[: length - length % 2]
+    if np.ptp(chain) == 0:
+        return 1.0
+    pairs = covariances.reshape(-1, 2).sum(axis=1) / covariances[0]
+    positive = pairs[: np.argmax(pairs <= 0)] if (pairs <= 0).any() else pairs
+    return float(length / max(2 * positive.sum() - 1, 1))

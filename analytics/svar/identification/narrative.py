@@ -1,0 +1,95 @@
+"""Narrative restrictions (Antolín-Díaz and Rubio-Ramírez 2018): what is known of shocks in named episodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Array, Indices, Mask
+from analytics.series.frequency import label
+from analytics.svar.estimation.data import Regression
+from analytics.svar.settings import Narrative, SvarStudy
+from analytics.var.design import lag_matrices
+from analytics.var.dynamics import responses
+from domain.errors import DataError
+from domain.work import blocks
+
+SIMULATED_PATHS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class _Episode:
+    given: Narrative
+    shock: int
+    variable: int | None
+    dates: Indices
+    """Positions among all the restricted rows."""
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.given.sign == "-" else 1.0
+
+    def holds(self, shocks: Array, theta: Array) -> Mask:
+        """For (draw or 1, path, date, shock) shocks and (draw, horizon, variable, shock) responses: (draw, path)."""
+        own = shocks[:, :, self.dates]
+        passes = np.ones((len(theta), shocks.shape[1]), bool)
+        if self.given.sign:
+            passes &= (self.sign * own[..., self.shock] > 0).all(axis=-1)
+        if self.variable is not None:
+            effects = theta[:, len(self.dates) - 1 :: -1, self.variable]
+            sizes = np.abs(sum(own[:, :, date] * effects[:, None, date] for date in range(len(self.dates))))
+            others = np.delete(sizes, self.shock, axis=-1)
+            rival = others.max(axis=-1, initial=0) if self.given.exceeds == "each" else others.sum(axis=-1)
+            passes &= sizes[..., self.shock] > rival
+        return passes
+
+
+class Narratives:
+    def __init__(self, study: SvarStudy, data: Regression) -> None:
+        self.lags = data.lags
+        spans = []
+        for one in study.identification.narrative:
+            first, last = data.row(one.start), data.row(one.end or one.start, "end")
+            if first < 0 or last >= len(data.periods):
+                raise DataError(
+                    f"The narrative restriction on {one.shock} in {one.start} lies outside the estimation sample, "
+                    f"{label(data.periods[0])} to {label(data.periods[-1])}. Remove it, or lengthen the sample."
+                )
+            spans.append(np.arange(first, last + 1))
+        rows = np.unique(np.concatenate(spans))
+        self.regressors, self.outcomes = data.regressors[rows], data.outcomes[rows]
+        self.episodes = [
+            _Episode(
+                one,
+                study.shock_names.index(one.shock),
+                data.panel.names.index(one.variable) if one.variable else None,
+                np.searchsorted(rows, span),
+            )
+            for one, span in zip(study.identification.narrative, spans, strict=True)
+        ]
+        # Signs have the same probability under every draw, so the simulated paths are made to meet them.
+        self.paths = np.random.default_rng([study.seed, 2]).standard_normal((SIMULATED_PATHS, *self.outcomes.shape))
+        for episode in (episode for episode in self.episodes if episode.given.sign):
+            self.paths[:, episode.dates, episode.shock] = episode.sign * np.abs(self.paths[:, episode.dates, episode.shock])
+
+    def descriptions(self) -> list[str]:
+        return [f"the narrative restriction on {one.given.shock} in {one.given.start}" for one in self.episodes]
+
+    def _responses(self, coefficients: Array, impact: Array) -> Array:
+        return responses(lag_matrices(coefficients, self.lags), impact, max(len(one.dates) for one in self.episodes) - 1)
+
+    def met(self, coefficients: Array, impact: Array) -> Mask:
+        """(episode, draw): whether the shocks that a draw finds in the data meet each restriction."""
+        shocks = np.linalg.solve(impact, (self.outcomes - self.regressors @ coefficients).mT).mT
+        theta = self._responses(coefficients, impact)
+        return np.array([episode.holds(shocks[:, None], theta)[:, 0] for episode in self.episodes])
+
+    def log_weights(self, coefficients: Array, impact: Array) -> Array:
+        """Minus the log of the chance, up to a constant, that random shocks would meet the restrictions."""
+        if all(episode.variable is None for episode in self.episodes):
+            return np.zeros(len(impact))
+        theta = self._responses(coefficients, impact)
+        passing = [
+            np.all([episode.holds(self.paths[None], theta[part]) for episode in self.episodes], axis=0).sum(axis=1)
+            for part in blocks(len(theta), 50)
+        ]
+        return np.asarray(-np.log(np.maximum(np.concatenate(passing), 1)))

@@ -1,0 +1,105 @@
+"""The ``svar`` method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Array
+from analytics.methods import Method
+from analytics.svar.estimation import hyperparameters
+from analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters, Posterior
+from analytics.svar.estimation.data import Regression, pandemic_scale, regression
+from analytics.svar.identification.draws import Draws
+from analytics.svar.identification.sampler import Sampler
+from analytics.svar.outputs import decomposition, single_draws
+from analytics.svar.outputs.counterfactuals import add_counterfactual
+from analytics.svar.outputs.forecasts import Forecaster
+from analytics.svar.outputs.identified_set import IdentifiedSet, roles_of, with_bounds
+from analytics.svar.outputs.multipliers import add_multipliers
+from analytics.svar.outputs.responses import summarise_responses
+from analytics.svar.settings import SvarStudy
+from domain.errors import listing
+from domain.inputs import Inputs
+from domain.results import Results
+from domain.work import Workers
+
+
+@dataclass(frozen=True, eq=False)
+class Estimated:
+    data: Regression
+    states: list[Hyperparameters]
+    posterior: Posterior
+    draws: Draws
+
+    def future_scales(self, steps: int) -> Array:
+        """Residual volatility in the periods after the sample, as (state, step)."""
+        if self.data.pandemic_row is None:
+            return np.ones((len(self.states), steps))
+        parameters = np.array([[state[name] for name in PANDEMIC] for state in self.states])
+        return pandemic_scale(len(self.data.periods) + steps, self.data.pandemic_row, parameters)[:, -steps:]
+
+
+def estimate(study: SvarStudy, inputs: Inputs, workers: Workers, results: Results) -> Estimated:
+    """Draw from the posterior. Diagnostics go into ``results``."""
+    if idle := study.prior.without_effect():
+        keys = listing(f"prior.{key}" for key in idle)
+        results.note("unused_setting", f'The prior "{study.prior.kind}" does not use {keys}.')
+    data = regression(study, inputs, results)
+    model = ConjugateModel(data, study.prior)
+    states = hyperparameters.choose(study, model, results)
+    posterior = model.posterior(states)
+    return Estimated(data, states, posterior, Sampler(study, data, posterior).draw(workers, results))
+
+
+def run(study: SvarStudy, inputs: Inputs, workers: Workers) -> Results:
+    results = Results()
+    estimated = estimate(study, inputs, workers, results)
+    data, draws = estimated.data, estimated.draws
+    results.arrays |= {"coefficients": draws.coefficients, "impact": draws.impact}
+    _add_main_tables(study, estimated, workers, results)
+    if study.decomposition.closest_draws and len(draws) > 1:
+        single_draws.add_closest(study, data, draws, workers, results)
+    if study.decomposition.fan_draws:
+        single_draws.add_fan(study, data, draws, results)
+    for name, wanted in study.counterfactuals.items():
+        add_counterfactual(name, wanted, study, data, draws, workers, results)
+    if study.forecast:
+        scales = estimated.future_scales(study.forecast.horizon)
+        Forecaster(study, study.forecast, data, draws, scales).add_all(workers, results)
+    return results
+
+
+def _add_main_tables(study: SvarStudy, estimated: Estimated, workers: Workers, results: Results) -> None:
+    data, draws, horizon = estimated.data, estimated.draws, study.model.horizon
+    split = decomposition.decompose(study, data, draws, workers, results)
+    extremes = bool(study.decomposition.closest_draws) and len(draws) > 1
+    found = summarise_responses(draws, data.panel.names, study.shock_names, horizon, workers, extremes)
+    tables = {
+        "decompositions": split.decompositions,
+        "shares": split.shares,
+        "impulse_responses": found.impulse_responses,
+        "variance_shares": found.variance_shares,
+    }
+    if roles := roles_of(study):
+        allowed = IdentifiedSet(roles, data, estimated.posterior)
+        results.statistic("residual_correlation", float(allowed.arc.correlation))
+        bounds = (
+            allowed.decompositions(study.decomposition.base_period),
+            allowed.shares(split.windows),
+            *allowed.responses(horizon),
+        )
+        tables = {name: with_bounds(rows, own) for (name, rows), own in zip(tables.items(), bounds, strict=True)}
+    for name, rows in tables.items():
+        results.add(name, rows)
+    if study.multipliers:
+        add_multipliers(study.multipliers, study, data, draws, split.decompositions, workers, results)
+
+
+def hold(study: SvarStudy, estimated_on: Inputs, inputs: Inputs, workers: Workers) -> Results:
+    results = Results()
+    draws = estimate(study, estimated_on, workers, Results()).draws
+    results.add("decompositions", decomposition.decompositions(study, regression(study, inputs, results), draws, workers))
+    return results
+
+
+SVAR = Method(SvarStudy, run, hold=hold)

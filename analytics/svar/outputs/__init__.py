@@ -1,0 +1,1 @@
+"""From structural draws to result rows."""

@@ -1,0 +1,47 @@
+"""The data as they would have been with some shocks switched off."""
+
+import numpy as np
+
+from analytics.summaries import labelled, summarise_or_point
+from analytics.svar.estimation.data import Regression
+from analytics.svar.identification.draws import Draws
+from analytics.svar.outputs.measures import measures_of
+from analytics.svar.settings import Counterfactual, SvarStudy
+from analytics.var.dynamics import propagate
+from domain.results import Results
+from domain.work import Workers, blocks
+
+
+def add_counterfactual(
+    name: str, wanted: Counterfactual, study: SvarStudy, data: Regression, draws: Draws, workers: Workers, results: Results
+) -> None:
+    start = max(data.row(wanted.start), 0) if wanted.start else 0
+    length, panel = len(data.periods) - start, data.panel
+    if length <= 0:
+        results.note("counterfactual_outside", f"The counterfactual '{name}' starts after the sample and is left out.")
+        return
+    off = sorted({study.shock_names.index(shock) for shock in wanted.without})
+    regressors, outcomes = data.regressors[start:], data.outcomes[start:]
+    removed = np.zeros((len(panel.names), panel.per_year + length, len(draws)))
+
+    def fill(part: slice) -> None:
+        some = draws[part]
+        forcing = some.shocks(regressors, outcomes)[..., off] @ some.impact[..., off].mT
+        removed[:, -length:, part] = propagate(some.lag_matrices, forcing[..., None])[..., 0].T
+
+    workers.map_here(fill, blocks(len(draws), 500))
+    for variable in panel.names:
+        for measure in measures_of(data, variable):
+            first = max(start, measure.first_row)
+            values = measure.observed[first:, None] - measure.of(removed[measure.position], len(data.periods) - first)
+            rows = labelled(
+                {"period": data.periods[first:]},
+                summarise_or_point(values, overwrite=True),
+                name="counterfactual",
+                label=name,
+                variable=variable,
+                measure=measure.name,
+                unit=measure.unit,
+                frequency=panel.frequency,
+            )
+            results.add("paths", rows)

@@ -1,0 +1,123 @@
+"""Forecasts, unconditional or conditional on paths for some variables (Waggoner and Zha 1999).
+
+Future values are linear in future shocks, so conditions on the first are linear restrictions R e = r on the
+second. Each draw's shocks are drawn from N(0, I) given that. The conditions do not revise the parameters.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.arrays import Array
+from analytics.series.frequency import label
+from analytics.summaries import labelled, summarise
+from analytics.svar.estimation.data import Regression
+from analytics.svar.identification.draws import Draws
+from analytics.svar.outputs.measures import measures_of
+from analytics.svar.settings import Forecast, SvarStudy
+from analytics.var.dynamics import propagate, responses
+from domain.errors import StudyError
+from domain.results import Results
+from domain.work import Workers, blocks
+
+Conditions = Mapping[tuple[int, int], float]
+"""The value of a variable at a step, keyed by (step from 0, variable)."""
+
+_PATHS_PER_BLOCK = 500
+
+
+def future_paths(data: Regression, draws: Draws, shocks: Array, scale: Array, conditions: Conditions) -> Array:
+    """The (draw, step, variable) paths that (draw, step, shock) shocks give, once moved to meet the conditions.
+
+    ``scale`` is each draw's residual volatility at each step, 1 in normal times.
+    """
+    steps = shocks.shape[1]
+    future = pd.period_range(data.periods[-1] + 1, periods=steps)
+    drift = data.deterministic(future) @ draws.coefficients[:, : data.terms]
+
+    def simulate(given: Array) -> Array:
+        forcing = drift + scale[..., None] * given @ draws.impact.mT
+        return propagate(draws.lag_matrices, forcing[..., None], data.panel.values[-data.lags :, :, None])[..., 0]
+
+    paths = simulate(shocks)
+    if not conditions:
+        return paths
+    theta = responses(draws.lag_matrices, draws.impact, steps - 1)
+    loadings = np.zeros((len(draws), len(conditions), *shocks.shape[1:]))
+    for row, (step, variable) in enumerate(conditions):
+        loadings[:, row, : step + 1] = theta[:, step::-1, variable] * scale[:, : step + 1, None]
+    loadings = loadings.reshape(len(draws), len(conditions), -1)
+    misses = np.stack([value - paths[:, step, variable] for (step, variable), value in conditions.items()], axis=1)
+    moves = loadings.mT @ np.linalg.solve(loadings @ loadings.mT, misses[..., None])
+    return simulate(shocks + moves.reshape(shocks.shape))
+
+
+def _conditions(name: str, forecast: Forecast, data: Regression) -> Conditions:
+    conditions, origin = {}, data.periods[-1]
+    for variable, path in forecast.scenarios[name].items():
+        steps = range(len(path)) if isinstance(path, list) else [data.row(text) - len(data.periods) for text in path]
+        for step, value in zip(steps, path if isinstance(path, list) else path.values(), strict=True):
+            if not 0 <= step < forecast.horizon:
+                raise StudyError(
+                    f"forecast.scenarios.{name}.{variable} has a value for {label(origin + step + 1)}, but the "
+                    f"forecast runs from {label(origin + 1)} to {label(origin + forecast.horizon)}. "
+                    "Remove the value, or change forecast.horizon."
+                )
+            position = data.panel.names.index(variable)
+            conditions[step, position] = value
+    return conditions
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    study: SvarStudy
+    forecast: Forecast
+    data: Regression
+    draws: Draws
+    scales: Array
+    """(hyperparameter state, step)"""
+
+    def add_all(self, workers: Workers, results: Results) -> None:
+        scenarios = {name: _conditions(name, self.forecast, self.data) for name in self.forecast.scenarios}
+        # Every scenario meets the same random shocks, so that they differ by their conditions alone.
+        shape = (self.study.model.draws, self.forecast.horizon, len(self.study.variables))
+        shocks = np.random.default_rng([self.study.seed, 4]).standard_normal(shape)
+        for name, conditions in {"unconditional": {}, **scenarios}.items():
+            paths = self._with_history(self._paths(shocks, conditions, workers))
+            point = None
+            if self.study.prior.kind == "ols":
+                point = self._with_history(self._paths(np.zeros_like(shocks[:1]), conditions, workers))
+            self._add_rows(name, paths, point, results)
+
+    def _paths(self, shocks: Array, conditions: Conditions, workers: Workers) -> Array:
+        def some(part: slice) -> Array:
+            draws = self.draws[np.arange(part.start, part.stop) % len(self.draws)]
+            return future_paths(self.data, draws, shocks[part], self.scales[draws.states], conditions)
+
+        return np.concatenate(workers.map_here(some, blocks(len(shocks), _PATHS_PER_BLOCK)))
+
+    def _with_history(self, paths: Array) -> Array:
+        """As (variable, period, draw), after the last year of data and the origin."""
+        past = self.data.panel.values[-self.data.panel.per_year - 1 :].T[..., None]
+        return np.concatenate([np.repeat(past, len(paths), axis=-1), paths.T], axis=1)
+
+    def _add_rows(self, scenario: str, paths: Array, point: Array | None, results: Results) -> None:
+        data, length = self.data, self.forecast.horizon + 1
+        for variable in data.panel.names:
+            for measure in measures_of(data, variable):
+                summary = summarise(measure.of(paths[measure.position], length) + measure.offset)
+                if point is not None:
+                    summary["estimate"] = measure.of(point[measure.position], length)[:, 0] + measure.offset
+                rows = labelled(
+                    {"period": pd.period_range(data.periods[-1], periods=length)},
+                    {"horizon": np.arange(length), **summary},
+                    variable=variable,
+                    measure=measure.name,
+                    scenario=scenario,
+                    unit=measure.unit,
+                    frequency=data.panel.frequency,
+                    origin=data.periods[-1].start_time,
+                )
+                results.add("forecasts", rows)

@@ -1,0 +1,67 @@
+"""Impulse responses and variance shares over draws, and the draws closest to the median responses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.arrays import Array, Indices
+from analytics.summaries import Summary, labelled, summarise_or_point
+from analytics.svar.identification.draws import Draws
+from analytics.var.dynamics import responses
+from domain.work import Workers, blocks
+
+CLOSENESS_HORIZON = 16
+_DRAWS_PER_BLOCK = 250
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    impulse_responses: pd.DataFrame
+    variance_shares: pd.DataFrame
+
+
+def response_draws(draws: Draws, horizon: int, workers: Workers) -> Array:
+    """(variable, shock, horizon, draw)"""
+    n = draws.impact.shape[-1]
+    theta = np.empty((n, n, horizon + 1, len(draws)))
+
+    def fill(part: slice) -> None:
+        theta[..., part] = responses(draws[part].lag_matrices, draws.impact[part], horizon).transpose(2, 3, 1, 0)
+
+    workers.map_here(fill, blocks(len(draws), _DRAWS_PER_BLOCK))
+    return theta
+
+
+def summarise_responses(
+    draws: Draws, variables: list[str], shocks: list[str], horizon: int, workers: Workers, extremes: bool = False
+) -> Responses:
+    """With ``extremes``, rows with the estimator ``range`` hold the least and greatest response of any draw."""
+    theta, named = response_draws(draws, horizon, workers), len(shocks)
+    ends = {"ci_lower": theta[:, :named].min(axis=-1), "ci_upper": theta[:, :named].max(axis=-1)} if extremes else {}
+
+    def summarise_variable(own: Array) -> tuple[Summary, Summary]:
+        variance = own * own
+        for step in range(1, horizon + 1):
+            variance[:, step] += variance[:, step - 1]
+        variance /= variance.sum(axis=0)
+        return summarise_or_point(own[:named], overwrite=True), summarise_or_point(variance[:named], overwrite=True)
+
+    parts = workers.map_here(summarise_variable, list(theta))
+    axes = {"variable": variables, "shock": shocks, "horizon": range(horizon + 1)}
+    impulse, variance = (
+        labelled(axes, {name: np.array([part[side][name] for part in parts]) for name in parts[0][side]})
+        for side in (0, 1)
+    )
+    if ends:
+        impulse = pd.concat([impulse, labelled(axes, ends, estimator="range", ci_level=1.0)], ignore_index=True)
+    return Responses(impulse, variance.assign(measure="fevd"))
+
+
+def closest_draws(draws: Draws, named: int, count: int, workers: Workers) -> Indices:
+    """Fry and Pagan: the draws whose cumulated responses are nearest the median, in standard deviations."""
+    cumulated = response_draws(draws, CLOSENESS_HORIZON, workers)[:, :named].cumsum(axis=2).reshape(-1, len(draws))
+    deviation = cumulated.std(axis=1)
+    varying = deviation > 1e-12 * deviation.max()
+    gaps = (cumulated[varying] - np.median(cumulated[varying], axis=1, keepdims=True)) / deviation[varying, None]
+    return np.argsort((gaps**2).sum(axis=0), kind="stable")[:count]

@@ -1,0 +1,305 @@
+"""The study file of the ``svar`` method."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from analytics.study import LOGGED, Name, VariablesStudy
+from analytics.svar.identification.grammar import Restriction, parse_restriction
+from domain.errors import did_you_mean, listing
+from domain.periods import parse_period, period_end
+from domain.settings import PeriodLabel, Settings
+
+Positive = Annotated[float, Field(gt=0, strict=True)]
+Hyperparameter = Positive | Literal["mode", "sample"]
+
+RESERVED = ("deterministic", "residual", "unidentified", "observed")
+
+
+class Model(Settings):
+    lags: int = Field(4, ge=1, le=100)
+    """Number of lags."""
+    draws: int = Field(10_000, ge=0, le=10_000_000)
+    """Accepted draws. Under `ols`, only rotations and forecast paths are drawn."""
+    horizon: int = Field(20, ge=0, le=1000)
+    """Last horizon stored for responses and variance shares; 0 is impact."""
+    constant: bool = True
+    """Whether each equation has a constant."""
+    demean: bool = False
+    """Subtract each variable's sample mean first. Usually goes with `constant = false`."""
+
+
+class Prior(Settings):
+    """Omitted keys follow the preset for differenced data, or the one for levels."""
+
+    kind: Literal["ols", "diffuse", "niw", "minnesota"] = "minnesota"
+    """The prior on the reduced form."""
+    own_lag: float | dict[str, float] | None = None
+    """Prior mean of each variable's own first lag: one number, or one per variable. Preset: 0; in levels 1."""
+    tightness: Hyperparameter | None = None
+    """The Minnesota prior's λ: a number, `"mode"` (the preset) or `"sample"`."""
+    single_unit_root: Hyperparameter | Literal[False] | None = None
+    """δ, likewise, or `false`. Preset for `minnesota`: 1e-4; in levels `"mode"`."""
+    sum_of_coefficients: Hyperparameter | Literal[False] | None = None
+    """μ, likewise, or `false`. Preset for `minnesota`: `false`; in levels `"mode"`."""
+    anchor: Literal["initial", "sample"] | list[float] | None = None
+    """The dummy rows' mean: of the initial rows, of the whole sample, or given. Preset: sample; in levels initial."""
+    hyperprior: Literal["flat", "gamma"] | None = None
+    """Prior on λ, δ and μ. Preset: flat; in levels gamma."""
+    coefficient_variance: Positive | None = None
+    """For `niw`: each coefficient's prior variance, as a multiple of the residual variance. Preset: 10."""
+    stable: bool | None = None
+    """Redraw explosive coefficients. Preset: true for `diffuse` on differenced data and for `long-run`."""
+    burn_in: int = Field(3000, ge=200)
+    """Metropolis steps dropped, when anything is sampled."""
+    chain: int = Field(10_000, ge=200)
+    """Metropolis steps kept."""
+
+    def with_presets(self, differenced: bool, long_run: bool) -> "Prior":
+        preset: dict[str, Any] = {"stable": long_run or (self.kind == "diffuse" and differenced)}
+        if self.kind == "minnesota":
+            preset |= {
+                "tightness": "mode",
+                "single_unit_root": 1e-4 if differenced else "mode",
+                "sum_of_coefficients": False if differenced else "mode",
+            }
+        if self.kind == "niw":
+            preset["coefficient_variance"] = 10.0
+        dummy_rows = self.kind != "ols" and (self.single_unit_root or self.sum_of_coefficients)
+        if self.kind == "minnesota" or dummy_rows:
+            preset["anchor"] = "sample" if differenced else "initial"
+        if self.kind == "minnesota" or (dummy_rows and self.sum_of_coefficients):
+            preset["own_lag"] = 0.0 if differenced else 1.0
+        if self.kind == "minnesota" or (dummy_rows and self.kind == "niw"):
+            preset["hyperprior"] = "flat" if differenced else "gamma"
+        return self.model_copy(update={key: value for key, value in preset.items() if getattr(self, key) is None})
+
+    def without_effect(self) -> list[str]:
+        """Keys that are set, though this kind of prior does not use them."""
+        unused = {
+            "ols": ["own_lag", "tightness", "single_unit_root", "sum_of_coefficients", "anchor", "hyperprior"],
+            "diffuse": ["tightness", "hyperprior", *([] if self.sum_of_coefficients else ["own_lag"])],
+            "niw": ["tightness", *([] if self.sum_of_coefficients else ["own_lag"])],
+            "minnesota": [],
+        }[self.kind] + ([] if self.kind == "niw" else ["coefficient_variance"])
+        return [key for key in unused if getattr(self, key) is not None and getattr(self, key) is not False]
+
+
+class Span(Settings):
+    start: PeriodLabel
+    """First period."""
+    end: PeriodLabel | None = None
+    """Last period."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        _require_order(self.start, self.end)
+        return self
+
+
+class Dummy(Span):
+    """A regressor that is 1 from `start` to `end`, and for good when `end` is omitted."""
+
+
+class Narrative(Span):
+    """What is known of one shock in an episode: from `start` to `end`, or in `start` alone."""
+
+    shock: str
+    """The shock."""
+    sign: Literal["+", "-"] | None = None
+    """Its sign in every period of the episode."""
+    variable: str | None = None
+    """A variable whose unexpected change over the episode it dominated."""
+    exceeds: Literal["each", "all"] = "each"
+    """Its absolute contribution exceeds that of each other shock, or the sum of all of theirs."""
+
+    @model_validator(mode="after")
+    def _check_content(self) -> Self:
+        if self.sign is None and self.variable is None:
+            raise ValueError("this says nothing about the shock. Give a sign, a variable, or both.")
+        return self
+
+
+class Identification(Settings):
+    scheme: Literal["signs", "cholesky", "long-run"] = "signs"
+    """How shocks are told apart."""
+    shocks: dict[Name, list[str]] | list[Name] = []
+    """For `signs`, each shock's restrictions; otherwise the shocks' names in order (default: the variables')."""
+    narrative: list[Narrative] = []
+    """Restrictions on shocks in named episodes."""
+    redraw: Literal["joint", "rotation"] = "joint"
+    """After a failure, redraw everything, or keep the reduced form and redraw the rotation."""
+    max_tries: int = Field(200_000, ge=1, le=10**9)
+    """Give up when one draw takes this many tries."""
+
+
+class Pandemic(Settings):
+    """Lenza and Primiceri's volatility: residuals are larger for three periods from `start`, then decay to normal."""
+
+    start: PeriodLabel = "2020M03"
+    """The first abnormal period."""
+    volatility: Literal["mode", "sample"] | tuple[Positive, Positive, Positive, Annotated[float, Field(ge=0, lt=1)]] = (
+        "mode"
+    )
+    """`"mode"`, `"sample"`, or the three scales and the decay."""
+
+
+class Decomposition(Settings):
+    windows: list[tuple[PeriodLabel, PeriodLabel]] = []
+    """First and last period of windows for `shares`, beside each year. The report leads with the first."""
+    base_period: PeriodLabel | None = None
+    """Also store the measure `relative`: each component less its value in this period."""
+    closest_draws: int = Field(0, ge=0, le=100)
+    """Store this many draws whose responses are closest to the median ones."""
+    fan_draws: int = Field(0, ge=0, le=1000)
+    """Store this many draws of the deterministic component in `paths`."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        for window in self.windows:
+            _require_order(*window)
+        return self
+
+
+class Multipliers(Settings):
+    """Phillips multipliers of each shock."""
+
+    inflation: str
+    """The price variable, in logs."""
+    output: str
+    """The activity variable, in logs."""
+    horizon: int = Field(20, ge=0)
+    """Last horizon."""
+
+
+class Counterfactual(Settings):
+    """The data as they would have been without some shocks."""
+
+    without: list[str] = Field(min_length=1)
+    """The shocks that are switched off."""
+    start: PeriodLabel | None = None
+    """From this period on; omit for the whole sample."""
+
+
+class Forecast(Settings):
+    horizon: int = Field(8, ge=1, le=200)
+    """Periods to forecast."""
+    scenarios: dict[Name, dict[str, list[float] | dict[PeriodLabel, float]]] = {}
+    """By name, then variable: its values in the first periods, or by period, in the model's units."""
+
+
+class SvarStudy(VariablesStudy):
+    model: Model = Field(default_factory=Model)
+    identification: Identification
+    prior: Prior = Field(default_factory=Prior, validate_default=True)
+    pandemic: Pandemic | None = None
+    dummies: dict[Name, Dummy] = {}
+    """Exogenous dummies, by name. Each is a component of its own."""
+    decomposition: Decomposition = Field(default_factory=Decomposition)
+    multipliers: Multipliers | None = None
+    counterfactuals: dict[Name, Counterfactual] = {}
+    """Counterfactuals, by name."""
+    forecast: Forecast | None = None
+
+    @property
+    def shock_names(self) -> list[str]:
+        return list(self.identification.shocks or self.variables)
+
+    @property
+    def lead_variable(self) -> str:
+        """The headline variable, else the one called inflation, else the last."""
+        return self.headline or ("inflation" if "inflation" in self.variables else list(self.variables)[-1])
+
+    def restrictions(self) -> list[Restriction]:
+        shocks = self.identification.shocks
+        listed = shocks.items() if isinstance(shocks, dict) and self.identification.scheme == "signs" else ()
+        return [
+            restriction
+            for position, (shock, texts) in enumerate(listed)
+            for text in texts
+            for restriction in parse_restriction(text, list(self.variables), shock, position)
+        ]
+
+    @field_validator("prior")
+    @classmethod
+    def _fill_prior(cls, prior: Prior, info: ValidationInfo) -> Prior:
+        if "variables" not in info.data or "identification" not in info.data:
+            return prior
+        differenced = all(variable.transform not in ("level", "log") for variable in info.data["variables"].values())
+        return prior.with_presets(differenced, info.data["identification"].scheme == "long-run")
+
+    @model_validator(mode="after")
+    def _check_identification(self) -> Self:
+        identification, names, n = self.identification, self.shock_names, len(self.variables)
+        if identification.scheme == "signs" and not self.restrictions():
+            raise ValueError(
+                'identification: the scheme "signs" needs restrictions. Under [identification.shocks], '
+                'write lines such as: demand = ["output > 0", "inflation > 0"]'
+            )
+        if len(names) > n:
+            raise ValueError(f"identification.shocks: {len(names)} shocks for {n} variables. Name at most {n}.")
+        components = [*names, *self.dummies]
+        for name in components:
+            if name in RESERVED or components.count(name) > 1:
+                raise ValueError(f"'{name}' is already the name of a component. Give the shock or dummy another.")
+        if identification.narrative and identification.scheme != "signs":
+            raise ValueError('identification.narrative works with the scheme "signs" only. Remove one of them.')
+        zeros = [sum(one.is_zero for one in self.restrictions() if one.shock == shock) for shock in range(len(names))]
+        for rank, count in enumerate(sorted(zeros, reverse=True), 1):
+            if count > n - rank:
+                raise ValueError(
+                    f"identification.shocks: too many zeros. With {n} variables, one shock can have {n - 1}, "
+                    "the next one fewer, and so on. Remove a zero restriction."
+                )
+        if identification.redraw == "rotation" and (any(zeros) or identification.narrative):
+            raise ValueError('identification: zero and narrative restrictions need redraw = "joint". Set that.')
+        if self.model.draws < 1 and (self.prior.kind != "ols" or identification.scheme == "signs" or self.forecast):
+            raise ValueError("model.draws is 0, but this study needs draws. Use 1000 or more.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_prior(self) -> Self:
+        prior = self.prior
+        if isinstance(prior.own_lag, dict):
+            for name in prior.own_lag:
+                self.require_variable(name, "prior.own_lag")
+            if absent := [name for name in self.variables if name not in prior.own_lag]:
+                raise ValueError(f"prior.own_lag has no value for {listing(absent)}. Give one for each variable.")
+        if isinstance(prior.anchor, list) and len(prior.anchor) != len(self.variables):
+            raise ValueError(f"prior.anchor has {len(prior.anchor)} numbers. Give one for each variable.")
+        chosen = {"pandemic.volatility": self.pandemic and self.pandemic.volatility}
+        if prior.kind == "diffuse":
+            chosen |= {f"prior.{key}": getattr(prior, key) for key in ("single_unit_root", "sum_of_coefficients")}
+        for key, value in chosen.items():
+            if isinstance(value, str) and prior.kind in ("ols", "diffuse"):
+                raise ValueError(
+                    f'{key} = "{value}" needs a marginal likelihood, which the prior "{prior.kind}" lacks. '
+                    'Give numbers, or use the prior "minnesota".'
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_references(self) -> Self:
+        shocks = [("identification.narrative", one.shock) for one in self.identification.narrative]
+        shocks += [(f"counterfactuals.{name}", shock) for name, one in self.counterfactuals.items() for shock in one.without]
+        for where, shock in shocks:
+            if shock not in self.shock_names:
+                hint = did_you_mean(shock, self.shock_names) or f" They are {listing(self.shock_names)}."
+                raise ValueError(f"{where}: '{shock}' is not one of the shocks.{hint}")
+        for name in filter(None, (one.variable for one in self.identification.narrative)):
+            self.require_variable(name, "identification.narrative")
+        for scenario, paths in self.forecast.scenarios.items() if self.forecast else ():
+            if scenario == "unconditional" or not any(paths.values()):
+                raise ValueError(f"forecast.scenarios.{scenario}: give it another name and at least one value.")
+            for name in paths:
+                self.require_variable(name, f"forecast.scenarios.{scenario}")
+        for name in (self.multipliers.inflation, self.multipliers.output) if self.multipliers else ():
+            self.require_variable(name, "multipliers")
+            if self.variables[name].transform not in LOGGED:
+                raise ValueError(f"multipliers: '{name}' has no year-on-year rate. Use the transform log or dlog.")
+        return self
+
+
+def _require_order(start: str, end: str | None) -> None:
+    if end and parse_period(start)[0] > period_end(*parse_period(end)):
+        raise ValueError(f"the start, {start}, comes after the end, {end}. Swap them.")
