@@ -98,7 +98,9 @@ def _add_main_tables(study: SvarStudy, estimated: Estimated, workers: Workers, r
 def hold(study: SvarStudy, estimated_on: Inputs, inputs: Inputs, workers: Workers) -> Results:
     results = Results()
     draws = estimate(study, estimated_on, workers, Results()).draws
-    results.add("decompositions", decomposition.decompositions(study, regression(study, inputs, results), draws, workers))
+    results.add(
+        "decompositions", decomposition.decompositions(study, regression(study, inputs, results), draws, workers)
+    )
     return results
 
 

@@ -281,7 +281,9 @@ class SvarStudy(VariablesStudy):
     @model_validator(mode="after")
     def _check_references(self) -> Self:
         shocks = [("identification.narrative", one.shock) for one in self.identification.narrative]
-        shocks += [(f"counterfactuals.{name}", shock) for name, one in self.counterfactuals.items() for shock in one.without]
+        shocks += [
+            (f"counterfactuals.{name}", shock) for name, one in self.counterfactuals.items() for shock in one.without
+        ]
         for where, shock in shocks:
             if shock not in self.shock_names:
                 hint = did_you_mean(shock, self.shock_names) or f" They are {listing(self.shock_names)}."

@@ -19,7 +19,10 @@ def _proposal_root(log_density: Density, mode: Array, bounds: Array, step: float
     moves = step * np.eye(len(mode))
     hessian = np.array(
         [
-            [sum(s * t * log_density(centre + s * one + t * other) for s in (1, -1) for t in (1, -1)) for other in moves]
+            [
+                sum(s * t * log_density(centre + s * one + t * other) for s in (1, -1) for t in (1, -1))
+                for other in moves
+            ]
             for one in moves
         ]
     ) / (4 * step**2)

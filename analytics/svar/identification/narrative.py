@@ -69,13 +69,17 @@ class Narratives:
         # Signs have the same probability under every draw, so the simulated paths are made to meet them.
         self.paths = np.random.default_rng([study.seed, 2]).standard_normal((SIMULATED_PATHS, *self.outcomes.shape))
         for episode in (episode for episode in self.episodes if episode.given.sign):
-            self.paths[:, episode.dates, episode.shock] = episode.sign * np.abs(self.paths[:, episode.dates, episode.shock])
+            self.paths[:, episode.dates, episode.shock] = episode.sign * np.abs(
+                self.paths[:, episode.dates, episode.shock]
+            )
 
     def descriptions(self) -> list[str]:
         return [f"the narrative restriction on {one.given.shock} in {one.given.start}" for one in self.episodes]
 
     def _responses(self, coefficients: Array, impact: Array) -> Array:
-        return responses(lag_matrices(coefficients, self.lags), impact, max(len(one.dates) for one in self.episodes) - 1)
+        return responses(
+            lag_matrices(coefficients, self.lags), impact, max(len(one.dates) for one in self.episodes) - 1
+        )
 
     def met(self, coefficients: Array, impact: Array) -> Mask:
         """(episode, draw): whether the shocks that a draw finds in the data meet each restriction."""

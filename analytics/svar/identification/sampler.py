@@ -54,7 +54,11 @@ class Sampler:
 
     def draw(self, workers: Workers, results: Results) -> Draws:
         count = 1 if self.posterior.is_point and not self.rotate else self.study.model.draws
-        if self.posterior.is_point and self.stable_only and not is_stable(lag_matrices(self.posterior.coefficients, self.lags))[0]:
+        if (
+            self.posterior.is_point
+            and self.stable_only
+            and not is_stable(lag_matrices(self.posterior.coefficients, self.lags))[0]
+        ):
             raise EstimationError(self._unstable_message("The least-squares VAR is explosive"))
         parts = workers.map_here(self._block, blocks(count, DRAWS_PER_BLOCK), label="Draws")
         coefficients, impact, states, tries, log_weights = (
@@ -62,7 +66,9 @@ class Sampler:
             for name in ("coefficients", "impact", "states", "tries", "log_weights")
         )
         results.statistic("acceptance_rate", count / tries.sum())
-        results.statistic("unstable_share", sum(part.unstable for part in parts) / sum(part.candidates for part in parts))
+        results.statistic(
+            "unstable_share", sum(part.unstable for part in parts) / sum(part.candidates for part in parts)
+        )
         if self.identification.redraw == "rotation":
             given_up = int(((tries - 1) // kernel.TRIES_PER_REDUCED_FORM).sum())
             results.statistic("reduced_forms_given_up", given_up)

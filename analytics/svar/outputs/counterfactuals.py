@@ -13,7 +13,13 @@ from domain.work import Workers, blocks
 
 
 def add_counterfactual(
-    name: str, wanted: Counterfactual, study: SvarStudy, data: Regression, draws: Draws, workers: Workers, results: Results
+    name: str,
+    wanted: Counterfactual,
+    study: SvarStudy,
+    data: Regression,
+    draws: Draws,
+    workers: Workers,
+    results: Results,
 ) -> None:
     start = max(data.row(wanted.start), 0) if wanted.start else 0
     length, panel = len(data.periods) - start, data.panel

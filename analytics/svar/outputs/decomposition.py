@@ -107,7 +107,9 @@ def _splits(study: SvarStudy, history: History, results: Results) -> list[_Split
             )
             splits.append(_Split(history, relative, row))
         else:
-            results.note("base_outside", f"The sample does not cover the base period {base}, so nothing is relative to it.")
+            results.note(
+                "base_outside", f"The sample does not cover the base period {base}, so nothing is relative to it."
+            )
     return splits
 
 
@@ -140,7 +142,11 @@ def decompose(study: SvarStudy, data: Regression, draws: Draws, workers: Workers
     def add_shocks(slab: Slab) -> None:
         shocks.append(summarise_or_point(slab.shocks[: len(names)], overwrite=True))
 
-    _sweep(history, [*(split.add for split in rates), add_shocks, *(split.add for split in splits if not split.shares)], workers)
+    _sweep(
+        history,
+        [*(split.add for split in rates), add_shocks, *(split.add for split in splits if not split.shares)],
+        workers,
+    )
     columns = {name: np.hstack([part[name] for part in shocks]) for name in shocks[0]}
     labels = {"name": "shock", "unit": "standard deviations", "frequency": data.panel.frequency}
     results.add("paths", labelled({"variable": names, "period": data.periods}, columns, **labels))
@@ -161,4 +167,6 @@ def _dispersion(split: _Split, results: Results) -> None:
     deviation = np.nanstd(initial if measure.name == "model" else measure.observed, ddof=1)
     band = summarise(last)
     results.statistic("deterministic_dispersion", float(last.std(ddof=1) / deviation), label=measure.variable)
-    results.statistic("deterministic_spread", float((band["p84"] - band["p16"]) / 2 / deviation), label=measure.variable)
+    results.statistic(
+        "deterministic_spread", float((band["p84"] - band["p16"]) / 2 / deviation), label=measure.variable
+    )

@@ -70,7 +70,10 @@ class IdentifiedSet:
                 last = list(by_measure.values())[-1]
                 by_measure["relative"] = last - last[row]
             axes = {"period": data.periods, "component": self.roles.shocks}
-            parts += [labelled(axes, self._columns(forms), variable=variable, measure=name) for name, forms in by_measure.items()]
+            parts += [
+                labelled(axes, self._columns(forms), variable=variable, measure=name)
+                for name, forms in by_measure.items()
+            ]
         return pd.concat(parts)
 
     def shares(self, windows: dict[str, list[Window]]) -> pd.DataFrame:

@@ -40,7 +40,7 @@ def _filtered(weights: Array, paths: Array, length: int) -> Array:
             (np.add if weights[lag] > 0 else np.subtract)(result, earlier, out=result)
         else:
             result += weights[lag] * earlier
-    return result
+    return np.asarray(result)
 
 
 def measures_of(data: Regression, variable: str) -> list[Measure]:

@@ -47,7 +47,7 @@ def newey_west(inflation: Array, growth: Array, horizon: int) -> tuple[float, fl
     slope = x @ y / (x @ x)
     scores, reach = x * (y - slope * x), horizon + 1
     covariances = sum((1 - lag / (reach + 1)) * scores[lag:] @ scores[:-lag] for lag in range(1, reach + 1))
-    return float(slope), float(np.sqrt(max(scores @ scores + 2 * covariances, 0)) / (x @ x))
+    return float(slope), float(np.sqrt(np.maximum(scores @ scores + 2 * covariances, 0)) / (x @ x))
 
 
 def _level_response(theta: Array, data: Regression, variable: str) -> Array:
@@ -75,7 +75,9 @@ def add_multipliers(
     pair = [measures_of(data, name)[-1] for name in (wanted.inflation, wanted.output)]
     length, names = len(data.periods) - max(measure.first_row for measure in pair), study.shock_names
     if length < wanted.horizon + _FEWEST_WINDOWS:
-        raise DataError(f"The sample has {length} periods, too few for multipliers.horizon = {wanted.horizon}. Lower it.")
+        raise DataError(
+            f"The sample has {length} periods, too few for multipliers.horizon = {wanted.horizon}. Lower it."
+        )
     regressors = data.regressors
 
     def per_draw(part: slice) -> Array:
@@ -95,7 +97,9 @@ def add_multipliers(
         [
             [newey_west(*medians, h) for h in range(wanted.horizon + 1)]
             for name in names
-            for medians in [(_medians(decomposed, pair[0], name)[-length:], _medians(decomposed, pair[1], name)[-length:])]
+            for medians in [
+                (_medians(decomposed, pair[0], name)[-length:], _medians(decomposed, pair[1], name)[-length:])
+            ]
         ]
     )
     estimate, margin = fitted[..., 0], _NINETY_PERCENT * fitted[..., 1]

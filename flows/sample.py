@@ -1,0 +1,42 @@
+"""Loading the bundled sample of real data."""
+
+import io
+from pathlib import Path
+
+import pandas as pd
+
+from domain.releases import Raw, Release, SeriesInfo, Vintage
+from flows.context import Context
+from warehouse import loading
+
+FILE = Path(__file__).parent / "library" / "sample" / "vintages.csv.gz"
+
+_UK, _US = "ONS via the Bank of England (bundled sample)", "BEA (bundled sample)"
+SERIES = {
+    info.name: info
+    for info in (
+        SeriesInfo("SAMPLE_UK_GDP", "Q", "UK real GDP", "millions of pounds, chained volume", _UK),
+        SeriesInfo("SAMPLE_UK_CPI", "Q", "UK consumer prices, seasonally adjusted", "index", _UK),
+        SeriesInfo("SAMPLE_US_GDP", "Q", "US real GDP", "billions of chained 2017 dollars, annual rate", _US),
+        SeriesInfo("SAMPLE_US_DEFLATOR", "Q", "US GDP deflator", "index, 2017 = 100", _US),
+    )
+}
+
+
+def load_sample(context: Context) -> loading.Loaded:
+    raw = Raw(FILE.read_bytes(), "the bundled sample")
+    rows = pd.read_csv(io.BytesIO(raw.body), compression="gzip", float_precision="round_trip", parse_dates=["vintage_date"])
+    codes, labels = pd.factorize(rows["period"])
+    rows["period"] = pd.PeriodIndex(labels, freq="Q").to_timestamp()[codes]
+    vintages = tuple(
+        Vintage(
+            SERIES[name],
+            date.date(),
+            "first_seen" if SERIES[name].source == _US else "publisher",
+            own["period"].to_numpy(),
+            own["value"].to_numpy(),
+            raw.sha256,
+        )
+        for (name, date), own in rows.groupby(["series", "vintage_date"])
+    )
+    return loading.load(context.store, Release(raw.origin, vintages, (raw,)))

@@ -1,0 +1,151 @@
+"""The historical decomposition: what drove the data, and how sure that is."""
+
+import pandas as pd
+
+from domain.results import Run
+from reports import charts, headline, palette
+from reports.document import Block, Figure, Section, Table, Text
+from reports.methods.svar.summary import lead_window, leading_share, named_windows, shocks_of, window_label
+from reports.wording import heading, interval, number, period, words
+
+_RECENT_YEARS = 6
+
+
+def _has_bands(run: Run) -> bool:
+    return bool(run.rows("decompositions")["p16"].notna().any())
+
+
+def drivers(run: Run) -> Section:
+    rows, colours = headline.rows_of(run), headline.colours_of(run)
+    variable = words(headline.variable_of(run))
+    bars = "each shock's median contribution" if _has_bands(run) else "each shock's contribution"
+    caption = f"Bars are {bars}. The deterministic part is the path with no shocks at all."
+    if _has_bands(run):
+        caption += " Medians do not add up exactly; the residual is what they leave over."
+    blocks: list[Block] = [
+        Figure("decomposition", f"{heading(variable)} by source", charts.stacked(headline.recent(rows), colours), caption)
+    ]
+    relative = run.rows("decompositions", variable=headline.variable_of(run), measure="relative", estimator="main")
+    if len(relative):
+        base = period(relative["period"].min(), relative["frequency"].iloc[0])
+        chart = charts.stacked(relative, colours, y_title=heading(headline.point_unit(rows)))
+        blocks.append(Figure("since-base-period", f"The change in {variable} since {base}", chart))
+    blocks.append(_latest_table(run, rows))
+    return Section(f"What drove {variable}", blocks)
+
+
+def _latest_table(run: Run, rows: pd.DataFrame) -> Table:
+    last = headline.recent(rows, 6)
+    labels = last["period"].map(lambda day: period(day, rows["frequency"].iloc[0]))
+    table = last.assign(period=labels).pivot(index="component", columns="period", values="estimate")
+    table = table.loc[list(headline.colours_of(run))]
+    table.loc["observed"] = last.groupby(labels)["observed"].first()
+    table = table.rename(index=heading).rename_axis(index="Component", columns=None).reset_index()
+    return Table("latest-periods", "The latest periods", table, f"In {headline.point_unit(rows)}.")
+
+
+def uncertainty(run: Run) -> Section:
+    rows, colours = headline.recent(headline.rows_of(run)), headline.colours_of(run)
+    has_set = rows["lower_bound"].notna().any()
+    blocks: list[Block] = []
+    if _has_bands(run):
+        unit = heading(headline.point_unit(rows))
+        panels = [_contribution(rows[rows["component"] == shock], colours[shock], unit) for shock in shocks_of(run)]
+        caption = "The median, inside its 68% and 90% posterior bands."
+        if has_set:
+            caption += (
+                " Dashed lines are the identified set: with the VAR at its posterior mean, "
+                "the data and the signs allow any value between them."
+            )
+        chart = charts.grid(panels, 2 if len(panels) in (2, 4) else 3, share_y=True)
+        blocks.append(Figure("contributions", "Each shock's contribution, with its uncertainty", chart, caption))
+    if has_set:
+        blocks.append(Text(_data_or_prior(run)))
+    blocks.append(_shares_table(run))
+    return Section("How sure is that?" if _has_bands(run) else "Shares", blocks)
+
+
+def _contribution(rows: pd.DataFrame, colour: str, unit: str) -> charts.Chart:
+    edges = [edge for edge in ("lower_bound", "upper_bound") if rows[edge].notna().any()]
+    return charts.layers(
+        charts.band(rows.drop(columns=edges), "period", unit, colour),
+        *(charts.lines(rows, "period", unit, y=edge, dashed=True) for edge in edges),
+        title=heading(rows["component"].iloc[0]),
+    )
+
+
+def _data_or_prior(run: Run) -> str:
+    row = leading_share(run)
+    lower, upper, shock = row["lower_bound"], row["upper_bound"], words(row["component"])
+    ruled_out = 1 - max(min(upper, 1) - max(lower, 0), 0)
+    text = (
+        f"For {window_label(run, lead_window(run))}, the data and the sign restrictions alone put the share of {shock} "
+        f"anywhere from {interval(lower, upper, 2)}, which rules out {ruled_out:.0%} of the range from 0 to 1. "
+    )
+    if lower > 0.5:
+        return text + (
+            f"That {shock} was the main driver therefore comes from the data. Only the figure of "
+            f"{number(row['estimate'], 2)} within that range comes from the prior on rotations."
+        )
+    return text + (
+        f"The data cannot say which shock was the main driver. The median of {number(row['estimate'], 2)} comes from "
+        "the prior on rotations, which treats all the admissible ones as equally likely and which no data ever revise."
+    )
+
+
+def _shares_table(run: Run) -> Table:
+    shares = run.rows("shares", variable=headline.variable_of(run))
+    years = shares[shares["from_period"].dt.year == shares["to_period"].dt.year]
+    recent = [rows for _, rows in years.groupby(["from_period", "to_period"])][-_RECENT_YEARS:]
+    windows = {window_label(run, rows): rows for rows in (lead_window(run), *named_windows(run, shares), *recent)}
+    rows = pd.concat([rows.assign(window=label) for label, rows in windows.items()])
+    if shares["component"].nunique() == 2:
+        rows = rows[rows["component"] == leading_share(run)["component"]]  # The other is the rest.
+    names = {
+        "window": "Window",
+        "component": "Shock",
+        "estimate": "Share",
+        "p16": "16%",
+        "p84": "84%",
+        "probability_largest": "P(main driver)",
+        "lower_bound": "Set from",
+        "upper_bound": "Set to",
+    }
+    table = rows.assign(component=rows["component"].map(heading))[list(names)].rename(columns=names)
+    caption = (
+        "A shock's contribution over the window, as a share of all shocks' contributions, computed in each draw. "
+        "It leaves the range from 0 to 1 when shocks pull in opposite directions, and says little when they cancel."
+    )
+    return Table("shares", "Shares by window", table.dropna(axis="columns", how="all"), caption)
+
+
+def background(run: Run) -> Section:
+    colours, lead = headline.colours_of(run), headline.variable_of(run)
+    rows = headline.rows_of(run)
+    blocks: list[Block] = []
+    if len(headline.recent(rows)) < len(rows):
+        blocks.append(Figure("whole-sample", f"{heading(lead)} over the whole sample", charts.stacked(rows, colours)))
+    if others := [name for name in run.info.spec["variables"] if name != lead]:
+        panels = [charts.stacked(headline.recent(headline.rows_of(run, name)), colours, title=heading(name)) for name in others]
+        blocks.append(Figure("other-variables", "The other variables", charts.grid(panels, 2, height=220)))
+    closest = run.rows("decompositions", variable=lead, measure=rows["measure"].iloc[0])
+    if ranks := [name for name in closest["estimator"].unique() if name.startswith("closest_")][:3]:
+        panels = [
+            charts.stacked(headline.recent(closest[closest["estimator"] == rank], 29), colours, title=heading(rank))
+            for rank in ranks
+        ]
+        caption = "Single draws whose responses are nearest the median ones. They can still tell different stories."
+        blocks.append(Figure("closest-draws", "The closest draws", charts.grid(panels, 3, share_y=True), caption))
+    return Section("The wider picture", blocks)
+
+
+def deterministic_figure(run: Run) -> Figure:
+    rows = headline.rows_of(run)
+    rows, unit = rows[rows["component"] == "deterministic"], heading(headline.short_unit(rows))
+    colours = {"deterministic": palette.INDIGO, "observed": palette.INK}
+    chart = charts.layers(
+        charts.lines(rows.assign(name="observed"), "period", unit, "name", colours, y="observed"),
+        charts.band(rows, "period", unit, zero=False, name="deterministic", colours=colours),
+    )
+    caption = "The path with no shocks: its median, inside its 68% and 90% bands."
+    return Figure("deterministic", "The deterministic component", chart, caption)
