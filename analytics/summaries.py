@@ -8,6 +8,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from analytics.arrays import Array
+from analytics.selection import order_statistics
 
 QUANTILES = {"p05": 0.05, "p16": 0.16, "median": 0.5, "p84": 0.84, "p95": 0.95}
 
@@ -15,21 +16,15 @@ Summary = dict[str, Array]
 
 
 def summarise(draws: Array, *, overwrite: bool = False) -> Summary:
-    """Mean and quantiles over the last axis; ``estimate`` is the median.
-
-    Quantiles interpolate as numpy's do. One sort along the contiguous axis is several times faster than
-    ``np.quantile``. With ``overwrite`` that sort happens in place.
-    """
-    mean = draws.mean(axis=-1)
-    ordered = draws if overwrite else np.array(draws, order="C")
-    ordered.sort(axis=-1)
-    last = ordered.shape[-1] - 1
-    summary = {"mean": mean}
-    for name, level in QUANTILES.items():
-        below = int(level * last)
-        low, high = ordered[..., below], ordered[..., min(below + 1, last)]
-        summary[name] = low + (level * last - below) * (high - low)
-    return {"estimate": summary["median"], **summary}
+    """Mean and quantiles over the last axis, interpolated as numpy's are; ``estimate`` is the median."""
+    last = draws.shape[-1] - 1
+    places = np.array(list(QUANTILES.values())) * last
+    below = places.astype(np.int64)
+    ranks, where = np.unique(np.r_[below, np.minimum(below + 1, last)], return_inverse=True)
+    low, high = np.split(order_statistics(draws, ranks)[..., where], 2, axis=-1)
+    quantiles = low + (places - below) * (high - low)
+    summary = {name: quantiles[..., at] for at, name in enumerate(QUANTILES)}
+    return {"estimate": summary["median"], "mean": draws.mean(axis=-1), **summary}
 
 
 def labelled(
@@ -51,16 +46,16 @@ def labelled(
     return pd.DataFrame({**rows, **constants})
 
 
-def summarise_or_point(draws: Array, *, overwrite: bool = False) -> Summary:
+def summarise_or_point(draws: Array) -> Summary:
     """Like ``summarise``, but a single draw is a point estimate, with no bands."""
-    return {"estimate": draws[..., 0].copy()} if draws.shape[-1] == 1 else summarise(draws, overwrite=overwrite)
+    return {"estimate": draws[..., 0].copy()} if draws.shape[-1] == 1 else summarise(draws)
 
 
-def median_error(ordered: Array, effective_size: float) -> Array:
-    """The simulation standard error of the median of draws sorted along the last axis.
+def median_error(draws: Array, effective_size: float) -> Array:
+    """The simulation standard error of the median over the last axis.
 
     The median's rank is binomial, so the order statistics two standard errors either side give its scale.
     """
     reach = min(1 / np.sqrt(effective_size), 0.5)
-    low, high = (round((0.5 + side * reach) * (ordered.shape[-1] - 1)) for side in (-1, 1))
-    return np.asarray((ordered[..., high] - ordered[..., low]) / 4)
+    ends = order_statistics(draws, np.rint((0.5 + np.array([-reach, reach])) * (draws.shape[-1] - 1)).astype(np.int64))
+    return np.asarray((ends[..., 1] - ends[..., 0]) / 4)

@@ -25,7 +25,7 @@ SERIES = {
 
 def load_sample(context: Context) -> loading.Loaded:
     raw = Raw(FILE.read_bytes(), "the bundled sample")
-    rows = pd.read_csv(io.BytesIO(raw.body), compression="gzip", float_precision="round_trip", parse_dates=["vintage_date"])
+    rows = pd.read_csv(io.BytesIO(raw.body), compression="gzip", parse_dates=["vintage_date"])
     codes, labels = pd.factorize(rows["period"])
     rows["period"] = pd.PeriodIndex(labels, freq="Q").to_timestamp()[codes]
     vintages = tuple(

@@ -46,9 +46,11 @@ def data_file(requirement: str, member: str, sha256: str) -> io.BytesIO:
 def main() -> None:
     uk = pd.read_parquet(data_file(*UK))
     uk = uk.assign(series=uk["variable"].map({"gdpkp": "SAMPLE_UK_GDP", "cpisa": "SAMPLE_UK_CPI"}))
-    us = pd.read_csv(data_file(*US), parse_dates=["date"], float_precision="round_trip")
+    us = pd.read_csv(data_file(*US), parse_dates=["date"])
     us = us.rename(columns={"gdpc1": "SAMPLE_US_GDP", "gdpdef": "SAMPLE_US_DEFLATOR"})
-    us = us.melt("date", ["SAMPLE_US_GDP", "SAMPLE_US_DEFLATOR"], "series").assign(vintage_date=pd.Timestamp(US_KNOWN_BY))
+    us = us.melt("date", ["SAMPLE_US_GDP", "SAMPLE_US_DEFLATOR"], "series").assign(
+        vintage_date=pd.Timestamp(US_KNOWN_BY)
+    )
     rows = pd.concat([uk, us]).dropna(subset=["series", "value"])
     rows = rows.assign(period=rows["date"].dt.to_period("Q"))[["series", "vintage_date", "period", "value"]]
     text = rows.sort_values(["series", "period", "vintage_date"]).to_csv(index=False, lineterminator="\n")

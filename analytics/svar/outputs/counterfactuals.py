@@ -42,7 +42,7 @@ def add_counterfactual(
             values = measure.observed[first:, None] - measure.of(removed[measure.position], len(data.periods) - first)
             rows = labelled(
                 {"period": data.periods[first:]},
-                summarise_or_point(values, overwrite=True),
+                summarise_or_point(values),
                 name="counterfactual",
                 label=name,
                 variable=variable,

@@ -43,7 +43,7 @@ class _Split:
         if self.shares:
             self.shares.add(rows, values[: history.deterministic])
         self.last_deterministic = values[history.deterministic, -1].copy()
-        for name, column in summarise_or_point(values, overwrite=True).items():
+        for name, column in summarise_or_point(values).items():
             shape = (len(history.components), len(history.data.periods))
             self.summary.setdefault(name, np.empty(shape))[:, rows] = column
 
@@ -140,7 +140,7 @@ def decompose(study: SvarStudy, data: Regression, draws: Draws, workers: Workers
     shocks: list[Summary] = []
 
     def add_shocks(slab: Slab) -> None:
-        shocks.append(summarise_or_point(slab.shocks[: len(names)], overwrite=True))
+        shocks.append(summarise_or_point(slab.shocks[: len(names)]))
 
     _sweep(
         history,

@@ -45,7 +45,7 @@ def summarise_responses(
         for step in range(1, horizon + 1):
             variance[:, step] += variance[:, step - 1]
         variance /= variance.sum(axis=0)
-        return summarise_or_point(own[:named], overwrite=True), summarise_or_point(variance[:named], overwrite=True)
+        return summarise_or_point(own[:named]), summarise_or_point(variance[:named])
 
     parts = workers.map_here(summarise_variable, list(theta))
     axes = {"variable": variables, "shock": shocks, "horizon": range(horizon + 1)}

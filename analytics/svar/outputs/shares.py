@@ -56,7 +56,7 @@ class Shares:
         with np.errstate(divide="ignore", invalid="ignore"):
             shares = totals / totals.sum(axis=0)
             largest = (shares == shares.max(axis=0)).mean(axis=1)
-            summary = summarise(shares, overwrite=True)
+            summary = summarise(shares)
         if totals.shape[1] == 1:
             return {"estimate": summary["estimate"]}
         # A ratio whose denominator can be near zero has no mean.

@@ -46,7 +46,9 @@ def _estimation(run: Run) -> str:
         effective = run.statistic("effective_sample_size") or 0
         text += f", worth {effective:,.0f} after importance weighting. " if effective < spec["model"]["draws"] else ". "
     if prior["kind"] == "ols":
-        text += f"The VAR is {'explosive' if unstable else 'stable'}. No band reflects the uncertainty of its estimates. "
+        text += (
+            f"The VAR is {'explosive' if unstable else 'stable'}. No band reflects the uncertainty of its estimates. "
+        )
     else:
         fate = "were redrawn" if prior["stable"] else "are kept"
         text += f"{unstable:.1%} of the draws have a root on or outside the unit circle and {fate}. "
@@ -66,12 +68,16 @@ def _dispersion(run: Run) -> Block:
         f"In the last period, half its 68% range is {number(spread, 2)} standard deviations of {words(variable)}, "
         f"and its own standard deviation over draws is {number(dispersion, 2)} of them."
     )
+    if dispersion > max(3 * spread, UNRELIABLE_SPREAD):
+        measured += " A few explosive draws inflate the second figure; they do not move the medians."
     if spread < UNRELIABLE_SPREAD:
         return Text(f"The deterministic component is well pinned down. {measured}")
     if any(one["transform"] == "log" for one in run.info.spec["variables"].values()):
         cure = "In growth rates (transform dlog), the single-unit-root prior cures this: prior.single_unit_root = 1e-4."
     elif (run.statistic("single_unit_root") or 1) <= 1e-3 and run.info.spec["prior"].get("anchor") == "sample":
-        cure = "The single-unit-root prior is already tight, so the VAR is close to a unit root: difference the variable."
+        cure = (
+            "The single-unit-root prior is already tight, so the VAR is close to a unit root: difference the variable."
+        )
     else:
         cure = 'The single-unit-root prior cures this: set prior.single_unit_root = 1e-4 and prior.anchor = "sample".'
     return Callout(

@@ -23,7 +23,9 @@ def drivers(run: Run) -> Section:
     if _has_bands(run):
         caption += " Medians do not add up exactly; the residual is what they leave over."
     blocks: list[Block] = [
-        Figure("decomposition", f"{heading(variable)} by source", charts.stacked(headline.recent(rows), colours), caption)
+        Figure(
+            "decomposition", f"{heading(variable)} by source", charts.stacked(headline.recent(rows), colours), caption
+        )
     ]
     relative = run.rows("decompositions", variable=headline.variable_of(run), measure="relative", estimator="main")
     if len(relative):
@@ -126,7 +128,10 @@ def background(run: Run) -> Section:
     if len(headline.recent(rows)) < len(rows):
         blocks.append(Figure("whole-sample", f"{heading(lead)} over the whole sample", charts.stacked(rows, colours)))
     if others := [name for name in run.info.spec["variables"] if name != lead]:
-        panels = [charts.stacked(headline.recent(headline.rows_of(run, name)), colours, title=heading(name)) for name in others]
+        panels = [
+            charts.stacked(headline.recent(headline.rows_of(run, name)), colours, title=heading(name))
+            for name in others
+        ]
         blocks.append(Figure("other-variables", "The other variables", charts.grid(panels, 2, height=220)))
     closest = run.rows("decompositions", variable=lead, measure=rows["measure"].iloc[0])
     if ranks := [name for name in closest["estimator"].unique() if name.startswith("closest_")][:3]:

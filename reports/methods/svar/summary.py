@@ -72,11 +72,17 @@ def _share_sentence(run: Run) -> str:
 def finding(run: Run) -> str:
     last = headline.recent(headline.rows_of(run), 1)
     rows, unit = last.set_index("component"), headline.short_unit(last)
-    level = number(last["observed"].iloc[0]) + (unit.replace("percent", "%", 1) if unit.startswith("percent") else f" ({unit})")
+    level = number(last["observed"].iloc[0]) + (
+        unit.replace("percent", "%", 1) if unit.startswith("percent") else f" ({unit})"
+    )
     parts = []
-    for position, (name, row) in enumerate(rows.loc[shocks_of(run)].sort_values("estimate", key=abs, ascending=False).head(3).iterrows()):
+    for position, (name, row) in enumerate(
+        rows.loc[shocks_of(run)].sort_values("estimate", key=abs, ascending=False).head(3).iterrows()
+    ):
         size = number(row["estimate"], sign=True) + (" points" if position == 0 and unit.startswith("percent") else "")
-        band = "" if pd.isna(row["p16"]) else f" ({'' if position else '68% interval '}{interval(row['p16'], row['p84'])})"
+        band = (
+            "" if pd.isna(row["p16"]) else f" ({'' if position else '68% interval '}{interval(row['p16'], row['p84'])})"
+        )
         parts.append(f"{words(name)} {'' if position else 'contributed '}{size}{band}")
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
     return (
