@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytics.bounds import market
+from analytics.bounds import general, market
 from analytics.bounds.fit import Fit, History, estimate, history, read_panel
 from analytics.bounds.study import BoundsStudy
 from analytics.methods import Method
@@ -19,7 +19,10 @@ def run(study: BoundsStudy, inputs: Inputs, workers: Workers) -> Results:
     panel = read_panel(study, inputs, results)
     fit = estimate(study, panel, results)
     past = history(study, panel)
-    market.analyse(study, fit, past, workers, results)
+    if study.identification:
+        general.analyse(study, fit, past, results)
+    else:
+        market.analyse(study, fit, past, workers, results)
     _add_reduced_form(results, fit, past)
     return results
 
@@ -27,7 +30,10 @@ def run(study: BoundsStudy, inputs: Inputs, workers: Workers) -> Results:
 def hold(study: BoundsStudy, first: Inputs, second: Inputs, workers: Workers) -> Results:
     fit, results = estimate(study, read_panel(study, first, Results()), Results()), Results()
     past = history(study, read_panel(study, second, results))
-    market.decompose(results, fit, market.arc_of(study, fit), past)
+    if study.identification:
+        general.decompose(results, fit, general.identify(study, fit), past)
+    else:
+        market.decompose(results, fit, market.arc_of(study, fit), past)
     return results
 
 

@@ -1,15 +1,18 @@
 """The keys of a ``bounds`` study."""
 
-from typing import Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from analytics.bounds.limits import ArcModel
-from analytics.study import Variable, VariablesStudy
+from analytics.study import Name, Variable, VariablesStudy
+from analytics.svar.identification.grammar import Restriction, parse_restriction
 from domain.errors import listing
-from domain.settings import PeriodLabel
+from domain.settings import PeriodLabel, Settings
 
 MARKET = ("price", "quantity")
+
+_RESERVED = ("deterministic", "residual", "unidentified")
 
 
 class BoundsModel(ArcModel):
@@ -20,31 +23,90 @@ class BoundsModel(ArcModel):
     origin: PeriodLabel | None = None
     """The first period whose shocks are counted. Omit for the first residual."""
     draws: int = Field(10_000, ge=0)
-    """Posterior draws for prior-robust inference; 0 for the sets at the OLS estimate alone."""
+    """Posterior draws for prior-robust inference; 0 for the sets at the OLS estimate alone, which is all that
+    a study with `[identification]` has."""
     credibility: float = Field(0.68, gt=0, lt=1)
     """The level of the robust credible intervals."""
     stable_only: bool = True
     """Discard posterior draws with a root on or outside the unit circle."""
     threshold: float = 0.0
     """The lower and upper probabilities are of a contribution above this."""
+    rotations: int = Field(20_000, ge=1, le=1_000_000)
+    """With `[identification]`: admissible rotations to draw, for the mean and for an inner approximation."""
+
+
+class Signs(Settings):
+    """Restrictions of your own, in place of those on supply and demand."""
+
+    scheme: Literal["signs"] = "signs"
+    """The only scheme that leaves a set."""
+    shocks: dict[Name, list[str]] = Field(min_length=1)
+    """Each shock's sign and zero restrictions, written as for `svar`."""
 
 
 class BoundsStudy(VariablesStudy):
     """Everything that sign restrictions allow, with no prior on the rotation."""
 
-    headline: str | None = "price"
-    """The variable that reports lead with."""
+    headline: str | None = None
+    """The variable that reports lead with. Omit for `price`, else the first."""
     model: BoundsModel = Field(default_factory=BoundsModel)
+    identification: Signs | None = None
 
     def ordered_variables(self) -> dict[str, Variable]:
-        return {name: self.variables[name] for name in MARKET}
+        return self.variables if self.identification else {name: self.variables[name] for name in MARKET}
 
     def scale_ratio(self) -> float:
         """What the variables' ``scale`` multiplies an elasticity by."""
         return abs(self.variables["quantity"].scale / self.variables["price"].scale)
 
+    def restrictions(self) -> dict[str, list[Restriction]]:
+        shocks, names = self.identification.shocks if self.identification else {}, list(self.variables)
+        return {
+            shock: [one for text in texts for one in parse_restriction(text, names, shock, at)]
+            for at, (shock, texts) in enumerate(shocks.items())
+        }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_defaults(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not isinstance(variables := given.get("variables"), dict):
+            return given
+        given = {"headline": "price" if "price" in variables else next(iter(variables), None), **given}
+        if "identification" in given and isinstance(model := given.get("model", {}), dict):
+            given["model"] = {"draws": 0, **model}
+        return given
+
     @model_validator(mode="after")
-    def _check_variables(self) -> Self:
-        if set(self.variables) != set(MARKET):
-            raise ValueError(f"the variables are {listing(self.variables)}. Name them 'price' and 'quantity'.")
+    def _check_market(self) -> Self:
+        if self.identification is None and set(self.variables) != set(MARKET):
+            raise ValueError(
+                f"the variables are {listing(self.variables)}. Name them 'price' and 'quantity', or say what "
+                "identifies the shocks in [identification.shocks]."
+            )
+        if self.identification and (self.model.draws or self.model.supply_elasticity or self.model.demand_elasticity):
+            raise ValueError(
+                "model.draws and limits on elasticities apply only to the supply-and-demand model of 'price' and "
+                "'quantity'. Remove them, or remove [identification]."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_restrictions(self) -> Self:
+        restrictions, n = self.restrictions(), len(self.variables)
+        if len(restrictions) > n:
+            raise ValueError(f"identification.shocks: {len(restrictions)} shocks for {n} variables. Drop a shock.")
+        for shock, own in restrictions.items():
+            where = f"identification.shocks.{shock}"
+            if shock in _RESERVED:
+                raise ValueError(f"{where}: that name belongs to a part of every decomposition. Choose another.")
+            if not own:
+                raise ValueError(f"{where} has no restriction. Add one, or leave the shock out.")
+            if sized := [one.description for one in own if one.bound]:
+                raise ValueError(f"{where}: {sized[0]} limits a response's size. Compare with 0, or use svar.")
+        zeros = sorted((sum(one.is_zero for one in own) for own in restrictions.values()), reverse=True)
+        if any(count >= n - position for position, count in enumerate(zeros)):
+            raise ValueError(
+                f"identification.shocks has too many zeros: with {n} variables one shock may have {n - 1}, "
+                "the next one fewer, and so on. Drop a zero."
+            )
         return self

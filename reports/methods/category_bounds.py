@@ -9,6 +9,9 @@ from reports import charts, palette, wording
 from reports.document import Block, Figure, Section, Story, Table, Text
 from reports.methods import sets
 
+_SHOWN = 120
+"""Periods in a small panel."""
+
 
 def finding(run: Run) -> str:
     rows = sets.history(run)
@@ -21,13 +24,12 @@ def finding(run: Run) -> str:
 
 def story(run: Run) -> Story:
     rows = sets.history(run)
-    panels = [sets.contribution_band(rows, shock, wording.heading(shock)) for shock in sets.shocks(rows)]
     caption = (
         "The band is the sum of the categories' identified sets. The line is their inflation less what constants "
         f"and starting values explain. {sets.POINTWISE}"
     )
     main = Figure(
-        "bottom-up-sets", "Contributions to inflation, from the bottom up", sets.contribution_grid(panels), caption
+        "bottom-up-sets", "Contributions to inflation, from the bottom up", sets.each_shock(rows), caption
     )
     sections = [
         Section("What the restrictions allow", [main, sets.recent_table(rows), _largest(run)]),
@@ -67,12 +69,12 @@ def extremes_figure(run: Run) -> Figure:
     used = _used(run).sort_values("correlation", key=abs)
     panels = []
     for one in pd.concat([used.head(2), used.tail(2)]).drop_duplicates("category").itertuples():
-        own = run.rows("category_results", category=one.category)
+        own = run.rows("category_results", category=one.category).tail(_SHOWN)
         own = own.assign(total=own["inflation"], component="supply", measure="yoy", frequency=_frequency(run))
         name = one.name if len(one.name) <= 36 else f"{one.name[:35]}…"
         panels.append(sets.contribution_band(own, "supply", f"{name} (ρ = {wording.number(one.correlation, 2)})"))
     caption = "Supply's contribution to each category's own inflation: the weakest correlations, then the strongest."
-    chart = sets.contribution_grid(panels, 2, share_y=False)
+    chart = charts.grid(panels, 2)
     return Figure("extreme-categories", "The least and the most informative categories", chart, caption)
 
 
@@ -82,7 +84,7 @@ def _frequency(run: Run) -> str:
 
 def _used(run: Run) -> pd.DataFrame:
     rows = run.rows("categories")
-    return rows[rows["left_out"].isna()].assign(name=rows["title"].fillna(rows["category"])).dropna(subset="category")
+    return rows.assign(name=rows["title"].fillna(rows["category"]))[rows["left_out"].isna()]
 
 
 def _dominance_figure(run: Run) -> Figure:

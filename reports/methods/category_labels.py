@@ -105,7 +105,7 @@ def _as_parts(rows: pd.DataFrame, observed: pd.Series) -> pd.DataFrame:
 def _tier_figure(run: Run) -> Figure:
     history = _history(run)
     tiers = _as_parts(run.rows("paths", name=f"tier_{_measure(run)}"), history.groupby("period")["observed"].first())
-    others = _shown(history).query("component not in ['demand', 'supply']")
+    others = _shown(_since(history, _RECENT_YEARS)).query("component not in ['demand', 'supply']")
     colours = {
         f"{name}: {tier}": tint
         for name, tints in _TINTS.items()
@@ -119,8 +119,8 @@ def _tier_figure(run: Run) -> Figure:
 
 def _share_figure(run: Run) -> Figure:
     rows = run.rows("paths", name="spending_share", variable=_LABELS)
-    rows = _shown(_since(rows, _RECENT_YEARS).assign(component=lambda frame: frame["variable"]))
-    chart = charts.lines(rows, "period", "Share of spending", "component", zero=True)
+    rows = _shown(_since(rows, _RECENT_YEARS).assign(component=lambda frame: frame["variable"], observed=1.0))
+    chart = charts.stacked(rows, y_title="Share of spending", total="basket")
     return Figure("spending-shares", "Spending under each label", chart)
 
 

@@ -5,6 +5,7 @@ import math
 import altair as alt
 import pandas as pd
 
+from domain.errors import listing
 from domain.results import Run
 from reports import charts, palette, wording
 from reports.document import Table
@@ -14,9 +15,9 @@ ALL_SHOCKS = "all shocks"
 POINTWISE = "The bounds hold period by period: a band's edge is not the path of any one model."
 
 
-def history(run: Run, variable: str | None = None, estimator: str = "main") -> pd.DataFrame:
-    """A variable's decomposition, year on year where it has that, with ``total``: what all shocks add."""
-    rows = run.rows("decompositions", variable=variable or headline(run), estimator=estimator)
+def history(run: Run, estimator: str = "main") -> pd.DataFrame:
+    """The headline's decomposition, year on year where it has that, with ``total``: what all shocks add."""
+    rows = run.rows("decompositions", variable=headline(run), estimator=estimator)
     rows = rows[rows["measure"] == ("yoy" if (rows["measure"] == "yoy").any() else "model")]
     rest = ["deterministic", "residual"] if shocks(rows) else ["deterministic"]
     return rows.assign(
@@ -56,7 +57,7 @@ def latest_sentence(rows: pd.DataFrame) -> str:
         f"{wording.words(name)} at {wording.interval(lower, upper, digits)}"
         for name, lower, upper in last.loc[shocks(rows), ["lower_bound", "upper_bound"]].itertuples()
     ]
-    return f"{opening} The restrictions alone put {' and '.join(ranges)}."
+    return f"{opening} The restrictions alone put {listing(ranges)}."
 
 
 def dominant(rows: pd.DataFrame) -> pd.Series:
@@ -79,7 +80,7 @@ def dominance_sentence(rows: pd.DataFrame) -> str:
 def contribution_band(rows: pd.DataFrame, shock: str, title: str | None = None) -> alt.LayerChart:
     """A shock's set, inside its credible interval where there is one, against what all shocks add."""
     own = rows[rows["component"] == shock]
-    colours = {shock: palette.colours(shocks(rows))[shock], ALL_SHOCKS: palette.INK}
+    colours = palette.colours(shocks(rows)) | {ALL_SHOCKS: palette.INK}
     return charts.layers(
         charts.band(own, "period", unit(rows), line=None, name=shock, colours=colours),
         charts.lines(own.assign(line=ALL_SHOCKS), "period", unit(rows), "line", colours, y="total"),
@@ -87,10 +88,12 @@ def contribution_band(rows: pd.DataFrame, shock: str, title: str | None = None) 
     )
 
 
-def contribution_grid(panels: list[alt.LayerChart], columns: int = 1, share_y: bool = True) -> alt.ConcatChart:
-    grid = charts.grid(panels, columns, height=220 if columns == 1 else None, share_y=share_y)
-    resolved: alt.ConcatChart = grid.resolve_scale(color="shared")
-    return resolved
+def contribution_grid(panels: list[alt.LayerChart]) -> alt.ConcatChart:
+    return charts.grid(panels, 1, height=220, share_y=True)
+
+
+def each_shock(rows: pd.DataFrame) -> alt.ConcatChart:
+    return contribution_grid([contribution_band(rows, shock, wording.heading(shock)) for shock in shocks(rows)])
 
 
 def horizon_band(rows: pd.DataFrame, y_title: str, colour: str, title: str | None = None) -> alt.LayerChart:

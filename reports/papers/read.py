@@ -29,6 +29,11 @@ def _warnings(run: Run) -> Iterator[Callout]:
     return (Callout(message) for message in run.rows("notes", level="warning")["message"])
 
 
+def _supply(run: Run, estimator: str = "main") -> pd.DataFrame:
+    rows = sets.history(run, estimator)
+    return rows[rows["component"] == "supply"]
+
+
 def _against_correlation(rows: pd.DataFrame, y_title: str, title: str | None = None) -> charts.Chart:
     return charts.band(rows, "x", y_title, palette.VERMILION, x_title="Residual correlation", line=None, title=title)
 
@@ -70,7 +75,7 @@ def _gdp_variance(run: Run) -> Parts:
 
 
 def _gdp_history(run: Run) -> Parts:
-    chart = sets.contribution_band(_for(sets.history(run), "main"), "supply")
+    chart = sets.contribution_band(_for(_supply(run), "main"), "supply")
     yield Figure("illustration-e", "Supply's contribution to deflator inflation", chart, sets.POINTWISE)
     yield Text(bounds.finding(run))
 
@@ -91,11 +96,11 @@ def _extremes(run: Run) -> Parts:
 
 def _two_ways(name: str, categories: Run, aggregate: Run, correlation: float) -> Parts:
     runs = {"From the categories": categories, "From aggregate data": aggregate}
-    histories = {title: _for(sets.history(run), "main") for title, run in runs.items()}
+    histories = {title: _for(_supply(run), "main") for title, run in runs.items()}
     panels = [sets.contribution_band(rows, "supply", title) for title, rows in histories.items()]
     caption = f"The line is inflation less what constants and starting values explain. {sets.POINTWISE}"
     yield Figure(name, "Supply's contribution to PCE inflation", sets.contribution_grid(panels), caption)
-    supply = [rows[rows["component"] == "supply"].set_index("period") for rows in histories.values()]
+    supply = [rows.set_index("period") for rows in histories.values()]
     widths = pd.concat([rows["upper_bound"] - rows["lower_bound"] for rows in supply], axis=1, join="inner").mean()
     yield Text(
         f"The band from the categories is {widths.iloc[0]:.2f} points wide on average, and the one from aggregate "
@@ -116,10 +121,10 @@ def _figure_b1(categories: Run, aggregate: Run) -> Parts:
 
 
 def _figure_a1(run: Run) -> Parts:
-    rows = sets.history(run, estimator="posterior") if run.statistic("draws_kept") else None
-    if rows is None:
+    if run.rows("decompositions", estimator="posterior").empty:
         yield Callout("This exhibit needs posterior draws. Raise model.draws.")
         return
+    rows = _supply(run, "posterior")
     panels = [
         _variance_band(run, "posterior", "Share of forecast error variance"),
         sets.contribution_band(rows, "supply", "Contribution"),

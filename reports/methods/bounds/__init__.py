@@ -42,14 +42,14 @@ def story(run: Run) -> Story:
 
 def history_figure(run: Run) -> Figure:
     rows = sets.history(run)
-    panels = [sets.contribution_band(rows, shock, wording.heading(shock)) for shock in sets.shocks(rows)]
     caption = (
-        "The band holds every contribution that the restrictions allow at the OLS estimate"
+        f"The band {'holds' if run.statistic('is_exact') else 'is an inner approximation to'} the set of contributions "
+        "that the restrictions allow at the OLS estimate"
         + (", and the paler band is its robust credible interval" if rows["ci_level"].notna().any() else "")
         + f". The line is the series less what the constant and the starting values explain. {sets.POINTWISE}"
     )
     title = f"Contributions to {wording.words(sets.headline(run))}: identified sets"
-    return Figure("identified-sets", title, sets.contribution_grid(panels), caption)
+    return Figure("identified-sets", title, sets.each_shock(rows), caption)
 
 
 def variance_figure(run: Run) -> Figure:
@@ -145,7 +145,7 @@ def _diagnostics(run: Run) -> list[Block]:
         )
     if not run.statistic("empty_set"):
         texts.append(
-            "The stored estimate is the mean over admissible rotations, which is what a uniform prior on them "
-            "gives. The data favour it over no other point of the set."
+            "The stored estimate is the mean over admissible rotations. The data give no reason to prefer it to any other "
+            "point of the set."
         )
     return [Text(text) for text in texts]
