@@ -1,6 +1,7 @@
 """Exact sets for one price and one quantity, with prior-robust inference around them."""
 
 import numpy as np
+import pandas as pd
 
 from analytics.arrays import Array
 from analytics.bounds import posterior, robust, rows
@@ -139,20 +140,17 @@ def _add_elasticities(
 
 
 def _add_claims(results: Results, history: History, claims: dict[str, Summary]) -> None:
-    for at, target in enumerate(history.targets):
-        known = np.isfinite(target.observed)
-        for claim, summary in claims.items():
-            results.add(
-                "paths",
-                labelled(
-                    {"period": history.periods[known]},
-                    {name: values[known, at] for name, values in summary.items()},
-                    name=f"{claim}_{target.measure}",
-                    variable=target.variable,
-                    unit="posterior probability",
-                    frequency=history.panel.frequency,
-                ),
-            )
+    frames = [
+        labelled(
+            {"period": history.periods},
+            {name: values[:, at] for name, values in summary.items()},
+            name=f"{claim}_{target.measure}",
+            variable=target.variable,
+        )[np.isfinite(target.observed)]
+        for at, target in enumerate(history.targets)
+        for claim, summary in claims.items()
+    ]
+    results.add("paths", pd.concat(frames).assign(unit="posterior probability", frequency=history.panel.frequency))
 
 
 def _add_one_step_curves(results: Results) -> None:

@@ -72,7 +72,7 @@ def _decompose(study: CategoryBoundsStudy, fitted: Screened, levels: Levels, res
     periods, weights = levels.periods[order + 1 :], levels.weights(order + 1)
     arc = admissible_arc(fitted.covariance, *study.model.limits())
     regressors, outcomes = lagged(growth[used], order)
-    # Only other values than those estimated on can have gaps. They are left as residual, not as shocks.
+    # Only values other than those estimated on can have gaps, and a gap is no shock.
     surprises = np.nan_to_num(outcomes - regressors @ fitted.coefficients)
     forms = history_forms(lag_matrices(fitted.coefficients, order), arc.root, surprises)[:, :, 0]
 

@@ -133,7 +133,7 @@ def _scores(model: LabelsModel, plan: Plan, fitted: Levels, scored: Levels, work
     if scored is not fitted:
         # Spending over price has the units of spending, which a regression in levels must not take for news.
         shift = pd.DataFrame((others - logs)[..., 1]).median(axis=1).fillna(0).to_numpy()
-        others[..., 1] -= np.where(fitted.published, 0, shift)[:, None]
+        others[..., 1] -= np.where(scored.published, 0, shift)[:, None]
 
     def score(at: int) -> Array:
         rows = rolling.regression_rows(logs[at], plan.lags, model.differences)

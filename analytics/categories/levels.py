@@ -91,10 +91,13 @@ def read_levels(study: BasketStudy, inputs: Inputs, results: Results) -> Levels:
 
 
 def read_like(study: BasketStudy, inputs: Inputs, like: Levels) -> Levels:
-    """Other values for the same categories and periods."""
+    """Other values for the same categories and periods. A series that these inputs lack is missing throughout."""
     sources = _sources(study, Resolver(study, inputs, Results()), like.categories, like.published)
-    columns = [_converted(row, like.frequency) for row in sources]
-    return Levels(like.frequency, like.periods, like.categories, like.published, *_aligned(columns, like.periods))
+    columns, published = (
+        [_converted(row, like.frequency) for row in sources],
+        np.array(["quantity" in row for row in sources]),
+    )
+    return Levels(like.frequency, like.periods, like.categories, published, *_aligned(columns, like.periods))
 
 
 def _present(study: BasketStudy, resolver: Resolver, results: Results) -> list[Category]:
@@ -134,8 +137,12 @@ def _sources(
     study: BasketStudy, resolver: Resolver, categories: Sequence[Category], published: Mask
 ) -> list[dict[str, Observed]]:
     return [
-        {kind: resolver.get(getattr(category, kind), study.basket.fill_gaps) for kind in list(_KINDS)[: 2 + has]}
-        for category, has in zip(categories, published, strict=True)
+        {
+            kind: resolver.get(name, study.basket.fill_gaps)
+            for kind, name in (("price", one.price), ("spending", one.spending), ("quantity", has and one.quantity))
+            if name and resolver.has(name)
+        }
+        for one, has in zip(categories, published, strict=True)
     ]
 
 

@@ -28,9 +28,7 @@ def story(run: Run) -> Story:
         "The band is the sum of the categories' identified sets. The line is their inflation less what constants "
         f"and starting values explain. {sets.POINTWISE}"
     )
-    main = Figure(
-        "bottom-up-sets", "Contributions to inflation, from the bottom up", sets.each_shock(rows), caption
-    )
+    main = Figure("bottom-up-sets", "Contributions to inflation, from the bottom up", sets.each_shock(rows), caption)
     sections = [
         Section("What the restrictions allow", [main, sets.recent_table(rows), _largest(run)]),
         Section(

@@ -3,12 +3,39 @@
 import numpy as np
 import pandas as pd
 
-from flows.baskets import with_categories
+from analytics.methods import method_named
+from domain.work import Workers
+from flows import running
 from tests.support import data
 
 LAGS = np.array([[0.5, 0.1], [-0.2, 0.3]])
 IMPACT = np.array([[0.3, 0.2], [-0.4, 0.9]])
 """Rows: price, quantity. Columns: supply, demand."""
+
+MARKET = """
+name = "market"
+method = "bounds"
+[variables]
+price = { series = "P", transform = "dlog" }
+quantity = { series = "Q", transform = "dlog" }
+[model]
+lags = 2
+draws = 0
+"""
+
+POLICY = """
+name = "policy"
+method = "bounds"
+[variables]
+inflation = { series = "P", transform = "dlog" }
+output = { series = "Q", transform = "dlog" }
+rate = { series = "R", transform = "dlog" }
+[model]
+lags = 1
+horizon = 4
+[identification.shocks]
+policy = ["rate > 0", "inflation[0:1] < 0"]
+"""
 
 
 def growth(periods, seed, lags=LAGS, impact=IMPACT):
@@ -26,6 +53,11 @@ def market(periods=120, seed=1, start="1990Q1", **model):
     return {name: data.series(values, start) for name, values in zip("PQR", levels.T, strict=False)}
 
 
+def three_variables():
+    impact = np.array([[-0.3, 0.4, 0.2], [-0.5, 0.6, -0.7], [0.4, 0.3, 0.1]])
+    return market(60, lags=0.4 * np.eye(3) + 0.1 * np.eye(3, k=1), impact=impact)
+
+
 def basket(count=4, periods=110, start="1990Q1"):
     """Simulated series P0, S0, P1, ... and their categories. The second is not core; the last is subtracted."""
     columns, categories = {}, []
@@ -39,14 +71,32 @@ def basket(count=4, periods=110, start="1990Q1"):
     return columns, categories
 
 
-def compute(method, columns, categories, threads=1, **overrides):
-    text = f'name = "b"\nmethod = "{method}"\n[basket]\nfile = "b.csv"'
-    return data.compute(text, columns, threads, basket__categories=categories, **overrides)
-
-
 def study(method, categories, **overrides):
     text = f'name = "b"\nmethod = "{method}"\n[basket]\nfile = "b.csv"'
     return data.study(text, basket__categories=categories, **overrides)
+
+
+def compute(method, columns, categories, threads=1, **overrides):
+    return running.compute(study(method, categories, **overrides), data.inputs(columns), Workers(threads))
+
+
+def hold(method, first, second, categories, **overrides):
+    settings = study(method, categories, **overrides)
+    return method_named(method).hold(settings, data.inputs(first), data.inputs(second), Workers())
+
+
+def arrays(columns, categories):
+    """Prices and spending as (period, category), and the signs."""
+    frame = pd.DataFrame(columns)
+    prices, spending = (frame[[one[kind] for one in categories]].to_numpy() for kind in ("price", "spending"))
+    return prices, spending, np.array([one["sign"] for one in categories])
+
+
+def changed(columns, name, rows, value):
+    """The same series, with other values in some rows of one."""
+    values = columns[name].copy()
+    values.iloc[rows] = value
+    return columns | {name: values}
 
 
 def read_columns(folder, *names, frequency="M"):
@@ -61,14 +111,24 @@ def us_panel(folder):
     return read_columns(folder, "price_index_2026-04.csv", "spending_2026-04.csv")
 
 
-def us_compute(method, columns, file="pce-130", **overrides):
-    table = with_categories({"file": file}, None, "study")
-    return data.compute(f'name = "b"\nmethod = "{method}"', columns, basket=table, **overrides)
-
-
 def wide(results, measure="yoy", column="estimate", variable="price", estimator="main"):
     """One column of ``decompositions``, as periods by components."""
     rows = results.table("decompositions").query(
         "measure == @measure & variable == @variable & estimator == @estimator"
     )
     return rows.pivot(index="period", columns="component", values=column)
+
+
+def sets_of(results, component="supply", variable="price", estimator="main"):
+    """The lower bound, upper bound and mean of a year-on-year contribution."""
+    columns = ("lower_bound", "upper_bound", "estimate")
+    return np.array([wide(results, "yoy", column, variable, estimator)[component] for column in columns])
+
+
+def statistic(results, name):
+    rows = results.table("statistics")
+    return rows[(rows["name"] == name) & (rows["estimator"] == "main")].iloc[0]
+
+
+def notes(results):
+    return results.table("notes").set_index("code")["message"].to_dict()

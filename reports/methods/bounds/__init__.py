@@ -145,7 +145,7 @@ def _diagnostics(run: Run) -> list[Block]:
         )
     if not run.statistic("empty_set"):
         texts.append(
-            "The stored estimate is the mean over admissible rotations. The data give no reason to prefer it to any other "
-            "point of the set."
+            "The stored estimate is the mean over admissible rotations. The data give no reason to prefer it to "
+            "any other point of the set."
         )
     return [Text(text) for text in texts]
