@@ -4,10 +4,12 @@ Users' text goes into data values and titles only, never into a field name or an
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 import altair as alt
 import pandas as pd
+from altair.utils.schemapi import debug_mode
 
 from domain.periods import PER_YEAR
 from reports import palette, wording
@@ -33,6 +35,11 @@ _BAND_TITLES = {
     "ci_lower": "Interval from",
     "ci_upper": "Interval to",
 }
+
+
+def unchecked() -> AbstractContextManager[None]:
+    """Build charts inside this. Altair otherwise checks each piece against the schema; the tests do that instead."""
+    return debug_mode(False)
 
 
 def x_axis(rows: pd.DataFrame, x: str, title: str | None = None) -> alt.X:
@@ -67,8 +74,7 @@ def rule(*, x: float | None = None, y: float | None = None, dashed: bool = True)
 
 def layers(*charts: Chart, title: str | None = None) -> alt.LayerChart:
     """Charts on top of each other. A title names the panel within a ``grid``."""
-    layered = alt.LayerChart(layer=list(charts))
-    return layered.properties(title=title) if title else layered
+    return alt.LayerChart(layer=list(charts), title=title or alt.Undefined)
 
 
 def stacked(
@@ -210,8 +216,16 @@ def grid(
         "width": (WIDTH + 60) // columns - 60,
         "height": height or (HEIGHT, 200, 160)[min(columns, 3) - 1],
     }
-    chart = alt.ConcatChart(concat=[panel.properties(**size) for panel in panels], columns=columns, spacing=18)
+    chart = alt.ConcatChart(concat=[_with(panel, **size) for panel in panels], columns=columns, spacing=18)
     return chart.resolve_scale(y="shared").resolve_axis(y="independent") if share_y else chart
+
+
+def _with(chart: Chart, **properties: int) -> Chart:
+    """Like ``chart.properties``, without its slow check against the schema."""
+    changed = chart.copy(deep=False)
+    for name, value in properties.items():
+        changed[name] = value
+    return changed
 
 
 def _tip(field: str, title: str) -> alt.Tooltip:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from domain.results import Run
+from reports import charts
 from reports.document import Block, Callout, Code, Document, Section, Table, Text
 from reports.run_report import vintages_table
 
@@ -72,7 +73,8 @@ class Made:
 
     @classmethod
     def of(cls, exhibit: Exhibit, runs: Sequence[Run]) -> "Made":
-        parts = list(exhibit.make(*runs))
+        with charts.unchecked():
+            parts = list(exhibit.make(*runs))
         blocks = [part for part in parts if not isinstance(part, Check)]
         return cls(exhibit, runs, blocks, [part for part in parts if isinstance(part, Check)])
 

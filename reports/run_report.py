@@ -6,6 +6,7 @@ import pandas as pd
 import tomlkit
 
 from domain.results import Run, RunInfo
+from reports import charts
 from reports.document import Block, Callout, Code, Document, Section, Table, Text
 from reports.methods import narrator
 
@@ -15,7 +16,8 @@ _LONG_LIST = 12
 
 def document(run: Run) -> Document:
     info, teller = run.info, narrator(run.info.method)
-    story = teller.story(run)
+    with charts.unchecked():
+        story = teller.story(run)
     notes = run.rows("notes").sort_values("level", ascending=False, kind="stable")
     diagnostics = [
         *(Callout(note.message, note.level) for note in notes.itertuples()),

@@ -12,7 +12,7 @@ import vl_convert
 
 from domain.errors import StudyError, listing
 from reports import palette
-from reports.charts import HEIGHT, WIDTH, Chart
+from reports.charts import HEIGHT, WIDTH, Chart, unchecked
 
 Specification = dict[str, Any]
 
@@ -62,7 +62,7 @@ alt.data_transformers.register("shockledger", _inline)
 
 def specification(chart: Chart, *, validate: bool = False) -> Specification:
     """The chart with its data, in the house style. Validating against Vega-Lite's schema is slow."""
-    with _altair, alt.data_transformers.enable("shockledger"):
+    with _altair, unchecked(), alt.data_transformers.enable("shockledger"):
         spec: Specification = chart.to_dict(validate=validate)
     size = {} if "concat" in spec else {"width": WIDTH, "height": HEIGHT}
     return {**size, **spec, "config": _THEME}

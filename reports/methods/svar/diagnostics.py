@@ -35,14 +35,15 @@ def _estimation(run: Run) -> str:
     spec, prior = run.info.spec, run.info.spec["prior"]
     extras = [words(key).replace(" ", "-") for key in ("single_unit_root", "sum_of_coefficients") if run.statistic(key)]
     added = f" with {' and '.join(extras)} dummy observations" if extras else ""
-    text = f"The VAR has {spec['model']['lags']} lags and is estimated by {_PRIORS[prior['kind']]}{added}. "
+    text = f"The VAR has {spec['model']['lags']} lags and uses {_PRIORS[prior['kind']]}{added}. "
     scales = [run.statistic(f"pandemic_scale_{at}") for at in range(3)]
     if scales[0] is not None:
         largest = max(scale or 1 for scale in scales)
-        text += f"Pandemic periods count for less: their residuals are taken to be up to {largest:.0f} times the usual size. "
+        text += f"Pandemic periods count for less: residuals there are up to {largest:.0f} times the usual size. "
     unstable = run.statistic("unstable_share") or 0.0
     if spec["identification"]["scheme"] == "signs":
-        text += f"{run.statistic('acceptance_rate'):.1%} of the tries met the restrictions, giving {spec['model']['draws']:,} draws"
+        text += f"The restrictions were met in {run.statistic('acceptance_rate'):.1%} of the tries"
+        text += f", giving {spec['model']['draws']:,} draws"
         effective = run.statistic("effective_sample_size") or 0
         text += f", worth {effective:,.0f} after importance weighting. " if effective < spec["model"]["draws"] else ". "
     if prior["kind"] == "ols":
@@ -51,12 +52,12 @@ def _estimation(run: Run) -> str:
         )
     else:
         fate = "were redrawn" if prior["stable"] else "are kept"
-        text += f"{unstable:.1%} of the draws have a root on or outside the unit circle and {fate}. "
+        text += f"Explosive draws, {unstable:.1%} of all, {fate}. "
         if unstable > 0.5 and any(one["transform"] in ("log", "level") for one in spec["variables"].values()):
             text += "That is usual for a model in levels. "
     error = leading_share(run)["mc_error"]
     if pd.notna(error):
-        text += f"The simulation error of the headline share is {number(error, 3)}: another seed would move it by about that."
+        text += f"The headline share has a simulation error of {number(error, 3)}."
     return text.strip()
 
 

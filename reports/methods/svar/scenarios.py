@@ -12,14 +12,13 @@ _PERIODS_OF_HISTORY = 16
 def forecasts(run: Run) -> Section:
     blocks: list[Block] = []
     everything = run.rows("forecasts")
-    colours = {"observed": palette.INK} | palette.colours(everything["scenario"])
     for position, (scenario, rows) in enumerate(everything.groupby("scenario", sort=False)):
         panels = []
         for variable in run.info.spec["variables"]:
             past = headline.recent(headline.rows_of(run, variable), _PERIODS_OF_HISTORY).drop_duplicates("period")
             own = rows[(rows["variable"] == variable) & (rows["measure"] == past["measure"].iloc[0])]
             unit = heading(headline.short_unit(past))
-            fan = charts.band(own, "period", unit, colours[scenario], zero=False)
+            fan = charts.band(own, "period", unit, palette.INDIGO, zero=False)
             panels.append(charts.layers(charts.lines(past, "period", unit, y="observed"), fan, title=heading(variable)))
         caption = "The forecast, inside its 68% and 90% bands."
         if position:
