@@ -40,6 +40,8 @@ class Method:
     """Estimates on the first inputs as ``run`` would, then decomposes the second (same periods, other values)
     with those parameters and rotations. Only the ``main`` rows of ``decompositions`` are needed. A method
     that has this gets its revisions split into causes."""
+    simulated_draws: Callable[[Any], int] = lambda study: 0
+    """How many draws the estimates of ``hold`` rest on, by the key ``model.draws``; 0 when they are exact."""
 
 
 def method_named(name: object) -> Method:

@@ -116,7 +116,8 @@ class Study(Settings):
             raise ValueError(f"derived series {need.series} is made from itself. Give it a name of its own.")
         rule = self.definition(need.series)
         if rule is None:
-            yield need.series, replace(need, series=self.substitute(need.series) or need.series)
+            other = self.substitute(need.series)
+            yield need.series, replace(need, series=other) if other else need
             return
         yield need.series, None
         for operand in rule.operands():
@@ -129,6 +130,8 @@ class Study(Settings):
         for named in self.named():
             for need in filter(None, (stored for _, stored in self.walk(named))):
                 old = merged.setdefault(series_key(need.series), need)
+                if old is need:
+                    continue
                 if old.latest != need.latest:
                     raise ValueError(f'{need.series} is read both with and without vintage = "latest". Choose one.')
                 merged[series_key(need.series)] = replace(

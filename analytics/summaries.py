@@ -15,7 +15,7 @@ QUANTILES = {"p05": 0.05, "p16": 0.16, "median": 0.5, "p84": 0.84, "p95": 0.95}
 Summary = dict[str, Array]
 
 
-def summarise(draws: Array, *, overwrite: bool = False) -> Summary:
+def summarise(draws: Array) -> Summary:
     """Mean and quantiles over the last axis, interpolated as numpy's are; ``estimate`` is the median."""
     last = draws.shape[-1] - 1
     places = np.array(list(QUANTILES.values())) * last

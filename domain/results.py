@@ -1,6 +1,8 @@
 """What a method returns, and what comes back from the warehouse."""
 
 import datetime as dt
+import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -12,15 +14,24 @@ import pandas as pd
 from domain.releases import Pin
 from domain.tables import RESULT_TABLES, Column
 
-_DTYPES = {"number": "float64", "integer": "Int64", "boolean": "boolean", "text": "str"}
+_DTYPES = {
+    "number": np.dtype("float64"),
+    "date": np.dtype("datetime64[s]"),
+    "integer": pd.Int64Dtype(),
+    "boolean": pd.BooleanDtype(),
+    "text": pd.StringDtype(na_value=np.nan),
+}
+_BLANKS = {kind: pd.array([None], dtype=dtype) for kind, dtype in _DTYPES.items()}
+_MAIN = pd.array(["main"], dtype=_DTYPES["text"])
 
 
-def _typed(values: pd.Series, column: Column) -> pd.Series:
-    if column.kind != "date":
-        return values.astype(_DTYPES[column.kind])
+def _typed(given: pd.Series, column: Column) -> Any:
+    values, dtype = given.array, _DTYPES[column.kind]
     if isinstance(values.dtype, pd.PeriodDtype):
-        values = values.dt.to_timestamp()
-    return values.astype("datetime64[s]")
+        values = values.to_timestamp()
+    if column.name == "estimator":
+        values = given.fillna("main").array
+    return values if given.dtype == dtype else values.astype(dtype)
 
 
 def conform(table: str, rows: pd.DataFrame) -> pd.DataFrame:
@@ -28,20 +39,15 @@ def conform(table: str, rows: pd.DataFrame) -> pd.DataFrame:
     columns = RESULT_TABLES[table].columns
     if stray := set(rows.columns) - {column.name for column in columns}:
         raise ValueError(f"{table} has no column {sorted(stray)}")
-    rows = rows.reset_index(drop=True)
-    typed = {}
+    typed, repeat = {}, np.zeros(len(rows), np.intp)
     for column in columns:
-        absent = "main" if column.name == "estimator" else None
         if column.name in rows:
-            values = _typed(rows[column.name], column)
+            typed[column.name] = _typed(rows[column.name], column)
         else:
-            values = pd.Series(absent, rows.index, _DTYPES.get(column.kind, "datetime64[s]"))
-        if column.name == "estimator":
-            values = values.fillna("main")
-        if column.required and values.isna().any():
+            typed[column.name] = (_MAIN if column.name == "estimator" else _BLANKS[column.kind]).take(repeat)
+        if column.required and pd.isna(typed[column.name]).any():
             raise ValueError(f"{table}.{column.name} must not be missing")
-        typed[column.name] = values
-    return pd.DataFrame(typed, copy=False)
+    return pd.DataFrame(typed)
 
 
 @dataclass
@@ -98,6 +104,11 @@ class RunInfo:
     version: str
     created_at: dt.datetime
     draws_sha256: str | None = None
+
+    @property
+    def settings_id(self) -> str:
+        """Equal for runs that differ in their vintages alone."""
+        return hashlib.sha256(json.dumps([self.spec, self.method_version]).encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True, eq=False)

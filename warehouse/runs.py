@@ -57,6 +57,7 @@ def save(session: Session, run: Run) -> None:
             "method_version": info.method_version,
             "as_of": info.as_of,
             "spec": json.dumps(info.spec),
+            "settings_id": info.settings_id,
             "country": info.spec.get("country"),
             "headline": info.spec.get("headline"),
             "command": info.command,
@@ -97,7 +98,7 @@ def resolve(session: Session, name: str) -> str:
     """The id meant by a run id, the start of one, or a study's name (its latest run)."""
     latest = session.value(
         """SELECT run_id FROM runs WHERE study = $name
-           ORDER BY has_overrides, as_of DESC NULLS LAST, created_at DESC LIMIT 1""",
+           ORDER BY has_overrides, has_retracted_inputs, as_of DESC NULLS LAST, created_at DESC LIMIT 1""",
         name=name,
     )
     if latest is not None:

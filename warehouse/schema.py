@@ -89,6 +89,7 @@ _BOOKKEEPING = (
             key("method_version", "integer", "Rises when a change to the method changes its numbers."),
             AS_OF,
             key("spec", "json", "The resolved study, defaults included."),
+            key("settings_id", "text", "A hash of the study and the method's version: equal across vintages."),
             Column("country", "text", "The study's country."),
             Column("headline", "text", "The study's headline variable."),
             key("command", "text", "The command that makes this run."),
@@ -146,7 +147,7 @@ _BOOKKEEPING = (
     ),
     Table(
         "revised_observations",
-        "The input values that differ between two compared runs.",
+        "The revisions of input values that matter most between two compared runs, in order.",
         (
             FROM_RUN,
             TO_RUN,
@@ -157,7 +158,8 @@ _BOOKKEEPING = (
             Column("new_value", "number", "The value that the later run read."),
             Column("revision", "number", "The change, net of any rebasing, in the unit of the next column."),
             key("unit", "text", "What revision measures."),
-            Column("effect", "number", "Its effect on the headline split, where that was computed."),
+            Column("component", "text", "The headline component that it moves most, where that was computed."),
+            Column("effect", "number", "By how much, in the earlier run's last period, with parameters held fixed."),
         ),
     ),
     Table(

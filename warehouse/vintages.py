@@ -69,10 +69,11 @@ def read(session: Session, pins: Sequence[Pin]) -> dict[str, Observed]:
             WHERE vintage_key IN ({", ".join(map(str, keys.values()))}) ORDER BY vintage_key, period"""
     )
     owners, periods, values = (column.to_numpy() for column in rows.columns)
+    days = pd.DatetimeIndex(periods)
+    indexes = {frequency: days.to_period(PANDAS_FREQUENCY[frequency]) for frequency in {pin.frequency for pin in pins}}
     observed = {}
     for pin in pins:
-        start, stop = np.searchsorted(owners, [keys[pin.vintage_id], keys[pin.vintage_id] + 1])
-        index = pd.DatetimeIndex(periods[start:stop]).to_period(PANDAS_FREQUENCY[pin.frequency])
-        series = pd.Series(values[start:stop], index, name=pin.series)
+        own = slice(*np.searchsorted(owners, [keys[pin.vintage_id], keys[pin.vintage_id] + 1]))
+        series = pd.Series(values[own], indexes[pin.frequency][own], name=pin.series)
         observed[pin.vintage_id] = Observed(pin.series, pin.frequency, series, pin)
     return observed

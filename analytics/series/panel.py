@@ -131,19 +131,34 @@ def sample_span(sample: Sample, columns: Mapping[str, pd.Series], frequency: Fre
     return pd.period_range(start, end)
 
 
+def _widest_span(sample: Sample, columns: Mapping[str, pd.Series], frequency: Frequency) -> pd.PeriodIndex:
+    """The sample's periods when values may be missing: by default, from the first that any series has to the last.
+
+    A stated end may lie up to a year beyond all the data, which gives blank rows.
+    """
+    together = pd.concat(columns.values()).sort_index()
+    if len(together):
+        first, last, year = together.index[0], together.index[-1], PER_YEAR[frequency]
+        start = to_period(sample.start, frequency) if sample.start else first
+        end = to_period(sample.end, frequency, "end") if sample.end else last
+        if first - year <= start <= min(end, last) and first <= end <= last + year:
+            return pd.period_range(start, end)
+    return sample_span(sample, {f"the data ({listing(columns, 3)})": together}, frequency)
+
+
 def prepare(
     study: Study, variables: Mapping[str, Variable], inputs: Inputs, results: Results, *, gaps: bool = False
 ) -> Panel:
     """Cut the levels to the sample, then transform. Filled gaps and splices are noted in ``results``.
 
-    With ``gaps``, a missing value inside the sample stays NaN instead of being an error.
+    With ``gaps``, a missing value stays NaN instead of being an error, even at the ends of the sample.
     """
     resolver = Resolver(study, inputs, results)
     sources = [resolver.get(variable.series, variable.fill_gaps) for variable in variables.values()]
     frequency = study_frequency(study.sample, sources)
     converted = [convert(source, frequency) for source in sources]
     columns = {source.name: values for source, values in zip(sources, converted, strict=True)}
-    span = sample_span(study.sample, columns, frequency)
+    span = (_widest_span if gaps else sample_span)(study.sample, columns, frequency)
     _note_filled(resolver.filled, span, results)
 
     transformed, lost = [], 0

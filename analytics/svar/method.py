@@ -104,4 +104,4 @@ def hold(study: SvarStudy, estimated_on: Inputs, inputs: Inputs, workers: Worker
     return results
 
 
-SVAR = Method(SvarStudy, run, hold=hold)
+SVAR = Method(SvarStudy, run, hold=hold, simulated_draws=lambda study: 0 if study.is_exact else study.model.draws)

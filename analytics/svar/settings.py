@@ -206,9 +206,9 @@ class SvarStudy(VariablesStudy):
         return list(self.identification.shocks or self.variables)
 
     @property
-    def lead_variable(self) -> str:
-        """The headline variable, else the one called inflation, else the last."""
-        return self.headline or ("inflation" if "inflation" in self.variables else list(self.variables)[-1])
+    def is_exact(self) -> bool:
+        """Least squares with a scheme that has one answer: nothing is drawn."""
+        return self.prior.kind == "ols" and self.identification.scheme != "signs"
 
     def restrictions(self) -> list[Restriction]:
         shocks = self.identification.shocks
@@ -253,7 +253,7 @@ class SvarStudy(VariablesStudy):
                 )
         if identification.redraw == "rotation" and (any(zeros) or identification.narrative):
             raise ValueError('identification: zero and narrative restrictions need redraw = "joint". Set that.')
-        if self.model.draws < 1 and (self.prior.kind != "ols" or identification.scheme == "signs" or self.forecast):
+        if self.model.draws < 1 and (not self.is_exact or self.forecast):
             raise ValueError("model.draws is 0, but this study needs draws. Use 1000 or more.")
         return self
 

@@ -12,10 +12,10 @@ _SOURCES = {
     "vintages": ("vintage_records", "vintage_events"),
     "series": ("vintage_records",),
     "runs": ("run_records", "run_requests"),
-    "latest_runs": ("run_records", "run_requests"),
-    "current_runs": ("run_records", "run_requests"),
+    "latest_runs": ("runs",),
+    "real_time_runs": ("runs",),
     "latest_decompositions": ("decompositions",),
-    "real_time_decompositions": ("decompositions",),
+    "real_time_decompositions": ("decompositions", "real_time_runs"),
 }
 
 
@@ -27,8 +27,8 @@ def upgrade() -> None:
         "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal"
     ).fetchall()
     comments = {(table, column): comment for table, column, comment in columns}
-    for (view, column), comment in comments.items():
-        if view in _SOURCES and comment is None:
-            inherited = next(filter(None, (comments.get((table, column)) for table in _SOURCES[view])))
-            text = inherited.replace("'", "''")
+    for view, sources in _SOURCES.items():
+        for column in [column for (table, column), comment in comments.items() if table == view and not comment]:
+            comments[view, column] = next(filter(None, (comments.get((table, column)) for table in sources)))
+            text = comments[view, column].replace("'", "''")
             connection.exec_driver_sql(f"COMMENT ON COLUMN {view}.{column} IS '{text}'")

@@ -89,6 +89,7 @@ CREATE TABLE run_records (
     method_version BIGINT NOT NULL,
     as_of DATE,
     spec JSON NOT NULL,
+    settings_id VARCHAR NOT NULL,
     country VARCHAR,
     headline VARCHAR,
     command VARCHAR NOT NULL,
@@ -104,6 +105,7 @@ COMMENT ON COLUMN run_records.method IS 'The study''s method.';
 COMMENT ON COLUMN run_records.method_version IS 'Rises when a change to the method changes its numbers.';
 COMMENT ON COLUMN run_records.as_of IS 'The newest vintage date among the run''s inputs.';
 COMMENT ON COLUMN run_records.spec IS 'The resolved study, defaults included.';
+COMMENT ON COLUMN run_records.settings_id IS 'A hash of the study and the method''s version: equal across vintages.';
 COMMENT ON COLUMN run_records.country IS 'The study''s country.';
 COMMENT ON COLUMN run_records.headline IS 'The study''s headline variable.';
 COMMENT ON COLUMN run_records.command IS 'The command that makes this run.';
@@ -190,9 +192,10 @@ CREATE TABLE revised_observations (
     new_value DOUBLE,
     revision DOUBLE,
     unit VARCHAR NOT NULL,
+    component VARCHAR,
     effect DOUBLE
 );
-COMMENT ON TABLE revised_observations IS 'The input values that differ between two compared runs.';
+COMMENT ON TABLE revised_observations IS 'The revisions of input values that matter most between two compared runs, in order.';
 COMMENT ON COLUMN revised_observations.from_run IS 'The earlier run.';
 COMMENT ON COLUMN revised_observations.to_run IS 'The later run.';
 COMMENT ON COLUMN revised_observations.series IS 'The series'' name, matched without regard to case.';
@@ -202,7 +205,8 @@ COMMENT ON COLUMN revised_observations.old_value IS 'The value that the earlier 
 COMMENT ON COLUMN revised_observations.new_value IS 'The value that the later run read.';
 COMMENT ON COLUMN revised_observations.revision IS 'The change, net of any rebasing, in the unit of the next column.';
 COMMENT ON COLUMN revised_observations.unit IS 'What revision measures.';
-COMMENT ON COLUMN revised_observations.effect IS 'Its effect on the headline split, where that was computed.';
+COMMENT ON COLUMN revised_observations.component IS 'The headline component that it moves most, where that was computed.';
+COMMENT ON COLUMN revised_observations.effect IS 'By how much, in the earlier run''s last period, with parameters held fixed.';
 
 CREATE TABLE replication_checks (
     paper VARCHAR NOT NULL,

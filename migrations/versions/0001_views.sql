@@ -38,10 +38,13 @@ COMMENT ON MACRO TABLE as_of IS 'Every series as known on a date: its latest vin
 
 CREATE VIEW runs AS
 SELECT run_id, study, method, as_of, spec, has_overrides, created_at,
-       country, headline, command, version, method_version, draws_sha256
+       country, headline, command, version, method_version, settings_id, draws_sha256,
+       run_id IN (SELECT run_id FROM run_inputs JOIN vintages USING (vintage_id) WHERE is_retracted)
+           AS has_retracted_inputs
 FROM run_records
 JOIN (SELECT run_id, bool_and(has_overrides) AS has_overrides FROM run_requests GROUP BY run_id) USING (run_id);
 COMMENT ON VIEW runs IS 'A row per run: one study on one set of vintages.';
+COMMENT ON COLUMN runs.has_retracted_inputs IS 'Whether a vintage that it read has since been retracted.';
 
 CREATE VIEW latest_runs AS
 SELECT * FROM runs WHERE NOT has_overrides
@@ -52,30 +55,29 @@ CREATE VIEW latest_decompositions AS
 SELECT * FROM decompositions WHERE estimator = 'main' AND run_id IN (SELECT run_id FROM latest_runs);
 COMMENT ON VIEW latest_decompositions IS 'The main rows of decompositions for each of latest_runs.';
 
-CREATE VIEW current_runs AS
-SELECT runs.* FROM runs
-JOIN latest_runs latest ON latest.study = runs.study AND latest.method_version = runs.method_version
-    AND CAST(latest.spec AS VARCHAR) = CAST(runs.spec AS VARCHAR)
-QUALIFY row_number() OVER (
-    PARTITION BY runs.study, runs.as_of ORDER BY runs.run_id = latest.run_id DESC, runs.created_at DESC
-) = 1;
-COMMENT ON VIEW current_runs IS 'One run per study and as_of, among those with the settings of its latest run.';
+CREATE VIEW real_time_runs AS
+SELECT *, settings_id IN (SELECT settings_id FROM latest_runs) AS is_current
+FROM runs WHERE NOT has_retracted_inputs
+QUALIFY row_number() OVER (PARTITION BY settings_id, as_of ORDER BY created_at DESC) = 1;
+COMMENT ON VIEW real_time_runs IS 'The newest run for each settings_id and as_of, leaving out retracted data.';
+COMMENT ON COLUMN real_time_runs.is_current IS 'Whether these are the settings of the study''s latest run.';
 
 CREATE VIEW real_time_decompositions AS
-SELECT study, variable, measure, unit, frequency, period, component, as_of, run_id, observed,
-       estimate, p16, p84, lower_bound, upper_bound,
+SELECT study, settings_id, is_current, variable, measure, unit, frequency, period, component, as_of, run_id,
+       observed, estimate, p16, p84, lower_bound, upper_bound,
        row_number() OVER history AS release_number,
        first_value(as_of) OVER history AS first_as_of,
        first_value(estimate) OVER history AS first_estimate,
        last_value(as_of) OVER history AS latest_as_of,
        last_value(estimate) OVER history AS latest_estimate
-FROM decompositions WHERE estimator = 'main' AND run_id IN (SELECT run_id FROM current_runs)
+FROM decompositions JOIN (SELECT run_id, settings_id, is_current FROM real_time_runs) USING (run_id)
+WHERE estimator = 'main'
 WINDOW history AS (
-    PARTITION BY study, variable, measure, period, component ORDER BY as_of
+    PARTITION BY study, settings_id, variable, measure, period, component ORDER BY as_of
     ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
 );
 COMMENT ON VIEW real_time_decompositions IS
-    'Each period''s decomposition as estimated at each as_of of current_runs, beside its first and latest estimate.';
+    'Each period''s decomposition as estimated at each as_of, beside its first and its latest estimate.';
 COMMENT ON COLUMN real_time_decompositions.release_number IS '1 for the first stored estimate of this period.';
 COMMENT ON COLUMN real_time_decompositions.first_as_of IS 'When this period was first estimated.';
 COMMENT ON COLUMN real_time_decompositions.first_estimate IS 'The estimate made then.';

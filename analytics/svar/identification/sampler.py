@@ -53,7 +53,7 @@ class Sampler:
         self.stable_only = bool(study.prior.stable)
 
     def draw(self, workers: Workers, results: Results) -> Draws:
-        count = 1 if self.posterior.is_point and not self.rotate else self.study.model.draws
+        count = 1 if self.study.is_exact else self.study.model.draws
         if (
             self.posterior.is_point
             and self.stable_only
