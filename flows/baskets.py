@@ -21,7 +21,10 @@ _WORDS: dict[str, dict[str, int | bool]] = {
     "core": dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(("0", "false", "no", "n"), False),
 }
 _ADVICE = {"sign": "Write 1, or -1 for a line that is subtracted.", "core": "Write 1 or 0."}
+_CONTROL = re.compile(r"[\x00-\x1f]")
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|[\ufffd¹³]")
+"""What other code pages, or damaged UTF-8, look like when read as Windows' Western one."""
 
 
 def with_categories(basket: dict[str, Any], study_folder: Path, where: str) -> dict[str, Any]:
@@ -89,7 +92,8 @@ def _value(column: str, cell: str, where: str) -> str | int | bool:
         raise StudyError(f"{where}: {column} is empty. Give the name of a series, or remove the row.")
     if column not in _WORDS:
         return cell
-    word = re.sub(r"[.,]0*$", "", cell.casefold().replace("−", "-").replace("–", "-").lstrip("'"))
+    word = cell.casefold().replace("−", "-").replace("–", "-").lstrip("'")
+    word = re.sub(r"([.,]0*)?(e\+?0+)?$", "", word)
     if word not in _WORDS[column]:
         raise StudyError(f"{where}: {column} is {repr(cell) if cell else 'empty'}. {_ADVICE[column]}")
     return _WORDS[column][word]
@@ -101,7 +105,7 @@ def _table(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
     for separator in ",;\t|":
         reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
         try:
-            rows = [(reader.line_num, [" ".join(cell.split()) for cell in row]) for row in reader]
+            rows = [(reader.line_num, [" ".join(_CONTROL.sub(" ", cell).split()) for cell in row]) for row in reader]
         except csv.Error as error:
             raise StudyError(f"{path}, line {reader.line_num}: {error}. Save the basket as CSV.") from None
         for at, (line, cells) in enumerate(rows):
@@ -135,5 +139,9 @@ def _text(path: Path) -> str:
     marked = next((encoding for mark, encoding in _MARKS.items() if body.startswith(mark)), "utf-8-sig")
     try:
         return body.decode(marked)
-    except UnicodeDecodeError:
-        return body.decode("cp1252", "replace")
+    except UnicodeDecodeError as error:
+        text = body.decode("cp1252", "replace")
+        if marked == "utf-8-sig" and not _NOT_WESTERN.search(text):
+            return text
+        line = body[: error.start].count(b"\n") + 1
+        raise StudyError(f"{path}, line {line}: this is not UTF-8 text. Save the basket as CSV in UTF-8.") from None

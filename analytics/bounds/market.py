@@ -61,8 +61,8 @@ def analyse(study: BoundsStudy, fit: Fit, history: History, workers: Workers, re
     if arc.empty:
         results.note(
             "empty_set",
-            "The identified set is empty: no rotation meets both the signs and the limits on elasticities, "
-            "so the data reject those limits. Widen model.supply_elasticity or model.demand_elasticity.",
+            "The identified set is empty: at the OLS estimate, no rotation meets both the signs and the limits on "
+            "elasticities. Widen model.supply_elasticity or model.demand_elasticity.",
         )
         decompose(results, fit, arc, history)
         return

@@ -24,6 +24,7 @@ def read(folder, body):
         TEXT.encode("cp1252"),
         TEXT.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         TEXT.replace("\n", "\r"),
+        TEXT.replace("-1", "-1.00E+00").replace("P0", "P0\0"),
         "sep=;\n" + TEXT.replace(",", ";"),
         'Mine,,\n\n Price , "SPENDING",Sign,Group,Core,Note,\nP0, S0,1.0,cafés,TRUE,x\n,,,,\nP1,S1,−1,goods,no\n\n',
     ],
@@ -45,6 +46,8 @@ def test_a_basket_is_read_as_people_save_it(tmp_path, body):
         (TEXT.replace("goods", "food, drink"), "6 cells under 5 headings"),
         (TEXT.replace("sign", "sing"), "Did you mean 'sign'"),
         (TEXT.replace("group", "core"), "appears twice"),
+        (TEXT.replace("cafés", "услуги").encode("cp1251"), "line 2: this is not UTF-8"),
+        (TEXT.encode() + b"\xe9", "line 4: this is not UTF-8"),
         (b"PK\x03\x04", "Save the basket as CSV"),
     ],
 )

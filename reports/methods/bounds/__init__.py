@@ -67,8 +67,9 @@ def _empty_finding(run: Run) -> str:
         return str(run.rows("notes", code="empty_set")["message"].iloc[0])
     allowed = _elasticity_sets(run, "signs_only")
     text = (
-        "The identified set is empty: the data reject these limits on the elasticities. The signs alone allow "
-        f"{allowed[0]} for supply and {allowed[1]} for demand, and the steeper the one curve, the flatter the other."
+        "The identified set is empty: at the OLS estimate, no model meets these limits on the elasticities. The signs "
+        f"alone allow {allowed[0]} for supply and {allowed[1]} for demand, and the steeper the one curve, the "
+        "flatter the other."
     )
     plausibility = run.statistic("posterior_plausibility")
     return text if plausibility is None else f"{text} The limits can be met in {plausibility:.1%} of posterior draws."
