@@ -1,0 +1,163 @@
+"""Importing files. Each loads whole or not at all, and one that fails does not stop the others."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from domain.errors import DataError, listing
+from domain.periods import period_label
+from domain.releases import Vintage
+from flows.context import Context
+from flows.settings import read_section
+from ingest import importing, limits
+from ingest.files.options import ImportOptions
+from ingest.files.packing import is_data_file
+from warehouse import loading
+
+_COLUMNS = ["series", "frequency", "vintages", "vintage_date", "dated_by", "values", "first", "last", "last_value"]
+
+
+class ImportSettings(ImportOptions):
+    """``[import]``: options for every imported file, those in the inbox included."""
+
+    files: dict[str, ImportOptions] = {}
+    """Further options for the files whose names match a pattern, such as `"bank-*.csv"`."""
+
+
+@dataclass(frozen=True)
+class Imported:
+    """What importing one file did, or would do."""
+
+    file: Path
+    layout: str
+    series: pd.DataFrame = field(repr=False)
+    """A row for each series as it was read, described by its newest vintage in the file."""
+    notes: list[str]
+    """What was left out or assumed, and vintages that were corrected or do not serve."""
+    new: list[tuple[str, dt.date]] = field(default_factory=list, repr=False)
+    """The series and date of each vintage that was added."""
+    unchanged: list[tuple[str, dt.date]] = field(default_factory=list, repr=False)
+
+
+def options_for(context: Context, path: Path, given: Mapping[str, Any]) -> ImportOptions:
+    """The settings, then those for the file's pattern, then what was asked for."""
+    settings = read_section(context.home, "import", ImportSettings)
+    merged = settings.model_dump(exclude_unset=True, exclude={"files"})
+    for pattern, options in settings.files.items():
+        if fnmatch(path.name.casefold(), pattern.casefold()):
+            merged |= options.model_dump(exclude_unset=True)
+    return ImportOptions.read(merged | {name: value for name, value in given.items() if value is not None}, "import")
+
+
+def files_of(paths: Sequence[Path]) -> list[Path]:
+    """The files named, and the data files in the folders named."""
+    files = []
+    for path in paths:
+        if not path.is_dir():
+            files.append(path)
+            continue
+        inside = [
+            file for file in path.rglob("*") if file.is_file() and is_data_file(file.relative_to(path).as_posix())
+        ]
+        if not inside:
+            raise DataError(f"{path} holds no table, workbook or other data file. Check the folder.")
+        files += sorted(inside)
+    return files
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        limits.require(path.stat().st_size, limits.BYTES, "bytes", str(path))
+        with path.open("rb") as file:
+            return file.read(limits.BYTES + 1)
+    except OSError as error:
+        raise DataError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def import_file(
+    context: Context,
+    path: Path,
+    vintage: dt.date | None = None,
+    options: Mapping[str, Any] | None = None,
+    *,
+    force: bool = False,
+    reinstate: bool = False,
+    dry_run: bool = False,
+    body: bytes | None = None,
+) -> Imported:
+    chosen = options_for(context, path, options or {})
+    body = read_bytes(path) if body is None else body
+    prepared = importing.prepare(path.name, body, chosen, vintage)
+    series = _described(prepared.release.vintages)
+    if dry_run:
+        return Imported(path, prepared.layout, series, prepared.notes)
+    loaded = loading.load(context.store, prepared.release, force=force, reinstate=reinstate)
+    return Imported(path, prepared.layout, series, prepared.notes + remarks(loaded), loaded.new, loaded.unchanged)
+
+
+def import_files(
+    context: Context, paths: Sequence[Path], vintage: dt.date | None, options: Mapping[str, Any], **switches: Any
+) -> tuple[list[Imported], list[DataError]]:
+    files = files_of(paths)
+    imported, failures = [], []
+    with context.progress("Importing", len(files)) as advance:
+        for file in files:
+            try:
+                imported.append(import_file(context, file, vintage, options, **switches))
+            except DataError as error:
+                failures.append(error)
+            advance()
+    return imported, failures
+
+
+def joined(folder: Path, imported: Sequence[Imported]) -> Imported:
+    """Several files' outcomes as one."""
+    if len(imported) == 1:
+        return imported[0]
+    return Imported(
+        folder,
+        listing(dict.fromkeys(one.layout for one in imported)),
+        pd.concat([one.series for one in imported], ignore_index=True),
+        [f"{one.file.name}: {note}" for one in imported for note in one.notes],
+        [vintage for one in imported for vintage in one.new],
+        [vintage for one in imported for vintage in one.unchanged],
+    )
+
+
+def remarks(loaded: loading.Loaded) -> list[str]:
+    def some(vintages: list[tuple[str, dt.date]]) -> str:
+        more = f" and {len(vintages) - 1} more" if len(vintages) > 1 else ""
+        return f"{vintages[0][0]} of {vintages[0][1]}{more}"
+
+    notes = []
+    if loaded.corrections:
+        notes.append(
+            f"Corrected {some(loaded.corrections)}: other values had that date. New runs read these; "
+            "'shockledger retract' undoes it."
+        )
+    if loaded.hidden:
+        notes.append(
+            f"{some(loaded.hidden)} had been retracted or corrected, and still does not serve. "
+            "To bring it back, import it with --reinstate."
+        )
+    return notes
+
+
+def _described(vintages: Sequence[Vintage]) -> pd.DataFrame:
+    by_name: dict[str, list[Vintage]] = {}
+    for vintage in vintages:
+        by_name.setdefault(vintage.series.name, []).append(vintage)
+    rows = []
+    for name, group in by_name.items():
+        newest = max(group, key=lambda vintage: vintage.date)
+        frequency = newest.series.frequency
+        span = (period_label(newest.periods[at].item(), frequency) for at in (0, -1))
+        rows.append(
+            (name, frequency, len(group), newest.date, newest.dated_by, len(newest.values), *span, newest.values[-1])
+        )
+    return pd.DataFrame(rows, columns=_COLUMNS)

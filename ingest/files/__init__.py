@@ -1,0 +1,1 @@
+"""Bytes to cells, cells to periods and numbers, and tables to series."""

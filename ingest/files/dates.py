@@ -1,0 +1,182 @@
+"""Reading a column of labels as dates. The whole column decides what no single cell can."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import numpy.typing as npt
+
+from domain.errors import DataError
+from domain.periods import period_end
+from ingest.files.labels import Label, label
+from ingest.files.options import ReadOptions
+from ingest.readings import Days, Positions
+
+Locate = Callable[[int], str]
+"""Says where the cell at a position is."""
+
+_KINDS = {"year": "A", "quarter": "Q", "month": "M", "named month": "m", "day": "d", "week": "W"}
+_SERIAL_ZERO = dt.date(1899, 12, 30)
+_EXAMPLES = "2020Q1, 2020M01 or 2020-01-31"
+
+
+@dataclass(frozen=True)
+class Dates:
+    """The first day that each label names, and its kind.
+
+    A kind is a frequency where the label states one. ``d`` is a day and ``m`` a month, which may stand for
+    longer periods.
+    """
+
+    days: Days
+    kinds: npt.NDArray[np.str_]
+    locate: Locate
+
+    def take(self, positions: Positions) -> "Dates":
+        return Dates(self.days[positions], self.kinds[positions], lambda at: self.locate(int(positions[at])))
+
+    def last_days(self) -> list[dt.date]:
+        """As vintage dates: a month or a quarter means its last day."""
+        return [period_end(day, kind.upper()) for day, kind in zip(self.days.tolist(), self.kinds, strict=True)]
+
+
+def read_dates(cells: Sequence[object], locate: Locate, options: ReadOptions, notes: list[str]) -> Dates:
+    distinct = list(dict.fromkeys(cells))
+    column = _Column(distinct, lambda at: locate(cells.index(distinct[at])), options, notes)
+    days, kinds = column.read()
+    position = {cell: at for at, cell in enumerate(distinct)}
+    order = np.fromiter(map(position.__getitem__, cells), np.intp, len(cells))
+    return Dates(np.array(days, "datetime64[D]")[order], np.array(kinds, "U1")[order], locate)
+
+
+class _Column:
+    """Distinct cells. Each step replaces the labels of one open form by definite ones."""
+
+    def __init__(self, cells: list[object], locate: Locate, options: ReadOptions, notes: list[str]) -> None:
+        self.cells, self.locate, self.options, self.notes = cells, locate, options, notes
+        self.labels: list[Label] = []
+        for at, cell in enumerate(cells):
+            if (found := label(cell)) is None:
+                raise self.fault(at, f"is not a period or a date. Write it as {_EXAMPLES}, or remove the row.")
+            self.labels.append(found)
+
+    def fault(self, at: int, text: str) -> DataError:
+        cell = self.cells[at]
+        return DataError(f"{self.locate(at)}: {f'{str(cell)[:60]!r}' if cell != '' else 'an empty cell'} {text}")
+
+    def of(self, *forms: str) -> dict[int, Label]:
+        return {at: found for at, found in enumerate(self.labels) if found.form in forms}
+
+    def read(self) -> tuple[list[dt.date], list[str]]:
+        for step in (self._numbers, self._centuries, self._parts, self._order):
+            step()
+        days = []
+        for at, (form, year, first, second, *_) in enumerate(self.labels):
+            try:
+                if form == "week":
+                    days.append(dt.date.fromisocalendar(year, first, 1))
+                else:
+                    days.append(dt.date(year, 3 * first - 2 if form == "quarter" else first, second))
+            except ValueError:
+                raise self.fault(at, "is not a day of the calendar. Correct it.") from None
+        return days, [_KINDS[found.form] for found in self.labels]
+
+    def _numbers(self) -> None:
+        """Years, years with fractions, 20201 for a quarter, or a spreadsheet's day numbers."""
+        numbers = {at: found.number for at, found in self.of("number").items()}
+        if not numbers:
+            return
+        if max(numbers.values()) < 3000:
+            self._years(numbers)
+        elif self.options.frequency != "D" and all(1 <= n % 10 <= 4 and 18000 < n < 22000 for n in numbers.values()):
+            if self.options.frequency != "Q" and len({number // 10 for number in numbers.values()}) < 2:
+                raise self.fault(min(numbers), "is a quarter or a day number. Say which with --frequency Q or D.")
+            for at, number in numbers.items():
+                self.labels[at] = Label("quarter", *divmod(int(number), 10))
+        else:
+            low, high = min(numbers, key=numbers.__getitem__), max(numbers, key=numbers.__getitem__)
+            if len(numbers) > 2 and np.diff(sorted(numbers.values())).max() > 5000:
+                odd = high if np.median(list(numbers.values())) < 3000 else low
+                raise self.fault(odd, "is far from the other periods. Correct it.")
+            for at, number in numbers.items():
+                self.labels[at] = label(_SERIAL_ZERO + dt.timedelta(int(number))) or self.labels[at]
+
+    def _years(self, numbers: dict[int, float]) -> None:
+        fractions = np.array(list(numbers.values())) % 1
+        # Each way of writing: its form, the steps in a year, the number of its first step, its last, the tolerance.
+        ways = (
+            ("year", 1, 0, 0, 1e-6),
+            ("quarter", 4, 0, 3, 1e-6),
+            ("part", 10, 1, 4, 1e-6),
+            ("part", 100, 1, 12, 1e-6),
+            ("month", 12, 0, 11, 0.0051),
+        )
+        misfits = []
+        for form, steps, first, last, tolerance in ways:
+            parts = np.rint(fractions * steps)
+            misfits.append((np.abs(fractions - parts / steps) > tolerance) | (parts < first) | (parts > last))
+            if not misfits[-1].any():
+                for (at, number), part in zip(numbers.items(), parts, strict=True):
+                    self.labels[at] = Label(form, int(number), int(part) - first + 1)  # type: ignore[arg-type]
+                return
+        odd = list(numbers)[int(np.argmax(min(misfits, key=np.sum)))]
+        raise self.fault(odd, f"starts no quarter or month. Write it as {_EXAMPLES}.")
+
+    def _centuries(self) -> None:
+        short = {at: found for at, found in enumerate(self.labels) if found.year < 100}
+        if not short:
+            return
+        latest = dt.date.today().year + 5
+        for at, found in short.items():
+            self.labels[at] = found._replace(year=latest - (latest - found.year) % 100)
+        years = sorted({found.year for found in self.labels})
+        if any(later - earlier > 30 for earlier, later in pairwise(years)):
+            raise self.fault(min(short), "has no century, and the other rows do not settle it. Write years in full.")
+        self.notes.append(f"Years have two digits, and were read as {years[0]} to {years[-1]}.")
+
+    def _parts(self) -> None:
+        parts = self.of("part")
+        if not parts:
+            return
+        seen = {(found.year, found.first) for found in parts.values()}
+        if max(part for _, part in seen) > 4 or self.options.frequency == "M" or self.of("named month", "month"):
+            quarterly = False
+        elif self.options.frequency == "Q" or any((year + 1, 1) in seen for year, part in seen if part == 4):
+            quarterly = True
+        else:
+            raise self.fault(min(parts), "is a month or a quarter. Say which with --frequency M or --frequency Q.")
+        for at, found in parts.items():
+            self.labels[at] = found._replace(form="quarter" if quarterly else "named month")
+
+    def _order(self) -> None:
+        dates = self.of("either", "dotted")
+        day_first = bool(dates) and self._is_day_first(dates)
+        for at, found in dates.items():
+            month, day = (found.second, found.first) if day_first else (found.first, found.second)
+            self.labels[at] = Label("day", found.year, month, day)
+
+    def _is_day_first(self, dates: dict[int, Label]) -> bool:
+        if self.options.dates:
+            return self.options.dates == "day-first"
+        day_first = [at for at, found in dates.items() if found.first > 12]
+        month_first = [at for at, found in dates.items() if found.second > 12]
+        if day_first and month_first:
+            odd, usual = sorted((day_first, month_first), key=len)
+            raise self.fault(odd[0], f"has day and month in another order than '{self.cells[usual[0]]}'. Correct it.")
+        if day_first or month_first:
+            return bool(day_first)
+        differing = [at for at, found in dates.items() if found.first != found.second]
+        firsts, seconds, years = ({getattr(found, part) for found in dates.values()} for part in _PARTS)
+        # The first of each month over several years; the other order would give a few days of each January.
+        longer = len(years) > 1 or self.options.frequency in ("M", "Q")
+        if not differing or (longer and {1} in (firsts, seconds)):
+            return firsts == {1}
+        if all(found.form == "dotted" for found in dates.values()):
+            self.notes.append("Dates with full stops were read day first; --dates month-first changes that.")
+            return True
+        raise self.fault(differing[0], "can be read two ways. Say which with --dates day-first or --dates month-first.")
+
+
+_PARTS = ("first", "second", "year")

@@ -1,0 +1,204 @@
+"""Finding the table in a grid: where its periods run, and which row is its header."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from domain.errors import DataError, did_you_mean, listing
+from ingest.files import headers
+from ingest.files.grids import Grid, Row
+from ingest.files.labels import label
+from ingest.files.numbers import is_missing, is_number
+from ingest.files.options import ReadOptions
+from ingest.readings import NoDataError
+
+_TOP = 200
+"""Filled rows in which a table must start."""
+_LEFT = 40
+"""Columns among which the periods must be."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A table whose periods run down one column."""
+
+    grid: Grid
+    time: int
+    header: int | None
+    body: list[int]
+    """The filled rows under the header, footnotes included."""
+    across: bool = False
+    """The file had its periods across a row, and ``grid`` is turned."""
+
+
+def find(grid: Grid, options: ReadOptions) -> Shape:
+    grid = _with_periods_joined(grid)
+    filled = grid.filled()
+    if not filled:
+        raise NoDataError(f"{grid.name} is empty. Check the file.")
+    top = filled[:_TOP]
+    width = len(grid.rows[0])
+    if options.date_column:
+        row, column = _named(grid, top, options.date_column)
+        return Shape(grid, column, row, [at for at in filled if at > row])
+    leftmost = next(at for at in range(width) if any(grid.rows[row][at] != "" for row in filled))
+    candidates = [found for at in range(min(width, _LEFT)) if (found := _down(grid, filled, at, at == leftmost))]
+    rank, best = max(candidates, key=lambda found: found[0], default=(0, None))
+    if rank < 2 and (turned := _across(grid, filled)):
+        return turned
+    if best is None:
+        raise NoDataError(
+            f"{grid.name} has no column or row of periods, such as 2020Q1, 2020M01 or 2020-01-31, beside values. "
+            "Check the file, or name the column with --date-column and the separator with --separator."
+        )
+    return best
+
+
+def _named(grid: Grid, top: list[int], name: str) -> tuple[int, int]:
+    for row in top:
+        for column, cell in enumerate(grid.rows[row]):
+            if headers.text(cell).casefold() == name.strip().casefold():
+                return row, column
+    names = [cell for row in top[:10] for cell in grid.rows[row] if cell and isinstance(cell, str)]
+    hint = did_you_mean(name, names) or f" It starts with {listing(names, 5)}."
+    raise NoDataError(f"{grid.name} has no column '{name}' for --date-column.{hint}")
+
+
+def _down(grid: Grid, filled: list[int], column: int, leftmost: bool) -> tuple[int, Shape] | None:
+    """The table if this column holds its periods, and how surely it does: by its header, and by its cells."""
+    top = filled[:_TOP]
+    labels = [label(grid.rows[row][column]) for row in top]
+    dated = [at for at, found in enumerate(labels) if found]
+    if not dated:
+        return None
+    first = next((at for at, following in pairwise(dated) if following == at + 1), dated[-1])
+    header = _header_above(grid, top[:first], column)
+    title = "" if header is None else grid.rows[header][column]
+    if headers.word(title) in headers.NOT_TIME:
+        return None
+    sure = sum(not found.numeric for found in labels[first:] if found) > len(dated) / 2
+    most = len(dated) > max(1, (len(top) - first) / 2)
+    if sure and headers.mentions_time(title):
+        rank = 4
+    elif headers.word(title) in headers.TIME:
+        rank = 3
+    elif most and sure:
+        rank = 2
+    elif most and leftmost and _evenly_spaced([found.number for found in labels[first:] if found]):
+        rank = 1
+    else:
+        return None
+    return rank, Shape(grid, column, header, [row for row in filled if header is None or row > header])
+
+
+def _evenly_spaced(numbers: list[float]) -> bool:
+    """Bare numbers under no telling header are periods only if they step as periods do."""
+    steps = [abs(later - earlier) for earlier, later in pairwise(numbers)]
+    usual = sorted(steps)[len(steps) // 2] if steps else -1
+    if max(numbers) < 3000:
+        return usual in (0, 1, 0.25) or 0.009 < usual < 0.11
+    return all(number % 1 == 0 for number in numbers) and (
+        usual in (1, 7) or any(low <= usual <= high for low, high in ((28, 31), (89, 92), (365, 366)))
+    )
+
+
+def _header_above(grid: Grid, above: list[int], column: int) -> int | None:
+    """The nearest row of names. A row of units may lie under it, if the header itself names the periods."""
+    nearest = None
+    for tried, row in enumerate(reversed(above)):
+        cells = grid.rows[row]
+        others = [cell for at, cell in enumerate(cells) if at != column and cell != ""]
+        if not others:
+            continue
+        if headers.word(cells[column]) in headers.TIME | headers.NOT_TIME:
+            return row
+        dated = any((found := label(cell)) and not found.numeric for cell in others)
+        if nearest is None and not label(cells[column]) and (dated or not _holds_values(others)):
+            nearest = tried, row
+        if nearest is not None and tried > nearest[0] + 2:
+            break
+    return None if nearest is None else nearest[1]
+
+
+def _holds_values(cells: Row) -> bool:
+    return 2 * sum(is_number(cell) or is_missing(cell) for cell in cells) > len(cells)
+
+
+def _across(grid: Grid, filled: list[int]) -> Shape | None:
+    """Turn a table that has a row of periods, and a row for each series."""
+    for header in filled[:_TOP]:
+        labels = {at: found for at, cell in enumerate(grid.rows[header]) if (found := label(cell))}
+        numbers = [found.number for found in labels.values() if found.numeric]
+        if len(labels) < 2 or min(labels) == 0 or any(map(is_number, grid.rows[header][: min(labels)])):
+            continue
+        if 2 * len(numbers) < len(labels) or _evenly_spaced(numbers):
+            break
+    else:
+        return None
+    start = min(labels)
+    columns = [at for at in range(start, len(grid.rows[header])) if any(grid.rows[row][at] != "" for row in filled)]
+    rows = [row for row in filled if row > header and any(is_number(cell) for cell in grid.rows[row][start:])]
+    if not rows:
+        return None
+    names = _row_names(grid, header, rows, start)
+    turned = [["period", *names], *([grid.rows[row][at] for row in (header, *rows)] for at in columns)]
+
+    def cell(row: int, column: int) -> str:
+        return grid.cell((header, *rows)[column], (0, *columns)[row])
+
+    return Shape(replace(grid, rows=turned, cell=cell), 0, 0, list(range(1, len(turned))), across=True)
+
+
+def _row_names(grid: Grid, header: int, rows: list[int], start: int) -> list[str]:
+    """A column of codes if there is one; else as many of the leading columns as it takes to tell rows apart."""
+    columns = {at: [headers.text(grid.rows[row][at]) for row in rows] for at in range(start)}
+    roles = {at: headers.word(grid.rows[header][at]) for at in columns}
+    columns = {at: cells for at, cells in columns.items() if any(cells) and roles[at] not in headers.ASIDE}
+    chosen: list[int] = []
+    distinct = 0
+    for at in sorted(columns, key=lambda at: (roles[at] not in headers.SERIES, "code" not in roles[at])):
+        count = len(set(zip(*(columns[each] for each in (*chosen, at)), strict=True)))
+        if count > max(distinct, 1) or count == len(rows):
+            chosen, distinct = [*chosen, at], count
+        if distinct == len(rows):
+            break
+    chosen = sorted(chosen) or list(columns)[:1]
+    return ["_".join(filter(None, (columns[at][row] for at in chosen))) for row in range(len(rows))]
+
+
+def _with_periods_joined(grid: Grid) -> Grid:
+    """Join columns of years and of quarters, months or days into one. A year holds until the next is written."""
+    for header in range(min(len(grid.rows), _TOP)):
+        words = [headers.word(cell) for cell in grid.rows[header][:_LEFT]]
+        year, month, quarter, day = (
+            next((at for at, word in enumerate(words) if word in names), None)
+            for names in (headers.YEAR, headers.MONTH, headers.QUARTER, headers.DAY)
+        )
+        part = quarter if month is None else month
+        if part is None and "period" in words:
+            part = words.index("period")
+        if year is not None and part is not None:
+            break
+    else:
+        return grid
+    if "date" in words or any(label(row[part]) for row in grid.rows[header + 1 : header + 20]):
+        return grid
+    rows, current = [list(row) for row in grid.rows], ""
+    for at in range(header + 1, len(rows)):
+        row = rows[at]
+        if row[part] == "":
+            continue
+        current = headers.text(row[year]) or current
+        within = headers.text(row[part])
+        if within.isdigit() and part not in (month, quarter):
+            row[year] = f"{current}:{within}"
+        else:
+            letter = "" if not within.isdigit() else "Q" if part == quarter else "M"
+            row[year] = f"{current} {letter}{within}" + ("" if day is None else f" {headers.text(row[day])}")
+        if not label(row[year]) and label(current):
+            raise DataError(f"{grid.where(at, part)}: '{within}' is not a quarter or a month. Correct it.")
+    rows[header][year] = "period"
+    for row in rows[header:]:
+        for column in (month, quarter, day, part):
+            if column is not None:
+                row[column] = ""
+    return replace(grid, rows=rows)

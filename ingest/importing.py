@@ -1,0 +1,95 @@
+"""A file as a release: its series under their stored names, each with its vintage date."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from domain.errors import DataError, did_you_mean, listing
+from domain.releases import Raw, Release, Vintage, series_key
+from ingest import limits, reading, secrets
+from ingest.files.options import ImportOptions
+from ingest.readings import Contents, Reading
+
+SOURCE = "import"
+
+
+@dataclass(frozen=True)
+class Prepared:
+    release: Release
+    layout: str
+    notes: list[str]
+
+
+def prepare(
+    name: str,
+    body: bytes,
+    options: ImportOptions,
+    vintage: dt.date | None = None,
+    recognise: Callable[[Reading], Reading] = lambda found: found,
+) -> Prepared:
+    """Read a file whole. ``recognise`` gives a series its name in the catalogue, if it has one."""
+    raw = Raw(secrets.scrub_body(body), name)
+    contents = reading.read(name, raw.body, options)
+    readings = named(name, replace(contents, readings=list(map(recognise, contents.readings))), options)
+    notes = list(contents.notes)
+    if vintage:
+        notes += _check_given_date(name, readings, vintage)
+    today = dt.date.today()
+    vintages = [found.vintage(SOURCE, raw.sha256, today, vintage) for found in readings]
+    return Prepared(Release(name, distinct(name, vintages), (raw,)), contents.layout, notes)
+
+
+def named(where: str, contents: Contents, options: ImportOptions) -> list[Reading]:
+    """Apply ``only``, ``rename`` and ``prefix``. A new name takes the user's prefix, but not the layout's own."""
+    prefix = contents.prefix if options.prefix is None else options.prefix
+
+    def spellings(found: Reading) -> list[str]:
+        return [series_key(name) for name in (found.name, found.header or found.name, prefix + found.name)]
+
+    known = {spelling for found in contents.readings for spelling in spellings(found)}
+    for option, names in (("--only", options.only), ("--rename", options.rename)):
+        for name in names:
+            if series_key(name) not in known:
+                held = list(dict.fromkeys(found.name for found in contents.readings))
+                hint = did_you_mean(name, held) or f" It holds {listing(held)}."
+                raise DataError(f"{where} has no series '{name}' for {option}.{hint}")
+    only = set(map(series_key, options.only))
+    renames = {series_key(old): new.strip() for old, new in options.rename.items()}
+    readings = []
+    for found in contents.readings:
+        *plain, prefixed = spellings(found)
+        if only and only.isdisjoint((*plain, prefixed)):
+            continue
+        new = next(((options.prefix or "") + renames[old] for old in plain if old in renames), None)
+        name = new or renames.get(prefixed) or prefix + found.name
+        limits.require(len(name), limits.NAME, "characters in a series' name", where)
+        if not name.isprintable():
+            raise DataError(f"{where}: the name {name!r} holds a control character. Correct it, or use --encoding.")
+        readings.append(replace(found, name=name))
+    return readings
+
+
+def _check_given_date(where: str, readings: list[Reading], vintage: dt.date) -> list[str]:
+    dates = Counter(name for name, _ in {(series_key(found.name), found.date) for found in readings})
+    if max(dates.values()) > 1:
+        raise DataError(f"{where} holds several vintages of a series, each with its own date. Leave out --vintage.")
+    notes = []
+    if stated := sorted({found.date for found in readings if found.date and found.date != vintage}):
+        notes.append(f"The file is dated {listing(stated)}, but was stored as of {vintage}, as asked.")
+    if vintage > dt.date.today():
+        notes.append(f"{vintage} is in the future: until then this vintage outranks any that a refresh brings.")
+    return notes
+
+
+def distinct(where: str, vintages: Iterable[Vintage]) -> tuple[Vintage, ...]:
+    """Each series and date once. Two that differ are refused."""
+    kept: dict[tuple[str, dt.date], Vintage] = {}
+    for vintage in vintages:
+        first = kept.setdefault((series_key(vintage.series.name), vintage.date), vintage)
+        if first is not vintage and first.content_sha256 != vintage.content_sha256:
+            raise DataError(
+                f"{where} has two different series named {vintage.series.name}. Give each column its own header, "
+                "or read one sheet at a time with --sheet and --prefix."
+            )
+    return tuple(kept.values())

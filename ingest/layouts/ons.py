@@ -1,0 +1,57 @@
+"""The Office for National Statistics' time series, as CSV and as JSON. Each holds years, quarters and months."""
+
+from dataclasses import replace
+from typing import Any
+
+from domain.periods import Frequency
+from ingest.files import headers
+from ingest.files.frequencies import from_labels
+from ingest.files.grids import Grid
+from ingest.files.labels import label
+from ingest.files.numbers import plain_numbers
+from ingest.files.options import ReadOptions
+from ingest.files.tables import read_table
+from ingest.layouts.stated import stamped_date, stated_date
+from ingest.readings import Contents
+
+_MEMBERS: dict[Frequency, str] = {"M": "months", "Q": "quarters", "A": "years"}
+
+
+def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
+    """One series, or a whole data set with a column for each."""
+    described = {headers.word(row[0]): at for at, row in enumerate(grid.rows[:12]) if row and not label(row[0])}
+    if not {"title", "cdid", "releasedate"} <= described.keys():
+        return None
+    rows = [[""] * len(row) if at in described.values() else row for at, row in enumerate(grid.rows)]
+    codes = grid.rows[described["cdid"]]
+    rows[described["cdid"]] = ["period", *codes[1:]]
+    table = read_table(replace(grid, rows=rows), options.model_copy(update={"missing": options.missing or ("",)}))
+
+    def stated(word: str, code: str) -> Any:
+        return grid.rows[described[word]][codes.index(code)] if word in described else ""
+
+    readings = [
+        replace(
+            reading,
+            date=stated_date([["released", stated("releasedate", reading.name)]], "released"),
+            title=stated("title", reading.name) or None,
+            unit=f"{stated('preunit', reading.name)}{stated('unit', reading.name)}" or None,
+        )
+        for reading in table.readings
+    ]
+    return Contents("ONS time series", readings, [note for note in table.notes if "frequencies" not in note])
+
+
+def read_json(document: Any, where: str, frequency: Frequency | None = None) -> Contents | None:
+    if not isinstance(document, dict) or "description" not in document or document.keys().isdisjoint(_MEMBERS.values()):
+        return None
+    about = document["description"]
+    for found, member in _MEMBERS.items():
+        rows = document.get(member) or []
+        values = plain_numbers([row["value"] for row in rows], where)
+        reading = from_labels(about["cdid"].upper(), [row["date"] for row in rows], values, where, found)
+        if reading and frequency in (None, found):
+            unit = f"{about.get('preUnit') or ''}{about.get('unit') or ''}" or None
+            date = stamped_date(about.get("releaseDate"))
+            return Contents("ONS time series", [replace(reading, date=date, title=about.get("title"), unit=unit)])
+    return Contents("ONS time series", [])

@@ -1,0 +1,188 @@
+"""SDMX data as XML, CSV or JSON. Values are taken as written: SCALE and UNIT_MULT only describe them."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from domain.periods import Frequency, period_end
+from ingest.files.dates import read_dates
+from ingest.files.frequencies import first_days, frequency_of, from_labels
+from ingest.files.grids import Grid
+from ingest.files.numbers import plain_numbers, read_numbers
+from ingest.files.options import ReadOptions
+from ingest.histories import OPEN, Spells
+from ingest.layouts.stated import stamped_date
+from ingest.readings import Contents, Reading
+
+_FREQUENCIES: dict[str, Frequency] = {"A": "A", "Q": "Q", "M": "M", "W": "W", "D": "D", "B": "D"}
+_NOT_DIMENSIONS = re.compile(
+    r"SCALE|UNIT_MULT|UNIT_INDEX_BASE|DECIMALS.*|TITLE.*|OVERLAP|IFS_FLAG|.*UPDATE.*|TIME_FORMAT|COLLECTION|BASE_PER"
+    r"|.*_STATUS|COMPILATION|SOURCE.*|BREAKS|COVERAGE|REFERENCE_PERIOD|COMMON_REFERENCE_PERIOD|.*_LEVEL|SECURITY.*"
+    r"|STRUCTURE.*|DATAFLOW|ACTION|KEY|\{.*"
+)
+_SCALES = {"3": "thousands", "6": "millions", "9": "billions"}
+
+
+def stated_frequency(codes: Mapping[str, str]) -> Frequency | None:
+    return next((_FREQUENCIES.get(code) for name, code in codes.items() if name.upper() in ("FREQ", "FREQUENCY")), None)
+
+
+@dataclass
+class _Series:
+    codes: dict[str, str] = field(default_factory=dict)
+    about: dict[str, str] = field(default_factory=dict)
+    periods: list[Any] = field(default_factory=list)
+    values: list[Any] = field(default_factory=list)
+    spells: list[tuple[str, str]] = field(default_factory=list)
+    """For each value, the time stamps from and to which it held."""
+
+    def readings(self, dataset: str | None, where: str) -> list[Reading]:
+        codes = {name: code for name, code in self.codes.items() if name != "EDITION"}
+        name = ".".join(filter(None, (dataset, *codes.values())))
+        values, frequency = plain_numbers(self.values, f"{where}, {name}"), stated_frequency(codes)
+        if any(start for start, _ in self.spells):
+            readings = self._history(name, values, frequency, where)
+        else:
+            readings = list(filter(None, [from_labels(name, self.periods, values, where, frequency)]))
+        if edition := self.codes.get("EDITION"):
+            date = period_end(dt.date(int(edition[:4]), int(edition[-2:]), 1), "M")
+            readings = [replace(reading, date=date) for reading in readings]
+        about = self.codes | self.about
+        unit = ", ".join(
+            filter(None, (about.get("UNIT") or about.get("UNIT_MEASURE"), _SCALES.get(about.get("UNIT_MULT", ""))))
+        )
+        title = about.get("TITLE") or about.get("TITLE_TS")
+        return [replace(found, title=title, unit=unit or None, dataset=dataset, codes=codes) for found in readings]
+
+    def _history(self, name: str, values: Any, frequency: Frequency | None, where: str) -> list[Reading]:
+        """A row without a start deletes its period; a value that is replaced holds until the day before."""
+        dates = read_dates(self.periods, lambda at: f"{where}, value {at + 1}", ReadOptions(frequency=frequency), [])
+        frequency = frequency_of(dates, frequency)
+        periods = first_days(dates.days, frequency)
+        begun = [dt.datetime.fromisoformat(start or end).timestamp() for start, end in self.spells]
+        order = np.lexsort(([bool(start) for start, _ in self.spells], begun))
+        starts = np.array([stamped_date(start or end) for start, end in self.spells], "datetime64[D]")
+        ends = np.array([stamped_date(end) if start and end else OPEN + 1 for start, end in self.spells], "M8[D]") - 1
+        values = np.where([bool(start) for start, _ in self.spells], values, np.nan)
+        spells = Spells(periods[order], values[order], starts[order], ends[order])
+        return spells.vintages(Reading(name, frequency, periods, values))
+
+
+def _flow(reference: str | None) -> str | None:
+    """``DF_QNA`` of ``OECD.SDD.NAD:DSD_NAMAIN1@DF_QNA(1.1)``."""
+    return (
+        re.sub(r"\(.*", "", reference).rpartition(":")[2].rpartition("@")[2].removeprefix("DSD_") if reference else None
+    )
+
+
+def read_xml(root: Element, where: str) -> Contents | None:
+    """Generic and structure-specific messages, with their observations in series or flat."""
+    if not root.tag.endswith("Data") and root.tag != "MessageGroup":
+        return None
+    series: dict[tuple[tuple[str, str], ...], _Series] = defaultdict(_Series)
+
+    def stated(element: Element, *tags: str) -> dict[str, str]:
+        return {
+            value.get("id") or value.get("concept", ""): value.get("value", "")
+            for tag in tags
+            for value in element.findall(f"{tag}/Value")
+        }
+
+    for dataset in root.iter("DataSet"):
+        for parent in (*dataset.iter("Series"), dataset):
+            own = {} if parent is dataset else parent.attrib
+            for observation in parent.findall("Obs"):
+                fields = dict(observation.attrib) | stated(observation, "ObsKey")
+                for child in observation:
+                    if child.tag in ("ObsDimension", "Time", "ObsValue"):
+                        name = "OBS_VALUE" if child.tag == "ObsValue" else "TIME_PERIOD"
+                        fields[name] = child.get("value") or child.text or ""
+                period, value = fields.pop("TIME_PERIOD"), fields.pop("OBS_VALUE", "")
+                if parent is dataset or not own or observation is parent.find("Obs"):
+                    described = fields if parent is dataset else own | stated(parent, "SeriesKey")
+                    codes = {name: code for name, code in described.items() if not _NOT_DIMENSIONS.fullmatch(name)}
+                    found = series[tuple(sorted(codes.items()))]
+                    found.codes, found.about = codes, described | stated(parent, "Attributes")
+                found.periods.append(period)
+                found.values.append(value)
+    header = root.find("Header/Structure")
+    reference = None
+    if header is not None:
+        ref = header.find(".//Ref")
+        reference = ref.get("id") if ref is not None else "".join(header.itertext()).strip()
+    return Contents("SDMX-ML", [found for one in series.values() for found in one.readings(_flow(reference), where)])
+
+
+def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
+    """The columns before TIME_PERIOD are dimensions. Labels, after a colon or in columns of their own, are dropped."""
+    filled = grid.filled()
+    names = [str(cell).partition(":")[0].strip() for cell in grid.rows[filled[0]]] if filled else []
+    upper = [name.upper() for name in names]
+    if not {"TIME_PERIOD", "OBS_VALUE"} <= set(upper) or not {"DATAFLOW", "STRUCTURE", "KEY", "FREQ"} & set(upper):
+        return None
+    time, value = upper.index("TIME_PERIOD"), upper.index("OBS_VALUE")
+    labelled = "STRUCTURE_NAME" in upper
+    dimensions = [
+        at
+        for at in range(time)
+        if not _NOT_DIMENSIONS.fullmatch(upper[at]) and not (labelled and (at - upper.index("ACTION")) % 2 == 0)
+    ]
+    rows = [grid.rows[at] for at in filled[1:]]
+    cells = [row[value] for row in rows]
+    reading = options.model_copy(update={"missing": options.missing or ("",)})
+    numbers = read_numbers({0: (cells, lambda at: grid.where(filled[at + 1], value))}, reading, grid.separator)[0]
+    series: dict[tuple[Any, ...], _Series] = defaultdict(_Series)
+    start, end = (upper.index(name) if name in upper else None for name in ("VALID_FROM", "VALID_TO"))
+    for row, number in zip(rows, numbers.tolist(), strict=True):
+        found = series[tuple(row[at] for at in dimensions)]
+        if not found.periods:
+            found.codes = {names[at]: str(row[at]).partition(": ")[0] for at in dimensions}
+            found.about = {
+                name: str(cell) if "TITLE" in name else str(cell).partition(": ")[0]
+                for name, cell in zip(upper, row, strict=True)
+            }
+        found.periods.append(row[time].partition(": ")[0] if isinstance(row[time], str) else row[time])
+        found.values.append(number)
+        if start is not None and end is not None:
+            found.spells.append((row[start], row[end]))
+    readings = []
+    for one in series.values():
+        flow = (
+            _flow(one.about.get("DATAFLOW") or one.about.get("STRUCTURE_ID")) or one.about.get("KEY", "").split(".")[0]
+        )
+        readings += one.readings(flow or None, grid.name)
+    return Contents("SDMX-CSV", readings)
+
+
+def read_json(document: Any, where: str) -> Contents | None:
+    message = document.get("data", document) if isinstance(document, dict) else None
+    if not isinstance(message, dict) or "dataSets" not in message:
+        return None
+    structure = message.get("structure") or message["structures"][0]
+    dimensions = structure["dimensions"]
+    links = [link.get("urn", "") for link in structure.get("links", [])]
+    flow = _flow(next((urn for urn in links if ".Dataflow=" in urn), None))
+    series: dict[str, _Series] = defaultdict(_Series)
+
+    def chosen(key: str, level: str) -> dict[str, str]:
+        values = [
+            (axis["id"], axis["values"][int(at)]) for axis, at in zip(dimensions[level], key.split(":"), strict=True)
+        ]
+        return {name: value.get("id") or value["value"] for name, value in values}
+
+    for dataset in message["dataSets"]:
+        for key, content in (dataset.get("series") or {"": dataset}).items():
+            for position, observed in (content.get("observations") or {}).items():
+                codes = (chosen(key, "series") if key else {}) | chosen(position, "observation")
+                period = codes.pop("TIME_PERIOD")
+                found = series[".".join(codes.values())]
+                found.codes = codes
+                found.periods.append(period)
+                found.values.append(observed[0])
+    return Contents("SDMX-JSON", [found for one in series.values() for found in one.readings(flow, where)])

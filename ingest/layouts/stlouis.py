@@ -1,0 +1,48 @@
+"""Files of the St. Louis Fed: FRED-MD and FRED-QD, and ALFRED's columns of vintages."""
+
+import datetime as dt
+import re
+from dataclasses import replace
+
+from domain.periods import period_end
+from ingest.files import headers
+from ingest.files.grids import Grid
+from ingest.files.labels import label
+from ingest.files.options import ReadOptions
+from ingest.files.tables import read_table
+from ingest.readings import Contents, Reading
+
+_MONTH_IN_NAME = re.compile(r"(?<!\d)(20\d\d|19\d\d)[-_m](0?[1-9]|1[0-2])(?!\d)", re.IGNORECASE)
+_DATED_COLUMN = re.compile(r"(.+)_((?:19|20)\d\d-?\d\d-?\d\d)")
+
+
+def read_panel(grid: Grid, options: ReadOptions) -> Contents | None:
+    """FRED-MD or FRED-QD. The month in the file's name is its vintage, known at that month's end."""
+    firsts = [headers.word(row[0]) for row in grid.rows[:8] if row]
+    if "sasdate" not in firsts or not {"transform", "factors"} & set(firsts):
+        return None
+    header = firsts.index("sasdate")
+    aside = [at for at, word in enumerate(firsts) if at > header and word in ("factors", "transform", "sasdate")]
+    rows = [[""] * len(row) if at in aside else row for at, row in enumerate(grid.rows)]
+    table = read_table(replace(grid, rows=rows), options.model_copy(update={"missing": options.missing or ("",)}))
+    month = _MONTH_IN_NAME.search(grid.stem)
+    date = period_end(dt.date(int(month[1]), int(month[2]), 1), "M") if month else None
+    kind = "QD" if table.readings[0].frequency == "Q" else "MD"
+    return Contents(f"FRED-{kind}", [replace(found, date=date) for found in table.readings], table.notes, f"{kind}_")
+
+
+def with_dated_columns(table: Contents) -> Contents | None:
+    """Columns headed ``GDP_20240530`` are vintages of GDP."""
+    readings = [_dated(reading) for reading in table.readings]
+    changed = any(new is not old for new, old in zip(readings, table.readings, strict=True))
+    return replace(table, layout="ALFRED download", readings=readings) if changed else None
+
+
+def _dated(reading: Reading) -> Reading:
+    match = _DATED_COLUMN.fullmatch(reading.name)
+    if not match or reading.date or not label(match[2]):
+        return reading
+    try:
+        return replace(reading, name=match[1], date=dt.date.fromisoformat(match[2].replace("-", "")))
+    except ValueError:
+        return reading

@@ -1,0 +1,22 @@
+"""How large a file or a reply may be. Each limit is far above any publisher's real file."""
+
+from domain.errors import DataError
+
+BYTES = 500_000_000
+"""A file or a reply as it comes, and all that it unpacks to."""
+MEMBERS = 2_000
+"""Files in an archive."""
+COLUMNS = 50_000
+CELLS = 50_000_000
+"""Cells of a table, or values of all the vintages in one file."""
+NESTING = 40
+"""Depth of JSON or XML."""
+PACKING = 3
+"""Archives within archives."""
+NAME = 200
+"""Characters in a series' name."""
+
+
+def require(found: int, limit: int, what: str, where: str) -> None:
+    if found > limit:
+        raise DataError(f"{where} has more than {limit:,} {what}, which is the limit. Split it or cut it down.")
