@@ -1,0 +1,162 @@
+"""The ``sticky-information`` method: repetitions of the filter, the smoother, and their rows."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from analytics.arrays import Array
+from analytics.filters import expectations
+from analytics.filters.model import COLUMNS, DRIVERS, STATES, SURVEYS, Specification, reported
+from analytics.filters.pooling import SMOOTHING, Pool, Turn, turns
+from analytics.filters.repetition import FORECASTERS, Learned, increments, learn
+from analytics.filters.rows import Writer
+from analytics.filters.settings import StickyModel, StickyStudy
+from analytics.filters.smoother import Smoothed, smooth
+from analytics.methods import Method
+from analytics.series.frequency import to_period
+from analytics.series.panel import prepare
+from analytics.summaries import Summary, labelled, summarise
+from domain.inputs import Inputs
+from domain.results import Results
+from domain.work import Workers, blocks
+
+_ENOUGH_PARTICLES, _SMOOTHER_PARTICLES = 10_000, 2000
+_SQUARED, _SHARE = "squared points", "share"
+
+
+def run(study: StickyStudy, inputs: Inputs, workers: Workers) -> Results:
+    results, settings = Results(), study.model
+    variables = {name: study.variables[name] for name in COLUMNS}
+    writer = Writer(prepare(study, variables, inputs, results, gaps=True), results)
+    writer.data()
+    model, data, repetitions = settings.specification(), writer.panel.values, turns(study.seed, settings.repetitions)
+
+    job = partial(learn, model, data, settings.particles, horizon=max(settings.horizon, SURVEYS))
+    learned = workers.map(job, repetitions, label=f"Repetitions of {model.name}", keep=True)
+    pool = Pool([one.record for one in learned])
+    _write_filtered(writer, model, pool, learned)
+    _write_forecasts(writer, settings, pool)
+    for rival in map(settings.specification, dict.fromkeys(settings.rivals)):
+        if rival != model:
+            density = partial(increments, rival, data, settings.particles)
+            found = workers.map(density, repetitions, label=f"Repetitions of {rival.name}", keep=True)
+            writer.density(np.array(found), rival.name, "rival_log_mdd")
+    if settings.smoother_paths:
+        smoothed = _smoothed(study, data, learned, workers)
+        _write_smoothed(writer, smoothed)
+        _write_errors(writer, settings, smoothed)
+    if settings.particles < _ENOUGH_PARTICLES:
+        results.note(
+            "few_particles",
+            f"With {settings.particles:,} particles a run of this filter can lose track of the data. "
+            f"Set model.particles to {_ENOUGH_PARTICLES:,} or more for results that you will quote.",
+        )
+    return results
+
+
+def _smoothed(study: StickyStudy, data: Array, learned: Sequence[Learned], workers: Workers) -> Smoothed:
+    """Each filter takes its parameters from the next repetition, so that the paths pool them all."""
+    settings = study.model
+    shares = blocks(settings.smoother_paths, settings.paths_per_filter)
+    jobs = [
+        (turn, learned[turn.number % len(learned)].parameters, share.stop - share.start)
+        for turn, share in zip(turns(study.seed, len(shares)), shares, strict=True)
+    ]
+    particles = settings.smoother_particles or min(settings.particles, _SMOOTHER_PARTICLES)
+    job = partial(_smooth_one, settings.specification(), data, particles)
+    return Smoothed.joined(workers.map(job, jobs, label="Smoother", keep=True))
+
+
+def _smooth_one(model: Specification, data: Array, particles: int, job: tuple[Turn, Array, int]) -> Smoothed:
+    turn, parameters, paths = job
+    rng = turn.generator(SMOOTHING)
+    return smooth(model, data, rng.choice(parameters, axis=1), particles, paths, rng)
+
+
+def _driver_units(writer: Writer) -> dict[str, str]:
+    return dict(zip(DRIVERS, (writer.unit, writer.unit, "coefficient", "share who do not update"), strict=True))
+
+
+def _about_mean(draws: Array, mean: Array | None = None) -> Summary:
+    summary = summarise(draws)
+    mean = summary["mean"] if mean is None else mean
+    return summary | {"estimate": mean, "mean": mean}
+
+
+def _write_filtered(writer: Writer, model: Specification, pool: Pool, learned: Sequence[Learned]) -> None:
+    writer.decomposition(pool.summary("trend", "mean"), pool.summary("gap", "mean"))
+    writer.states(pool, "filtered", dict.fromkeys(STATES, writer.unit), "mean")
+    writer.states(pool, "filtered", _driver_units(writer) | {"forecast_age": "periods"})
+    writer.path("filtered", "sticky_gap_with_noise", pool.each("sticky_gap_with_noise", "mean").mean(axis=0), writer.unit)
+    for name in model.parameter_rows():
+        writer.parameter(pool, name)
+        if name not in DRIVERS:
+            writer.states(pool, "learning", {name: "mean" if name == "mu" else "variance"})
+    gains = np.mean([one.gains for one in learned], axis=0)
+    axes = {"period": writer.panel.periods, "name": [f"{state}_gain" for state in STATES], "variable": COLUMNS}
+    rows = labelled(axes, {"estimate": gains}, unit="share of a surprise", frequency=writer.panel.frequency)
+    writer.results.add("paths", rows)
+    writer.diagnostics(pool, model.name)
+
+
+def _forecast(writer: Writer, scenario: str, horizon: int, columns: Summary, estimator: str = "main") -> None:
+    periods = writer.panel.periods
+    rows = labelled({"origin": periods}, columns, period=periods + horizon, horizon=horizon, scenario=scenario)
+    rows = rows.assign(variable="inflation", measure="model", unit=writer.unit, frequency=writer.panel.frequency)
+    writer.results.add("forecasts", rows.assign(estimator=estimator).dropna(subset="estimate"))
+
+
+def _write_forecasts(writer: Writer, settings: StickyModel, pool: Pool) -> None:
+    """Filtered term structures beside the survey's, and how well each did."""
+    periods, frequency, scores = writer.panel.periods, writer.panel.frequency, []
+    for horizon in range(1, settings.horizon + 1):
+        made = {name: pool.summary(f"{name}_{horizon}", "mean") for name in FORECASTERS}
+        if horizon <= SURVEYS:
+            made["survey"] = {"estimate": writer.panel.values[:, horizon]}
+        for scenario, columns in made.items():
+            _forecast(writer, scenario, horizon, columns)
+            for window, span in settings.windows.items():
+                first = to_period(span.start, frequency) if span.start else periods[0]
+                last = to_period(span.end, frequency, "end") if span.end else periods[-1]
+                origins = np.asarray((periods >= first) & (periods <= last))
+                error = expectations.rmse(columns["estimate"], writer.inflation, horizon, origins)
+                scores.append({"name": "rmse", "variable": scenario, "label": window, "x": horizon, "estimate": error})
+    if scores:
+        writer.results.add("curves", pd.DataFrame(scores).dropna(subset="estimate"))
+
+
+def _write_smoothed(writer: Writer, smoothed: Smoothed) -> None:
+    states = [_about_mean(draws, means.mean(axis=-1)) for draws, means in zip(smoothed.draws, smoothed.means, strict=True)]
+    writer.decomposition(states[0], states[1], "smoothed")
+    for name, summary in zip(STATES, states, strict=True):
+        writer.path("smoothed", name, summary, writer.unit)
+    # Changes are taken path by path: differences of quantiles would give far too narrow a band.
+    trend = smoothed.draws[0]
+    writer.path("smoothed_change", "trend", _about_mean(trend - trend[0], states[0]["mean"] - states[0]["mean"][0]), writer.unit)
+    for (name, unit), paths in zip(_driver_units(writer).items(), reported(smoothed.drivers), strict=True):
+        writer.path("smoothed", name, summarise(paths), unit)
+        writer.path("smoothed_change", name, summarise(paths - paths[0]), unit)
+    for name, columns in expectations.INFORMATION_SETS.items():
+        trend, sticky = expectations.trend_uncertainty(smoothed, columns)
+        writer.path("trend_uncertainty", name, trend, writer.unit)
+        writer.path("sticky_trend_uncertainty", name, sticky, writer.unit)
+
+
+def _write_errors(writer: Writer, settings: StickyModel, smoothed: Smoothed) -> None:
+    for horizon in range(1, settings.horizon + 1):
+        made = expectations.forecasts(smoothed, horizon)
+        levels, shares = expectations.error_parts(smoothed, horizon)
+        for stickiness in dict.fromkeys(settings.counterfactuals):
+            constant = made[f"constant_{stickiness:g}"] = expectations.counterfactual(made["rational"], stickiness)
+            levels[f"constant_{stickiness:g}_mse"] = levels["variance"] + (made["rational"] - constant) ** 2
+        for scenario, paths in made.items():
+            _forecast(writer, scenario, horizon, _about_mean(paths), "smoothed")
+        for unit, parts in ((_SQUARED, levels), (_SHARE, shares)):
+            axes = {"variable": list(parts), "period": writer.panel.periods}
+            rows = labelled(axes, _about_mean(np.array(list(parts.values()))), name="forecast_error", horizon=horizon)
+            writer.results.add("paths", rows.assign(unit=unit, frequency=writer.panel.frequency))
+
+
+STICKY_INFORMATION = Method(StickyStudy, run, spreads=True)

@@ -1,0 +1,121 @@
+"""Reducing a filter to a few numbers a period, and pooling independent repetitions of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+from scipy.special import ndtri
+
+from analytics.arrays import Array, Indices
+from analytics.filters.learning import Step, systematic
+from analytics.summaries import QUANTILES, Summary, summarise
+
+SAMPLED = 2000
+"""Particles drawn at each date for the quantiles. Means use all of them."""
+
+_POOLED, _LEAST_KEPT = 1000, 20
+
+
+@dataclass(frozen=True)
+class Turn:
+    """One of a study's repetitions. Its random numbers follow from the seed and its number alone."""
+
+    seed: int
+    number: int
+    of: int
+
+    def generator(self, purpose: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(purpose, self.number)))
+
+
+FILTERING, SAMPLING, SMOOTHING, SIMULATING = range(4)
+"""Purposes with random numbers of their own, so that asking for more output changes no result."""
+
+
+def turns(seed: int, count: int) -> list[Turn]:
+    return [Turn(seed, number, count) for number in range(count)]
+
+
+@dataclass(frozen=True, eq=False)
+class Repetition:
+    """What is kept of one run of a filter."""
+
+    names: tuple[str, ...]
+    summary: Summary
+    """(name, period): this run's own means and quantiles."""
+    points: npt.NDArray[np.float32]
+    """(name, period, point): evenly spaced quantiles, from which the runs are pooled."""
+    increments: Array
+    effective_share: Array
+    failed: int
+
+
+class Recorder:
+    """Collects a ``Repetition`` date by date, keeping no particle."""
+
+    def __init__(self, turn: Turn) -> None:
+        self._rng = turn.generator(SAMPLING)
+        self.scores: Array = self._rng.permutation(ndtri((np.arange(SAMPLED) + 0.5) / SAMPLED))
+        """Stratified standard normals, one for each sampled particle."""
+        kept = max(_LEAST_KEPT, _POOLED // turn.of)
+        # Each repetition keeps other ranks, so that together they cover the tails evenly.
+        self._ranks = ((np.arange(kept) + (turn.number + 0.5) / turn.of) * SAMPLED / kept).astype(np.int64)
+        self._names: tuple[str, ...] = ()
+        self._dates: list[tuple[Summary, npt.NDArray[np.float32], float, float]] = []
+        self._failed = 0
+
+    def sample(self, step: Step) -> Indices:
+        """Particles of equal weight that stand for the swarm."""
+        return systematic(step.weights, SAMPLED, self._rng.random())
+
+    def record(self, step: Step, draws: Mapping[str, Array], means: Mapping[str, float]) -> None:
+        """``draws`` has a value for each sampled particle. ``means`` replace the sample's where they are given."""
+        self._names = tuple(draws)
+        ordered = np.sort(list(draws.values()))
+        summary = {column: ordered[:, int(level * SAMPLED)].copy() for column, level in QUANTILES.items()}
+        summary["mean"] = np.array([means[name] if name in means else draws[name].mean() for name in draws])
+        effective = 1 / (len(step.weights) * float(step.weights @ step.weights))
+        self._dates.append((summary, ordered[:, self._ranks].astype(np.float32), step.increment, effective))
+        self._failed += step.failed
+
+    def finish(self) -> Repetition:
+        summaries, points, increments, effective = zip(*self._dates, strict=True)
+        summary = {column: np.stack([one[column] for one in summaries], axis=1) for column in summaries[0]}
+        return Repetition(
+            self._names, summary, np.stack(points, axis=1), np.array(increments), np.array(effective), self._failed
+        )
+
+
+def weighted_mean(values: Array, weights: Array) -> Any:
+    """Over the last axis. A particle of weight zero counts for nothing, even if it holds no number."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        mean = values @ weights
+    return mean if np.isfinite(mean).all() else values[..., weights > 0] @ weights[weights > 0]
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Repetitions as one mixture with equal weights, whose bands include the filter's own noise."""
+
+    repetitions: Sequence[Repetition]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.repetitions[0].names
+
+    def each(self, name: str, column: str) -> Array:
+        """(repetition, period): a summary column of every run."""
+        return np.array([one.summary[column][self.names.index(name)] for one in self.repetitions])
+
+    def summary(self, name: str, estimate: str = "median") -> Summary:
+        """Summary columns by period, with the column ``estimate`` as the point estimate."""
+        points = np.concatenate([one.points[self.names.index(name)] for one in self.repetitions], axis=1)
+        summary = summarise(points.astype(float)) | {"mean": self.each(name, "mean").mean(axis=0)}
+        return summary | {"estimate": summary[estimate]}
+
+    @property
+    def increments(self) -> Array:
+        """(repetition, period)"""
+        return np.array([one.increments for one in self.repetitions])

@@ -1,0 +1,148 @@
+"""The result rows that both filters write."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.arrays import Array
+from analytics.filters.pooling import Pool
+from analytics.series.frequency import label
+from analytics.series.panel import YOY_UNIT, Panel
+from analytics.summaries import Summary, labelled, summarise
+from domain.errors import DataError, listing
+from domain.results import Results
+
+ANNUAL_RATE = "percent at an annual rate"
+
+_MIRROR = {"p05": "p95", "p16": "p84", "p84": "p16", "p95": "p05"}
+_STRAY = 50.0
+"""A repetition whose log density ends this far below the best has locked into a poor mode."""
+
+
+@dataclass(frozen=True)
+class Writer:
+    """Labels a filter's arrays with the panel's periods."""
+
+    panel: Panel
+    results: Results
+
+    @property
+    def unit(self) -> str:
+        return self.panel.unit("inflation")
+
+    @property
+    def inflation(self) -> Array:
+        return self.panel.values[:, self.panel.names.index("inflation")]
+
+    def path(
+        self, name: str, variable: str, values: Summary | Array, unit: str | None = None, **constants: object
+    ) -> None:
+        """Rows of ``paths``, leaving out periods with no estimate."""
+        columns = values if isinstance(values, dict) else {"estimate": values}
+        constants |= {"name": name, "variable": variable, "unit": unit, "frequency": self.panel.frequency}
+        self.results.add("paths", labelled({"period": self.panel.periods}, columns, **constants).dropna(subset="estimate"))
+
+    def data(self) -> None:
+        """The model's rows as paths, with a note on what is missing. Refuses a series with nothing in the sample."""
+        periods = self.panel.periods
+        for name, values in zip(self.panel.names, self.panel.values.T, strict=True):
+            missing = periods[np.isnan(values)]
+            if len(missing) == len(periods) and name == "inflation":
+                raise DataError(
+                    f"The variable 'inflation' has no value from {label(periods[0])} to {label(periods[-1])}. "
+                    "Check its series and [sample]."
+                )
+            if len(missing):
+                message = f"{name} is missing in {listing(map(label, missing), 6)}; the filter does without it there."
+                self.results.note("missing_values", message, "warning" if len(missing) == len(periods) else "info")
+            self.path("data", name, values, self.panel.unit(name))
+
+    def decomposition(self, trend: Summary, unobserved_gap: Summary, estimator: str = "main") -> None:
+        """Trend and gap. The gap is inflation less the trend, or ``unobserved_gap`` where inflation is missing."""
+        seen = ~np.isnan(self.inflation)
+        gap = {
+            column: np.where(seen, self.inflation - trend[_MIRROR.get(column, column)], unobserved_gap[column])
+            for column in trend
+        }
+        weights = self._yearly_weights()
+        for component, summary in (("trend", trend), ("gap", gap)):
+            columns = {"observed": self.inflation, **summary}
+            self._component(component, "model", self.unit, columns, estimator)
+            if weights is not None:
+                # Quantiles are summed as if the year's errors moved together, which errs on the wide side.
+                flip = _MIRROR if weights[0] < 0 else {}
+                yearly = {column: _lag_sum(columns[flip.get(column, column)], weights) for column in columns}
+                self._component(component, "yoy", YOY_UNIT, yearly, estimator)
+
+    def _component(self, component: str, measure: str, unit: str, columns: Summary, estimator: str) -> None:
+        rows = labelled({"period": self.panel.periods}, columns, variable="inflation", component=component)
+        rows = rows.assign(measure=measure, unit=unit, frequency=self.panel.frequency, estimator=estimator)
+        self.results.add("decompositions", rows.dropna(subset="estimate"))
+
+    def _yearly_weights(self) -> Array | None:
+        variable = self.panel.variables["inflation"]
+        if variable.transform != "log":
+            return self.panel.yearly_filter("inflation")
+        # Inflation in logs is the log of a gross rate, and only its unit tells over how long.
+        return np.full(self.panel.per_year, 1 / self.panel.per_year) if variable.unit == ANNUAL_RATE else None
+
+    def states(self, pool: Pool, name: str, units: Mapping[str, str], estimate: str = "median") -> None:
+        """Pooled paths, and the standard deviation of each estimate between repetitions."""
+        for variable, unit in units.items():
+            self.path(name, variable, pool.summary(variable, estimate), unit)
+            if len(pool.repetitions) > 1:
+                self.path("spread", variable, pool.each(variable, estimate).std(axis=0, ddof=1), unit)
+
+    def parameter(self, pool: Pool, name: str) -> None:
+        """A parameter at the last date: pooled, from the first repetition alone, and the repetitions' medians."""
+        medians = pool.each(name, "median")[:, -1]
+        pooled = {column: values[-1] for column, values in pool.summary(name).items()}
+        self.results.statistic(name, mc_error=standard_error(medians), **pooled)
+        if len(medians) > 1:
+            alone = {column: pool.each(name, column)[0, -1] for column in pool.repetitions[0].summary}
+            self.results.statistic(name, medians[0], estimator="first_repetition", **alone)
+            across = {column: float(value) for column, value in summarise(medians).items()}
+            self.results.statistic(name, estimator="across_repetitions", **across)
+
+    def density(self, increments: Array, model: str, statistic: str = "log_mdd") -> None:
+        """The log marginal data density from its increments (repetition, period)."""
+        cumulative = increments.cumsum(axis=1)
+        summary, totals = summarise(cumulative.T), cumulative[:, -1]
+        summary["estimate"] = summary["mean"]
+        self.path("log_mdd", model, summary, "log density of the data so far")
+        last = {column: values[-1] for column, values in summary.items()}
+        self.results.statistic(statistic, label=model, mc_error=standard_error(totals), **last)
+        repetitions = {"x": np.arange(1, len(totals) + 1), "estimate": totals}
+        self.results.add("curves", pd.DataFrame({"name": "log_mdd", "variable": model, **repetitions}))
+        if strays := int((totals < totals.max() - _STRAY).sum()):
+            self.results.note(
+                "stray_repetitions",
+                f"{strays} of {len(totals)} repetitions of {model} ended more than {_STRAY:.0f} below the best in log "
+                "density: the filter lost track of the data in them. They count in every result. Raise model.particles.",
+            )
+
+    def diagnostics(self, pool: Pool, model: str) -> None:
+        """The density, and how noisy the filter was."""
+        self.density(pool.increments, model)
+        effective = np.array([one.effective_share for one in pool.repetitions])
+        self.path("effective_sample", "particles", summarise(effective.T), "share of the particles")
+        self.results.statistic("failed_particles", sum(one.failed for one in pool.repetitions))
+        if len(pool.repetitions) > 1:
+            self.results.statistic("log_mdd_spread", float(pool.increments.sum(axis=1).std(ddof=1)))
+        else:
+            self.results.note(
+                "one_repetition",
+                "One repetition cannot show the filter's own noise, so the bands are too narrow and the log density "
+                "has no standard error. Raise model.repetitions.",
+            )
+
+
+def standard_error(values: Array) -> float | None:
+    return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else None
+
+
+def _lag_sum(values: Array, weights: Array) -> Array:
+    padded = np.concatenate([np.full(len(weights) - 1, np.nan), values])
+    return np.convolve(padded, weights, "valid")

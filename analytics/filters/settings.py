@@ -1,0 +1,93 @@
+"""The keys of a sticky-information study."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from analytics.filters import priors
+from analytics.filters.model import COLUMNS, SURVEYS, Specification, Variant
+from analytics.study import Name, VariablesStudy
+from domain.errors import listing
+from domain.periods import parse_period, period_end
+from domain.settings import PeriodLabel, Settings
+
+
+class Origins(Settings):
+    """A span of forecast origins."""
+
+    start: PeriodLabel | None = None
+    """First origin. Omit for the sample's first."""
+    end: PeriodLabel | None = None
+    """Last origin. Omit for the sample's last."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.start and self.end and parse_period(self.start)[0] > period_end(*parse_period(self.end)):
+            raise ValueError(f"the first origin, {self.start}, comes after the last, {self.end}. Swap them.")
+        return self
+
+
+class StickyModel(Settings):
+    """The model, and the sizes of its filter and smoother."""
+
+    variant: Variant = "M2"
+    """Which coefficients move over time: `M0` stickiness, `M1` neither, `M2` both, `M3` the gap's persistence."""
+    noise: bool = True
+    """Whether realised inflation has a serially uncorrelated part. The surveys always have one."""
+    normal_cdf: bool = False
+    """Stickiness is the normal cdf of a persistent AR(1), not a bounded random walk. For `M0` and `M2`."""
+    particles: int = Field(20_000, ge=2)
+    """Particles in each repetition. The paper has 100,000; under 10,000 a run can lose track of the data."""
+    repetitions: int = Field(6, ge=1)
+    """Independent runs of the filter. They are pooled, and their spread is reported."""
+    rivals: list[Variant] = []
+    """Other variants whose log marginal data density is computed too, at the same sizes."""
+    smoother_paths: int = Field(100, ge=0)
+    """Paths drawn given the whole sample; 0 for no smoother."""
+    smoother_particles: int | None = Field(None, ge=2)
+    """Particles in each of the smoother's filters. Omit for `particles`, up to 2,000."""
+    paths_per_filter: int = Field(10, ge=1)
+    """Smoothed paths that share one draw of the parameters and one filter. The paper has 1."""
+    horizon: int = Field(SURVEYS, ge=1, le=200)
+    """The furthest forecast stored."""
+    counterfactuals: list[Annotated[float, Field(ge=0, le=1)]] = [0.2, 0.4, 0.6, 0.8]
+    """Constant values of stickiness at which the smoothed forecasts are made again."""
+    windows: dict[Name, Origins] = {
+        "all": Origins(),
+        "to 1984Q4": Origins(end="1984Q4"),
+        "1985Q1-2000Q1": Origins(start="1985Q1", end="2000Q1"),
+        "from 2000Q1": Origins(start="2000Q1"),
+    }
+    """Spans of origins, by name, over which forecasts are scored. One outside the sample has no rows."""
+    noise_prior_mean: float = Field(priors.NOISE_MEAN, gt=0)
+    """Prior mean of each noise variance."""
+    lambda_weight: float = Field(1.0, gt=0)
+    """Observations that each date's draw counts as in the kernel of a constant stickiness."""
+
+    @model_validator(mode="after")
+    def _check_variants(self) -> Self:
+        if self.normal_cdf and not self.specification().lambda_moves:
+            raise ValueError(f"normal_cdf moves stickiness, which {self.variant} holds constant. Choose M0 or M2.")
+        return self
+
+    def specification(self, rival: Variant | None = None) -> Specification:
+        normal_cdf = self.normal_cdf and rival is None
+        return Specification(rival or self.variant, self.noise, normal_cdf, self.noise_prior_mean, self.lambda_weight)
+
+
+class StickyStudy(VariablesStudy):
+    """Inflation in a period, as `inflation`, with the forecasts then made of the next five, `survey_1` to `survey_5`."""
+
+    model: StickyModel = Field(default_factory=StickyModel)
+
+    @model_validator(mode="after")
+    def _check_variables(self) -> Self:
+        lacking = [name for name in COLUMNS if name not in self.variables]
+        extra = [name for name in self.variables if name not in COLUMNS]
+        if lacking or extra:
+            found = [f"{verb} {listing(names)}" for verb, names in (("lacks", lacking), ("has", extra)) if names]
+            raise ValueError(
+                f"[variables] {' and '.join(found)}. Name exactly six: inflation, and survey_1 to survey_5. "
+                'Without surveys, use method = "ucsv".'
+            )
+        return self

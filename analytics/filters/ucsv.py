@@ -1,0 +1,128 @@
+"""Stock and Watson's (2007) trend and noise, each with stochastic volatility, by particle learning.
+
+    y_t = tau_t + sqrt(v2_t) u_t,   tau_t = tau_{t-1} + sqrt(v1_t) e_t,   ln v_t = ln v_{t-1} + sqrt(q) x_t
+
+The Kalman step is scalar, so plain numpy is fast enough and nothing is compiled.
+"""
+
+from functools import partial
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from analytics.arrays import Array, Indices
+from analytics.filters import priors
+from analytics.filters.learning import steps
+from analytics.filters.pooling import FILTERING, Pool, Recorder, Repetition, Turn, turns, weighted_mean
+from analytics.filters.rows import Writer
+from analytics.methods import Method
+from analytics.series.panel import prepare
+from analytics.study import VariablesStudy
+from domain.errors import listing
+from domain.inputs import Inputs
+from domain.results import Results
+from domain.settings import Settings
+from domain.work import Workers
+
+
+class UcsvModel(Settings):
+    """The size of the filter."""
+
+    particles: int = Field(10_000, ge=2)
+    """Particles in each repetition."""
+    repetitions: int = Field(6, ge=1)
+    """Independent runs of the filter. They are pooled, and their spread is reported."""
+
+
+class UcsvStudy(VariablesStudy):
+    """Trend inflation from one series, the variable `inflation`."""
+
+    model: UcsvModel = Field(default_factory=UcsvModel)
+
+    @model_validator(mode="after")
+    def _check_variables(self) -> Self:
+        if list(self.variables) != ["inflation"]:
+            raise ValueError(
+                f"ucsv takes one variable, named inflation, but [variables] has {listing(self.variables)}. "
+                'Write inflation = { series = "...", transform = "dlog", scale = 4 }.'
+            )
+        return self
+
+
+class TrendSwarm:
+    """Each particle has the trend's Kalman mean and variance, v1 and v2, and the scales of q1 and q2."""
+
+    def __init__(self, size: int, rng: np.random.Generator) -> None:
+        self.size, self._rng, self._degrees = size, rng, priors.STEP_DEGREES
+        self.mean, self.variance = np.full(size, priors.TREND_MEAN), np.full(size, priors.TREND_VARIANCE)
+        self.shock_variances = priors.initial_variances(size, rng)
+        self._scales = np.full((2, size), priors.VOLATILITY_STEP_SCALE)
+        self.step_variances: Array = np.empty((2, size))
+        self.gain: Array = np.zeros(size)
+
+    def look_ahead(self, row: Array) -> Array:
+        return _log_density(row[0] - self.mean, self.variance + self.shock_variances.sum(axis=0))
+
+    def advance(self, parents: Indices, row: Array) -> Array:
+        scales = self._scales.take(parents, axis=1)
+        self.step_variances = scales / self._rng.chisquare(self._degrees, scales.shape)
+        moves = np.sqrt(self.step_variances) * self._rng.standard_normal(scales.shape)
+        self._scales, self._degrees = scales + moves**2, self._degrees + 1
+        self.shock_variances = self.shock_variances.take(parents, axis=1) * np.exp(moves)
+
+        trend_shock, gap_shock = self.shock_variances
+        self.mean, self.variance = self.mean[parents], self.variance[parents] + trend_shock
+        if np.isnan(row[0]):
+            self.gain = np.zeros(self.size)
+            return np.zeros(self.size)
+        error, total = row[0] - self.mean, self.variance + gap_shock
+        self.gain = self.variance / total
+        self.mean += self.gain * error
+        self.variance = self.gain * gap_shock
+        return _log_density(error, total)
+
+
+def _log_density(error: Array, variance: Array) -> Array:
+    density: Array = -0.5 * (np.log(2 * np.pi * variance) + error**2 / variance)
+    return density
+
+
+def repeat(data: Array, particles: int, turn: Turn) -> Repetition:
+    """One run of the filter on ``data`` (period, 1)."""
+    rng, recorder = turn.generator(FILTERING), Recorder(turn)
+    swarm = TrendSwarm(particles, rng)
+    for step in steps(swarm, data, rng):
+        volatility, at = np.sqrt(swarm.shock_variances), recorder.sample(step)
+        exact = {"trend_volatility": volatility[0], "gap_volatility": volatility[1], "gain": swarm.gain}
+        draws = {name: values[at] for name, values in exact.items()} | {
+            "trend": swarm.mean[at] + np.sqrt(swarm.variance[at]) * recorder.scores,
+            "unobserved_gap": volatility[1, at] * recorder.scores,
+            "sqrt_q1": np.sqrt(swarm.step_variances[0, at]),
+            "sqrt_q2": np.sqrt(swarm.step_variances[1, at]),
+        }
+        means = {name: weighted_mean(values, step.weights) for name, values in (exact | {"trend": swarm.mean}).items()}
+        recorder.record(step, draws, means | {"unobserved_gap": 0.0})
+    return recorder.finish()
+
+
+def run(study: UcsvStudy, inputs: Inputs, workers: Workers) -> Results:
+    results = Results()
+    writer = Writer(prepare(study, study.variables, inputs, results, gaps=True), results)
+    writer.data()
+    job = partial(repeat, writer.panel.values, study.model.particles)
+    pool = Pool(workers.map(job, turns(study.seed, study.model.repetitions), label="Repetitions", keep=True))
+
+    writer.decomposition(pool.summary("trend", "mean"), pool.summary("unobserved_gap", "mean"))
+    writer.states(pool, "filtered", {"trend": writer.unit}, "mean")
+    units = {"trend_volatility": writer.unit, "gap_volatility": writer.unit, "gain": "share of a surprise"}
+    writer.states(pool, "filtered", units)
+    parameters = dict.fromkeys(("sqrt_q1", "sqrt_q2"), "standard deviation")
+    writer.states(pool, "learning", parameters)
+    for name in parameters:
+        writer.parameter(pool, name)
+    writer.diagnostics(pool, "UCSV")
+    return results
+
+
+UCSV = Method(UcsvStudy, run, spreads=True)
