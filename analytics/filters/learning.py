@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from analytics.arrays import Array, Indices
+from analytics.compiled import kernel
 from domain.errors import EstimationError
 
 
@@ -78,8 +79,22 @@ def _normalise(log_weights: Array, likelihoods: Array, position: int) -> tuple[A
 
 def systematic(weights: Array, count: int, offset: float) -> Indices:
     """Child i takes the first parent whose cumulative weight reaches (i + 1 - offset) / count; 0 <= offset < 1."""
-    reached = np.cumsum(weights)
-    reached /= reached[-1]
-    reached *= count
-    reached += offset
-    return np.bincount(reached.astype(np.int64), minlength=count)[:count].cumsum()
+    parents = np.zeros(count + 1, np.int64)
+    _count_parents(weights, offset, parents)
+    return parents[:count]
+
+
+@kernel()
+def _count_parents(weights: Array, offset: float, parents: Indices) -> None:
+    """A child's parent is the number of parents whose children all come before it. Counting needs no branch."""
+    count, last = len(parents) - 1, len(weights) - 1
+    while weights[last] == 0:
+        last -= 1
+    reached = offset
+    for parent in range(last):  # The last one with weight takes whatever rounding leaves.
+        reached += count * weights[parent]
+        parents[np.uint64(min(int(reached), count))] += 1
+    passed = 0
+    for child in range(count):
+        passed += parents[child]
+        parents[child] = passed

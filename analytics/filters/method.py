@@ -9,11 +9,11 @@ import pandas as pd
 from analytics.arrays import Array
 from analytics.filters import expectations
 from analytics.filters.model import COLUMNS, DRIVERS, STATES, SURVEYS, Specification, reported
-from analytics.filters.pooling import SMOOTHING, Pool, Turn, turns
+from analytics.filters.pooling import Pool, turns
 from analytics.filters.repetition import FORECASTERS, Learned, increments, learn
 from analytics.filters.rows import Writer
 from analytics.filters.settings import StickyModel, StickyStudy
-from analytics.filters.smoother import Smoothed, smooth
+from analytics.filters.smoother import Smoothed, smooth_from
 from analytics.methods import Method
 from analytics.series.frequency import to_period
 from analytics.series.panel import prepare
@@ -65,14 +65,8 @@ def _smoothed(study: StickyStudy, data: Array, learned: Sequence[Learned], worke
         for turn, share in zip(turns(study.seed, len(shares)), shares, strict=True)
     ]
     particles = settings.smoother_particles or min(settings.particles, _SMOOTHER_PARTICLES)
-    job = partial(_smooth_one, settings.specification(), data, particles)
+    job = partial(smooth_from, settings.specification(), data, particles)
     return Smoothed.joined(workers.map(job, jobs, label="Smoother", keep=True))
-
-
-def _smooth_one(model: Specification, data: Array, particles: int, job: tuple[Turn, Array, int]) -> Smoothed:
-    turn, parameters, paths = job
-    rng = turn.generator(SMOOTHING)
-    return smooth(model, data, rng.choice(parameters, axis=1), particles, paths, rng)
 
 
 def _driver_units(writer: Writer) -> dict[str, str]:
@@ -89,7 +83,9 @@ def _write_filtered(writer: Writer, model: Specification, pool: Pool, learned: S
     writer.decomposition(pool.summary("trend", "mean"), pool.summary("gap", "mean"))
     writer.states(pool, "filtered", dict.fromkeys(STATES, writer.unit), "mean")
     writer.states(pool, "filtered", _driver_units(writer) | {"forecast_age": "periods"})
-    writer.path("filtered", "sticky_gap_with_noise", pool.each("sticky_gap_with_noise", "mean").mean(axis=0), writer.unit)
+    writer.path(
+        "filtered", "sticky_gap_with_noise", pool.each("sticky_gap_with_noise", "mean").mean(axis=0), writer.unit
+    )
     for name in model.parameter_rows():
         writer.parameter(pool, name)
         if name not in DRIVERS:
@@ -128,13 +124,17 @@ def _write_forecasts(writer: Writer, settings: StickyModel, pool: Pool) -> None:
 
 
 def _write_smoothed(writer: Writer, smoothed: Smoothed) -> None:
-    states = [_about_mean(draws, means.mean(axis=-1)) for draws, means in zip(smoothed.draws, smoothed.means, strict=True)]
+    states = [
+        _about_mean(draws, means.mean(axis=-1)) for draws, means in zip(smoothed.draws, smoothed.means, strict=True)
+    ]
     writer.decomposition(states[0], states[1], "smoothed")
     for name, summary in zip(STATES, states, strict=True):
         writer.path("smoothed", name, summary, writer.unit)
     # Changes are taken path by path: differences of quantiles would give far too narrow a band.
     trend = smoothed.draws[0]
-    writer.path("smoothed_change", "trend", _about_mean(trend - trend[0], states[0]["mean"] - states[0]["mean"][0]), writer.unit)
+    writer.path(
+        "smoothed_change", "trend", _about_mean(trend - trend[0], states[0]["mean"] - states[0]["mean"][0]), writer.unit
+    )
     for (name, unit), paths in zip(_driver_units(writer).items(), reported(smoothed.drivers), strict=True):
         writer.path("smoothed", name, summarise(paths), unit)
         writer.path("smoothed_change", name, summarise(paths - paths[0]), unit)

@@ -12,10 +12,10 @@ from analytics.arrays import Array, Indices
 from analytics.filters.learning import Step, systematic
 from analytics.summaries import QUANTILES, Summary, summarise
 
-SAMPLED = 2000
+SAMPLED = 1000
 """Particles drawn at each date for the quantiles. Means use all of them."""
 
-_POOLED, _LEAST_KEPT = 1000, 20
+_LEAST_KEPT = 20
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Recorder:
         self._rng = turn.generator(SAMPLING)
         self.scores: Array = self._rng.permutation(ndtri((np.arange(SAMPLED) + 0.5) / SAMPLED))
         """Stratified standard normals, one for each sampled particle."""
-        kept = max(_LEAST_KEPT, _POOLED // turn.of)
+        kept = max(_LEAST_KEPT, SAMPLED // turn.of)
         # Each repetition keeps other ranks, so that together they cover the tails evenly.
         self._ranks = ((np.arange(kept) + (turn.number + 0.5) / turn.of) * SAMPLED / kept).astype(np.int64)
         self._names: tuple[str, ...] = ()
@@ -73,11 +73,11 @@ class Recorder:
     def record(self, step: Step, draws: Mapping[str, Array], means: Mapping[str, float]) -> None:
         """``draws`` has a value for each sampled particle. ``means`` replace the sample's where they are given."""
         self._names = tuple(draws)
-        ordered = np.sort(list(draws.values()))
-        summary = {column: ordered[:, int(level * SAMPLED)].copy() for column, level in QUANTILES.items()}
+        ordered = np.sort(np.array(list(draws.values()), np.float32))
+        summary = {column: ordered[:, int(level * SAMPLED)].astype(float) for column, level in QUANTILES.items()}
         summary["mean"] = np.array([means[name] if name in means else draws[name].mean() for name in draws])
         effective = 1 / (len(step.weights) * float(step.weights @ step.weights))
-        self._dates.append((summary, ordered[:, self._ranks].astype(np.float32), step.increment, effective))
+        self._dates.append((summary, ordered[:, self._ranks], step.increment, effective))
         self._failed += step.failed
 
     def finish(self) -> Repetition:
@@ -92,7 +92,7 @@ def weighted_mean(values: Array, weights: Array) -> Any:
     """Over the last axis. A particle of weight zero counts for nothing, even if it holds no number."""
     with np.errstate(invalid="ignore", over="ignore"):
         mean = values @ weights
-    return mean if np.isfinite(mean).all() else values[..., weights > 0] @ weights[weights > 0]
+    return mean if np.isfinite(mean).all() else values[..., np.abs(weights) > 0] @ weights[np.abs(weights) > 0]
 
 
 @dataclass(frozen=True)

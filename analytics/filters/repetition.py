@@ -70,9 +70,9 @@ def _means(swarm: LearningSwarm, step: Step, horizon: int) -> dict[str, float]:
     for name, values in zip(DRIVERS, (*map(np.sqrt, drivers[:2]), *drivers[2:]), strict=True):
         means[name] = weighted_mean(values, weights)
     means["forecast_age"] = weighted_mean(drivers[3] / (1 - drivers[3]), weights)
-    for name, (i, j) in FORECASTERS.items():
-        fading = moments[j].copy()
-        for h in range(1, horizon + 1):
-            fading *= drivers[2]
-            means[f"{name}_{h}"] = means[STATES[i]] + weighted_mean(fading, weights)
+    faded = weights.copy()
+    for h in range(1, horizon + 1):
+        faded *= drivers[2]
+        for name, (i, j) in FORECASTERS.items():
+            means[f"{name}_{h}"] = means[STATES[i]] + weighted_mean(moments[j], faded)
     return means

@@ -42,7 +42,9 @@ class Writer:
         """Rows of ``paths``, leaving out periods with no estimate."""
         columns = values if isinstance(values, dict) else {"estimate": values}
         constants |= {"name": name, "variable": variable, "unit": unit, "frequency": self.panel.frequency}
-        self.results.add("paths", labelled({"period": self.panel.periods}, columns, **constants).dropna(subset="estimate"))
+        self.results.add(
+            "paths", labelled({"period": self.panel.periods}, columns, **constants).dropna(subset="estimate")
+        )
 
     def data(self) -> None:
         """The model's rows as paths, with a note on what is missing. Refuses a series with nothing in the sample."""

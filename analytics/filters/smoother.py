@@ -25,6 +25,7 @@ from analytics.filters.model import (
     initial_moments,
     matrices,
 )
+from analytics.filters.pooling import SMOOTHING, Turn
 from analytics.filters.swarm import FixedSwarm
 
 DRAWS_PER_PATH = 10
@@ -143,6 +144,13 @@ def smooth(
     path = np.stack(chosen[::-1], axis=1)
     means, draws = states_given(path, parameters[NOISES], data, rng)
     return Smoothed(np.repeat(parameters[:, None], paths, axis=1), path[:, 1:], means, draws)
+
+
+def smooth_from(model: Specification, data: Array, particles: int, job: tuple[Turn, Array, int]) -> Smoothed:
+    """``job`` has the turn, draws of the parameters (PARAMETERS, draw) of which one is used, and the number of paths."""
+    turn, parameters, paths = job
+    rng = turn.generator(SMOOTHING)
+    return smooth(model, data, rng.choice(parameters, axis=1), particles, paths, rng)
 
 
 def states_given(drivers: Array, noise: Array, data: Array, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -110,7 +110,7 @@ class FixedSwarm:
     def _walk(self, which: int, bounds: tuple[float, float]) -> None:
         value, move = self.drivers[which], self._moves[which]
         move[:] = value
-        self._variates.truncated(value, self._laws[which], bounds, value)
+        self._variates.truncated(move, self._laws[which], bounds, value)
         np.subtract(value, move, out=move)
 
 
@@ -167,7 +167,9 @@ class LearningSwarm(FixedSwarm):
         self._before = self.moments[:, self._few].copy()
         self._draw_laws()
         self._move()
-        likelihood = kalman_step(self.moments, self._rows[_SYSTEM], row, self.moments, self._variates.normal(self._drawn))
+        likelihood = kalman_step(
+            self.moments, self._rows[_SYSTEM], row, self.moments, self._variates.normal(self._drawn)
+        )
         self._learn(row)
         return likelihood
 

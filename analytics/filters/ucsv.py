@@ -2,7 +2,7 @@
 
     y_t = tau_t + sqrt(v2_t) u_t,   tau_t = tau_{t-1} + sqrt(v1_t) e_t,   ln v_t = ln v_{t-1} + sqrt(q) x_t
 
-The Kalman step is scalar, so plain numpy is fast enough and nothing is compiled.
+The Kalman step is scalar, so plain numpy is fast enough.
 """
 
 from functools import partial

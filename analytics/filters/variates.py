@@ -14,7 +14,7 @@ from analytics.arrays import Array
 from analytics.compiled import kernel
 
 _GOLDEN, _MIX_1, _MIX_2 = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)
-_LAYERS, _TAIL = 256, 3.6541528853610088
+_LAYERS, _TAIL = 1024, 4.038849846109504
 """With the tail beginning here, this many layers of equal area close exactly at the top of the density."""
 
 
@@ -119,19 +119,20 @@ def _fill_inverse_gamma(key: Any, degrees: float, scales: Array, out: Array) -> 
 
 
 @kernel()
-def _fill_truncated(counter: Any, means: Array, variances: Array, low: float, high: float, out: Array) -> None:
-    i = 0
-    while i < len(out):
-        counter += _GOLDEN
-        value = means[i] + math.sqrt(variances[i]) * _normal(counter)
-        if not (value <= low or value >= high):  # A broken particle's NaN passes, instead of looping for ever.
-            out[i] = value
-            i += 1
+def _fill_truncated(key: Any, means: Array, variances: Array, low: float, high: float, out: Array) -> None:
+    _fill_normal(key, out)
+    for i in range(len(out)):
+        out[i] = means[i] + math.sqrt(variances[i]) * out[i]
+    counter = key + np.uint64(len(out)) * _GOLDEN
+    for i in range(len(out)):
+        while out[i] <= low or out[i] >= high:  # A broken particle's NaN passes, instead of looping for ever.
+            out[i] = means[i] + math.sqrt(variances[i]) * _normal(counter)
+            counter += _GOLDEN
 
 
 @dataclass(frozen=True)
 class Variates:
-    """Fills contiguous arrays, and returns them."""
+    """Fills a contiguous array ``out``, which must be none of the inputs, and returns it."""
 
     rng: np.random.Generator
 

@@ -1,0 +1,141 @@
+"""The ``filter-simulation`` method: how well the filter recovers a known model, and tells it from its rivals."""
+
+from functools import partial
+from typing import Literal, Self, get_args
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from analytics.arrays import Array
+from analytics.filters import priors
+from analytics.filters.model import DRIVERS, NOISES, STATES, Specification, Variant, reported
+from analytics.filters.pooling import SIMULATING, Pool, Turn, turns
+from analytics.filters.repetition import increments, learn
+from analytics.filters.rows import standard_error
+from analytics.filters.simulator import STEP_DEVIATIONS, Simulated, simulate
+from analytics.filters.smoother import smooth_from
+from analytics.methods import Method
+from analytics.study import Study
+from analytics.summaries import labelled, summarise
+from domain.inputs import Inputs
+from domain.results import Results
+from domain.settings import Settings
+from domain.work import Workers
+
+VARIANTS: tuple[Variant, ...] = get_args(Variant)
+PAIRS: tuple[tuple[Variant, Variant], ...] = (("M2", "M0"), ("M2", "M1"), ("M2", "M3"), ("M1", "M0"), ("M3", "M0"))
+EVIDENCE = 2.0
+"""Twice the log Bayes factor beyond which the evidence counts as positive."""
+
+_PARAMETERS = (*(f"sqrt_{name}" for name in STEP_DEVIATIONS), *(f"r_{j}" for j in range(6)))
+
+
+class Experiment(Settings):
+    """The experiment and its size. Every sample comes from M2 with noise."""
+
+    experiment: Literal["bias", "detection"] = "bias"
+    """`bias`: errors of the estimates of M2. `detection`: how often the log density prefers each variant."""
+    samples: int = Field(32, ge=1)
+    """Simulated data sets."""
+    periods: int = Field(200, ge=2, le=250)
+    """Rows in each. In a longer sample, too few paths of stickiness stay within their bounds."""
+    particles: int = Field(10_000, ge=2)
+    """Particles in each run of the filter."""
+    repetitions: int = Field(1, ge=1)
+    """Runs of the filter that are averaged, for each sample and variant."""
+    noise_variance: float = Field(priors.NOISE_MEAN, gt=0)
+    """The true variance of every noise, and the mean of its prior."""
+    smoother_paths: int = Field(0, ge=0)
+    """For `bias`: also find the errors of smoothed means, from this many paths in each sample."""
+
+    @model_validator(mode="after")
+    def _check_smoother(self) -> Self:
+        if self.smoother_paths and self.experiment != "bias":
+            raise ValueError('smoother_paths does nothing in this experiment. Remove it, or set experiment = "bias".')
+        return self
+
+
+class SimulationStudy(Study):
+    """A Monte Carlo study of the sticky-information filter."""
+
+    model: Experiment = Field(default_factory=Experiment)
+
+
+def _sample(settings: Experiment, turn: Turn) -> tuple[Simulated, list[Turn]]:
+    """A data set, and the repetitions to run on it."""
+    rng = turn.generator(SIMULATING)
+    if settings.experiment == "bias":
+        start = 0.5, priors.TREND_MEAN + float(np.clip(rng.normal(0, 100), -50, 50))
+    else:
+        start = rng.random(), rng.normal(priors.TREND_MEAN, 2)
+    simulated = simulate(settings.periods, settings.noise_variance, *start, rng)
+    return simulated, turns(int(rng.integers(2**63)), settings.repetitions)
+
+
+def errors(settings: Experiment, turn: Turn) -> dict[str, Array]:
+    """Truth less posterior mean in one sample: paths as (state or driver, period), and the last date's parameters."""
+    simulated, repetitions = _sample(settings, turn)
+    model = Specification("M2", noise_prior_mean=settings.noise_variance)
+    learned = [learn(model, simulated.data, settings.particles, one, horizon=1) for one in repetitions]
+    pool, truth = Pool([one.record for one in learned]), np.vstack([simulated.states, reported(simulated.drivers)])
+    draws = np.hstack([one.parameters for one in learned])
+    true_parameters = np.r_[list(STEP_DEVIATIONS.values()), np.full(6, settings.noise_variance)]
+    found = {
+        "filtered_error": truth - [pool.each(name, "mean").mean(axis=0) for name in STATES + DRIVERS],
+        "parameter_error": true_parameters - np.vstack([np.sqrt(draws[:4]), draws[NOISES]]).mean(axis=1),
+    }
+    if settings.smoother_paths:
+        job = (repetitions[0], draws, settings.smoother_paths)
+        smoothed = smooth_from(model, simulated.data, settings.particles, job)
+        found["smoothed_error"] = truth - np.vstack([smoothed.means, reported(smoothed.drivers)]).mean(axis=-1)
+    return found
+
+
+def densities(settings: Experiment, turn: Turn) -> Array:
+    """(variant, period): the log density of one sample up to each date, averaged over the repetitions."""
+    simulated, repetitions = _sample(settings, turn)
+    models = [Specification(variant, noise_prior_mean=settings.noise_variance) for variant in VARIANTS]
+    found = [[increments(model, simulated.data, settings.particles, one) for one in repetitions] for model in models]
+    cumulative: Array = np.mean(found, axis=1).cumsum(axis=1)
+    return cumulative
+
+
+def _write_bias(results: Results, found: list[dict[str, Array]], dates: range) -> None:
+    stacked = {name: np.stack([one[name] for one in found], axis=-1) for name in found[0]}
+    parameters, axes = stacked.pop("parameter_error"), {"variable": STATES + DRIVERS, "x": dates}
+    for name, paths in stacked.items():
+        results.add("curves", labelled(axes, summarise(paths), name=name))
+        for quartile, level in (("lower_quartile", 0.25), ("upper_quartile", 0.75)):
+            columns = {"estimate": np.quantile(paths, level, axis=-1)}
+            results.add("curves", labelled(axes, columns, name=name, estimator=quartile))
+    samples = {"variable": _PARAMETERS, "x": range(1, len(found) + 1)}
+    results.add("curves", labelled(samples, {"estimate": parameters}, name="parameter_error"))
+    for name, values in zip(_PARAMETERS, parameters, strict=True):
+        summary = {column: float(value) for column, value in summarise(values).items()} | {"estimate": values.mean()}
+        results.statistic("parameter_error", label=name, mc_error=standard_error(values), **summary)
+
+
+def _write_detection(results: Results, found: Array, dates: range) -> None:
+    """``found`` is (sample, variant, period)."""
+    for first, second in PAIRS:
+        pair = f"{first} against {second}"
+        evidence = 2 * (found[:, VARIANTS.index(first)] - found[:, VARIANTS.index(second)])
+        for winner, wins in ((first, evidence > EVIDENCE), (second, evidence < -EVIDENCE)):
+            columns = {"estimate": wins.mean(axis=0)}
+            results.add("curves", labelled({"x": dates}, columns, name="preferred", variable=winner, label=pair))
+            other, last = first if winner == second else second, wins[:, -1].astype(float)
+            results.statistic("preferred", last.mean(), label=f"{winner} over {other}", mc_error=standard_error(last))
+
+
+def run(study: SimulationStudy, inputs: Inputs, workers: Workers) -> Results:
+    results, settings = Results(), study.model
+    samples, dates = turns(study.seed, settings.samples), range(1, settings.periods + 1)
+    if settings.experiment == "bias":
+        _write_bias(results, workers.map(partial(errors, settings), samples, label="Samples", keep=True), dates)
+    else:
+        found = workers.map(partial(densities, settings), samples, label="Samples", keep=True)
+        _write_detection(results, np.array(found), dates)
+    return results
+
+
+SIMULATION = Method(SimulationStudy, run, spreads=True)

@@ -1,0 +1,204 @@
+"""Charts, tables and sentences that the reports of the particle filters share."""
+
+from collections.abc import Mapping, Sequence
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from domain.results import Run
+from reports import charts, headline, palette, wording
+from reports.charts import Chart
+from reports.document import Block, Figure, Section, Table, Text
+
+TITLES = {
+    "trend": "Trend",
+    "gap": "Persistent gap",
+    "sticky_trend": "Forecasters' trend",
+    "sticky_gap": "Forecasters' gap",
+    "trend_volatility": "Size of trend shocks",
+    "gap_volatility": "Size of gap shocks",
+    "theta": "Persistence of the gap, θ",
+    "lambda": "Stickiness, λ",
+    "gain": "Share of a surprise put down to the trend",
+    "q1": "Steps in trend volatility, q1",
+    "q2": "Steps in gap volatility, q2",
+    "q_theta": "Steps in persistence, qθ",
+    "q_lambda": "Steps in stickiness, qλ",
+    "sqrt_q1": "Steps in trend volatility, √q1",
+    "sqrt_q2": "Steps in gap volatility, √q2",
+    "sqrt_q_theta": "Steps in persistence, √qθ",
+    "sqrt_q_lambda": "Steps in stickiness, √qλ",
+    "sigma2": "Variance of probit stickiness, σ²",
+    "mu": "Mean of probit stickiness, μ",
+    "r_0": "Noise in inflation, r0",
+    **{f"r_{h}": f"Noise in survey {h}, r{h}" for h in range(1, 6)},
+}
+
+BANDS = ["p05", "p16", "p84", "p95"]
+TREND = palette.colours(["trend"])["trend"]
+
+_BURN_IN = 4
+_AXES = {"percent at an annual rate": "Percent, annual rate", "share who do not update": "Share not updating"}
+
+
+def path(run: Run, name: str, variable: str | list[str], **where: object) -> pd.DataFrame:
+    return run.rows("paths", name=name, variable=variable, **where)
+
+
+def axis(rows: pd.DataFrame) -> str:
+    unit = headline.short_unit(rows)
+    return _AXES.get(unit, wording.heading(unit))
+
+
+def banded(
+    rows: pd.DataFrame, title: str | None = None, name: str = "", colours: Mapping[str, str] | None = None
+) -> alt.LayerChart:
+    """A path in its bands. Those of the first periods mostly show the vague prior, and are cut to the others' range."""
+    edges = [column for column in BANDS if column in rows]
+    if len(rows) > 2 * _BURN_IN:
+        kept = np.r_[rows[edges].iloc[_BURN_IN:].to_numpy().ravel(), rows["estimate"]]
+        rows = rows.assign(**{edge: rows[edge].clip(np.nanmin(kept), np.nanmax(kept)) for edge in edges})
+    return charts.band(rows, "period", axis(rows), TREND, title=title, zero=False, name=name or None, colours=colours)
+
+
+def overlaid(paths: Mapping[str, pd.DataFrame], title: str | None = None) -> alt.LayerChart:
+    """Up to two paths with their 90% bands."""
+    colours = dict(zip(paths, (TREND, palette.ORANGE), strict=False))
+    layers = [banded(rows.drop(columns=["p16", "p84"]), None, name, colours) for name, rows in paths.items()]
+    return charts.layers(*layers, title=title)
+
+
+def named_lines(
+    paths: Mapping[str, pd.DataFrame], colours: Mapping[str, str], title: str | None = None, x: str = "period"
+) -> alt.LayerChart:
+    """Lines that are broken where a period is missing."""
+    rows = pd.concat([one.assign(line=name) for name, one in paths.items()])
+    every = pd.MultiIndex.from_product([list(paths), rows[x].drop_duplicates().sort_values()], names=["line", x])
+    full = rows.set_index(["line", x]).reindex(every).reset_index().assign(frequency=rows["frequency"].iloc[0])
+    return charts.lines(full, x, axis(rows), "line", colours, title=title)
+
+
+def trend_chart(run: Run, survey: bool = False, title: str | None = None) -> alt.LayerChart:
+    """Inflation as it enters, with the filtered trend in its bands, and perhaps the furthest survey forecast."""
+    lines = {"inflation": path(run, "data", "inflation")}
+    colours = {"trend": TREND, "inflation": "#aab1bb"}
+    if survey and len(furthest := path(run, "data", "survey_5")):
+        lines["survey, five periods ahead"], colours["survey, five periods ahead"] = furthest, palette.ORANGE
+    trend = banded(path(run, "filtered", "trend"), None, "trend", colours)
+    unit = path(run, "filtered", "trend")["unit"].iloc[0]
+    lines = {name: rows.assign(unit=unit) for name, rows in lines.items()}
+    return charts.layers(named_lines(lines, colours), trend, title=title)
+
+
+def trend_section(run: Run) -> Section:
+    recent = headline.recent(headline.rows_of(run))
+    blocks: list[Block] = [
+        Figure(
+            "trend",
+            "Inflation and its trend",
+            trend_chart(run, survey=True),
+            "The trend is the rate at which inflation is expected to settle. Each period's estimate uses the data up "
+            "to that period only. Bands hold 68% and 90% of the probability, over all repetitions of the filter.",
+        ),
+        Figure(
+            "trend-and-gap",
+            "Recent inflation: trend and gap",
+            charts.stacked(recent, headline.colours_of(run), total="inflation"),
+            "The gap is inflation less the trend: the part that is expected to fade.",
+        ),
+    ]
+    return Section("Trend inflation", blocks)
+
+
+def trend_sentence(run: Run) -> str:
+    """The latest trend and gap, as the variable enters the model."""
+    last = run.rows("decompositions", measure="model", estimator="main").groupby("component").tail(1)
+    trend, gap = (last[last["component"] == name].iloc[0] for name in ("trend", "gap"))
+    digits = 1 if trend["p84"] - trend["p16"] >= 0.5 else 2
+    unit = headline.short_unit(last)
+    text = (
+        f"In {wording.period(trend['period'], trend['frequency'])}, trend inflation was "
+        f"{wording.number(trend['estimate'], digits)} {unit if unit.startswith('percent') else f'({unit})'}, "
+        f"with a 68% interval of {wording.interval(trend['p16'], trend['p84'], digits)}."
+    )
+    if pd.isna(trend["observed"]):
+        return f"{text} Inflation itself is not known for that period."
+    return (
+        f"{text} Inflation itself was {wording.number(trend['observed'], digits)}, leaving a gap of "
+        f"{wording.number(gap['estimate'], digits, sign=True)} that is expected to fade."
+    )
+
+
+def state_panels(run: Run, variables: Sequence[str]) -> list[Chart]:
+    """Filtered paths, under the smoothed ones where the run has them."""
+    panels: list[Chart] = []
+    for variable in variables:
+        filtered, smoothed = path(run, "filtered", variable), path(run, "smoothed", variable)
+        both = {"filtered": filtered, "smoothed": smoothed}
+        panels.append(overlaid(both, TITLES[variable]) if len(smoothed) else banded(filtered, TITLES[variable]))
+    return panels
+
+
+def learning_panels(run: Run, variables: Sequence[str] | None = None) -> list[Chart]:
+    names = variables or run.rows("paths", name="learning")["variable"].unique()
+    return [banded(path(run, "learning", name), TITLES[name]) for name in names]
+
+
+def effective_panel(run: Run, title: str | None = None) -> Chart:
+    return banded(path(run, "effective_sample", "particles"), title)
+
+
+def parameter_table(run: Run) -> Table:
+    rows = run.rows("statistics", name=list(TITLES))
+    main = rows[rows["estimator"] == "main"].set_index("name")
+    table = main[["median", "p05", "p95"]].set_axis(["Median", "5%", "95%"], axis=1)
+    caption = "At the last period, over all repetitions."
+    for estimator, heading in (("first_repetition", "One run"), ("across_repetitions", "Runs' medians")):
+        if len(other := rows[rows["estimator"] == estimator].set_index("name")):
+            table[[f"{heading}, 5%", f"{heading}, 95%"]] = other[["p05", "p95"]]
+    if len(table.columns) > 3:
+        caption += " Where the runs' medians spread wider than one run's band, that band understates the uncertainty."
+    table.insert(0, "Parameter", table.index.map(TITLES))
+    return Table("parameters", "Parameters", table.reset_index(drop=True), caption, digits=3)
+
+
+def noise_blocks(run: Run) -> list[Block]:
+    """How much of the answer is the filter's own noise."""
+    model, density = run.info.spec["model"], run.rows("statistics", name="log_mdd").iloc[0]
+    runs = "once" if model["repetitions"] == 1 else f"{model['repetitions']} times"
+    text = (
+        f"The filter ran {runs} with {model['particles']:,} particles. "
+        f"The log marginal data density is {wording.number(density['estimate'])}"
+    )
+    if (spread := run.statistic("log_mdd_spread")) is None:
+        text += "."
+    else:
+        trend = path(run, "spread", "trend")["estimate"].iloc[-1]
+        text += (
+            f", the mean of the runs, with a standard error of {wording.number(density['mc_error'], 2)}. From one run "
+            f"to the next it has a standard deviation of {wording.number(spread, 2)}, and the latest trend one of "
+            f"{wording.number(trend, 3)}. The bands pool the runs, so they include this noise."
+        )
+    text += " The density rises with the number of particles: compare it only at equal numbers, on the same series."
+    if failed := run.statistic("failed_particles"):
+        text += f" Particles whose volatility overflowed were dropped: {failed:,.0f} in all."
+    effective = Figure(
+        "effective-sample",
+        "Effective sample size",
+        charts.grid([effective_panel(run)], 1, height=160),
+        "Median and bands over the runs. After a dip, few particles carry the result, and runs disagree more.",
+    )
+    return [Text(text), effective]
+
+
+def density(values: pd.Series) -> pd.DataFrame:
+    """A Gaussian kernel density with Silverman's bandwidth, as ``x`` and ``estimate``; it draws a sample."""
+    points = values.to_numpy()
+    spread = min(points.std(), np.subtract(*np.percentile(points, [75, 25])) / 1.34) or points.std() or 1.0
+    width = 0.9 * spread * len(points) ** -0.2
+    # Points cluster at the sample's quantiles too, so that a far outlier does not blur the main peak.
+    near = np.add.outer(np.quantile(points, np.linspace(0, 1, 9)), width * np.linspace(-3, 3, 9)).ravel()
+    x = np.unique(np.r_[np.linspace(near.min(), near.max(), 60), near])
+    heights = np.exp(-0.5 * ((x[:, None] - points) / width) ** 2).mean(axis=1) / (width * np.sqrt(2 * np.pi))
+    return pd.DataFrame({"x": x, "estimate": heights})

@@ -1,0 +1,45 @@
+"""Charts of the states."""
+
+from domain.results import Run
+from reports import charts, palette
+from reports.charts import Chart
+from reports.methods import filters
+from reports.methods.filters import path
+
+DRIVERS = ("lambda", "theta", "trend_volatility", "gap_volatility")
+
+_SOURCES = {
+    "all": "all six",
+    "surveys": "surveys",
+    "inflation": "inflation",
+    "inflation_and_survey_5": "inflation, survey 5",
+    "survey_5": "survey 5",
+}
+
+
+def has_smoother(run: Run) -> bool:
+    return bool(run.info.spec["model"]["smoother_paths"])
+
+
+def gaps(run: Run, title: str | None = None) -> Chart:
+    lines = {
+        "gap": run.rows("decompositions", component="gap", measure="model", estimator="main"),
+        "forecasters' gap": path(run, "filtered", "sticky_gap_with_noise"),
+    }
+    colours = dict(zip(lines, (palette.colours(["gap"])["gap"], palette.GREEN), strict=True))
+    return charts.layers(filters.named_lines(lines, colours), charts.zero_line(), title=title)
+
+
+def change(run: Run, variable: str, title: str | None = None) -> Chart:
+    rows = path(run, "smoothed_change", variable)
+    return charts.band(rows, "period", "Change", filters.TREND, title=title)
+
+
+def uncertainty_panels(run: Run) -> list[Chart]:
+    """Empty without a smoother."""
+    panels: list[Chart] = []
+    for state in ("trend", "sticky_trend"):
+        lines = {label: path(run, f"{state}_uncertainty", source) for source, label in _SOURCES.items()}
+        if all(map(len, lines.values())):
+            panels.append(filters.named_lines(lines, palette.colours(lines), filters.TITLES[state]))
+    return panels
