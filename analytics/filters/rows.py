@@ -122,7 +122,7 @@ class Writer:
             self.results.note(
                 "stray_repetitions",
                 f"{strays} of {len(totals)} repetitions of {model} ended more than {_STRAY:.0f} below the best in log "
-                "density: the filter lost track of the data in them. They count in every result. Raise model.particles.",
+                "density, having lost track of the data. They count in every result. Raise model.particles.",
             )
 
     def diagnostics(self, pool: Pool, model: str) -> None:

@@ -76,7 +76,7 @@ class StickyModel(Settings):
 
 
 class StickyStudy(VariablesStudy):
-    """Inflation in a period, as `inflation`, with the forecasts then made of the next five, `survey_1` to `survey_5`."""
+    """A period's `inflation`, with the forecasts then made of the next five, `survey_1` to `survey_5`."""
 
     model: StickyModel = Field(default_factory=StickyModel)
 

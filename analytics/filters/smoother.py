@@ -76,6 +76,11 @@ class Transition:
         return self.omega + carried @ omega @ self.d, self.mu + carried @ (mu - omega @ self.shift)
 
 
+def _nothing_ahead(paths: int) -> tuple[Array, Array]:
+    """Omega and mu at the last date."""
+    return np.zeros((paths, 4, 4)), np.zeros((paths, 4, 1))
+
+
 def future_likelihood(moments: Array, omega: Array, mu: Array) -> Array:
     """(path, particle): log E exp(mu'S - S' Omega S / 2) for S ~ N(m, P), up to a constant for each path.
 
@@ -87,7 +92,7 @@ def future_likelihood(moments: Array, omega: Array, mu: Array) -> Array:
     roots = np.sqrt(np.where(informative, values, 1.0))
     u = vectors * (roots * informative)[:, None]
     z = (vectors.mT @ mu)[..., 0] * informative / roots
-    place = covariance(np.arange(len(moments)))
+    place = covariance(np.arange(len(moments), dtype=float))
     spread = np.einsum("pai,pbj,abm->ijpm", u, u, place[..., None] == np.arange(4, len(moments)))
     f = {(i, j): spread[i, j] @ moments[4:] + (i == j) for i in range(4) for j in range(i, 4)}
     errors = [z[:, i, None] - u[..., i] @ moments[:4] for i in range(4)]
@@ -100,7 +105,8 @@ def future_likelihood(moments: Array, omega: Array, mu: Array) -> Array:
             errors[j] -= ratio * errors[i]
             for k in range(j, 4):
                 f[j, k] -= ratio * f[i, k]
-    return -0.5 * (np.log(determinant) + quadratic)
+    likelihood: Array = -0.5 * (np.log(determinant) + quadratic)
+    return likelihood
 
 
 def step_density(model: Specification, parameters: Array, old: Array, new: Array) -> Array:
@@ -117,8 +123,10 @@ def step_density(model: Specification, parameters: Array, old: Array, new: Array
         laws.append((old[i], new[i], parameters[i]))
         deviation = np.sqrt(parameters[i])
         mass *= ndtr((high - old[i]) / deviation) - ndtr((low - old[i]) / deviation)
-    density: Array = sum((to[:, None] - centre) ** 2 * (-0.5 / variance) for centre, to, variance in laws)
-    return density - np.log(mass)
+    density: Array = -np.log(mass)
+    for centre, to, variance in laws:
+        density = density - (to[:, None] - centre) ** 2 * (0.5 / variance)
+    return density
 
 
 def smooth(
@@ -133,7 +141,7 @@ def smooth(
 
     _, drivers, weights = history.pop()
     chosen = [drivers[:, rng.choice(len(weights), paths, p=weights)]]
-    omega, mu = np.zeros((paths, 4, 4)), np.zeros((paths, 4, 1))
+    omega, mu = _nothing_ahead(paths)
     for row in data[::-1]:
         moments, drivers, weights = history.pop()
         omega, mu = Transition.of(chosen[-1], parameters[NOISES], row).back(omega, mu)
@@ -147,7 +155,7 @@ def smooth(
 
 
 def smooth_from(model: Specification, data: Array, particles: int, job: tuple[Turn, Array, int]) -> Smoothed:
-    """``job`` has the turn, draws of the parameters (PARAMETERS, draw) of which one is used, and the number of paths."""
+    """``job`` has the turn, the draws (PARAMETERS, draw) of which one is used, and the number of paths."""
     turn, parameters, paths = job
     rng = turn.generator(SMOOTHING)
     return smooth(model, data, rng.choice(parameters, axis=1), particles, paths, rng)
@@ -156,7 +164,7 @@ def smooth_from(model: Specification, data: Array, particles: int, job: tuple[Tu
 def states_given(drivers: Array, noise: Array, data: Array, rng: np.random.Generator) -> tuple[Array, Array]:
     """Means and joint draws of the states, as ``Smoothed`` has them, given drivers (4, date 0..T, path)."""
     paths = drivers.shape[-1]
-    omega, mu, ahead = np.zeros((paths, 4, 4)), np.zeros((paths, 4, 1)), []
+    (omega, mu), ahead = _nothing_ahead(paths), []
     for date in range(len(data), 0, -1):
         transition = Transition.of(drivers[:, date], noise, data[date - 1])
         ahead.append((transition, omega, mu))

@@ -113,8 +113,8 @@ def trend_section(run: Run) -> Section:
 
 def trend_sentence(run: Run) -> str:
     """The latest trend and gap, as the variable enters the model."""
-    last = run.rows("decompositions", measure="model", estimator="main").groupby("component").tail(1)
-    trend, gap = (last[last["component"] == name].iloc[0] for name in ("trend", "gap"))
+    last = run.rows("decompositions", measure="model", estimator="main", component="trend").tail(1)
+    trend = last.iloc[0]
     digits = 1 if trend["p84"] - trend["p16"] >= 0.5 else 2
     unit = headline.short_unit(last)
     text = (
@@ -124,9 +124,10 @@ def trend_sentence(run: Run) -> str:
     )
     if pd.isna(trend["observed"]):
         return f"{text} Inflation itself is not known for that period."
+    gap = round(trend["observed"], digits) - round(trend["estimate"], digits)  # So that the printed numbers add up.
     return (
         f"{text} Inflation itself was {wording.number(trend['observed'], digits)}, leaving a gap of "
-        f"{wording.number(gap['estimate'], digits, sign=True)} that is expected to fade."
+        f"{wording.number(gap, digits, sign=True)} that is expected to fade."
     )
 
 
