@@ -13,6 +13,7 @@ from domain.errors import DataError, listing
 from domain.periods import period_label
 from domain.releases import Vintage
 from flows.context import Context
+from flows.planning import catalogue_of
 from flows.settings import read_section
 from ingest import importing, limits
 from ingest.files.options import ImportOptions
@@ -92,7 +93,7 @@ def import_file(
 ) -> Imported:
     chosen = options_for(context, path, options or {})
     body = read_bytes(path) if body is None else body
-    prepared = importing.prepare(path.name, body, chosen, vintage)
+    prepared = importing.prepare(path.name, body, chosen, vintage, catalogue_of(context).recognise)
     series = _described(prepared.release.vintages)
     if dry_run:
         return Imported(path, prepared.layout, series, prepared.notes)

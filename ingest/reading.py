@@ -103,7 +103,7 @@ def _read_text(name: str, decoded: str, options: ReadOptions) -> Contents:
     if start.startswith("{") or start[:1] + start[1:].lstrip()[:1] in ("[{", "[[", "[]"):
         return _read_json(name, text.parse_json(decoded, name), options)
     if start.startswith(bea.FLAT_HEADER):
-        return Contents("BEA flat file", bea.read_flat(decoded, name))
+        return bea.read_flat(decoded, name)
     return _read_grid(grids.from_text(name, decoded, options.separator), options)
 
 

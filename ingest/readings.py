@@ -9,7 +9,7 @@ import numpy.typing as npt
 
 from domain.errors import DataError
 from domain.periods import FREQUENCIES, Frequency
-from domain.releases import DatedBy, SeriesInfo, Vintage, series_key
+from domain.releases import DatedBy, Raw, SeriesInfo, Vintage, series_key
 
 Days = npt.NDArray[np.datetime64]
 Floats = npt.NDArray[np.float64]
@@ -37,6 +37,8 @@ class Reading:
     dataset: str | None = None
     codes: Mapping[str, str] = field(default_factory=dict)
     """Its place in a data set with dimensions."""
+    raw: Raw | None = None
+    """The reply that it was read from."""
 
     def vintage(self, source: str, raw_sha256: str, today: dt.date, given: dt.date | None = None) -> Vintage:
         dated_by: DatedBy = "user" if given else "publisher" if self.date else "first_seen"

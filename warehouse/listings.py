@@ -50,3 +50,27 @@ def last_checks(session: Session) -> pd.DataFrame:
                   arg_max(message, rowid) FILTER (outcome = 'failed') AS failure
            FROM source_checks GROUP BY lower(series) ORDER BY 1"""
     )
+
+
+def sources(session: Session) -> list[tuple[str, str | None]]:
+    """Each series that has a serving vintage, and the source of its newest."""
+    return session.rows("SELECT series, source FROM series WHERE n_vintages > 0")
+
+
+def replies(session: Session) -> set[str]:
+    """The addresses and hashes of the replies that vintages were read from."""
+    found = session.rows(
+        """SELECT origin, raw_sha256 FROM raw_files
+           WHERE status IS NOT NULL AND raw_sha256 IN (SELECT raw_sha256 FROM vintage_records)"""
+    )
+    return {text for row in found for text in row}
+
+
+def unresolved_run_failures(session: Session) -> pd.DataFrame:
+    """Each study's last failure, unless a run on data as new has been stored since."""
+    return session.frame(
+        """SELECT study, arg_max(message, failed_at) AS message, max(failed_at) AS failed_at
+           FROM run_failures AS failure
+           WHERE NOT EXISTS (FROM runs WHERE runs.study = failure.study AND runs.as_of >= failure.as_of)
+           GROUP BY study"""
+    )

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from ingest.files import headers
@@ -48,15 +49,22 @@ def _read_sheet(grid: Grid) -> list[Reading]:
     ]
 
 
-def read_flat(text: str, where: str, codes: Collection[str] | None = None) -> list[Reading]:
-    """``NipaDataM.txt`` and its like. Only the lines of ``codes`` are parsed."""
-    lines = (match[0] for match in re.finditer(r"[^\r\n]+", text))
-    next(lines)
-    wanted = (line for line in lines if codes is None or line.partition(",")[0].strip('"') in codes)
-    series: dict[str, list[list[str]]] = defaultdict(list)
-    for code, period, value in csv.reader(wanted):
-        series[code].append([period, value])
-    return [reading for code, rows in series.items() if (reading := _series(code, rows, where))]
+def flat_lines(text: str, codes: Collection[str] | None = None) -> dict[str, list[str]]:
+    """The lines of ``NipaDataM.txt`` and its like, by series; only those of ``codes``, if given."""
+    series: dict[str, list[str]] = defaultdict(list)
+    for match in islice(re.finditer(r'"?([^",\r\n]+)"?,([^\r\n]*)', text), 1, None):
+        if codes is None or match[1] in codes:
+            series[match[1]].append(match[2])
+    return dict(series)
+
+
+def flat_series(code: str, lines: list[str], where: str) -> Reading | None:
+    return _series(code, list(csv.reader(lines)), where)
+
+
+def read_flat(text: str, where: str) -> Contents:
+    found = (flat_series(code, lines, where) for code, lines in flat_lines(text).items())
+    return Contents("BEA flat file", list(filter(None, found)))
 
 
 def read_reply(document: Any, where: str) -> Contents | None:

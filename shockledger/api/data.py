@@ -1,14 +1,19 @@
 """Verbs that bring data in and look after it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from domain.errors import DataError
+from domain.errors import DataError, SourceError
+from domain.periods import parse_date
 from shockledger.api.base import DateLike, PathLike, Verbs, optional_date
 
 if TYPE_CHECKING:
+    import pandas as pd
+
+    from domain.releases import Pin
     from flows.importing import Imported
+    from flows.outcomes import Refreshed
 
 
 class DataVerbs(Verbs):
@@ -40,7 +45,7 @@ class DataVerbs(Verbs):
         reinstate: bool = False,
         dry_run: bool = False,
         **options: Any,
-    ) -> tuple[list["Imported"], list[DataError]]:
+    ) -> tuple[Sequence["Imported"], Sequence[DataError]]:
         """Import files and folders. Returns what loaded, and the fault of each file that did not."""
         from flows.importing import import_files
 
@@ -48,3 +53,58 @@ class DataVerbs(Verbs):
         switches = {"force": force, "reinstate": reinstate, "dry_run": dry_run}
         with self._job() as context:
             return import_files(context, files, optional_date(vintage), options, **switches)
+
+    def refresh(
+        self,
+        *names: str,
+        sources: Sequence[str] | None = None,
+        vintages: Sequence[DateLike] = (),
+        force: bool = False,
+        check: bool = True,
+    ) -> Sequence["Refreshed"]:
+        """Pull new vintages of series, sources, studies or ``source:code``; with no name, of the studies in
+        ``studies/``, and import the inbox. Returns an outcome for each source.
+
+        Whatever can be stored is stored. Failures are then raised together, unless ``check`` is false.
+        ``vintages`` are past dates to ask ALFRED for when there is no key.
+        """
+        from flows.refreshing import refresh
+
+        with self._job() as context:
+            outcomes = refresh(context, names, sources, force=force, dates=[parse_date(day) for day in vintages])
+        if check and (faults := [fault for outcome in outcomes for fault in outcome.faults]):
+            passing = all(failure.passing for outcome in outcomes for failure in outcome.failures)
+            raise SourceError("\n".join(faults), passing)
+        return outcomes
+
+    def retract(self, series: str, date: DateLike) -> tuple["Pin", "Pin | None"]:
+        """Withdraw the vintage that serves on a date. Returns it, and the one that now serves in its place."""
+        from warehouse.loading import retract
+
+        with self._job() as context:
+            return retract(context.store, series, parse_date(date))
+
+    def status(self, *names: str, today: DateLike | None = None) -> "pd.DataFrame":
+        """Each series' newest vintage, last period, last failure and state, judged on ``today``.
+
+        ``names`` are series, sources or studies to keep.
+        """
+        from flows.status import status
+
+        with self._job() as context:
+            return status(context, names, optional_date(today))
+
+    def search(self, words: str, limit: int = 25, online: bool = True) -> "pd.DataFrame":
+        """Find series in the warehouse, the catalogue and, with a key, FRED. ``attrs["notes"]`` says what was not."""
+        from flows.searching import search
+
+        with self._job() as context:
+            found, found.attrs["notes"] = search(context, words, limit, online)
+        return found
+
+    def list(self, kind: str = "series", name: str | None = None) -> "pd.DataFrame":
+        """The ``series``, ``vintages``, ``studies`` or ``runs``; with ``name``, those of one series or study."""
+        from flows.listing import overview
+
+        with self._job() as context:
+            return overview(context, kind, name)

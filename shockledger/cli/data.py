@@ -8,6 +8,7 @@ import typer
 from domain.errors import listing
 from shockledger.cli import options, output
 from shockledger.cli.options import ledger
+from shockledger.cli.output import Format
 
 app = typer.Typer()
 
@@ -82,3 +83,99 @@ def import_(
             stored = _count(len(one.new), "new vintage") if one.new else "nothing new"
             print(f"{one.file.name} ({one.layout}): {stored}; {listing(one.series['series'], 6)}")
     _end([str(failure) for failure in failures])
+
+
+@app.command()
+def refresh(
+    context: typer.Context,
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[NAME]...",
+            help="Series, sources, studies or source:code. Default: the studies in studies/, and the inbox.",
+        ),
+    ] = None,
+    source: Annotated[list[str] | None, _option("NAME", "Ask only this source. Repeatable.")] = None,
+    vintage: Annotated[list[str] | None, _option("DATE", "A past vintage to get from FRED without a key.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Accept a vintage under half the last one's length.")] = False,
+) -> None:
+    """Pull new vintages from the data services."""
+    outcomes = ledger(context).refresh(
+        *names or (), sources=source or None, vintages=vintage or (), force=force, check=False
+    )
+    for outcome in outcomes:
+        for note in outcome.notes:
+            output.warn(note)
+        changed = dict.fromkeys(name for name, _ in outcome.new)
+        parts = [f"{_count(len(outcome.new), 'new vintage')} of {listing(changed, 6)}"] if changed else []
+        parts += [f"{len(outcome.unchanged)} series unchanged"] if outcome.unchanged else []
+        if parts:
+            print(f"{outcome.source}: {'; '.join(parts)}")
+    if not any(outcome.new or outcome.unchanged or outcome.failures for outcome in outcomes):
+        print("Nothing to refresh." + ("" if names else " Name a series or a source, or put a study into studies/."))
+    _end([fault for outcome in outcomes for fault in outcome.faults])
+
+
+@app.command()
+def retract(
+    context: typer.Context,
+    series: Annotated[str, typer.Argument(help="The series.")],
+    date: Annotated[str, typer.Argument(help="A date on which the mistaken vintage serves.")],
+) -> None:
+    """Hide a mistaken vintage from new runs. Stored runs keep it."""
+    withdrawn, serving = ledger(context).retract(series, date)
+    print(f"Retracted {withdrawn.series} of {withdrawn.vintage_date} ({withdrawn.vintage_id}).")
+    now = f"the vintage of {serving.vintage_date} ({serving.vintage_id})" if serving else "no vintage"
+    print(f"On {date}, {now} now serves.")
+
+
+@app.command("list")
+def list_(
+    context: typer.Context,
+    kind: Annotated[str, typer.Argument(help="series, vintages, studies or runs.")] = "series",
+    name: Annotated[str | None, typer.Argument(help="Keep one series, or one study.")] = None,
+    format: options.OutputFormat = Format.table,
+) -> None:
+    """List series, vintages, studies or runs."""
+    rows = ledger(context).list(kind, name)
+    output.show_frame(rows, format)
+    if rows.empty:
+        output.hint(f"There are no {kind} yet. Try 'shockledger demo', 'refresh' or 'import'.")
+
+
+@app.command()
+def status(
+    context: typer.Context,
+    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help="Series, sources or studies.")] = None,
+    format: options.OutputFormat = Format.table,
+) -> None:
+    """Show how fresh the data are, and what has failed."""
+    rows = ledger(context).status(*names or ())
+    if format is not Format.table:
+        output.show_frame(rows, format)
+    elif rows.empty:
+        print("No data yet. Try 'shockledger demo', 'refresh' or 'import'.")
+    else:
+        output.show_frame(rows.drop(columns="detail"))
+        print()
+        for detail, group in rows.dropna(subset="detail").groupby("detail", sort=False):
+            output.say(f"{listing(group['series'], 4)}: {detail}")
+        print(", ".join(f"{count} {state}" for state, count in rows["state"].value_counts(sort=False).items()))
+
+
+@app.command()
+def search(
+    context: typer.Context,
+    words: Annotated[list[str], typer.Argument(metavar="WORD...", help="Words of a title, or a code.")],
+    limit: Annotated[int, typer.Option(min=1, metavar="N", help="The most matches to show.")] = 25,
+    offline: Annotated[bool, typer.Option("--offline", help="Do not ask FRED, even with a key.")] = False,
+    format: options.OutputFormat = Format.table,
+) -> None:
+    """Find a series in the warehouse, the catalogue or FRED."""
+    found = ledger(context).search(" ".join(words), limit, online=not offline)
+    if found.empty and format is Format.table:
+        print("No series matches. Try fewer words.")
+    else:
+        output.show_frame(found, format)
+    for note in found.attrs["notes"]:
+        output.hint(note)

@@ -1,0 +1,112 @@
+"""What a refresh should pull, from the names that it is given."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from domain.errors import StudyError, did_you_mean, listing
+from domain.releases import series_key
+from flows import studies
+from flows.context import Context
+from flows.settings import raw_section
+from ingest import services
+from ingest.catalogue import Catalogue
+from ingest.catalogue.entries import MANUAL, Entry
+from warehouse import listings
+
+INBOX = "inbox"
+SOURCES = (*services.NAMES, INBOX)
+
+Plan = dict[str, list[Entry]]
+
+_NAMED_BY_CODE = ("fred", "bea", "boe", "riksbank")
+
+
+def catalogue_of(context: Context) -> Catalogue:
+    return Catalogue(raw_section(context.home, "series"), str(context.home.settings))
+
+
+def plan(context: Context, names: Sequence[str] = (), sources: Collection[str] | None = None) -> Plan:
+    """Entries by source. With no names: the inbox, and what the studies in ``studies/`` need.
+
+    What no service can bring is planned under the source ``manual``, whose refresh reports each as a failure, so
+    that one wrong name or broken study stops nothing else. ``sources`` keeps only those sources.
+    """
+    for source in sources or ():
+        if source.lower() not in SOURCES:
+            hint = did_you_mean(source, SOURCES) or f" The sources are {listing(SOURCES, 30)}."
+            raise StudyError(f"There is no source '{source}'.{hint}")
+    planner = Planner(context)
+    planned: dict[str, dict[str, Entry]] = {INBOX: {}} if not names or INBOX in map(str.lower, names) else {}
+    wanted = [planner.named(name) for name in names if name.lower() != INBOX]
+    for entries in wanted if names else map(planner.of_study, studies.users(context.home)):
+        for entry in entries:
+            by_name = planned.setdefault(entry.source, {})
+            if by_name.setdefault(series_key(entry.name), entry).optional:
+                by_name[series_key(entry.name)] = entry
+    kept = planned.keys() if sources is None else {source.lower() for source in sources}
+    return {source: list(entries.values()) for source, entries in planned.items() if source in kept}
+
+
+def _impossible(name: str, reason: str) -> Entry:
+    return Entry(name=name, source=MANUAL, note=reason)
+
+
+class Planner:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.catalogue = catalogue_of(context)
+        with context.store.read() as session:
+            self.stored = {series_key(name): (name, source) for name, source in listings.sources(session)}
+
+    def entry(self, series: str) -> Entry | None:
+        """Its entry in the catalogue; or the code by which it was once pulled."""
+        name, source = self.stored.get(series_key(series), (series, None))
+        pulled = Entry(name=name, source=source, code=name) if source in _NAMED_BY_CODE else None
+        return self.catalogue.find(series) or pulled
+
+    def named(self, name: str) -> list[Entry]:
+        home = self.context.home
+        if name.lower() in services.NAMES:
+            pulled = (self.entry(series) for series, source in self.stored.values() if source == name.lower())
+            return [entry for entry in (*self.catalogue.entries, *pulled) if entry and entry.source == name.lower()]
+        known_studies = [
+            *studies.users(home),
+            *studies.built_in(),
+            *(path.stem for path in home.studies.glob("*.toml")),
+        ]
+        if name in known_studies or name.lower().endswith(".toml"):
+            return list(self.of_study(name))
+        source, colon, code = name.partition(":")
+        if colon and series_key(name) not in self.stored:
+            try:
+                return [self.catalogue.of_service(source, code.strip())]
+            except StudyError as error:
+                return [_impossible(name, str(error))]
+        entry = self.entry(name)
+        if entry or series_key(name) in self.stored:
+            return [entry if entry and entry.source != MANUAL else self._by_hand(name, entry)]
+        hint = did_you_mean(name, (*known_studies, *SOURCES, *self.catalogue.names()), 0.75)
+        reason = (
+            f"It is not a series in the catalogue, a source or a study.{hint} Look for it with "
+            f"'shockledger search', or name its service, as in fred:{name}."
+        )
+        return [_impossible(name, reason)]
+
+    def of_study(self, name: str) -> Iterator[Entry]:
+        """Series that were imported by hand, and that no service offers, are left as they are."""
+        try:
+            needs = studies.load(self.context.home, name).study.needs()
+        except StudyError as error:
+            yield _impossible(name, str(error))
+            return
+        for need in needs:
+            entry = self.entry(need.series)
+            if entry and entry.source != MANUAL:
+                yield entry.model_copy(update={"optional": need.optional})
+            elif series_key(need.series) not in self.stored and not need.optional:
+                yield self._by_hand(need.series, entry).model_copy(update={"holds": (need.series,)})
+
+    def _by_hand(self, name: str, entry: Entry | None) -> Entry:
+        if name.upper().startswith("SAMPLE_"):
+            return _impossible(name, "It is part of the bundled sample. Load it with 'shockledger demo'.")
+        found = f"No service is known for it. {entry.note if entry and entry.note else ''}".strip()
+        return _impossible(name, f"{found} Import a file, or give its source under [series.{name}] in the settings.")

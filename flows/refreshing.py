@@ -1,0 +1,131 @@
+"""Pulling new vintages into the store. One failing series never stops the others."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+
+from domain.errors import DataError, LedgerError
+from domain.releases import Raw, Release, Vintage, series_key
+from flows import inbox
+from flows.context import Context
+from flows.importing import remarks
+from flows.outcomes import Failure, Refreshed
+from flows.planning import INBOX, Plan, plan
+from flows.status import staleness
+from ingest import pulling, secrets
+from ingest.catalogue.entries import MANUAL, Entry
+from ingest.services.base import AbsentError, Wishes
+from warehouse import listings, loading
+
+__all__ = ["Plan", "plan", "refresh", "refresh_source"]
+
+_Items = Sequence[tuple[Entry, tuple[Vintage, ...]]]
+
+
+def refresh(
+    context: Context,
+    names: Sequence[str] = (),
+    sources: Sequence[str] | None = None,
+    *,
+    force: bool = False,
+    dates: Sequence[dt.date] = (),
+) -> list[Refreshed]:
+    return [
+        refresh_source(context, source, entries, force=force, dates=dates)
+        for source, entries in plan(context, names, sources).items()
+    ]
+
+
+def refresh_source(
+    context: Context, source: str, entries: Sequence[Entry], *, force: bool = False, dates: Sequence[dt.date] = ()
+) -> Refreshed:
+    """Pull and store one source's part of a plan. It raises only when the warehouse itself fails.
+
+    ``force`` accepts a much shorter history. ``dates`` are past vintages to ask ALFRED for without a key.
+    """
+    if source == INBOX:
+        return inbox.import_inbox(context)
+    if source == MANUAL:
+        return Refreshed(source, failures=_still_missing(context, entries))
+    recorder = _Recorder(context, Refreshed(source), force)
+    if dates and source != "fred":
+        recorder.outcome.notes.append(f"--vintage concerns FRED alone; {source} brings the vintages that it has.")
+    with context.progress(f"Refreshing {source}", len(entries)) as advance:
+        for pulled in pulling.pull(source, entries, Wishes(_held(context, source, entries), dates)):
+            recorder.record(pulled, advance)
+    return recorder.outcome
+
+
+def _still_missing(context: Context, entries: Sequence[Entry]) -> list[Failure]:
+    """The inbox may have brought a study's series since the plan was made."""
+    with context.store.read() as session:
+        stored = {series_key(name) for name, _ in listings.sources(session)}
+    return [
+        Failure(secrets.scrub(entry.name), entry.note or "")
+        for entry in entries
+        if not (entry.holds and stored.issuperset(map(series_key, entry.holds)))
+    ]
+
+
+def _held(context: Context, source: str, entries: Sequence[Entry]) -> dict[str, set[str]]:
+    """For each entry whose series all came from this source before: the replies that need no second fetch."""
+    with context.store.read() as session:
+        pulled = {series_key(name) for name, origin in listings.sources(session) if origin == source}
+        replies = listings.replies(session)
+    return {entry.name: replies for entry in entries if pulled.issuperset(map(series_key, entry.stored_names))}
+
+
+class _Recorder:
+    """Stores batches, and keeps the outcome and the record of checks."""
+
+    def __init__(self, context: Context, outcome: Refreshed, force: bool) -> None:
+        self.context, self.outcome, self.force = context, outcome, force
+        self.checks: list[tuple[str, str, str | None]] = []
+
+    def record(self, pulled: pulling.Pulled, advance: Callable[[], None]) -> None:
+        self.outcome.notes += pulled.notes
+        for entry, error in pulled.failures:
+            self._fail(entry, error)
+        self._load(pulled.vintages, pulled.raws)
+        with self.context.store.write() as session:
+            listings.record_checks(session, self.outcome.source, self.checks)
+        self.checks = []
+        for _ in range(len(pulled.vintages) + len(pulled.failures)):
+            advance()
+
+    def _fail(self, entry: Entry, error: LedgerError) -> None:
+        message = secrets.scrub(str(error))
+        if entry.optional and isinstance(error, AbsentError):
+            self.outcome.notes.append(f"{entry.name} is not on offer; its study can do without it.")
+            return
+        self.outcome.failures.append(Failure(secrets.scrub(entry.name), message, getattr(error, "passing", False)))
+        self.checks += [(secrets.scrub(name), "failed", message) for name in entry.stored_names]
+
+    def _load(self, items: _Items, raws: tuple[Raw, ...]) -> None:
+        """All in one transaction; if the store refuses, in halves, until the series at fault stands alone."""
+        vintages = tuple(vintage for _, group in items for vintage in group)
+        try:
+            loaded = loading.load(
+                self.context.store, Release(self.outcome.source, vintages, raws), force=self.force, pulled=True
+            )
+        except DataError as error:
+            if len(items) == 1:
+                self._fail(items[0][0], error)
+            else:
+                self._load(items[: len(items) // 2], raws)
+                self._load(items[len(items) // 2 :], raws)
+            return
+        self.outcome.new += loaded.new
+        self.outcome.notes += remarks(loaded)
+        changed = {series_key(name) for name, _ in loaded.new}
+        for entry, group in items:
+            newest = {vintage.series.name: vintage for vintage in sorted(group, key=lambda vintage: vintage.date)}
+            for name in newest or entry.stored_names:
+                self.checks.append((name, "new" if series_key(name) in changed else "unchanged", None))
+                if series_key(name) not in changed:
+                    self.outcome.unchanged.append(name)
+            if entry.whole:  # Clears an earlier failure of the table as a whole.
+                self.checks.append((secrets.scrub(entry.name), "unchanged", None))
+            elif group:
+                last = max(newest.values(), key=lambda vintage: vintage.periods[-1])
+                if stale := staleness(entry, last.series.frequency, last.periods[-1].item()):
+                    self.outcome.notes.append(f"{entry.name} is stale. {stale}")

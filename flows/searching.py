@@ -1,0 +1,70 @@
+"""Finding a series: in the warehouse, in the catalogue and, with a key, at FRED."""
+
+import re
+
+import pandas as pd
+
+from domain.errors import DataError, SourceError, StudyError
+from domain.releases import series_key
+from flows.context import Context
+from flows.planning import catalogue_of
+from ingest import secrets
+from warehouse import listings
+
+_COLUMNS = ["series", "title", "frequency", "source", "stored", "note"]
+_ALSO = {"norway": "norwegian", "sweden": "swedish", "uk": "united kingdom britain british", "us": "united states usa"}
+_ALSO |= dict.fromkeys(("cpi", "hicp", "deflator", "prices"), "inflation prices")
+
+
+def search(context: Context, words: str, limit: int = 25, online: bool = True) -> tuple[pd.DataFrame, list[str]]:
+    """The matches, under the names that ``refresh`` takes, and notes on what was not searched."""
+    terms = re.findall(r"\w+", words.casefold())
+    if not terms:
+        raise StudyError('There is nothing to search for. Give a word or a code, as in: shockledger search "core cpi"')
+    with context.store.read() as session:
+        stored = {series_key(row.series): row for row in listings.series(session).itertuples()}
+    rows: dict[str, tuple[object, ...]] = {
+        key: (row.series, row.title, row.frequency, row.source, True, None) for key, row in stored.items()
+    }
+    texts = {
+        key: f"{row.series} {row.title if pd.notna(row.title) else ''} {row.source}" for key, row in stored.items()
+    }
+    for entry in catalogue_of(context).entries:
+        key = series_key(entry.name)
+        held = all(series_key(name) in stored for name in entry.stored_names)
+        remarks = [entry.note, entry.successor and f"Succeeded by {entry.successor}."]
+        rows[key] = (
+            entry.name,
+            entry.title,
+            entry.frequency,
+            entry.source,
+            held,
+            " ".join(filter(None, remarks)) or None,
+        )
+        parts = (texts.get(key), entry.name, entry.title or entry.note, entry.source, entry.code, *entry.holds)
+        texts[key] = " ".join(filter(None, parts))
+    matches = [key for key in rows if _mentions(texts[key], terms)]
+    matches.sort(key=lambda key: (key != series_key(words.strip()), not rows[key][4], key))
+    found = [rows[key] for key in matches[:limit]]
+    notes = [f"{len(matches) - limit} more match; see them with --limit."] if len(matches) > limit else []
+    if online and not secrets.key("FRED_API_KEY"):
+        notes.append("Set FRED_API_KEY to search FRED too.")
+    elif online and len(found) < limit:
+        from ingest.pulling import search_fred
+
+        try:
+            found += [
+                (f"fred:{row.code}", row.title, row.frequency, "fred", series_key(row.code) in stored, row.unit)
+                for row in search_fred(words, limit).itertuples()
+                if series_key(row.code) not in matches
+            ]
+        except (SourceError, DataError) as error:
+            notes.append(f"FRED was not searched. {error}")
+    return pd.DataFrame(found[:limit], columns=_COLUMNS), notes
+
+
+def _mentions(text: str, terms: list[str]) -> bool:
+    """Whether every term starts a word of the text. A short term must be the whole word."""
+    words = re.findall(r"\w+", f"{text} {text.replace('_', ' ')}".casefold())
+    words += [also for word in words for also in _ALSO.get(word, "").split()]
+    return all(any(word == term or (len(term) > 2 and word.startswith(term)) for word in words) for term in terms)

@@ -1,0 +1,98 @@
+"""How fresh each series is, and what has failed."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from domain.errors import StudyError, did_you_mean
+from domain.periods import period_end, period_label
+from domain.releases import series_key
+from flows import studies
+from flows.context import Context
+from flows.planning import SOURCES, Planner
+from ingest.catalogue.entries import MANUAL, Entry
+from warehouse import listings
+
+STALE_AFTER = {"D": 21, "W": 35, "M": 100, "Q": 200, "A": 650}
+"""Days from the end of the last period, by which even a slow publisher has added the next."""
+
+STATES = ("failing", "missing", "stale", "ok", "final")
+_COLUMNS = ["series", "state", "source", "newest_vintage", "last_period", "checked_at", "failed_at", "detail"]
+
+
+def staleness(entry: Entry | None, frequency: str, last: dt.date, today: dt.date | None = None) -> str | None:
+    """Why a series is stale; None if it is not."""
+    age = ((today or dt.date.today()) - period_end(last, frequency)).days
+    if age <= STALE_AFTER[frequency] or (entry and entry.final):
+        return None
+    after = f" Its successor is {entry.successor}." if entry and entry.successor else ""
+    return f"It ends in {period_label(last, frequency)}, {age} days ago.{after}"
+
+
+def status(context: Context, names: Sequence[str] = (), today: dt.date | None = None) -> pd.DataFrame:
+    """A row for each series that is stored, failing or needed, and for each failing inbox file and study.
+
+    ``names`` are series, sources or studies to keep. Trouble comes first.
+    """
+    planner = Planner(context)
+    with context.store.read() as session:
+        stored, checks = listings.series(session), listings.last_checks(session)
+        failed_runs = listings.unresolved_run_failures(session)
+    rows: dict[str, dict[str, Any]] = {}
+    for found in stored.itertuples():
+        entry = planner.entry(found.series)
+        row = rows[series_key(found.series)] = {"series": found.series, "source": found.source}
+        if pd.isna(found.last_period):
+            row |= {"state": "missing", "detail": "Every vintage of it is retracted."}
+            continue
+        stale = staleness(entry, found.frequency, found.last_period.date(), today)
+        final = (entry and entry.final) or found.series.upper().startswith("SAMPLE_")
+        row |= {"newest_vintage": found.newest_vintage, "last_period": period_label(found.last_period, found.frequency)}
+        row |= {"state": "final" if final else "stale" if stale else "ok", "detail": None if final else stale}
+    for study in studies.users(context.home):
+        for entry in planner.of_study(study):
+            lacking = not entry.optional and series_key(entry.stored_names[0]) not in rows
+            if lacking:
+                detail = entry.note if entry.source == MANUAL else f"Get it with 'shockledger refresh {study}'."
+                row = {"series": entry.name, "state": "missing", "source": entry.source, "detail": detail}
+                rows.setdefault(series_key(entry.name), row)
+    for check in checks.itertuples():
+        key, failing = series_key(check.series), check.outcome == "failed"
+        if failing:
+            row = rows.setdefault(key, {"series": check.series, "source": check.source})
+            stale = row["detail"] if row.get("state") == "stale" else None
+            row |= {"state": "failing", "detail": " ".join(filter(None, (check.failure, stale)))}
+        if key in rows:
+            rows[key] |= {"checked_at": check.checked_at.floor("s"), "failed_at": check.failed_at.floor("s")}
+            if pd.notna(check.failure) and not rows[key]["detail"]:
+                rows[key]["detail"] = f"It failed earlier: {check.failure}"
+    for run in failed_runs.itertuples():
+        row = {"series": run.study, "state": "failing", "source": "study", "failed_at": run.failed_at.floor("s")}
+        rows[f"study {run.study}"] = row | {"detail": run.message}
+    kept = _chosen(context, list(rows.values()), names)
+    kept.sort(key=lambda row: (STATES.index(row["state"]), series_key(row["series"])))
+    times = dict.fromkeys(("newest_vintage", "checked_at", "failed_at"), "datetime64[s]")
+    return pd.DataFrame(kept, columns=_COLUMNS).astype(times)
+
+
+def _chosen(context: Context, rows: list[dict[str, Any]], names: Sequence[str]) -> list[dict[str, Any]]:
+    if not names:
+        return rows
+    known_studies = [*studies.users(context.home), *studies.built_in()]
+    known = [*known_studies, *SOURCES, *(row[field] for row in rows for field in ("series", "source") if row[field])]
+    wanted = set(map(series_key, names))
+    for name in names:
+        if name in known_studies:
+            for need in studies.load(context.home, name).study.needs():
+                wanted.add(series_key(need.series))
+                if not need.optional and all(series_key(row["series"]) != series_key(need.series) for row in rows):
+                    detail = f"Get it with 'shockledger refresh {name}'."
+                    rows = [*rows, {"series": need.series, "state": "missing", "source": None, "detail": detail}]
+        elif series_key(name) not in map(series_key, known):
+            raise StudyError(
+                f"'{name}' is not a stored series, a source or a study.{did_you_mean(name, known)} "
+                "Leave it out to see everything."
+            )
+    return [row for row in rows if series_key(row["series"]) in wanted or row["source"] in wanted]

@@ -1,0 +1,74 @@
+"""The series that can be refreshed by name: the built-in ones, the user's, and any code of a service."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from domain.errors import StudyError
+from domain.releases import series_key
+from domain.settings import read_toml
+from ingest import services
+from ingest.catalogue.entries import MANUAL, Entry, SeriesSettings
+from ingest.readings import Reading
+
+_PCE_CATEGORY = re.compile(r"D[A-Z0-9]{3}R[GCA]", re.IGNORECASE)
+
+
+@cache
+def _built_in() -> tuple[Entry, ...]:
+    tables = read_toml(Path(__file__).with_name("series.toml"))
+    return tuple(Entry.model_validate({"name": name, "code": name} | table) for name, table in tables.items())
+
+
+def _users(name: str, table: Any, where: str) -> Entry:
+    where = f"{where}, [series.{name}]"
+    if not isinstance(table, dict):
+        raise StudyError(f'{where} must be a table, as in {name} = {{ source = "fred", code = "GDP" }}.')
+    given = SeriesSettings.read(table, where)
+    entry = Entry(**dict(given) | {"name": name, "source": given.source.lower(), "code": given.code or name})
+    try:
+        if entry.source != MANUAL:
+            services.named(entry.source).check(entry.code)
+    except StudyError as error:
+        raise StudyError(f"{where}: {error}") from None
+    return entry
+
+
+class Catalogue:
+    def __init__(self, own: Mapping[str, Any] | None = None, where: str = "") -> None:
+        """``own`` is the ``[series]`` table of the settings file at ``where``."""
+        entries = (*_built_in(), *(_users(name, table, where) for name, table in (own or {}).items()))
+        self.entries = list({series_key(entry.name): entry for entry in entries}.values())
+        self._by_name = {series_key(name): entry for entry in entries for name in (entry.name, *entry.holds)}
+
+    def names(self) -> list[str]:
+        return [name for entry in self.entries for name in (entry.name, *entry.holds)]
+
+    def find(self, name: str) -> Entry | None:
+        """The entry that brings a stored series. BEA's consumption categories are known by their form."""
+        if entry := self._by_name.get(series_key(name)):
+            return entry
+        if _PCE_CATEGORY.fullmatch(name):
+            return Entry(name=name.upper(), source="bea", code=name.upper(), frequency="M")
+        return None
+
+    def of_service(self, source: str, code: str) -> Entry:
+        """The entry for ``source:code``: the catalogue's own if it has that code."""
+        service = services.named(source)
+        service.check(code)
+        for entry in self.entries:
+            if (entry.source, entry.code.casefold()) == (service.name, code.casefold()):
+                return entry
+        name = service.stored_name(code)
+        return Entry(name=name or code, source=service.name, code=code, whole=name is None)
+
+    def recognise(self, reading: Reading) -> Reading:
+        """Give a series in a downloaded data set the name under which a refresh stores it."""
+        if reading.codes:
+            for entry in self.entries:
+                if entry.source != MANUAL and services.named(entry.source).is_entry(entry, reading):
+                    return replace(reading, name=entry.name, header=reading.name)
+        return reading

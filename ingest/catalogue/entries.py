@@ -1,0 +1,61 @@
+"""An entry of the catalogue: where a series comes from."""
+
+from typing import Annotated
+
+from pydantic import Field, StringConstraints
+
+from domain.settings import Settings
+from ingest.files.options import FrequencyWord, ReadOptions, Texts
+
+MANUAL = "manual"
+"""The source of a series that no service offers."""
+
+
+class SeriesSettings(Settings):
+    """`[series.NAME]`: a series for `refresh` to pull, stored as NAME. It replaces a built-in one of that name."""
+
+    source: str
+    """The service, such as `fred`; `file` for a file at an address."""
+    code: str = ""
+    """What the service calls it; for `file`, the address. Default: NAME."""
+    title: str | None = None
+    """Its name in words. Default: the publisher's."""
+    unit: str | None = None
+    """Its unit. Default: the publisher's."""
+    frequency: FrequencyWord | None = None
+    """D, W, M, Q or A. Default: the highest on offer."""
+    history: bool = True
+    """Pull past vintages too, where the service has them."""
+    also: Texts = ()
+    """For `ons`: other paths that publish the same series on other days."""
+    column: str | None = None
+    """For a file with several series: the one to take."""
+    holds: Texts = ()
+    """For a file whose series are all stored, under their own names: the names that studies use."""
+    sha256: Annotated[str, StringConstraints(pattern=r"^[0-9a-fA-F]{64}$", to_lower=True)] | None = None
+    """For a file: the hash that it must have."""
+    options: ReadOptions = Field(default_factory=ReadOptions)
+    """For a file: how to read it, with the options of `[import]`."""
+    final: bool = False
+    """It has ended for good, so it is never stale."""
+    successor: str | None = None
+    """The series that replaces it, if its table was retired."""
+    note: str | None = None
+    """Shown by `search`."""
+
+
+class Entry(SeriesSettings):
+    name: str
+    whole: bool = False
+    """It stands for all the series of a table or a file."""
+    optional: bool = False
+    """What asked for it can do without it."""
+
+    @property
+    def stored_names(self) -> tuple[str, ...]:
+        """As far as they are known before the pull."""
+        return self.holds or (self.name,)
+
+    @property
+    def keeps_names(self) -> bool:
+        return self.whole or bool(self.holds)

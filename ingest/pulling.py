@@ -1,0 +1,71 @@
+"""Pulling catalogue entries from their service, batch by batch."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from domain.errors import DataError, LedgerError, SourceError
+from domain.periods import FREQUENCY_NAMES
+from domain.releases import Raw, Vintage
+from ingest import services
+from ingest.catalogue.entries import Entry
+from ingest.importing import distinct
+from ingest.reading import expecting_layout
+from ingest.services.base import Job, Wishes
+from ingest.transport import Transport
+
+
+@dataclass
+class Pulled:
+    """One batch: the entries that shared their requests."""
+
+    vintages: list[tuple[Entry, tuple[Vintage, ...]]] = field(default_factory=list)
+    failures: list[tuple[Entry, LedgerError]] = field(default_factory=list)
+    raws: tuple[Raw, ...] = ()
+    notes: list[str] = field(default_factory=list)
+
+
+def pull(source: str, entries: Sequence[Entry], wishes: Wishes) -> Iterator[Pulled]:
+    service = services.named(source)
+    batches: dict[Hashable, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        batches[service.batch(entry)].append(entry)
+    with closing(Transport(service.publisher, service.rate)) as transport:
+        for batch in batches.values():
+            job, pulled = Job(service, transport, batch, wishes), Pulled()
+            for entry in batch:
+                try:
+                    with expecting_layout(f"The reply of {service.publisher}"):
+                        pulled.vintages.append((entry, _vintages(job, entry)))
+                except (SourceError, DataError) as error:
+                    pulled.failures.append((entry, error))
+            yield replace(pulled, raws=tuple(job.raws), notes=list(dict.fromkeys(job.notes)))
+
+
+def _vintages(job: Job, entry: Entry) -> tuple[Vintage, ...]:
+    today, vintages = dt.date.today(), []
+    for found in job.service.pull(job, entry):
+        raw = found.raw
+        assert raw is not None
+        if entry.frequency not in (None, found.frequency):
+            raise DataError(
+                f"{job.where(raw)} is {FREQUENCY_NAMES[found.frequency]}, not "
+                f"{FREQUENCY_NAMES[entry.frequency]} as the catalogue says. Check the code and the frequency."
+            )
+        if not entry.keeps_names:
+            found = replace(found, name=entry.name, title=entry.title or found.title, unit=entry.unit or found.unit)
+        elif entry.title and not found.title:
+            found = replace(found, title=f"{entry.title} ({found.name})")
+        vintages.append(found.vintage(job.service.name, raw.sha256, today))
+    return distinct(f"The reply of {job.service.publisher}", vintages)
+
+
+def search_fred(words: str, limit: int) -> pd.DataFrame:
+    from ingest.services import fred
+
+    with closing(Transport(fred.FRED.publisher, fred.FRED.rate)) as transport, expecting_layout("FRED's reply"):
+        return fred.search(Job(fred.FRED, transport, (), Wishes()), words, limit)

@@ -1,0 +1,45 @@
+"""The Bank of England's and the Riksbank's own databases. Neither keeps vintages."""
+
+import datetime as dt
+
+from ingest.catalogue.entries import Entry
+from ingest.files.options import ReadOptions
+from ingest.readings import Reading
+from ingest.services.base import Job, Service
+from ingest.transport import Rate
+
+
+def _options(entry: Entry) -> ReadOptions:
+    return ReadOptions(frequency=entry.frequency, decimal="point", missing=("",))
+
+
+def _bank_of_england(job: Job, entry: Entry) -> list[Reading]:
+    code = entry.code.upper()
+    query = {
+        "csv.x": "yes",
+        "Datefrom": "01/Jan/1963",
+        "Dateto": "now",
+        "SeriesCodes": code,
+        "CSVF": "TN",
+        "UsingCodes": "Y",
+    }
+    raw = job.get(f"{job.service.address()}/_iadb-fromshowcolumns.asp", query)
+    return job.one_series(raw, [found for found in job.read(raw, _options(entry)) if found.name == code], code)
+
+
+def _riksbank(job: Job, entry: Entry) -> list[Reading]:
+    raw = job.get(f"{job.service.address()}/Observations/{entry.code.upper()}/1900-01-01/{dt.date.today()}")
+    return job.one_series(raw, job.read(raw, _options(entry)), entry.code)
+
+
+BANK_OF_ENGLAND = Service(
+    "boe",
+    "The Bank of England",
+    "https://www.bankofengland.co.uk/boeapps/database",
+    _bank_of_england,
+    r"\w+",
+    "IUDBEDR",
+)
+RIKSBANK = Service(
+    "riksbank", "The Riksbank", "https://api.riksbank.se/swea/v1", _riksbank, r"\w+", "SECBREPOEFF", Rate(5, 61)
+)

@@ -1,0 +1,171 @@
+"""What a service declares, and what it is given to pull with."""
+
+import datetime as dt
+import os
+import re
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+from urllib.parse import urlencode, urlsplit
+
+from domain.errors import LedgerError, SourceError, StudyError
+from domain.releases import Raw
+from ingest import reading, secrets
+from ingest.catalogue.entries import Entry
+from ingest.files import text
+from ingest.files.options import ReadOptions
+from ingest.readings import NoDataError, Reading
+from ingest.transport import Rate, Transport
+
+Made = TypeVar("Made")
+
+
+class AbsentError(SourceError):
+    """The service works, but does not have the series."""
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    publisher: str
+    base: str
+    pull: Callable[["Job", Entry], list[Reading]]
+    """Every vintage on offer, each with the reply that it was read from."""
+    code: str
+    """A pattern for its codes."""
+    example: str
+    rate: Rate = field(default_factory=lambda: Rate(2, 1.0))
+    stored_name: Callable[[str], str | None] = str.upper
+    """The name for a code that is not in the catalogue; None if the code stands for many series."""
+    batch: Callable[[Entry], Hashable] = lambda entry: entry.code
+    """Entries with the same value share their requests."""
+    is_entry: Callable[[Entry, Reading], bool] = lambda entry, found: False
+    """Whether a series in a downloaded data set is this entry."""
+
+    def check(self, code: str) -> None:
+        if not re.fullmatch(self.code, code, re.IGNORECASE):
+            raise StudyError(f"'{secrets.scrub(code)}' is not a code of {self.name}. One looks like '{self.example}'.")
+
+    def replaced_base(self, part: str = "") -> str | None:
+        variable = "_".join(filter(None, ("shockledger", self.name, part, "url"))).upper().replace("-", "_")
+        return os.environ.get(variable, "").strip().rstrip("/") or None
+
+    def address(self, part: str = "", default: str = "") -> str:
+        """The base address, or that of another part of the service, which follows the base when that is replaced."""
+        base = self.replaced_base()
+        if not part:
+            return base or self.base
+        following = base and base.removesuffix(urlsplit(self.base).path) + urlsplit(default).path
+        return self.replaced_base(part) or following or default
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the caller knows and wants, beyond the entries."""
+
+    held: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """By entry name: addresses and hashes of replies that are stored already, which need not be fetched again."""
+    dates: Sequence[dt.date] = ()
+    """Past vintages to ask ALFRED for, when there is no key."""
+
+
+class Job:
+    """One batch of entries at one service."""
+
+    def __init__(self, service: Service, transport: Transport, entries: Sequence[Entry], wishes: Wishes) -> None:
+        self.service, self.entries, self.wishes = service, entries, wishes
+        self.raws: list[Raw] = []
+        self.notes: list[str] = []
+        self._transport = transport
+        self._made: dict[Hashable, Any] = {}
+
+    def once(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """Do something once for the whole batch. A failure is remembered too."""
+        if key not in self._made:
+            try:
+                self._made[key] = make()
+            except LedgerError as error:
+                self._made[key] = error
+        if isinstance(self._made[key], LedgerError):
+            raise self._made[key]
+        made: Made = self._made[key]
+        return made
+
+    def holds(self, entry: Entry, address_or_hash: str) -> bool:
+        return secrets.scrub(address_or_hash) in self.wishes.held.get(entry.name, ())
+
+    def ask(
+        self,
+        url: str,
+        query: Mapping[str, Any] | None = None,
+        headers: Mapping[str, str] | None = None,
+        json: Any = None,
+    ) -> Raw:
+        """The reply, whatever its status."""
+        address = f"{url}?{urlencode(query, safe='/,*:')}" if query else url
+
+        def fetch() -> Raw:
+            self.raws.append(self._transport.fetch(address, headers, json))
+            return self.raws[-1]
+
+        return self.once((address, repr(json)), fetch)
+
+    def get(
+        self,
+        url: str,
+        query: Mapping[str, Any] | None = None,
+        headers: Mapping[str, str] | None = None,
+        json: Any = None,
+    ) -> Raw:
+        """A reply that may hold data."""
+        return self.accepted(self.ask(url, query, headers, json))
+
+    def accepted(self, raw: Raw) -> Raw:
+        start = raw.body[:2000].decode(errors="replace").lstrip("\ufeff")
+        if text.is_web_page(start):
+            raise self.failure(raw, "a web page instead of data", passing=raw.status == 200)
+        if raw.status not in (200, 204):
+            raise self.failure(raw, f"'{_complaint(start)}'" if start.strip() else "no explanation")
+        if not raw.body or raw.body.isspace():
+            raise self.failure(raw, "an empty reply")
+        return raw
+
+    def failure(self, raw: Raw, what: str, passing: bool = False, kind: type[SourceError] = SourceError) -> SourceError:
+        advice = "Try again later." if passing else "Check the code with the publisher."
+        return kind(f"{self.service.publisher} answered {raw.status} with {what}, to {raw.origin}. {advice}", passing)
+
+    def where(self, raw: Raw) -> str:
+        return f"The reply ({raw.status}) of {self.service.publisher} to {raw.origin}"
+
+    def json(self, raw: Raw) -> Any:
+        return text.parse_json(text.decode(raw.body, self.where(raw))[0], self.where(raw))
+
+    def read(self, raw: Raw, options: ReadOptions | None = None, name: str | None = None) -> list[Reading]:
+        """The series in a reply, read as an imported file is."""
+
+        def read() -> list[Reading]:
+            try:
+                contents = reading.read(name or self.where(raw), raw.body, options)
+            except NoDataError:
+                raise self.failure(raw, "no observations") from None
+            return [replace(found, raw=raw) for found in contents.readings]
+
+        return self.once((raw.sha256, repr(options)), read)
+
+    def one_series(self, raw: Raw, readings: list[Reading], wanted: str) -> list[Reading]:
+        """The vintages of the one series that was asked for."""
+        names = list(dict.fromkeys(found.name for found in readings))
+        if not names:
+            raise self.failure(raw, f"no values of {wanted}", kind=AbsentError)
+        if len(names) > 1:
+            raise SourceError(
+                f"{self.where(raw)} holds {len(names)} series for {wanted}, such as {names[0]} and {names[1]}. "
+                "Name every dimension in the code, or for a file give the column."
+            )
+        return readings
+
+
+def _complaint(body: str) -> str:
+    """The gist of an error reply."""
+    stated = re.search(r'(?:"(?:error_message|title|message)"\s*:\s*|\bmessage=)"([^"]+)', body)
+    return " ".join((stated[1] if stated else re.sub(r"<[^>]*>", " ", body)).split())[:200].replace("\\/", "/")

@@ -1,0 +1,120 @@
+"""The Bureau of Economic Analysis. A code is a series (``DNEARG``) or a table (``U20404``).
+
+Series come from the flat files, which need no key. A table comes from the API when there is a key.
+"""
+
+import csv
+import io
+import json
+import re
+from dataclasses import replace
+from functools import partial
+
+from domain.errors import DataError, SourceError
+from domain.periods import Frequency
+from domain.releases import Raw
+from ingest import secrets
+from ingest.catalogue.entries import Entry
+from ingest.files import text
+from ingest.layouts import bea
+from ingest.readings import Reading
+from ingest.services.base import AbsentError, Job, Service
+from ingest.transport import Rate
+
+KEY = "BEA_API_KEY"
+
+_TABLE = re.compile(r"[TU]\d{5}[A-Z]?", re.IGNORECASE)
+_FREQUENCIES: tuple[Frequency, ...] = ("M", "Q", "A")
+
+
+def _pull(job: Job, entry: Entry) -> list[Reading]:
+    code = entry.code.upper()
+    if _TABLE.fullmatch(code) and secrets.key(KEY):
+        return _from_api(job, code, entry.frequency)
+    for frequency in (entry.frequency,) if entry.frequency else _FREQUENCIES:
+        raw = job.get(f"{job.service.address()}/national/Release/TXT/NipaData{frequency}.txt")
+        if not raw.body[:100].lstrip(b"\xef\xbb\xbf").startswith(bea.FLAT_HEADER.encode()):
+            raise job.failure(raw, "something other than its flat file")
+        lines = job.once(frequency, partial(_lines, job, raw))
+        found = (
+            bea.flat_series(member, lines[member], job.where(raw)) for member in _members(job, code) if member in lines
+        )
+        if readings := [_described(job, replace(reading, raw=raw)) for reading in found if reading]:
+            return readings
+    raise job.failure(raw, f"no values of {code}", kind=AbsentError)
+
+
+def _lines(job: Job, raw: Raw) -> dict[str, list[str]]:
+    return bea.flat_lines(text.decode(raw.body, job.where(raw))[0], _wanted(job))
+
+
+def _members(job: Job, code: str) -> list[str]:
+    if not _TABLE.fullmatch(code):
+        return [code]
+    return [series for series, about in _register(job).items() if f"|{code}:" in f"|{about.get('TableId:LineNo')}"]
+
+
+def _wanted(job: Job) -> set[str]:
+    """The codes of the whole batch, so that one pass over a file serves them all."""
+    codes = {entry.code.upper() for entry in job.entries}
+    tables = {code for code in codes if _TABLE.fullmatch(code) and not secrets.key(KEY)}
+    try:
+        return codes | {member for table in tables for member in _members(job, table)}
+    except (SourceError, DataError):
+        return codes  # Each table reports that fault itself.
+
+
+def _register(job: Job) -> dict[str, dict[str, str]]:
+    def read() -> dict[str, dict[str, str]]:
+        raw = job.get(f"{job.service.address()}/national/Release/TXT/SeriesRegister.txt")
+        rows = csv.DictReader(io.StringIO(text.decode(raw.body, job.where(raw))[0], newline=None))
+        if "%SeriesCode" not in (rows.fieldnames or ()):
+            raise job.failure(raw, "something other than its register of series")
+        return {row["%SeriesCode"]: row for row in rows}
+
+    return job.once("register", read)
+
+
+def _described(job: Job, found: Reading) -> Reading:
+    try:
+        about = _register(job).get(found.name, {})
+    except (SourceError, DataError) as error:
+        job.notes.append(f"The BEA's titles could not be read. {error}")
+        return found
+    return replace(found, title=about.get("SeriesLabel"), unit=about.get("MetricName"))
+
+
+def _from_api(job: Job, table: str, frequency: Frequency | None) -> list[Reading]:
+    query = {
+        "UserID": secrets.key(KEY),
+        "method": "GetData",
+        "DataSetName": "NIUnderlyingDetail" if table.startswith("U") else "NIPA",
+        "TableName": table,
+        "Frequency": frequency or ",".join(_FREQUENCIES),
+        "Year": "ALL",
+        "ResultFormat": "JSON",
+    }
+    raw = job.get(f"{job.service.address()}/api/data/", query)
+    # A reply may have HTML after its JSON, and reports errors under a status of 200.
+    document = json.JSONDecoder().raw_decode(text.decode(raw.body, job.where(raw))[0].lstrip())[0]
+    reply = document["BEAAPI"]
+    if errors := reply.get("Error") or reply["Results"].get("Error"):
+        error = errors[0] if isinstance(errors, list) else errors
+        raise job.failure(raw, f"the error '{error.get('APIErrorDescription')}'")
+    contents = bea.read_reply(document, job.where(raw))
+    if contents is None or not contents.readings:
+        raise job.failure(raw, "no observations")
+    return [replace(found, raw=raw) for found in contents.readings]
+
+
+BEA = Service(
+    "bea",
+    "The BEA",
+    "https://apps.bea.gov",
+    _pull,
+    r"[A-Z0-9]{4,12}",
+    "DPCERG",
+    Rate(25, 60),
+    stored_name=lambda code: None if _TABLE.fullmatch(code) else code.upper(),
+    batch=lambda entry: None,
+)

@@ -1,0 +1,190 @@
+"""FRED and ALFRED. With a key, every vintage through the API; without one, the chart downloads."""
+
+import datetime as dt
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+from urllib.parse import quote
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import pandas as pd
+from fredapi import Fred
+
+from domain.errors import DataError, SourceError
+from domain.periods import FREQUENCIES
+from domain.releases import Raw
+from ingest import secrets
+from ingest.catalogue.entries import Entry
+from ingest.files import text
+from ingest.files.dates import Dates
+from ingest.files.frequencies import first_days, frequency_of
+from ingest.files.numbers import plain_numbers
+from ingest.files.options import ReadOptions
+from ingest.histories import Spells
+from ingest.readings import Reading
+from ingest.services.base import AbsentError, Job, Service
+from ingest.transport import Rate
+
+KEY = "FRED_API_KEY"
+MOST_VALUES = 20_000_000
+"""Of a daily series with thousands of vintages, only the newest that fit are kept."""
+
+_ALWAYS = (Fred.earliest_realtime_start, Fred.latest_realtime_end)
+
+
+class _TooManyDatesError(SourceError):
+    pass
+
+
+class _NoHistoryError(AbsentError):
+    pass
+
+
+class _KeyError(SourceError):
+    pass
+
+
+def _checked(job: Job, raw: Raw) -> Raw:
+    """Only the text tells FRED's errors apart."""
+    said = raw.body[:1000].decode(errors="replace") if raw.status != 200 else ""
+    if "variable api_key" in said.lower() or "api_key is not" in said:
+        raise _KeyError(f"FRED does not accept the key ({raw.status}). Correct {KEY}, or unset it to do without one.")
+    for sign, kind, what in (
+        ("maximum number of vintage dates", _TooManyDatesError, "'too many vintage dates'"),
+        ("does not exist in ALFRED", _NoHistoryError, "'The series does not exist in ALFRED'"),
+        ("does not exist", AbsentError, "'The series does not exist'"),
+    ):
+        if sign in said:
+            raise job.failure(raw, what, kind=kind)
+    return job.accepted(raw)
+
+
+class _Client(Fred):  # type: ignore[misc]
+    """fredapi on our transport. Its own has no time-out or pacing, and puts the key into its errors."""
+
+    def __init__(self, job: Job) -> None:  # Fred's own would install a proxy for the whole process.
+        self.job, self.root_url = job, job.service.address()
+
+    def _Fred__fetch_data(self, url: str) -> Element:
+        raw = _checked(self.job, self.job.ask(f"{url}&api_key={quote(secrets.key(KEY) or '')}"))
+        return text.parse_xml(text.decode(raw.body, self.job.where(raw))[0], self.job.where(raw))
+
+
+def search(job: Job, words: str, limit: int) -> pd.DataFrame:
+    """FRED's own matches: code, title, unit and frequency."""
+    found = _Client(job).search(words, limit=min(limit, 1000))
+    columns = {"id": "code", "title": "title", "units": "unit", "frequency_short": "frequency"}
+    return pd.DataFrame(found, columns=list(columns)).rename(columns=columns).reset_index(drop=True)
+
+
+def _pull(job: Job, entry: Entry) -> list[Reading]:
+    code = entry.code.upper()
+    if not secrets.key(KEY):
+        return [_download(job, entry, code, day) for day in (*job.wishes.dates, None)]
+    about = _about(job, code)
+    if entry.history:
+        try:
+            return _history(job, entry, code, about)
+        except _NoHistoryError:
+            if not about:
+                raise
+            job.notes.append(f"ALFRED has no vintages of {code}; its current values were stored.")
+    return [replace(_vintages(job, entry, about, list(_pages(job, "observations", code)))[-1], date=None)]
+
+
+def _about(job: Job, code: str) -> dict[str, str]:
+    """Title, unit and frequency. The values are worth having without them."""
+    try:
+        return dict(_Client(job).get_series_info(code))
+    except (SourceError, DataError, ValueError) as error:
+        if isinstance(error, AbsentError | _KeyError) or getattr(error, "passing", False):
+            raise
+        job.notes.append(f"The title and unit of {code} could not be read: {error}")
+        return {}
+
+
+def _pages(job: Job, what: str, code: str, window: tuple[str, str] | None = None) -> Iterator[tuple[Raw, list[Any]]]:
+    query: dict[str, Any] = {"series_id": code, "file_type": "json", "api_key": secrets.key(KEY)}
+    if window:
+        query |= {"realtime_start": window[0], "realtime_end": window[1]}
+    received, count = 0, None
+    while count is None or received < count:
+        offset = {"offset": received} if received else {}
+        raw = _checked(job, job.ask(f"{job.service.address()}/series/{what}", query | offset))
+        page = job.json(raw)
+        rows = page["observations" if what == "observations" else "vintage_dates"]
+        if count is None and not rows:
+            raise job.failure(raw, "no observations")
+        if not rows or count not in (None, int(page["count"])) or int(page.get("offset", received)) != received:
+            raise job.failure(raw, "a page that does not follow the one before", passing=True)
+        received, count = received + len(rows), int(page["count"])
+        yield raw, rows
+
+
+def _history(job: Job, entry: Entry, code: str, about: dict[str, str]) -> list[Reading]:
+    try:
+        return _vintages(job, entry, about, list(_pages(job, "observations", code, _ALWAYS)))
+    except _TooManyDatesError:
+        dates = sorted(date for _, rows in _pages(job, "vintagedates", code) for date in rows)
+    # Spells are clipped to the window, so each window starts on a vintage date: clipping then invents none.
+    pages: list[tuple[Raw, list[Any]]] = []
+    start, size = 0, max(1, min(len(dates) // 2, 1900))
+    while start < len(dates):
+        stop = start + size
+        end = str(dt.date.fromisoformat(dates[stop]) - dt.timedelta(1)) if stop < len(dates) else _ALWAYS[1]
+        try:
+            pages += list(_pages(job, "observations", code, (dates[start], end)))
+            start = stop
+        except _TooManyDatesError:
+            if size == 1:
+                raise
+            size //= 2
+    return _vintages(job, entry, about, pages)
+
+
+def _vintages(job: Job, entry: Entry, about: dict[str, str], pages: list[tuple[Raw, list[Any]]]) -> list[Reading]:
+    rows = [row for _, page in pages for row in page]
+    where = job.where(pages[0][0])
+    days, starts, ends = (
+        np.array([row[field] for row in rows], "datetime64[D]") for field in ("date", "realtime_start", "realtime_end")
+    )
+    stated = about.get("frequency_short")
+    frequency = stated if stated in FREQUENCIES else entry.frequency
+    frequency = frequency or frequency_of(Dates(days, np.full(len(days), "d"), lambda at: where))
+    spells = Spells(first_days(days, frequency), plain_numbers([row["value"] for row in rows], where), starts, ends)
+    newest = None
+    if spells.size() > MOST_VALUES:
+        newest = max(1, len(spells.dates()) * MOST_VALUES // spells.size())
+        job.notes.append(f"{entry.name} has {len(spells.dates()):,} vintages; the newest {newest:,} were stored.")
+    like = Reading(entry.name, frequency, spells.periods, spells.values, None, about.get("title"), about.get("units"))
+    # A vintage points to the last page that begins on or before its date.
+    begun = [(min(row["realtime_start"] for row in page), raw) for raw, page in pages]
+    readings = [
+        replace(found, raw=next(raw for start, raw in reversed(begun) if start <= str(found.date)))
+        for found in spells.vintages(like, newest)
+    ]
+    return job.one_series(pages[0][0], readings, entry.code)
+
+
+def _download(job: Job, entry: Entry, code: str, day: dt.date | None) -> Reading:
+    if day is None:
+        raw = job.get(job.service.address("csv", "https://fred.stlouisfed.org/graph") + "/fredgraph.csv", {"id": code})
+    else:
+        base = job.service.address("alfred", "https://alfred.stlouisfed.org/graph")
+        raw = job.get(f"{base}/alfredgraph.csv", {"id": code, "vintage_date": day})
+    if not re.match(rb"(?i)(\xef\xbb\xbf)?(observation_)?date,", raw.body):
+        raise job.failure(raw, "something other than its CSV download")
+    options = ReadOptions(frequency=entry.frequency, decimal="point", missing=("",))
+    readings = [found for found in job.read(raw, options) if found.name.upper() in (code, "VALUE")]
+    found = job.one_series(raw, readings, code)[0]
+    if day and found.date != day:
+        raise SourceError(
+            f"ALFRED was asked for {code} as of {day}, but labels its reply {found.date or 'with no date'}. "
+            f"Nothing was stored. Ask for another date, or set {KEY} to get every vintage."
+        )
+    return found
+
+
+FRED = Service("fred", "FRED", Fred.root_url, _pull, code=r"[A-Z0-9_.-]{1,60}", example="GDPC1", rate=Rate(1, 0.55))

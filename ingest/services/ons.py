@@ -1,0 +1,65 @@
+"""The Office for National Statistics. A code is a series' path on its site; each release stays on offer."""
+
+import re
+
+from domain.errors import DataError, SourceError
+from ingest.catalogue.entries import Entry
+from ingest.files.options import ReadOptions
+from ingest.readings import Reading
+from ingest.services.base import Job, Service
+
+_PATH = r"/?[\w/-]+/timeseries/(\w+)/\w+"
+
+
+def _cdid(code: str) -> str:
+    return code.split("/")[-2].upper()
+
+
+def _url(job: Job, path: str) -> str:
+    return f"{job.service.address()}/{path.strip('/').lower()}/data"
+
+
+def _release(job: Job, entry: Entry, path: str) -> Reading:
+    raw = job.get(_url(job, path))
+    readings = job.read(raw, ReadOptions(frequency=entry.frequency))
+    return job.one_series(raw, [found for found in readings if found.name == _cdid(entry.code)], entry.code)[0]
+
+
+def _releases(job: Job, entry: Entry, path: str) -> list[Reading]:
+    """Oldest first. Each is dated by its own release date; the list's dates say when it was replaced."""
+    current = _release(job, entry, path)
+    versions = (job.json(job.get(_url(job, path))).get("versions") or []) if entry.history else []
+    numbers = sorted(int(match[1]) for version in versions if (match := re.search(r"/v(\d+)$", version["uri"])))
+    readings = []
+    for previous in (f"{path}/previous/v{number}" for number in numbers):
+        if not job.holds(entry, _url(job, previous)):
+            try:
+                readings.append(_release(job, entry, previous))
+            except (SourceError, DataError) as error:
+                job.notes.append(f"A past release of {entry.name} was left out. {error}")
+                if getattr(error, "passing", False):
+                    break  # The next refresh goes on from here.
+    return [*(found for found in readings if found.date), current]
+
+
+def _pull(job: Job, entry: Entry) -> list[Reading]:
+    main = _releases(job, entry, entry.code)
+    others = []
+    for path in entry.also:
+        try:
+            others += _releases(job, entry, path)
+        except (SourceError, DataError) as error:
+            job.notes.append(f"The releases of {entry.name} under {path} were left out. {error}")
+    # A correction keeps the date of the release that it corrects, and the last one holds.
+    return list({found.date: found for found in (*others, *main)}.values())
+
+
+ONS = Service(
+    "ons",
+    "The ONS",
+    "https://www.ons.gov.uk",
+    _pull,
+    _PATH,
+    "/economy/inflationandpriceindices/timeseries/d7bt/mm23",
+    stored_name=_cdid,
+)
