@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from analytics.series.derived import Derived
 from domain.errors import did_you_mean, listing
-from domain.inputs import Need
+from domain.inputs import Inputs, Need
 from domain.periods import parse_period, period_end
 from domain.releases import series_key
 from domain.settings import PeriodLabel, Settings
@@ -100,6 +100,10 @@ class Study(Settings):
     def named_logged(self) -> list[str]:
         """Those of ``named`` that enter in logs, so that their base is arbitrary."""
         return []
+
+    def importance(self, inputs: Inputs) -> dict[str, float]:
+        """How much a point of revision in a stored series counts, by key, where the study can tell."""
+        return {}
 
     def substitute(self, name: str) -> str | None:
         return next((new for old, new in self.use.items() if series_key(old) == series_key(name)), None)

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from domain.comparison import Comparison, RealTime
 from domain.errors import StudyError
 from domain.files import file_stem
 from domain.results import Run, RunInfo
 from flows import running
 from flows.context import Context
 from reports import page, run_report, vega
+from reports.real_time import pages
 from warehouse import runs
 
 
@@ -46,3 +48,16 @@ def report(context: Context, names: Sequence[str], out: Path | None, formats: tu
             paths.append(report_run(context, run, out, formats))
             advance()
     return paths
+
+
+def report_comparison(context: Context, comparison: Comparison) -> Path:
+    path = context.home.reports / f"compare-{comparison.old.info.run_id}-{comparison.new.info.run_id}.html"
+    page.write(pages.comparison_page(comparison), path, ("svg",))
+    return path
+
+
+def report_history(context: Context, history: RealTime, out: Path | None, formats: tuple[str, ...]) -> Path:
+    info = history.latest.info
+    path = page_path(out, context.home.reports / f"{file_stem(info.study)}-real-time-{info.settings_id}.html")
+    page.write(pages.history_page(history), path, formats)
+    return path

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import shutil
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,7 @@ from warehouse import archive, runs
 from warehouse.session import now
 
 _RUNS_PER_BATCH = 32
+_SECONDS_BETWEEN_SAVES = 3
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ def run_one(context: Context, resolved: Resolved, workers: Workers, as_of: dt.da
         inputs = {} if stored else pinning.read_inputs(session, study, pins)
     if stored is None:
         results = compute(study, inputs, Resuming.around(workers, context.home.unfinished / info.run_id))
-        return _store(context, info, results), False
+        return _store(context, [(info, results)])[0], False
     if stored.info.has_overrides and not info.has_overrides:
         with context.store.write() as session:
             runs.record_request(session, info.run_id, has_overrides=False)
@@ -80,7 +82,7 @@ def run_one(context: Context, resolved: Resolved, workers: Workers, as_of: dt.da
 
 
 def run_many(context: Context, planned: Sequence[Planned], workers: Workers, label: str) -> list[Finished]:
-    """Run many studies side by side, storing each as it ends. One that fails does not stop the others."""
+    """Run many studies side by side, storing them as they end. One that fails does not stop the others."""
     with context.store.read() as session:
         stored = runs.stored_ids(session, [one.info.run_id for one in planned])
         plain = [one.info.run_id for one in planned if one.info.run_id in stored and not one.info.has_overrides]
@@ -91,13 +93,23 @@ def run_many(context: Context, planned: Sequence[Planned], workers: Workers, lab
                 runs.record_request(session, run_id, has_overrides=False)
     left = list({one.info.run_id: one for one in planned if one.info.run_id not in stored}.values())
     errors: dict[str, LedgerError] = {}
+    unsaved: list[tuple[RunInfo, Results]] = []
+    saved_at = time.monotonic()
     with workers.progress(label, len(left)) as advance:
-        for one, outcome in _outcomes(context, left, workers):
-            if isinstance(outcome, LedgerError):
-                errors[one.info.run_id] = outcome
-            else:
-                _store(context, one.info, outcome)
-            advance()
+        try:
+            for one, outcome in _outcomes(context, left, workers):
+                if isinstance(outcome, LedgerError):
+                    errors[one.info.run_id] = outcome
+                else:
+                    unsaved.append((one.info, outcome))
+                # Closing the store costs as much as a small run, so quick runs are stored several at a time.
+                if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
+                    batch, unsaved = unsaved, []
+                    _store(context, batch)
+                    saved_at = time.monotonic()
+                advance()
+        finally:
+            _store(context, unsaved)
     return [Finished(one.info, one.info.run_id in stored, errors.get(one.info.run_id)) for one in planned]
 
 
@@ -126,13 +138,17 @@ def _attempt(job: tuple[Study, Inputs, Workers]) -> Results | LedgerError:
         return error
 
 
-def _store(context: Context, info: RunInfo, results: Results) -> Run:
-    draws = archive.save_draws(context.home, results.arrays) if results.arrays else None
-    run = Run(replace(info, draws_sha256=draws, created_at=now()), results.tables())
-    with context.store.write() as session:
-        runs.save(session, run)
-    shutil.rmtree(context.home.unfinished / info.run_id, ignore_errors=True)
-    return run
+def _store(context: Context, computed: Sequence[tuple[RunInfo, Results]]) -> list[Run]:
+    finished = []
+    for info, results in computed:
+        draws = archive.save_draws(context.home, results.arrays) if results.arrays else None
+        finished.append(Run(replace(info, draws_sha256=draws, created_at=now()), results.tables()))
+    if finished:
+        with context.store.write() as session:
+            runs.save(session, finished)
+    for run in finished:
+        shutil.rmtree(context.home.unfinished / run.info.run_id, ignore_errors=True)
+    return finished
 
 
 def fetch(context: Context, name: str) -> Run:

@@ -84,22 +84,25 @@ def stacked(
     y_title: str | None = None,
     total: str = "observed",
     title: str | None = None,
+    frame: alt.Parameter | None = None,
 ) -> alt.LayerChart:
     """Bars for the components in rows of ``decompositions``, and a line for their total, called ``total``.
 
-    Components are stacked from zero in the order of ``colours``.
+    Components are stacked from zero in the order of ``colours``. With ``frame``, the rows hold several charts,
+    numbered in a column of that name, and the parameter chooses which one shows.
     """
     frequency = rows["frequency"].iloc[0]
     colours = colours or palette.colours(rows["component"])
     present = {name: colour for name, colour in colours.items() if (rows["component"] == name).any()}
     order = rows["component"].map({name: position for position, name in enumerate(present)})
-    rows = rows.assign(order=order).sort_values(["period", "order"])
-    top = rows.groupby(["period", rows["estimate"] < 0])["estimate"].cumsum()
+    place = ["period"] if frame is None else ["frame", "period"]
+    rows = rows.assign(order=order).sort_values([*place, "order"]).reset_index(drop=True)
+    top = rows.groupby([*place, rows["estimate"] < 0])["estimate"].cumsum()
     length = pd.Timedelta(days=365.25 / PER_YEAR[frequency])
-    margin = 0.06 if rows["period"].nunique() <= 80 else 0.0
+    margin = 0.06 if rows["period"].nunique() <= 80 or frame is not None else 0.0
     bars = pd.DataFrame(
         {
-            "period": rows["period"],
+            **{name: rows[name] for name in place},
             "from": rows["period"] + margin * length,
             "to": rows["period"] + (1.02 - margin) * length,
             "label": [wording.period(day, frequency) for day in rows["period"]],
@@ -109,31 +112,35 @@ def stacked(
             "top": top,
         }
     )
-    totals = rows.drop_duplicates("period")
-    line = bars.loc[totals.index, ["period", "label"]].assign(
+    totals = rows.drop_duplicates(place)
+    line = bars.loc[totals.index, [*place, "label"]].assign(
         middle=totals["period"] + length / 2, observed=totals["observed"], name=wording.heading(total)
     )
     colour = legend({**present, total: palette.INK})
     y_title = y_title or wording.heading(rows["unit"].iloc[0].split(" (")[0])
+    shown = [
+        alt.Chart(data) if frame is None else alt.Chart(data).transform_filter(alt.datum.frame == frame)
+        for data in (bars, line)
+    ]
     return layers(
-        alt.Chart(bars)
+        shown[0]
         .mark_rect()
         .encode(
-            x=x_axis(bars, "from"),
+            x=x_axis(bars if frame is None else bars[bars["frame"] == bars["frame"].max()], "from"),
             x2="to:T",
             y=alt.Y("bottom:Q", title=y_title),
             y2="top:Q",
             color=colour,
-            tooltip=[_tip("label:N", "Period"), _tip("name:N", "Part"), _tip("estimate:Q", "Estimate")],
+            tooltip=[tip("label:N", "Period"), tip("name:N", "Part"), tip("estimate:Q", "Estimate")],
         ),
         zero_line(),
-        alt.Chart(line)
+        shown[1]
         .mark_line(strokeWidth=1.8)
         .encode(
             x="middle:T",
             y="observed:Q",
             color=colour,
-            tooltip=[_tip("label:N", "Period"), _tip("observed:Q", "Total")],
+            tooltip=[tip("label:N", "Period"), tip("observed:Q", "Total")],
         ),
         title=title,
     )
@@ -163,7 +170,7 @@ def band(
     base = alt.Chart(data.assign(name=wording.heading(name or "")) if named else data).encode(
         x=x_axis(rows, x, x_title),
         color=legend(colours) if colours and named else alt.value(colour),
-        tooltip=[where, *(_tip(f"{column}:Q", _BAND_TITLES.get(column, "Estimate")) for column in shown)],
+        tooltip=[where, *(tip(f"{column}:Q", _BAND_TITLES.get(column, "Estimate")) for column in shown)],
     )
     scale = alt.Scale(zero=zero)
     parts = [
@@ -190,11 +197,11 @@ def lines(
 ) -> alt.LayerChart:
     """A line for each value of the column ``by``, with a legend; one dark line when there is no ``by``."""
     data, where = _with_labels(rows, x, [y])
-    encoding: dict[str, Any] = {"color": alt.value(palette.INK), "tooltip": [where, _tip(f"{y}:Q", "Value")]}
+    encoding: dict[str, Any] = {"color": alt.value(palette.INK), "tooltip": [where, tip(f"{y}:Q", "Value")]}
     if by is not None:
         data = data.assign(name=rows[by].map(wording.heading))
         encoding["color"] = legend(colours or palette.colours(rows[by]))
-        encoding["tooltip"].append(_tip("name:N", "Line"))
+        encoding["tooltip"].append(tip("name:N", "Line"))
     chart = (
         alt.Chart(data)
         .mark_line(strokeWidth=1.6, strokeDash=[5, 3] if dashed else [1, 0])
@@ -228,7 +235,7 @@ def _with(chart: Chart, **properties: int) -> Chart:
     return changed
 
 
-def _tip(field: str, title: str) -> alt.Tooltip:
+def tip(field: str, title: str) -> alt.Tooltip:
     return alt.Tooltip(field, title=title, format=".3~f") if field.endswith(":Q") else alt.Tooltip(field, title=title)
 
 
@@ -236,6 +243,6 @@ def _with_labels(rows: pd.DataFrame, x: str, columns: list[str]) -> tuple[pd.Dat
     """The columns that a chart shows, and the tooltip that says where a point is."""
     data = rows[[x, *columns]]
     if not pd.api.types.is_datetime64_any_dtype(rows[x]):
-        return data, _tip(f"{x}:Q", wording.heading(x))
+        return data, tip(f"{x}:Q", wording.heading(x))
     frequency = rows["frequency"].iloc[0] if x == "period" and "frequency" in rows and len(rows) else "D"
-    return data.assign(label=[wording.period(day, frequency) for day in rows[x]]), _tip("label:N", "Period")
+    return data.assign(label=[wording.period(day, frequency) for day in rows[x]]), tip("label:N", "Period")

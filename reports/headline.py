@@ -3,7 +3,7 @@
 import pandas as pd
 
 from domain.results import Run
-from reports import palette
+from reports import palette, wording
 
 REMAINDERS = ("deterministic", "residual")
 """Components that are no shock's doing."""
@@ -46,3 +46,16 @@ def short_unit(rows: pd.DataFrame) -> str:
 def point_unit(rows: pd.DataFrame) -> str:
     """The unit of a contribution to these rows."""
     return "percentage points" if short_unit(rows).startswith("percent") else short_unit(rows)
+
+
+def quantity(value: float, rows: pd.DataFrame) -> str:
+    """A value with the unit of these rows: ``3.2% on a year earlier``."""
+    unit = short_unit(rows)
+    return wording.number(value) + (unit.replace("percent", "%", 1) if unit.startswith("percent") else f" ({unit})")
+
+
+def interval_columns(rows: pd.DataFrame) -> tuple[str, str, str]:
+    """The two columns that hold the uncertainty of these rows' estimates, and what that interval is called."""
+    if rows["p16"].isna().all() and rows["lower_bound"].notna().any():
+        return "lower_bound", "upper_bound", "identified set"
+    return "p16", "p84", "68% interval"

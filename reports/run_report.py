@@ -6,7 +6,7 @@ import pandas as pd
 import tomlkit
 
 from domain.results import Run, RunInfo
-from reports import charts
+from reports import charts, wording
 from reports.document import Block, Callout, Code, Document, Section, Table, Text
 from reports.methods import narrator
 
@@ -25,7 +25,7 @@ def document(run: Run) -> Document:
         *(Callout(remark, "info") for remark in info.spec.get("remarks", [])),
     ]
     sections = [*story.sections, Section("How far to trust it", diagnostics), provenance(info)]
-    data = f"data as of {info.as_of.day} {info.as_of:%B %Y}" if info.as_of else "no data: a model or a simulation"
+    data = f"data as of {wording.day(info.as_of)}" if info.as_of else "no data: a model or a simulation"
     return Document(
         title=info.spec.get("title", info.study),
         subtitle=f"{info.study} · {data}",

@@ -1,12 +1,18 @@
 """Numbers, periods and names as they appear in sentences."""
 
+import datetime as dt
+
 import pandas as pd
 
 from domain.periods import period_label
 
 
-def period(day: pd.Timestamp, frequency: str) -> str:
-    return period_label(day.date(), frequency)
+def period(start: pd.Timestamp, frequency: str) -> str:
+    return period_label(start.date(), frequency)
+
+
+def day(date: dt.date | None) -> str:
+    return f"{date.day} {date:%B %Y}" if date else "no date"
 
 
 def number(value: float, digits: int = 1, sign: bool = False) -> str:

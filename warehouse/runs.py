@@ -7,28 +7,30 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from domain.errors import StudyError, did_you_mean, listing
 from domain.releases import Pin
 from domain.results import Run, RunInfo, conform
 from domain.tables import RESULT_TABLES
-from warehouse.session import Session, now
+from warehouse.session import Session, arrow_rows, now
 
 
 def results_digest(tables: Mapping[str, pd.DataFrame]) -> str:
     """A hash of result rows. Empty columns do not count, so a migration may add columns and tables."""
     digest = hashlib.sha256()
     for name in sorted(tables):
+        columns = {label: values.array for label, values in tables[name].items()}
         for column in sorted(RESULT_TABLES[name].columns, key=lambda column: column.name):
-            values = tables[name][column.name]
+            values = columns[column.name]
             if values.isna().all():
                 continue
             digest.update(f"{name}.{column.name}".encode())
             if column.kind == "text":
-                codes, words = pd.factorize(values)
-                digest.update(json.dumps(list(words)).encode() + codes.astype("<i8").tobytes())
+                codes, words = values.factorize()
+                digest.update(json.dumps(words.tolist()).encode() + codes.astype("<i8").tobytes())
             elif column.kind == "date":
-                digest.update(values.to_numpy("datetime64[D]").astype("<i8").tobytes())
+                digest.update(np.asarray(values).astype("datetime64[D]").astype("<i8").tobytes())
             else:
                 numbers = values.to_numpy("float64", na_value=np.nan)
                 digest.update(np.where(np.isnan(numbers), np.nan, numbers + 0.0).astype("<f8").tobytes())
@@ -46,35 +48,39 @@ def only_overridden(session: Session, run_ids: Iterable[str]) -> list[str]:
     return [run_id for (run_id,) in session.rows(query, ids=list(run_ids))]
 
 
-def save(session: Session, run: Run) -> None:
-    """Store a run, unless another process has just stored the same one."""
+def save(session: Session, finished: Sequence[Run]) -> None:
+    """Store runs, except any that another process has just stored."""
+    stored = stored_ids(session, [run.info.run_id for run in finished])
+    new = [run for run in finished if run.info.run_id not in stored]
+    session.insert_records("run_records", [_record(run) for run in new])
+    pins = [
+        {"run_id": run.info.run_id, "series": pin.series, "vintage_id": pin.vintage_id, "vintage_date": pin.vintage_date}
+        for run in new
+        for pin in run.info.pins
+    ]
+    session.insert_records("run_inputs", pins)
+    for name in RESULT_TABLES:
+        if owners := [run for run in new if name in run.tables]:
+            session.insert_arrow(name, pa.concat_tables(_labelled_rows(run, name) for run in owners))
+    for run in finished:
+        record_request(session, run.info.run_id, run.info.has_overrides)
+
+
+def _record(run: Run) -> dict[str, Any]:
     info = run.info
-    if not stored_ids(session, [info.run_id]):
-        record = {
-            "run_id": info.run_id,
-            "study": info.study,
-            "method": info.method,
-            "method_version": info.method_version,
-            "as_of": info.as_of,
-            "spec": json.dumps(info.spec),
-            "settings_id": info.settings_id,
-            "country": info.spec.get("country"),
-            "headline": info.spec.get("headline"),
-            "command": info.command,
-            "version": info.version,
-            "draws_sha256": info.draws_sha256,
-            "results_sha256": results_digest(run.tables),
-            "created_at": info.created_at,
-        }
-        session.insert_records("run_records", [record])
-        pins = [
-            {"series": pin.series, "vintage_id": pin.vintage_id, "vintage_date": pin.vintage_date} for pin in info.pins
-        ]
-        session.insert_records("run_inputs", pins, run_id=info.run_id)
-        for name, rows in run.tables.items():
-            labels = {"study": info.study, "as_of": info.as_of} if name == "decompositions" else {}
-            session.insert(name, rows, run_id=info.run_id, **labels)
-    record_request(session, info.run_id, info.has_overrides)
+    copied = ("run_id", "study", "method", "method_version", "as_of", "settings_id", "command", "version")
+    return {name: getattr(info, name) for name in (*copied, "draws_sha256", "created_at")} | {
+        "spec": json.dumps(info.spec),
+        "country": info.spec.get("country"),
+        "headline": info.spec.get("headline"),
+        "results_sha256": results_digest(run.tables),
+    }
+
+
+def _labelled_rows(run: Run, table: str) -> pa.Table:
+    rows = run.tables[table]
+    labels = ("run_id", "study", "as_of") if table == "decompositions" else ("run_id",)
+    return arrow_rows(table, {**dict(rows.items()), **{name: pa.repeat(getattr(run.info, name), len(rows)) for name in labels}})
 
 
 def record_request(session: Session, run_id: str, has_overrides: bool) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
@@ -32,7 +33,10 @@ def arrow_rows(table: str, rows: pd.DataFrame | Mapping[str, Any]) -> pa.Table:
     arrays = {}
     for column in TABLES[table].columns:
         if column.name in rows:
-            array = pa.array(rows[column.name], from_pandas=True)
+            values = rows[column.name]
+            if isinstance(values, pd.Series) and column.kind == "number":
+                values = values.to_numpy("float64", na_value=np.nan)  # Several times quicker to convert.
+            array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
             arrays[column.name] = array.cast(_ARROW_TYPES[column.kind])
     return pa.table(arrays)
 
@@ -62,7 +66,9 @@ class Session:
 
     def insert(self, table: str, rows: pd.DataFrame | Mapping[str, Any], **constants: Any) -> None:
         """Append rows, given by column. ``constants`` are columns that have one value in all of them."""
-        batch = arrow_rows(table, rows)
+        self.insert_arrow(table, arrow_rows(table, rows), **constants)
+
+    def insert_arrow(self, table: str, batch: pa.Table, **constants: Any) -> None:
         if not batch.num_rows:
             return
         self._duck.register("batch", batch)

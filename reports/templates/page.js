@@ -1,5 +1,8 @@
 // Draws each figure at the width of the page, and again when that width changes.
-const PANEL_MINIMUM = 230, AXIS_ROOM = 62;
+const PANEL_MINIMUM = 230;
+
+// Words along the vertical axis take more room than numbers.
+const axisRoom = panel => (panel.layer ?? [panel]).some(part => part.encoding?.y?.type === "nominal") ? 150 : 62;
 
 function fitted(spec, width) {
   spec.config.legend.columns = Math.max(2, Math.floor(width / 150));
@@ -8,7 +11,7 @@ function fitted(spec, width) {
   }
   const fit = Math.max(1, Math.floor(width / PANEL_MINIMUM));
   const columns = spec.columns <= fit + 1 && fit > 1 ? spec.columns : Math.min(spec.columns, fit);
-  const concat = spec.concat.map(panel => ({...panel, width: width / columns - AXIS_ROOM}));
+  const concat = spec.concat.map(panel => ({...panel, width: width / columns - axisRoom(panel)}));
   return {...spec, columns, concat};
 }
 

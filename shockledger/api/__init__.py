@@ -6,9 +6,10 @@ Each verb imports its job when it is called, so that the command line starts qui
 from shockledger.api.analysis import AnalysisVerbs
 from shockledger.api.data import DataVerbs
 from shockledger.api.operations import OperationsVerbs
+from shockledger.api.real_time import RealTimeVerbs
 
 
-class Ledger(DataVerbs, AnalysisVerbs, OperationsVerbs):
+class Ledger(DataVerbs, AnalysisVerbs, RealTimeVerbs, OperationsVerbs):
     """A home folder: its warehouse, studies and reports.
 
     ``home`` defaults to ``SHOCKLEDGER_HOME``, else ``./ledger``, and is created on first use. Nothing stays

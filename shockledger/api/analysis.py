@@ -92,10 +92,16 @@ class AnalysisVerbs(Verbs):
             return RunResult(self._home, running.fetch(context, run), reused=True)
 
     def report(self, *runs: RunLike, out: PathLike | None = None, figures: Sequence[str] = ("svg",)) -> list[Path]:
-        """Write the HTML report of each run or study, and its figures as ``svg``, ``png`` or ``pdf`` files."""
-        from flows import reporting
+        """Write the HTML report of each run or study, and its figures as ``svg``, ``png`` or ``pdf`` files.
+
+        With no run, write the briefing.
+        """
+        from flows import briefing, reporting, workers
 
         with self._job() as context:
+            if not runs:
+                with workers.open_workers(context) as pool:
+                    return [briefing.write(context, pool, optional_path(out), tuple(figures))]
             return reporting.report(context, list(map(run_name, runs)), optional_path(out), tuple(figures))
 
     def export(

@@ -9,7 +9,7 @@ import typer
 
 from domain.errors import LedgerError
 from shockledger.api import Ledger
-from shockledger.cli import analysis, data, operations, output
+from shockledger.cli import analysis, data, operations, output, real_time
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for group in (analysis, data, operations):
+for group in (real_time, analysis, data, operations):
     app.add_typer(group.app)
 
 _debug = False

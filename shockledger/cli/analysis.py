@@ -20,7 +20,7 @@ Runs = Annotated[
 @app.command()
 def run(
     context: typer.Context,
-    study: Annotated[str, typer.Argument(help="A study's name, or the path of its TOML file.")],
+    study: options.Study,
     as_of: options.AsOf = None,
     overrides: options.Overrides = None,
     use: options.Use = None,

@@ -1,5 +1,7 @@
 """Options that several commands take."""
 
+import os
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,9 +9,11 @@ from typing import Annotated, Any
 import typer
 
 from domain.errors import StudyError
+from domain.home import Home
 from shockledger.api import Ledger
 from shockledger.cli.output import Format
 
+Study = Annotated[str, typer.Argument(help="A study's name, or the path of its TOML file.")]
 AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="Use the vintages known on this date.")]
 Overrides = Annotated[
     list[str] | None,
@@ -30,6 +34,13 @@ Figures = Annotated[
 def ledger(context: typer.Context) -> Ledger:
     found: Ledger = context.obj
     return found
+
+
+def program(context: typer.Context) -> str:
+    """How to call the command line on this home folder again."""
+    words = ["uv", "run", "shockledger"] if "UV_RUN_RECURSION_DEPTH" in os.environ else ["shockledger"]
+    home = ledger(context).home
+    return shlex.join(words if home == Home.locate().root else [*words, "--home", str(home)])
 
 
 def pairs(option: str, given: Sequence[str] | None, example: str, empty: bool = False) -> dict[str, str]:

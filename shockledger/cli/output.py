@@ -125,7 +125,15 @@ def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], format: For
 
 
 def show_frame(frame: "pd.DataFrame", format: Format = Format.table) -> None:
-    """Like ``show_rows``. A column of midnights is shown as dates."""
+    show_rows(list(frame.columns), _cells(frame), format)
+
+
+def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    return [dict(zip(frame.columns, row, strict=True)) for row in _cells(frame)]
+
+
+def _cells(frame: "pd.DataFrame") -> list[list[Any]]:
+    """Plain values, with None for a missing one. A column of midnights becomes dates."""
     times = frame.select_dtypes("datetime")
     days = {
         name: times[name].dt.date
@@ -133,14 +141,14 @@ def show_frame(frame: "pd.DataFrame", format: Format = Format.table) -> None:
         if (times[name].dropna() == times[name].dropna().dt.normalize()).all()
     }
     cells = frame.assign(**days).astype(object).where(frame.notna(), None)
-    show_rows(list(frame.columns), cells.to_numpy().tolist(), format)
+    return list(cells.to_numpy().tolist())
 
 
 def _aligned(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     """A plain table that never cuts a value short."""
 
     def text(value: Any) -> str:
-        shown = "" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
+        shown = "" if value is None else f"{value + 0.0:.7g}" if isinstance(value, float) else str(value)
         return shown if shown.isprintable() else repr(shown)[1:-1]
 
     cells = [list(map(text, row)) for row in (columns, *rows)]

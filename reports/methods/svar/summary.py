@@ -72,9 +72,7 @@ def _share_sentence(run: Run) -> str:
 def finding(run: Run) -> str:
     last = headline.recent(headline.rows_of(run), 1)
     rows, unit = last.set_index("component"), headline.short_unit(last)
-    level = number(last["observed"].iloc[0]) + (
-        unit.replace("percent", "%", 1) if unit.startswith("percent") else f" ({unit})"
-    )
+    level = headline.quantity(last["observed"].iloc[0], last)
     parts = []
     for position, (name, row) in enumerate(
         rows.loc[shocks_of(run)].sort_values("estimate", key=abs, ascending=False).head(3).iterrows()

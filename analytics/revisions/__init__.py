@@ -1,0 +1,1 @@
+"""Why a decomposition changed between two runs."""

@@ -1,0 +1,62 @@
+"""Gathering and writing the briefing."""
+
+import datetime as dt
+import os
+from pathlib import Path
+
+from domain.errors import StudyError
+from domain.results import Run
+from domain.work import Workers
+from flows import comparing, reporting
+from flows.context import Context
+from reports import briefing, page, vega
+from warehouse import real_time, runs
+
+
+def write(context: Context, workers: Workers, out: Path | None = None, formats: tuple[str, ...] = ("svg",)) -> Path:
+    """Write the briefing from each study's latest run, and any of those runs' reports that are not there yet."""
+    vega.check_formats(formats)
+    with context.store.read() as session:
+        current = real_time.current_runs(session)
+        latest = [runs.load(session, run_id) for run_id, _ in current]
+        failures = real_time.unmended_failures(session)
+    if not latest:
+        raise StudyError(
+            "The briefing shows each study's latest run without overrides, and there is none. "
+            "Start with 'shockledger demo' or 'shockledger run STUDY', or name a run: 'shockledger report RUN'."
+        )
+    path = reporting.page_path(out, context.home.reports / "briefing.html")
+    placed = [
+        run for run in latest if {"country", "headline"} <= run.info.spec.keys() and "decompositions" in run.tables
+    ]
+    reports = {run.info.run_id: reporting.default_path(context, run.info) for run in latest}
+    unwritten = [run.info.run_id for run in placed if not reports[run.info.run_id].exists()]
+    reporting.report(context, unwritten, None, formats)
+
+    problems = [f"{study} could not be run on the data of {as_of}. {message}" for study, as_of, message in failures]
+    problems += [
+        f"{run.info.study} rests on a vintage that has been retracted. Run it again."
+        for run, (_, retracted) in zip(latest, current, strict=True)
+        if retracted
+    ]
+    problems += _input_problems(context, placed)
+    links = {
+        run_id: Path(os.path.relpath(report, path.absolute().parent)).as_posix() for run_id, report in reports.items()
+    }
+    others = [run for run in latest if run not in placed and reports[run.info.run_id].exists()]
+    entries = [_entry(context, run, workers) for run in placed]
+    page.write(briefing.document(entries, others, problems, links, dt.date.today()), path, formats)
+    return path
+
+
+def _entry(context: Context, run: Run, workers: Workers) -> briefing.Entry:
+    with context.store.read() as session:
+        previous = real_time.previous_run(session, run.info)
+        before = runs.load(session, previous, ["decompositions"]) if previous else None
+    comparable = before is not None and comparing.overlap(before, run)
+    comparison = comparing.compare(context, before, run, workers) if before and comparable else None
+    return briefing.Entry(run, comparing.history(context, run), comparison)
+
+
+def _input_problems(context: Context, placed: list[Run]) -> list[str]:
+    return []

@@ -1,0 +1,120 @@
+"""Comparing two runs, and gathering a study's real-time history."""
+
+import pandas as pd
+
+from analytics.methods import method_named
+from analytics.revisions import causes, observations
+from analytics.revisions.alignment import Aligned, align
+from analytics.study import Study
+from domain.comparison import UNSPLIT, Comparison, RealTime
+from domain.errors import DataError, EstimationError, StudyError
+from domain.releases import series_key
+from domain.results import Run, RunInfo
+from domain.work import Workers
+from flows import pinning, studies
+from flows.computing import computing
+from flows.context import Context
+from reports import headline
+from reports.run_report import flatten
+from warehouse import real_time, vintages
+
+_COSMETIC = ("name", "title", "country", "headline", "remarks")
+_MOST_SERIES_MAPPED = 6
+
+
+def differing_settings(old: RunInfo, new: RunInfo) -> dict[str, tuple[str, str]]:
+    """Keys that can move the numbers, with their values in the two runs."""
+    before, after = (flatten({key: info.spec[key] for key in info.spec if key not in _COSMETIC}) for info in (old, new))
+    differing = {key: (before.get(key, "unset"), after.get(key, "unset")) for key in before | after}
+    differing = {key: pair for key, pair in differing.items() if pair[0] != pair[1]}
+    if not differing and list(before) != list(after):
+        moved = next(pair for pair in zip(before, after, strict=True) if pair[0] != pair[1])
+        return {"order of keys": moved}
+    return differing
+
+
+def overlap(old: Run, new: Run) -> bool:
+    """Whether two runs decompose some variable in the same period."""
+    tables = [run.rows("decompositions") for run in (old, new)]
+    frequencies = {frequency for rows in tables for frequency in rows["frequency"].unique()}
+    return len(frequencies) == 1 and not causes.shared_cells(*map(causes.estimates, tables)).empty
+
+
+def compare(context: Context, old: Run, new: Run, workers: Workers) -> Comparison:
+    """Why the decomposition changed from one run to another. The answer is stored, and computed only once."""
+    if not overlap(old, new):
+        raise StudyError(
+            f"Runs {old.info.run_id} and {new.info.run_id} decompose no variable in the same periods, so there is "
+            "nothing to compare. Choose two runs of one study from 'shockledger list runs'."
+        )
+    study, later = (studies.from_spec(run.info.spec, f"run {run.info.run_id}") for run in (old, new))
+    with context.store.read() as session:
+        inputs = pinning.read_inputs(session, study, old.info.pins), pinning.read_inputs(session, later, new.info.pins)
+        revisions, revised = real_time.comparison(session, old.info.run_id, new.info.run_id)
+    aligned, settings = align(*inputs, study.logged()), differing_settings(old.info, new.info)
+    why = _why_unsplit(old.info, new.info, bool(settings))
+    if revisions.empty:
+        with computing(study):
+            revisions, revised, why = _account(old, new, study, aligned, workers, why)
+        with context.store.write() as session:
+            real_time.save_comparison(session, old.info.run_id, new.info.run_id, revisions, revised)
+    elif (revisions["cause"] == UNSPLIT).any():
+        why = why or "The study cannot be estimated on a step between the two runs."
+    else:
+        why = None
+    rebased = {aligned.new[key].name: 1 / factor for key, factor in aligned.factors.items()}
+    return Comparison(old, new, revisions, revised, rebased, settings, why)
+
+
+def _why_unsplit(old: RunInfo, new: RunInfo, settings_differ: bool) -> str | None:
+    method = method_named(old.method)
+    if settings_differ:
+        return "The runs have different settings."
+    if method.hold is None:
+        return f"The method {old.method} has no parameters that can be held fixed."
+    if {old.method_version, new.method_version} != {method.version}:
+        return "A run was made by another version of the method."
+    return None
+
+
+def _account(
+    old: Run, new: Run, study: Study, aligned: Aligned, workers: Workers, why: str | None
+) -> tuple[pd.DataFrame, pd.DataFrame, str | None]:
+    before, after = (causes.estimates(run.rows("decompositions")) for run in (old, new))
+    last = headline.recent(headline.rows_of(old), 1)
+    revised = observations.ranked(study, aligned, last["period"].iloc[0])
+    if why is None:
+        method = method_named(study.method)
+        watched = pd.MultiIndex.from_frame(last.loc[last["component"] != "residual", causes.KEYS])
+        try:
+            revisions = causes.split(method, study, aligned, before, after, workers)
+            revised = observations.with_effects(revised, method, study, aligned, watched, workers)
+            return revisions, revised[observations.COLUMNS], None
+        except (DataError, EstimationError) as error:
+            why = f"The study cannot be estimated on a step between the two runs: {error}"
+    return causes.unsplit(before, after), revised[observations.COLUMNS], why
+
+
+def history(context: Context, latest: Run) -> RealTime:
+    """The headline as estimated by each stored run with this one's settings, and the data revisions meanwhile."""
+    if "decompositions" not in latest.tables:
+        raise StudyError(
+            f"Run {latest.info.run_id} has no decomposition to follow over time. Use 'shockledger report'."
+        )
+    rows, study = headline.rows_of(latest), studies.from_spec(latest.info.spec, f"run {latest.info.run_id}")
+    with context.store.read() as session:
+        estimates = real_time.estimates(session, latest.info, rows["variable"].iloc[0], rows["measure"].iloc[0])
+        mapped = [need.series for need in study.needs()] if estimates["as_of"].nunique() > 1 else []
+        timelines = vintages.timelines(session, mapped if len(mapped) <= _MOST_SERIES_MAPPED else [])
+        first, last = estimates["as_of"].min(), estimates["as_of"].max()
+        seen = [
+            list(
+                vintages.read(
+                    session, [pin for pin in pins if first <= pd.Timestamp(pin.vintage_date) <= last]
+                ).values()
+            )
+            for pins in timelines.values()
+        ]
+    logged = study.logged()
+    changes = [observations.by_vintage(own, series_key(own[0].name) in logged) for own in seen if len(own) > 1]
+    return RealTime(latest, estimates, [one for one in changes if len(one) and one["revision"].abs().max() > 1e-9])

@@ -1,0 +1,40 @@
+"""The demo: the bundled sample, its studies, and the briefing."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from domain.results import Run
+from domain.work import Workers
+from flows import backfilling, briefing, reporting, running, studies
+from flows.context import Context
+from flows.sample import load_sample
+
+ONCE = ("demo-us", "demo-us-bounds", "demo-us-trend")
+ACROSS_VINTAGES = "demo-uk"
+
+QUERY = (
+    "SELECT period, component, estimate, p16, p84 FROM latest_decompositions "
+    "WHERE study = 'demo-us' AND variable = 'inflation' AND measure = 'yoy' AND year(period) = 2022"
+)
+
+
+@dataclass(frozen=True)
+class Demo:
+    run: Run
+    """The first US study's."""
+    report: Path
+    briefing: Path
+
+
+def demo(context: Context, workers: Workers) -> Demo:
+    load_sample(context)
+    built_in = studies.built_in()
+    made = []
+    with context.progress("US studies (the first run compiles)", len(ONCE)) as advance:
+        for name in ONCE:
+            made.append(running.run_one(context, studies.load(context.home, built_in[name]), workers)[0])
+            advance()
+    across = studies.load(context.home, built_in[ACROSS_VINTAGES])
+    backfilling.backfill(context, across, workers, start=backfilling.first_complete_date(context, across))
+    report = reporting.report_run(context, made[0])
+    return Demo(made[0], report, briefing.write(context, workers, formats=()))

@@ -1,0 +1,1 @@
+"""Reports on how an answer changed from release to release."""

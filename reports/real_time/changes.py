@@ -1,0 +1,156 @@
+"""A comparison of two runs, in a table and in sentences."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from domain.comparison import NOISE_IN_ERRORS, Comparison
+from domain.errors import listing
+from reports import headline, wording
+from reports.wording import heading, number, words
+
+CAUSE_NAMES = {
+    "revised_data": "revised data",
+    "reestimation": "re-estimation",
+    "new_data": "learning from new data",
+    "rebasing": "rebasing",
+    "unsplit": "all causes",
+}
+
+_VISIBLE = 0.005
+_REBASING = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Bridge:
+    """From the old run's headline in its last period to the new run's in its own."""
+
+    comparison: Comparison
+    steps: pd.DataFrame
+    """By component: ``before``, each cause, ``rewritten_past``, ``new_periods``, ``after``, ``lower``, ``upper``."""
+    errors: pd.DataFrame
+    """By component, each cause's simulation error."""
+    variable: str
+    measure: str
+    unit: str
+    from_period: str
+    to_period: str
+    interval_name: str
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> "Bridge":
+        changes = comparison.revisions
+        lead = headline.rows_of(comparison.new).iloc[0]
+        own = changes[(changes["variable"] == lead["variable"]) & (changes["measure"] == lead["measure"])]
+        if own.empty:
+            own = changes[
+                (changes["variable"] == changes["variable"].iloc[0])
+                & (changes["measure"] == changes["measure"].iloc[0])
+            ]
+        variable, measure, start = own["variable"].iloc[0], own["measure"].iloc[0], own["period"].max()
+        old, new = (
+            run.rows("decompositions", variable=variable, measure=measure, estimator="main")
+            for run in (comparison.old, comparison.new)
+        )
+        own, last = own[own["period"] == start], headline.recent(new, 1).set_index("component")
+        order = {"index": own["component"].unique(), "columns": own["cause"].unique()}
+        causes, errors = (
+            own.pivot(index="component", columns="cause", values=name).reindex(**order)
+            for name in ("value", "mc_error")
+        )
+        before = old[old["period"] == start].set_index("component")["estimate"].reindex(causes.index, fill_value=0.0)
+        restated = new[new["period"] == start].set_index("component")["estimate"].reindex(causes.index, fill_value=0.0)
+        after = last["estimate"].reindex(causes.index, fill_value=0.0)
+        low, high, name = headline.interval_columns(last)
+        steps = pd.concat([before.rename("before"), causes], axis=1).assign(
+            rewritten_past=restated - before,
+            new_periods=after - restated,
+            after=after,
+            lower=last[low],
+            upper=last[high],
+        )
+        labels = [wording.period(day, new["frequency"].iloc[0]) for day in (start, new["period"].max())]
+        return cls(comparison, steps, errors, variable, measure, headline.point_unit(new), labels[0], labels[1], name)
+
+    @property
+    def causes(self) -> list[str]:
+        return list(self.errors.columns)
+
+    @property
+    def drivers(self) -> list[str]:
+        """The components worth a sentence, the one that moved most first."""
+        moves = (self.steps["after"] - self.steps["before"]).abs().sort_values(ascending=False)
+        return [name for name in moves.index if name not in headline.REMAINDERS] or list(moves.index)
+
+    def is_noise(self, component: str, cause: str) -> bool:
+        value = self.steps.at[component, cause]
+        return bool(value != 0 and abs(value) <= NOISE_IN_ERRORS * self.errors.at[component, cause])
+
+    def cause_rows(self) -> pd.DataFrame:
+        rows = [
+            (component, cause, self.steps.at[component, cause], error, self.is_noise(component, cause))
+            for component, errors in self.errors.iterrows()
+            for cause, error in errors.items()
+        ]
+        return pd.DataFrame(rows, columns=["component", "cause", "value", "mc_error", "is_noise"])
+
+    def sentence(self, component: str) -> str:
+        row, unit = self.steps.loc[component], " points" if self.unit == "percentage points" else ""
+        before, after = number(row["before"], 2), number(row["after"], 2)
+        band = (
+            ""
+            if pd.isna(row["lower"])
+            else f" ({self.interval_name} {wording.interval(row['lower'], row['upper'], 2)})"
+        )
+        if self.from_period == self.to_period:
+            text = (
+                f"For {self.to_period}, {words(component)} was put at {before}{unit} and is now put at {after}{band}."
+            )
+        else:
+            text = (
+                f"{heading(component)} was put at {before}{unit} for {self.from_period}, and is now put at {after} for "
+                f"{self.to_period}{band}. Of that change, {number(row['new_periods'], 2, sign=True)} is the new "
+                f"periods and {number(row['rewritten_past'], 2, sign=True)} is the rewritten past."
+            )
+        if self.comparison.why_unsplit:
+            return text
+        parts = [
+            f"{CAUSE_NAMES[cause]} {number(row[cause], 2, sign=True)}" + " (noise)" * self.is_noise(component, cause)
+            for cause in self.causes
+            if abs(row[cause]) >= _VISIBLE
+        ]
+        return f"{text} The rewriting comes from {listing(parts)}." if parts else text
+
+    def remarks(self) -> list[str]:
+        comparison, found = self.comparison, []
+        if comparison.why_unsplit:
+            found.append(f"The change is not split into causes. {comparison.why_unsplit}")
+        if comparison.differing_settings:
+            pairs = [f"{key} ({old} → {new})" for key, (old, new) in comparison.differing_settings.items()]
+            found.append(f"Settings that differ: {listing(pairs, 12)}.")
+        if rebased := [
+            f"{name} (× {ratio:.4g})" for name, ratio in comparison.rebased.items() if abs(ratio - 1) > _REBASING
+        ]:
+            found.append(f"Rebased, which is not counted as a revision: {listing(rebased, 4)}.")
+        return found
+
+    def table(self) -> pd.DataFrame:
+        names = {
+            "before": f"Was, {self.from_period}",
+            **{cause: heading(CAUSE_NAMES[cause]) for cause in self.causes},
+            "new_periods": "New periods",
+            "after": f"Now, {self.to_period}",
+        }
+        return (
+            self.steps[list(names)]
+            .rename(index=heading, columns=names)
+            .rename_axis(index="Component", columns=None)
+            .reset_index()
+        )
+
+    def observations(self, count: int = 8) -> pd.DataFrame:
+        rows = self.comparison.observations.head(count)
+        names = {"series": "Series", "period": "Period", "old_value": "Was", "new_value": "Now", "revision": "Revision"}
+        names |= {"component": "Moves", "effect": "By"}
+        labels = [wording.period(*pair) for pair in zip(rows["period"], rows["frequency"], strict=True)]
+        return rows.assign(period=labels)[list(names)].rename(columns=names).dropna(axis="columns", how="all")

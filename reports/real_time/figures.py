@@ -1,0 +1,221 @@
+"""Figures of revisions. Each shows estimation uncertainty beside them, since that is usually the larger."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from domain.comparison import RealTime
+from reports import charts, headline, palette, wording
+from reports.document import Figure
+from reports.real_time.changes import CAUSE_NAMES, Bridge
+from reports.wording import heading, words
+
+_SLIDER_PERIODS = {"M": 36, "Q": 20, "A": 12}
+_SLIDER_VINTAGES = 120
+_MAPPED_YEARS = 20
+
+
+def waterfall(bridge: Bridge, name: str) -> Figure:
+    colours = headline.colours_of(bridge.comparison.new)
+    panels = [
+        _waterfall_panel(bridge, component, colours.get(component, palette.GREY)) for component in bridge.drivers[:4]
+    ]
+    caption = f"Each bar starts where the one above ends. The line on the last bar is its {bridge.interval_name}."
+    if bridge.errors.gt(0).any(axis=None):
+        caption += " Lines on the causes are two simulation standard errors either side."
+    return Figure(
+        name,
+        "From the last estimate to this one",
+        charts.grid(panels, 2, height=26 * (len(bridge.causes) + 3)),
+        caption,
+    )
+
+
+def _waterfall_panel(bridge: Bridge, component: str, colour: str) -> charts.Chart:
+    row = bridge.steps.loc[component]
+    names = [f"Was, {bridge.from_period}", *(heading(CAUSE_NAMES[cause]) for cause in bridge.causes), "New periods"]
+    values = row[["before", *bridge.causes, "new_periods"]].to_numpy(float)
+    ends = np.r_[values.cumsum(), row["after"]]
+    reach = np.r_[np.nan, 2 * bridge.errors.loc[component], np.nan]
+    rows = pd.DataFrame(
+        {
+            "step": [*names, f"Now, {bridge.to_period}"],
+            "value": np.r_[values, row["after"]],
+            "start": np.r_[0, ends[:-2], 0],
+            "end": ends,
+            "lower": np.r_[ends[:-1] - reach, row["lower"]],
+            "upper": np.r_[ends[:-1] + reach, row["upper"]],
+            "opacity": [1, *[0.5] * (len(names) - 1), 1],
+        }
+    )
+    step = alt.Y("step:N", sort=None, title=None, axis=alt.Axis(grid=False, labelLimit=150))
+    base = alt.Chart(rows).encode(y=step, tooltip=[charts.tip("step:N", "Step"), charts.tip("value:Q", "Value")])
+    return charts.layers(
+        base.mark_bar(color=colour, stroke=colour, strokeWidth=1).encode(
+            x=alt.X("start:Q", title=heading(bridge.unit)),
+            x2="end:Q",
+            fillOpacity=alt.FillOpacity("opacity:Q", scale=None),
+        ),
+        base.transform_filter(alt.FieldValidPredicate(field="lower", valid=True))
+        .mark_rule(color=palette.INK, strokeWidth=1.5)
+        .encode(x="lower:Q", x2="upper:Q"),
+        charts.rule(x=0.0, dashed=False),
+        title=heading(component),
+    )
+
+
+def _drivers(history: RealTime) -> list[str]:
+    return [name for name in history.estimates["component"].unique() if name not in headline.REMAINDERS][:4]
+
+
+def _band_columns(rows: pd.DataFrame) -> tuple[list[str], str]:
+    low, high, name = headline.interval_columns(rows)
+    return ([low, high], f", inside its {name}") if rows[low].notna().any() else ([], "")
+
+
+def slider(history: RealTime, name: str) -> Figure:
+    """The decomposition as it stood at each release."""
+    estimates = history.estimates
+    dates = estimates["as_of"].drop_duplicates().tail(_SLIDER_VINTAGES).reset_index(drop=True)
+    count = _SLIDER_PERIODS[estimates["frequency"].iloc[0]]
+    rows = pd.concat(
+        [headline.recent(estimates[estimates["as_of"] == day], count).assign(frame=at) for at, day in dates.items()]
+    )
+    control = alt.binding_range(
+        min=0, max=len(dates) - 1, step=1, name=f"Release, {dates.iloc[0]:%Y} to {dates.iloc[-1]:%Y}"
+    )
+    release = alt.param(name="release", value=len(dates) - 1, bind=control)
+    labels = pd.DataFrame({"frame": dates.index, "text": [f"As known on {wording.day(day)}" for day in dates]})
+    label = (
+        alt.Chart(labels)
+        .transform_filter(alt.datum.frame == release)
+        .mark_text(align="right", baseline="top", fontSize=13, fontWeight=600, color=palette.INK, x="width", y=4)
+        .encode(text="text:N")
+    )
+    chart = charts.layers(charts.stacked(rows, headline.colours_of(history.latest), frame=release), label).add_params(
+        release
+    )
+    title = f"{heading(estimates['variable'].iloc[0])} by source, release by release"
+    return Figure(name, title, chart, "Move the slider to see what could have been said with the data of the day.")
+
+
+def first_against_final(history: RealTime, name: str) -> Figure:
+    estimates, colours = history.estimates, headline.colours_of(history.latest)
+    newest = estimates["period"] >= estimates.loc[estimates["as_of"] == estimates["as_of"].min(), "period"].max()
+    first = estimates[newest].drop_duplicates(["period", "component"]).sort_values("period")
+    final = estimates[newest & (estimates["as_of"] == estimates["as_of"].max())]
+    (bands, inside), unit = _band_columns(final), heading(headline.point_unit(final))
+    panels = [
+        charts.layers(
+            charts.band(
+                final.loc[final["component"] == shock, ["period", "frequency", "estimate", *bands]],
+                "period",
+                unit,
+                colours[shock],
+            ),
+            charts.lines(first[first["component"] == shock], "period", unit, dashed=True),
+            title=heading(shock),
+        )
+        for shock in _drivers(history)
+        if shock in colours
+    ]
+    caption = f"Dashed: each period's contribution as first estimated. In colour: as estimated now{inside}."
+    return Figure(name, "In real time and with hindsight", charts.grid(panels, 2, share_y=True), caption)
+
+
+def one_period(history: RealTime, name: str) -> Figure:
+    """The period with the highest observed value among those that can be followed from their first estimate."""
+    estimates, colours = history.estimates, headline.colours_of(history.latest)
+    followed = estimates[
+        estimates["period"] >= estimates.loc[estimates["as_of"] == estimates["as_of"].min(), "period"].max()
+    ]
+    followed = followed[followed.groupby("period")["as_of"].transform("nunique") > 1]
+    followed = followed if len(followed) else estimates
+    rows = followed[followed["period"] == followed["period"].iloc[followed["observed"].argmax()]]
+    (bands, inside), unit = _band_columns(rows), heading(headline.point_unit(rows))
+    panels = [
+        charts.band(
+            own[["as_of", "estimate", *bands]],
+            "as_of",
+            unit,
+            colours.get(shock, palette.GREY),
+            x_title="Date of the data",
+            title=heading(shock),
+        )
+        for shock, own in rows[rows["component"].isin(_drivers(history))].groupby("component", sort=False)
+    ]
+    label = wording.period(rows["period"].iloc[0], rows["frequency"].iloc[0])
+    caption = f"The contribution to {words(rows['variable'].iloc[0])} in {label} according to each release{inside}."
+    return Figure(name, f"One period across releases: {label}", charts.grid(panels, 2, share_y=True), caption)
+
+
+def heat_map(history: RealTime, name: str) -> Figure:
+    panels = []
+    for changes in history.data_revisions:
+        rows = changes[changes["period"] > changes["period"].max() - pd.DateOffset(years=_MAPPED_YEARS)]
+        days = rows["vintage_date"].drop_duplicates()
+        following = dict(
+            zip(
+                days,
+                days.shift(-1).fillna(
+                    days.iloc[-1] + (days.diff().median() if len(days) > 1 else pd.Timedelta(days=30))
+                ),
+                strict=True,
+            )
+        )
+        extent = rows[["period", "vintage_date"]].assign(until=rows["vintage_date"].map(following))
+        rows = rows.assign(until=extent["until"])[rows["revision"].abs() >= 0.005]
+        if rows.empty:
+            continue
+        step = {"M": 1, "Q": 3, "A": 12}.get(rows["frequency"].iloc[0], 1)
+        cells = rows[["vintage_date", "until", "period"]].assign(
+            revision=rows["revision"].round(3),
+            end=rows["period"] + pd.DateOffset(months=step),
+            label=[wording.period(day, rows["frequency"].iloc[0]) for day in rows["period"]],
+        )
+        reach = float(f"{cells['revision'].abs().quantile(0.95):.1g}")
+        scale = alt.Scale(
+            domain=[-reach, 0, reach], range=[palette.INDIGO, "white", palette.WINE], clamp=True, interpolate="lab"
+        )
+        chart = (
+            alt.Chart(cells)
+            .mark_rect()
+            .encode(
+                x=charts.x_axis(cells, "vintage_date", "Date of the release"),
+                x2="until:T",
+                y=alt.Y(
+                    "period:T",
+                    title="Period revised",
+                    axis=alt.Axis(grid=False, format="%Y", tickCount={"interval": "year", "step": 4}),
+                ),
+                y2="end:T",
+                color=alt.Color(
+                    "revision:Q",
+                    scale=scale,
+                    title=heading(rows["unit"].iloc[0]),
+                    legend=alt.Legend(titleFontWeight=400, titleLimit=260, gradientThickness=8),
+                ),
+                tooltip=[
+                    alt.Tooltip("vintage_date:T", title="Release", format="%Y-%m-%d"),
+                    charts.tip("label:N", "Period"),
+                    charts.tip("revision:Q", "Revision"),
+                ],
+            )
+        )
+        panels.append(charts.layers(chart, title=rows["series"].iloc[0]))
+    chart = charts.grid(panels, 2, height=240).resolve_scale(color="independent")
+    return Figure(
+        name, "How each release revised the data", chart, "White means no revision. A rebasing leaves growth unchanged."
+    )
+
+
+def all_of(history: RealTime, prefix: str = "") -> list[Figure]:
+    """Nothing when the study has run on one release only."""
+    if history.estimates["as_of"].nunique() < 2:
+        return []
+    found = [slider(history, f"{prefix}releases")]
+    if _drivers(history):
+        found += [first_against_final(history, f"{prefix}real-time"), one_period(history, f"{prefix}one-period")]
+    if any(changes["revision"].abs().max() >= 0.005 for changes in history.data_revisions):
+        found.append(heat_map(history, f"{prefix}data-revisions"))
+    return found

@@ -1,0 +1,68 @@
+"""The reports of ``compare`` and ``backfill``."""
+
+from domain.comparison import Comparison, RealTime
+from reports import charts, headline, wording
+from reports.document import Block, Callout, Code, Document, Section, Table
+from reports.real_time import figures
+from reports.real_time.changes import Bridge
+from reports.run_report import vintages_table
+from reports.wording import number, words
+
+
+def change_blocks(bridge: Bridge, prefix: str = "", folded: bool = False) -> list[Block]:
+    blocks: list[Block] = [Callout(remark, "info") for remark in bridge.remarks()]
+    blocks += [
+        figures.waterfall(bridge, f"{prefix}causes"),
+        Table(f"{prefix}causes", "The change, step by step", bridge.table(), f"In {bridge.unit}.", 3, folded),
+    ]
+    if len(bridge.comparison.observations):
+        caption = "For a series in logs, the revision is in points of growth on the period before."
+        blocks.append(
+            Table(f"{prefix}revised", "The revised data that mattered most", bridge.observations(), caption, 3, folded)
+        )
+    return blocks
+
+
+def comparison_page(comparison: Comparison) -> Document:
+    bridge, old, new = Bridge.of(comparison), comparison.old.info, comparison.new.info
+    with charts.unchecked():
+        blocks = change_blocks(bridge)
+    provenance: list[Block] = [vintages_table([old, new]), Code(f"shockledger compare {old.run_id} {new.run_id}")]
+    return Document(
+        f"Why the story on {words(bridge.variable)} changed",
+        f"{new.study} · from the data of {old.as_of} to those of {new.as_of}",
+        " ".join(map(bridge.sentence, bridge.drivers[:2])),
+        [Section("What changed, and why", blocks), Section("Where the numbers come from", provenance)],
+    )
+
+
+def history_sentence(history: RealTime) -> str:
+    """How far first estimates were from today's, beside today's uncertainty."""
+    rows, count = history.estimates, history.estimates["as_of"].nunique()
+    text = f"The study has run on {count} release{'s' * (count > 1)}, the first of {wording.day(rows['as_of'].min())}."
+    rows = rows[~rows["component"].isin(headline.REMAINDERS)]
+    rows = rows[rows["period"] >= rows.loc[rows["as_of"] == rows["as_of"].min(), "period"].max()]
+    keys = ["period", "component"]
+    final = rows[rows["as_of"] == rows["as_of"].max()].set_index(keys)
+    first = rows[rows["as_of"] < rows["as_of"].max()].drop_duplicates(keys).set_index(keys)
+    gaps = (final["estimate"] - first["estimate"]).dropna().abs()
+    if gaps.empty:
+        return text
+    text += f" A contribution's first estimate has typically been revised by {number(gaps.median(), 2)}"
+    text += f" {headline.point_unit(rows)}"
+    low, high, name = headline.interval_columns(final)
+    widths = (final[high] - final[low]).reindex(gaps.index).dropna()
+    return f"{text}; its {name} is typically {number(widths.median(), 2)} wide." if len(widths) else f"{text}."
+
+
+def history_page(history: RealTime) -> Document:
+    info = history.latest.info
+    with charts.unchecked():
+        blocks: list[Block] = [*figures.all_of(history)]
+    blocks += [Callout(remark, "info") for remark in info.spec.get("remarks", [])]
+    return Document(
+        info.spec.get("title", info.study),
+        f"{info.study} · in real time, up to the data of {info.as_of}",
+        history_sentence(history),
+        [Section("Release by release", blocks)],
+    )

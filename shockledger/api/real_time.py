@@ -1,0 +1,113 @@
+"""Verbs that follow a study through its vintages."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from shockledger.api.analysis import RunLike, RunResult, run_name
+from shockledger.api.base import DateLike, PathLike, Verbs, optional_date, optional_path
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class ComparisonResult:
+    """Why a decomposition changed between two runs."""
+
+    from_run: str
+    to_run: str
+    variable: str
+    measure: str
+    from_period: str
+    """The last period that both runs cover."""
+    to_period: str
+    """The later run's last period."""
+    sentences: list[str]
+    headline: "pd.DataFrame"
+    """By component: ``before``, each cause, ``rewritten_past``, ``new_periods``, ``after`` and its interval."""
+    causes: "pd.DataFrame"
+    """Each component's causes in ``from_period``, with ``mc_error`` and ``is_noise``."""
+    revisions: "pd.DataFrame"
+    """Every period, as in the table ``revisions``."""
+    revised_observations: "pd.DataFrame"
+    differing_settings: dict[str, tuple[str, str]]
+    report: Path | None
+
+
+@dataclass(frozen=True)
+class DemoResult:
+    run: RunResult
+    """The US decomposition."""
+    report: Path
+    briefing: Path
+    query: str
+    """Something to try with ``sql``."""
+
+
+class RealTimeVerbs(Verbs):
+    def demo(self) -> DemoResult:
+        """Load the bundled real sample, run its studies, and write their reports and the briefing."""
+        from flows import demo, workers
+
+        with self._job() as context, workers.open_workers(context) as pool:
+            made = demo.demo(context, pool)
+        return DemoResult(RunResult(self._home, made.run, reused=False), made.report, made.briefing, demo.QUERY)
+
+    def backfill(
+        self,
+        study: PathLike,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        overrides: Mapping[str, Any] | None = None,
+        use: Mapping[str, str] | None = None,
+    ) -> "pd.DataFrame":
+        """Run a study on every distinct set of vintages dated in a range, skipping the runs that are stored.
+
+        Returns a row per date: ``as_of``, ``run_id``, ``reused``, and the ``reason`` where it could not run.
+        """
+        import pandas as pd
+
+        from domain.periods import parse_period
+        from flows import backfilling, studies, workers
+
+        resolved = studies.load(self._home, study, overrides, use)
+        first = parse_period(start)[0] if isinstance(start, str) else optional_date(start)
+        with self._job() as context, workers.open_workers(context) as pool:
+            steps = backfilling.backfill(context, resolved, pool, first, optional_date(end))
+        return pd.DataFrame(map(asdict, steps))
+
+    def history(self, run: RunLike, *, out: PathLike | None = None, figures: Sequence[str] = ("svg",)) -> Path:
+        """Write the real-time report of a run's settings, over the releases on which they have been run."""
+        from flows import comparing, reporting, running
+
+        with self._job() as context:
+            history = comparing.history(context, running.fetch(context, run_name(run)))
+            return reporting.report_history(context, history, optional_path(out), tuple(figures))
+
+    def compare(self, first: RunLike, second: RunLike, *, report: bool = False) -> ComparisonResult:
+        """Split the change from one run to another into its causes, and store them in ``revisions``."""
+        from flows import comparing, reporting, running, workers
+        from reports.real_time.changes import Bridge
+
+        with self._job() as context, workers.open_workers(context) as pool:
+            old, new = (running.fetch(context, run_name(run)) for run in (first, second))
+            comparison = comparing.compare(context, old, new, pool)
+            path = reporting.report_comparison(context, comparison) if report else None
+        bridge = Bridge.of(comparison)
+        return ComparisonResult(
+            old.info.run_id,
+            new.info.run_id,
+            bridge.variable,
+            bridge.measure,
+            bridge.from_period,
+            bridge.to_period,
+            [*map(bridge.sentence, bridge.drivers), *bridge.remarks()],
+            bridge.steps.rename_axis(index="component", columns=None).reset_index(),
+            bridge.cause_rows(),
+            comparison.revisions,
+            comparison.observations,
+            dict(comparison.differing_settings),
+            path,
+        )

@@ -1,0 +1,92 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from tests.support.data import load, write_study
+from tests.support.economy import DEMAND_SUPPLY, economy
+
+
+@pytest.fixture
+def run_id(ledger, cli):
+    load(ledger, economy(50))
+    return json.loads(cli("run", write_study(ledger, DEMAND_SUPPLY), "--set", "seed=1", "--json").out)["run_id"]
+
+
+def test_sql_prints_tables_csv_and_json(cli):
+    query = "SELECT 1/3 AS third, NULL AS nothing, 'a,\"b' AS text, DATE '2020-01-01' AS day, true AS flag"
+    header, row = csv.reader(io.StringIO(cli("sql", query, "--format", "csv").out))
+    assert (header, row) == (["third", "nothing", "text", "day", "flag"], [repr(1 / 3), "", 'a,"b', "2020-01-01", "true"])
+    wanted = {"third": 1 / 3, "nothing": None, "text": 'a,"b', "day": "2020-01-01", "flag": True}
+    assert json.loads(cli("sql", query, "--format", "json").out) == [wanted]
+    assert cli("sql", query).out.splitlines()[2].split() == ["0.3333333", 'a,"b', "2020-01-01", "True"]
+    assert cli("sql", "SELECT now() AS time").code == 0
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["run", "demo-su"], "Did you mean 'demo-us'"),
+        (["run", "absent.toml"], "Cannot read absent.toml"),
+        (["run", "demo-us", "--set", "seed"], "expected two parts around '='"),
+        (["run", "demo-us", "--as-of", "soon"], "'soon' is not a period or a date"),
+        (["report", "feed"], "There is no run with the id or study name 'feed'"),
+        (["report"], "there is none"),
+        (["export"], "There is no run to export"),
+        (["replicate", "reed"], "Did you mean 'read'"),
+        (["new", "../outside"], "cannot name a file"),
+    ],
+)
+def test_a_failure_is_one_message_on_standard_error(words, message, cli):
+    ended = cli(*words)
+    assert (ended.code, ended.out, ended.err.count("\n")) == (1, "", 1)
+    assert message in ended.err
+
+
+def test_debug_lets_the_traceback_through(cli):
+    with pytest.raises(Exception, match="no study named"):
+        cli("--debug", "run", "nothing")
+
+
+def test_exports_hold_the_stored_numbers(run_id, ledger, cli, tmp_path):
+    wanted = list(ledger.sql("SELECT estimate FROM decompositions")["estimate"])
+    for name, read in {"d.csv": pd.read_csv, "d.parquet": pd.read_parquet}.items():
+        assert cli("export", run_id, "--out", tmp_path / name).code == 0
+        assert list(read(tmp_path / name)["estimate"]) == wanted
+    sheets = pd.read_excel(cli("export", "--format", "xlsx").out.strip(), sheet_name=None, engine="calamine")
+    assert list(sheets["decompositions"]["estimate"]) == pytest.approx(wanted, rel=1e-14)
+    assert list(sheets["run_inputs"]["series"]) == ["GDP", "PRICES"]
+    assert cli("export", "economy", "--table", "shares", "--out", tmp_path / "folder").out.strip().endswith("folder/shares.csv")
+    assert "can hold one table" in cli("export", "--table", "shares", "--table", "paths", "--out", tmp_path / "x.csv").err
+
+
+def test_new_copies_a_study_with_its_comments_and_never_overwrites(run_id, ledger, cli):
+    path = ledger.new("mine", source="demo-uk")
+    assert "# UK GDP fell" in path.read_text()
+    assert cli("run", "mine", "--use", "SAMPLE_UK_GDP=GDP", "--use", "SAMPLE_UK_CPI=PRICES").code == 0
+    assert "already in" in cli("new", "mine").err
+
+
+def python(code, folder):
+    return subprocess.run([sys.executable, "-c", code], cwd=folder, capture_output=True, text=True)
+
+
+def test_help_and_sql_import_nothing_heavy(ledger):
+    code = f"""
+import sys
+from shockledger.cli import main
+try:
+    main(["--home", {str(ledger.home)!r}, "sql", "SELECT 1"])
+finally:
+    print({{"alembic", "altair", "numba", "pandas", "prefect", "pydantic", "sqlalchemy"}} & set(sys.modules))
+"""
+    assert python(code, ledger.home).stdout.splitlines()[-1] == "set()"
+
+
+def test_a_users_module_that_hides_an_internal_package_is_named(tmp_path):
+    (tmp_path / "flows.py").touch()
+    assert "flows.py hides shockledger's internal package 'flows'" in python("import shockledger", tmp_path).stderr

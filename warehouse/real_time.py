@@ -1,0 +1,73 @@
+"""Comparisons between runs, and a study's runs over its vintages."""
+
+import datetime as dt
+
+import pandas as pd
+
+from domain.results import RunInfo
+from warehouse.session import Session
+
+_PAIR = "from_run = $old AND to_run = $new"
+
+
+def comparison(session: Session, old: str, new: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The stored rows of ``revisions`` and ``revised_observations``; none if the runs were never compared."""
+    query = f"SELECT * EXCLUDE (from_run, to_run) FROM {{}} WHERE {_PAIR} ORDER BY rowid"
+    revisions, observations = (
+        session.frame(query.format(table), old=old, new=new) for table in ("revisions", "revised_observations")
+    )
+    return revisions, observations
+
+
+def save_comparison(session: Session, old: str, new: str, revisions: pd.DataFrame, observations: pd.DataFrame) -> None:
+    if session.value(f"SELECT 1 FROM revisions WHERE {_PAIR} LIMIT 1", old=old, new=new) is None:
+        session.insert("revisions", revisions, from_run=old, to_run=new)
+        if len(observations):
+            session.insert("revised_observations", observations, from_run=old, to_run=new)
+
+
+def previous_run(session: Session, info: RunInfo) -> str | None:
+    """The run with the same settings on the release before."""
+    query = "SELECT arg_max(run_id, as_of) FROM real_time_runs WHERE settings_id = $settings AND as_of < $as_of"
+    found: str | None = session.value(query, settings=info.settings_id, as_of=info.as_of)
+    return found
+
+
+def estimates(session: Session, info: RunInfo, variable: str, measure: str) -> pd.DataFrame:
+    """One variable's main decomposition in each run with these settings, up to this run's date."""
+    return session.frame(
+        """SELECT as_of, variable, measure, unit, frequency, period, component, observed,
+                  estimate, p16, p84, lower_bound, upper_bound
+           FROM decompositions
+           WHERE estimator = 'main' AND variable = $variable AND measure = $measure AND as_of <= $as_of
+             AND run_id IN (SELECT run_id FROM real_time_runs WHERE settings_id = $settings)
+           ORDER BY as_of, rowid""",
+        settings=info.settings_id,
+        as_of=info.as_of,
+        variable=variable,
+        measure=measure,
+    )
+
+
+def current_runs(session: Session) -> list[tuple[str, bool]]:
+    """For each study, its latest run without overrides, and whether it rests on retracted data.
+
+    Unlike the view ``latest_runs``, this passes over such a run when the study has another.
+    """
+    return session.rows(
+        """SELECT run_id, has_retracted_inputs FROM runs WHERE NOT has_overrides
+           QUALIFY row_number() OVER (
+               PARTITION BY study ORDER BY has_retracted_inputs, as_of DESC NULLS LAST, created_at DESC) = 1
+           ORDER BY study"""
+    )
+
+
+def unmended_failures(session: Session) -> list[tuple[str, dt.date, str]]:
+    """``(study, as_of, message)`` of each study's newest failure that no run on data as new has followed."""
+    return session.rows(
+        """SELECT study, as_of, message FROM run_failures f
+           WHERE NOT EXISTS (
+               SELECT 1 FROM runs r WHERE r.study = f.study
+                 AND (r.as_of > f.as_of OR (r.as_of = f.as_of AND r.created_at > f.failed_at)))
+           QUALIFY row_number() OVER (PARTITION BY study ORDER BY as_of DESC, failed_at DESC) = 1 ORDER BY study"""
+    )
