@@ -51,7 +51,7 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
     with context.store.read() as session:
         inputs = pinning.read_inputs(session, study, old.info.pins), pinning.read_inputs(session, later, new.info.pins)
         revisions, revised = real_time.comparison(session, old.info.run_id, new.info.run_id)
-    aligned, settings = align(*inputs, study.logged()), differing_settings(old.info, new.info)
+    aligned, settings = align(study, *inputs), differing_settings(old.info, new.info)
     why = _why_unsplit(old.info, new.info, bool(settings))
     if revisions.empty:
         with computing(study):

@@ -121,7 +121,7 @@ def finding(made: Sequence[Made], skipped: Sequence[Skipped]) -> str:
 
 def document(paper: Paper, made: Sequence[Made], skipped: Sequence[Skipped], command: str, full: bool) -> Document:
     opening: list[Block] = [Text(paragraph) for paragraph in paper.about]
-    if not full:
+    if not full and any(wanted.quick != wanted.full for wanted in paper.runs.values()):
         opening.append(Callout("Simulations ran at their quick sizes. Add --full for the paper's sizes.", "info"))
     card = scorecard(made).drop(columns="run_ids").rename(columns=str.capitalize)
     differing = card[card["Verdict"] == "differs"]

@@ -54,7 +54,12 @@ def save(session: Session, finished: Sequence[Run]) -> None:
     new = [run for run in finished if run.info.run_id not in stored]
     session.insert_records("run_records", [_record(run) for run in new])
     pins = [
-        {"run_id": run.info.run_id, "series": pin.series, "vintage_id": pin.vintage_id, "vintage_date": pin.vintage_date}
+        {
+            "run_id": run.info.run_id,
+            "series": pin.series,
+            "vintage_id": pin.vintage_id,
+            "vintage_date": pin.vintage_date,
+        }
         for run in new
         for pin in run.info.pins
     ]
@@ -80,7 +85,9 @@ def _record(run: Run) -> dict[str, Any]:
 def _labelled_rows(run: Run, table: str) -> pa.Table:
     rows = run.tables[table]
     labels = ("run_id", "study", "as_of") if table == "decompositions" else ("run_id",)
-    return arrow_rows(table, {**dict(rows.items()), **{name: pa.repeat(getattr(run.info, name), len(rows)) for name in labels}})
+    return arrow_rows(
+        table, {**dict(rows.items()), **{name: pa.repeat(getattr(run.info, name), len(rows)) for name in labels}}
+    )
 
 
 def record_request(session: Session, run_id: str, has_overrides: bool) -> None:

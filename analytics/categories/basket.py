@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from analytics.study import Name, Study
-from domain.inputs import Need
+from domain.inputs import Inputs, Need
 from domain.releases import series_key
 from domain.settings import Settings
 
@@ -79,6 +79,16 @@ class BasketStudy(Study):
 
     def named_logged(self) -> list[str]:
         return [series for category in self.basket.chosen() for series in (category.price, category.quantity) if series]
+
+    def importance(self, inputs: Inputs) -> dict[str, float]:
+        """A revision counts by its category's latest spending; one of spending itself moves only a weight."""
+        latest = {key: abs(series.values.iloc[-1]) for key, series in inputs.items() if len(series.values)}
+        weights = dict.fromkeys(inputs, 0.0)
+        for category in self.basket.chosen():
+            spending = latest.get(series_key(self.substitute(category.spending) or category.spending), 0.0)
+            for series in filter(None, (category.price, category.quantity)):
+                weights[series_key(self.substitute(series) or series)] = spending
+        return weights
 
     @model_validator(mode="after")
     def _check_headline(self) -> Self:

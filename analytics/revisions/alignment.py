@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from analytics.series.frequency import to_period
+from analytics.study import Study
 from domain.inputs import Inputs, Observed
+from domain.periods import Frequency
 
 ROUNDING = 1e-12
 """Relative differences below this are floating-point noise from rescaling, not revisions."""
@@ -33,13 +36,18 @@ def base_factor(old: pd.Series, new: pd.Series) -> float:
     return 1.0 if abs(factor - 1) < ROUNDING else factor
 
 
-def align(old: Inputs, new: Inputs, logged: set[str]) -> Aligned:
-    revised, extended, factors = dict(old), dict(new), {}
+def in_sample(study: Study, values: pd.Series, frequency: Frequency) -> pd.Series:
+    start, end = study.sample.start, study.sample.end
+    return values.loc[start and to_period(start, frequency) : end and to_period(end, frequency, "end")]
+
+
+def align(study: Study, old: Inputs, new: Inputs) -> Aligned:
+    revised, extended, factors, logged = dict(old), dict(new), {}, study.logged()
     for key in [key for key in old if key in new]:
         before, after = old[key].values, new[key].values
         if before.empty or before.equals(after) or old[key].frequency != new[key].frequency:
             continue
-        if key in logged and (factor := base_factor(before, after)) != 1:
+        if key in logged and (factor := base_factor(in_sample(study, before, old[key].frequency), after)) != 1:
             factors[key], after = factor, after * factor
             was = before.reindex(after.index)
             after = after.mask((after - was).abs() <= ROUNDING * was.abs(), was)

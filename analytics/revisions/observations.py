@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.methods import Method
-from analytics.revisions.alignment import Aligned
+from analytics.revisions.alignment import Aligned, in_sample
 from analytics.revisions.causes import held, with_draws
 from analytics.study import Study
 from domain.inputs import Inputs, Observed
@@ -41,10 +41,11 @@ def _revisions(old: pd.Series, revised: pd.Series, in_growth: bool) -> pd.Series
 
 
 def ranked(study: Study, aligned: Aligned, last: pd.Timestamp) -> pd.DataFrame:
-    """Revised observations, those first that are large for their series and near the period ``last``."""
+    """Revised observations within the sample, those first that are large for their series and near the period ``last``."""
     logged, importance, parts = study.logged(), study.importance(aligned.old), []
     for key, source in aligned.old.items():
-        old, revised = source.values, aligned.revised[key].values.reindex(source.values.index)
+        old = in_sample(study, source.values, source.frequency)
+        revised = aligned.revised[key].values.reindex(old.index)
         if old.equals(revised):
             continue
         in_growth = _in_growth(old, revised, key in logged)

@@ -72,6 +72,8 @@ def compare(
     output.show_frame(found.headline.drop(columns=["rewritten_past", "lower", "upper"]).round(3))
     if len(found.revised_observations):
         print("\nThe revised observations that mattered most:")
-        output.show_frame(found.revised_observations.head(8).drop(columns=["frequency"]).round(3))
+        output.show_frame(
+            found.revised_observations.head(8).drop(columns=["frequency"]).round({"revision": 3, "effect": 3})
+        )
     if found.report:
         print(f"\nReport: {found.report}")

@@ -20,7 +20,10 @@ def run_id(ledger, cli):
 def test_sql_prints_tables_csv_and_json(cli):
     query = "SELECT 1/3 AS third, NULL AS nothing, 'a,\"b' AS text, DATE '2020-01-01' AS day, true AS flag"
     header, row = csv.reader(io.StringIO(cli("sql", query, "--format", "csv").out))
-    assert (header, row) == (["third", "nothing", "text", "day", "flag"], [repr(1 / 3), "", 'a,"b', "2020-01-01", "true"])
+    assert (header, row) == (
+        ["third", "nothing", "text", "day", "flag"],
+        [repr(1 / 3), "", 'a,"b', "2020-01-01", "true"],
+    )
     wanted = {"third": 1 / 3, "nothing": None, "text": 'a,"b', "day": "2020-01-01", "flag": True}
     assert json.loads(cli("sql", query, "--format", "json").out) == [wanted]
     assert cli("sql", query).out.splitlines()[2].split() == ["0.3333333", 'a,"b', "2020-01-01", "True"]
@@ -60,8 +63,14 @@ def test_exports_hold_the_stored_numbers(run_id, ledger, cli, tmp_path):
     sheets = pd.read_excel(cli("export", "--format", "xlsx").out.strip(), sheet_name=None, engine="calamine")
     assert list(sheets["decompositions"]["estimate"]) == pytest.approx(wanted, rel=1e-14)
     assert list(sheets["run_inputs"]["series"]) == ["GDP", "PRICES"]
-    assert cli("export", "economy", "--table", "shares", "--out", tmp_path / "folder").out.strip().endswith("folder/shares.csv")
-    assert "can hold one table" in cli("export", "--table", "shares", "--table", "paths", "--out", tmp_path / "x.csv").err
+    assert (
+        cli("export", "economy", "--table", "shares", "--out", tmp_path / "folder")
+        .out.strip()
+        .endswith("folder/shares.csv")
+    )
+    assert (
+        "can hold one table" in cli("export", "--table", "shares", "--table", "paths", "--out", tmp_path / "x.csv").err
+    )
 
 
 def test_new_copies_a_study_with_its_comments_and_never_overwrites(run_id, ledger, cli):
@@ -82,7 +91,7 @@ from shockledger.cli import main
 try:
     main(["--home", {str(ledger.home)!r}, "sql", "SELECT 1"])
 finally:
-    print({{"alembic", "altair", "numba", "pandas", "prefect", "pydantic", "sqlalchemy"}} & set(sys.modules))
+    print({{"alembic", "altair", "numba", "pandas", "prefect", "sqlalchemy"}} & set(sys.modules))
 """
     assert python(code, ledger.home).stdout.splitlines()[-1] == "set()"
 

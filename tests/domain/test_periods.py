@@ -29,6 +29,8 @@ def test_other_text_is_refused(text):
         parse_date(text)
 
 
-@pytest.mark.parametrize(("text", "stem"), [("../../etc/x", "etc-x"), ("a b:c", "a-b-c"), ("..", "untitled"), ("NUL", "_NUL")])
+@pytest.mark.parametrize(
+    ("text", "stem"), [("../../etc/x", "etc-x"), ("a b:c", "a-b-c"), ("..", "untitled"), ("NUL", "_NUL")]
+)
 def test_file_names_stay_in_their_folder(text, stem):
     assert file_stem(text) == stem

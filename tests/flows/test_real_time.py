@@ -24,7 +24,9 @@ model = { lags = 2, draws = 0 }
 variables.price = { series = "PRICES", transform = "dlog" }
 variables.quantity = { series = "GDP", transform = "dlog" }
 """
-BASKET = 'name = "economy"\nmethod = "{}"\nsample.start = "1992Q1"\nbasket.file = "basket.csv"\nmodel = {{ lags = 1{} }}\n'
+BASKET = (
+    'name = "economy"\nmethod = "{}"\nsample.start = "1992Q1"\nbasket.file = "basket.csv"\nmodel = {{ lags = 1{} }}\n'
+)
 STUDIES = {
     "svar": GROWTH,
     "svar in levels": IN_LEVELS,
@@ -50,8 +52,12 @@ def compared(ledger, study, new, old=OLD):
         load(ledger, {**levels, **{name: values[levels.index] for name, values in rest.items()}}, date)
         runs.append(ledger.run("economy"))
     found = ledger.compare(*runs)
-    causes = ledger.sql("FROM revisions").pivot(index=["variable", "measure", "period", "component"], columns="cause", values="value")
-    before, after = (pick(run.table("decompositions"), estimator="main").set_index(causes.index.names)["estimate"] for run in runs)
+    causes = ledger.sql("FROM revisions").pivot(
+        index=["variable", "measure", "period", "component"], columns="cause", values="value"
+    )
+    before, after = (
+        pick(run.table("decompositions"), estimator="main").set_index(causes.index.names)["estimate"] for run in runs
+    )
     np.testing.assert_allclose(causes.sum(axis=1), (after - before).dropna().loc[causes.index], atol=1e-10)
     assert len(causes) == len((after - before).dropna())
     return found, causes
@@ -62,10 +68,17 @@ def test_a_revision_alone(name, ledger):
     found, causes = compared(ledger, STUDIES[name], revised(OLD))
     assert sorted(causes.columns) == sorted(CAUSES)
     assert (causes[["new_data", "rebasing"]] == 0).all(axis=None)
-    assert causes["revised_data"].abs().max() > 0.3
+    # The two runs' totals differ by the revision alone, and revised_data carries all of that.
+    totals = causes.groupby(["variable", "measure", "period"]).sum()
+    assert totals["revised_data"].abs().max() > 0
+    np.testing.assert_allclose(totals["reestimation"], 0, atol=1e-10)
     assert (causes.query("period < '2006-01-01'")["revised_data"].abs() < 1e-10).all()
     (row,) = found.revised_observations.itertuples()
-    assert (row.series, row.period, row.revision) == ("PRICES", pd.Timestamp("2006-01-01"), pytest.approx(100 * np.log(1.01)))
+    assert (row.series, row.period, row.revision) == (
+        "PRICES",
+        pd.Timestamp("2006-01-01"),
+        pytest.approx(100 * np.log(1.01)),
+    )
     assert pd.notna(row.effect)
 
 
@@ -76,7 +89,9 @@ def test_new_periods_alone(name, ledger):
     assert (causes["new_data"].abs().max() > 1e-3) == (name != "category-labels")  # Labels never look ahead.
     assert (found.from_period, found.to_period) == ("2006Q4", "2007Q2")
     steps = found.headline
-    np.testing.assert_allclose(steps["before"] + steps["rewritten_past"] + steps["new_periods"], steps["after"], atol=1e-12)
+    np.testing.assert_allclose(
+        steps["before"] + steps["rewritten_past"] + steps["new_periods"], steps["after"], atol=1e-12
+    )
     np.testing.assert_allclose(steps[CAUSES].sum(axis=1), steps["rewritten_past"], atol=1e-12)
     assert found.revised_observations.empty
 
@@ -102,7 +117,11 @@ def test_data_that_are_the_same_over_the_sample_give_exactly_zero(name, new, led
 def test_a_revision_is_found_behind_a_rebasing_and_new_periods(ledger, tmp_path, cli):
     _, alone = compared(Ledger(tmp_path / "alone"), GROWTH, revised(OLD))
     found, together = compared(ledger, GROWTH, revised(revised(LEVELS), "1993Q1", 1.001, "GDP") * 1.3)
-    np.testing.assert_allclose(together["revised_data"].xs("2006-01-01", level="period"), alone["revised_data"].xs("2006-01-01", level="period"), atol=1e-4)
+    np.testing.assert_allclose(
+        together["revised_data"].xs("2006-01-01", level="period"),
+        alone["revised_data"].xs("2006-01-01", level="period"),
+        atol=1e-4,
+    )
     assert list(found.revised_observations["series"]) == ["PRICES", "GDP"]
     printed = json.loads(cli("compare", found.from_run, found.to_run, "--json").out)
     assert printed["sentences"] == found.sentences
@@ -116,13 +135,18 @@ def test_the_simulation_error_is_the_spread_over_seeds(ledger):
     changes = []
     for seed in range(2, 8):
         old, new = (
-            pick(ledger.run("economy", overrides={"seed": seed, "sample.end": end}).table("decompositions"), **dict(list(cell.items())[:3]))
+            pick(
+                ledger.run("economy", overrides={"seed": seed, "sample.end": end}).table("decompositions"),
+                **dict(list(cell.items())[:3]),
+            )
             for end in ("2006Q4", "2007Q2")
         )
         changes.append(new["estimate"].to_numpy()[: len(old)] - old["estimate"].to_numpy())
     ratio = np.median(np.std(changes, axis=0, ddof=1) / pick(found.revisions, **cell)["mc_error"])
     assert 0.4 < ratio < 1.5
-    assert found.causes["is_noise"].equals((found.causes["value"].abs() <= 2 * found.causes["mc_error"]) & (found.causes["value"] != 0))
+    assert found.causes["is_noise"].equals(
+        (found.causes["value"].abs() <= 2 * found.causes["mc_error"]) & (found.causes["value"] != 0)
+    )
 
 
 def test_runs_with_different_settings_are_compared_in_total(ledger):
@@ -144,7 +168,10 @@ def releases():
     return {"2020-01-15": LEVELS.iloc[:14], **later}
 
 
-ADJUSTED = GROWTH.replace('"PRICES"', '"adjusted"') + '[derived.adjusted]\nkind = "seasonal"\nseries = "PRICES"\nmethod = "stl"\n'
+ADJUSTED = (
+    GROWTH.replace('"PRICES"', '"adjusted"')
+    + '[derived.adjusted]\nkind = "seasonal"\nseries = "PRICES"\nmethod = "stl"\n'
+)
 
 
 def test_a_backfilled_run_equals_the_run_that_knew_only_its_own_vintages(ledger, tmp_path):
@@ -159,7 +186,9 @@ def test_a_backfilled_run_equals_the_run_that_knew_only_its_own_vintages(ledger,
     assert steps["run_id"][1:].nunique() == 3
     honest = then.run("economy")
     assert honest.run_id == steps["run_id"][2]
-    pd.testing.assert_frame_equal(honest.table("decompositions"), ledger.result(honest.run_id).table("decompositions"), check_exact=True)
+    pd.testing.assert_frame_equal(
+        honest.table("decompositions"), ledger.result(honest.run_id).table("decompositions"), check_exact=True
+    )
 
 
 def test_a_backfill_resumes_lists_what_cannot_run_and_fills_the_real_time_view(ledger, cli):

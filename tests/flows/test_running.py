@@ -32,7 +32,9 @@ def test_a_run_is_pinned_stored_and_returned_again(ready):
     assert again.draws()["impact"].shape == (500, 2, 2)
     pins = ready.sql("SELECT series, vintage_date::VARCHAR AS day FROM run_inputs")
     assert pins.to_numpy().tolist() == [["GDP", "2020-01-31"], ["PRICES", "2020-01-31"]]
-    gaps = ready.sql("SELECT abs(sum(estimate) - any_value(observed)) AS gap FROM decompositions GROUP BY variable, measure, period")
+    gaps = ready.sql(
+        "SELECT abs(sum(estimate) - any_value(observed)) AS gap FROM decompositions GROUP BY variable, measure, period"
+    )
     assert gaps["gap"].max() < 1e-9
 
 
@@ -60,7 +62,12 @@ def test_the_latest_run_has_no_overrides_and_the_newest_data(ready):
 
 
 def test_the_stored_command_makes_the_same_run(ready, cli):
-    overrides = {"decomposition.windows": [["2001", "2002"]], "title": "2 words", "prior": {"kind": "niw"}, "headline": None}
+    overrides = {
+        "decomposition.windows": [["2001", "2002"]],
+        "title": "2 words",
+        "prior": {"kind": "niw"},
+        "headline": None,
+    }
     made = ready.run("economy", "2020-02-01", overrides, use={"gdp": "RATE"})
     command = ready.sql("SELECT command FROM runs")["command"].item()
     assert f"Run {made.run_id} (already stored" in cli(*shlex.split(command)[1:]).out
@@ -82,10 +89,18 @@ def test_a_latest_variable_is_exempt_from_the_as_of_date_and_the_run_says_so(rea
         ({"overrides": {"sample.end": "1991Q4"}}, DataError, "Too few rows"),
         ({"overrides": {"model.drawz": 5}}, StudyError, "unknown key 'drawz'. Did you mean 'draws'"),
         ({"overrides": {"seed.x": 5, "name.x": 1}}, StudyError, "'name' is a value"),
-        ({"use": {"GDP": "PRICE"}}, MissingSeriesError, "needs PRICE, which the warehouse does not hold. Did you mean 'PRICES'"),
+        (
+            {"use": {"GDP": "PRICE"}},
+            MissingSeriesError,
+            "needs PRICE, which the warehouse does not hold. Did you mean 'PRICES'",
+        ),
         ({"use": {"GPD": "RATE"}}, StudyError, "names no series GPD"),
         ({"as_of": "2019"}, MissingSeriesError, "no vintage dated 2019-12-31 or earlier; its first is 2020-01-31"),
-        ({"overrides": {"identification.shocks.supply": ["output > 0", "output < 0"]}}, EstimationError, "No rotation met"),
+        (
+            {"overrides": {"identification.shocks.supply": ["output > 0", "output < 0"]}},
+            EstimationError,
+            "No rotation met",
+        ),
     ],
 )
 def test_a_run_that_cannot_be_made_says_why_and_stores_nothing(options, error, message, ready):

@@ -3,9 +3,9 @@ import json
 import pandas as pd
 import pytest
 
+from domain.home import Home
 from flows import running
 from flows.context import Context
-from domain.home import Home
 from reports import run_report, vega
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy
@@ -30,7 +30,11 @@ def document_of(ledger, run):
     [
         (DEMAND_SUPPLY, "1990Q1", EVERYTHING),
         (DEMAND_SUPPLY, "2000M01", {"prior.kind": "ols", "identification": {"scheme": "cholesky"}, "headline": None}),
-        (THREE_VARIABLES, "1920", {"identification.shocks": {"only": ["rate > 0"]}, "headline": "rate", "dummies.war": {"start": 1940}}),
+        (
+            THREE_VARIABLES,
+            "1920",
+            {"identification.shocks": {"only": ["rate > 0"]}, "headline": "rate", "dummies.war": {"start": 1940}},
+        ),
         (DEMAND_SUPPLY, "1990Q1", {"variables.output": None, "identification": {"scheme": "long-run"}}),
     ],
     ids=["everything", "monthly least squares", "annual, partly identified", "one variable"],
@@ -74,7 +78,8 @@ def test_the_page_draws_offline_wide_and_narrow_with_periods_in_their_place(ledg
             peak = page.evaluate(
                 """() => {
                     const marks = item => (item.items ?? []).flatMap(i => i.mark?.marktype === "rect" ? [i] : marks(i));
-                    const bars = marks(document.querySelector("figure").drawn.view.scenegraph().root).map(bar => bar.datum);
+                    const view = document.querySelector("figure").drawn.view;
+                    const bars = marks(view.scenegraph().root).map(bar => bar.datum);
                     const day = new Date(bars.reduce((a, b) => a.top > b.top ? a : b).from);
                     return [day.getFullYear(), day.getMonth() + 1];
                 }"""

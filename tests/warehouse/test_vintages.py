@@ -52,7 +52,9 @@ def test_every_as_of_read_equals_a_plain_dictionary(seed, store):
     with store.read() as session:
         for day in (day + dt.timedelta(offset) for day in days for offset in (-1, 0)):
             rows = session.rows("SELECT upper(series), period, value FROM as_of($day)", day=day)
-            wanted = [(name, *pair) for name in "AB" if serving(name, day) for pair in serving(name, day)["content"].items()]
+            wanted = [
+                (name, *pair) for name in "AB" if serving(name, day) for pair in serving(name, day)["content"].items()
+            ]
             assert sorted(rows) == wanted
             for name in (name for name in "AB" if serving(name, day)):
                 (read,) = vintages.read(session, [vintages.serving_one(session, name, day)]).values()
