@@ -1,5 +1,6 @@
 """Turning ``[basket] file`` into categories: a built-in basket, or the user's CSV."""
 
+import codecs
 import csv
 import io
 import re
@@ -10,7 +11,6 @@ from typing import Any
 from domain.errors import StudyError, did_you_mean, listing
 from domain.releases import series_key
 from domain.settings import read_toml
-from ingest.files.text import decode
 
 Category = dict[str, Any]
 
@@ -22,6 +22,7 @@ _WORDS: dict[str, dict[str, int | bool]] = {
 }
 _ADVICE = {"sign": "Write 1, or -1 for a line that is subtracted.", "core": "Write 1 or 0."}
 _CONTROL = re.compile(r"[\x00-\x1f]")
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|[\ufffd¹³]")
 """What other code pages, or damaged UTF-8, look like when read as Windows' Western one."""
 
@@ -135,8 +136,12 @@ def _text(path: Path) -> str:
         raise StudyError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     if body.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise StudyError(f"{path} is a workbook. Save the basket as CSV.")
-    text, assumed = decode(body, str(path))
-    if assumed and (foreign := _NOT_WESTERN.search(text)):
-        line = text[: foreign.start()].count("\n") + 1
-        raise StudyError(f"{path}, line {line}: this is not UTF-8 text. Save the basket as CSV in UTF-8.")
-    return text
+    marked = next((encoding for mark, encoding in _MARKS.items() if body.startswith(mark)), "utf-8-sig")
+    try:
+        return body.decode(marked)
+    except UnicodeDecodeError as error:
+        text = body.decode("cp1252", "replace")
+        if marked == "utf-8-sig" and not _NOT_WESTERN.search(text):
+            return text
+        line = body[: error.start].count(b"\n") + 1
+        raise StudyError(f"{path}, line {line}: this is not UTF-8 text. Save the basket as CSV in UTF-8.") from None

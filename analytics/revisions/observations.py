@@ -41,7 +41,7 @@ def _revisions(old: pd.Series, revised: pd.Series, in_growth: bool) -> pd.Series
 
 
 def ranked(study: Study, aligned: Aligned, last: pd.Timestamp) -> pd.DataFrame:
-    """Revised observations within the sample, those first that are large for their series and near the period ``last``."""
+    """Revisions within the sample, led by those that are large for their series and near the period ``last``."""
     logged, importance, parts = study.logged(), study.importance(aligned.old), []
     for key, source in aligned.old.items():
         old = in_sample(study, source.values, source.frequency)
