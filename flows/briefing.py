@@ -4,11 +4,12 @@ import datetime as dt
 import os
 from pathlib import Path
 
-from domain.errors import StudyError
+from domain.errors import StudyError, listing
 from domain.results import Run
 from domain.work import Workers
 from flows import comparing, reporting
 from flows.context import Context
+from flows.status import status
 from reports import briefing, page, vega
 from warehouse import real_time, runs
 
@@ -19,7 +20,6 @@ def write(context: Context, workers: Workers, out: Path | None = None, formats: 
     with context.store.read() as session:
         current = real_time.current_runs(session)
         latest = [runs.load(session, run_id) for run_id, _ in current]
-        failures = real_time.unmended_failures(session)
     if not latest:
         raise StudyError(
             "The briefing shows each study's latest run without overrides, and there is none. "
@@ -33,13 +33,11 @@ def write(context: Context, workers: Workers, out: Path | None = None, formats: 
     unwritten = [run.info.run_id for run in placed if not reports[run.info.run_id].exists()]
     reporting.report(context, unwritten, None, formats)
 
-    problems = [f"{study} could not be run on the data of {as_of}. {message}" for study, as_of, message in failures]
-    problems += [
+    problems = _stale_or_failing(context, placed) + [
         f"{run.info.study} rests on a vintage that has been retracted. Run it again."
         for run, (_, retracted) in zip(latest, current, strict=True)
         if retracted
     ]
-    problems += _input_problems(context, placed)
     links = {
         run_id: Path(os.path.relpath(report, path.absolute().parent)).as_posix() for run_id, report in reports.items()
     }
@@ -58,5 +56,12 @@ def _entry(context: Context, run: Run, workers: Workers) -> briefing.Entry:
     return briefing.Entry(run, comparing.history(context, run), comparison)
 
 
-def _input_problems(context: Context, placed: list[Run]) -> list[str]:
-    return []
+def _stale_or_failing(context: Context, placed: list[Run]) -> list[str]:
+    """Whatever fails or is missing, and those stale series that the briefing rests on."""
+    used = {pin.series for run in placed for pin in run.info.pins}
+    rows = status(context)
+    rows = rows[rows["state"].isin(["failing", "missing"]) | ((rows["state"] == "stale") & rows["series"].isin(used))]
+    return [
+        f"{state.capitalize()}: {listing(alike['series'], 5)}. {detail}"
+        for (state, detail), alike in rows.fillna({"detail": ""}).groupby(["state", "detail"], sort=False)
+    ]

@@ -1,7 +1,5 @@
 """Comparisons between runs, and a study's runs over its vintages."""
 
-import datetime as dt
-
 import pandas as pd
 
 from domain.results import RunInfo
@@ -59,15 +57,4 @@ def current_runs(session: Session) -> list[tuple[str, bool]]:
            QUALIFY row_number() OVER (
                PARTITION BY study ORDER BY has_retracted_inputs, as_of DESC NULLS LAST, created_at DESC) = 1
            ORDER BY study"""
-    )
-
-
-def unmended_failures(session: Session) -> list[tuple[str, dt.date, str]]:
-    """``(study, as_of, message)`` of each study's newest failure that no run on data as new has followed."""
-    return session.rows(
-        """SELECT study, as_of, message FROM run_failures f
-           WHERE NOT EXISTS (
-               SELECT 1 FROM runs r WHERE r.study = f.study
-                 AND (r.as_of > f.as_of OR (r.as_of = f.as_of AND r.created_at > f.failed_at)))
-           QUALIFY row_number() OVER (PARTITION BY study ORDER BY as_of DESC, failed_at DESC) = 1 ORDER BY study"""
     )
