@@ -4,12 +4,10 @@ import pandas as pd
 
 from domain.errors import listing
 from domain.results import Run
-from reports import charts, palette, wording
+from reports import charts, wording
 from reports.charts import Chart
 from reports.document import Block, Figure, Section, Story, Table, Text
 from reports.methods import filters
-
-_MODELS = {"M0": palette.BLUE, "M1": palette.GREEN, "M2": palette.VERMILION, "M3": palette.ORANGE}
 
 
 def _sizes(run: Run) -> str:
@@ -66,7 +64,9 @@ def _detection(run: Run, prefix: str) -> list[Block]:
     rows = run.rows("curves", name="preferred")
     rows = rows.assign(estimate=100 * rows["estimate"])
     panels = [
-        charts.lines(one, "x", "Percent of samples", "variable", _MODELS, x_title="Period", title=pair, zero=True)
+        charts.lines(
+            one, "x", "Percent of samples", "variable", filters.MODELS, x_title="Period", title=pair, zero=True
+        )
         for pair, one in rows.groupby("label", sort=False)
     ]
     caption = (

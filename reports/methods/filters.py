@@ -20,7 +20,7 @@ TITLES = {
     "gap_volatility": "Size of gap shocks",
     "theta": "Persistence of the gap, θ",
     "lambda": "Stickiness, λ",
-    "gain": "Share of a surprise put down to the trend",
+    "gain": "Response of the trend",
     "q1": "Steps in trend volatility, q1",
     "q2": "Steps in gap volatility, q2",
     "q_theta": "Steps in persistence, qθ",
@@ -35,6 +35,7 @@ TITLES = {
     **{f"r_{h}": f"Noise in survey {h}, r{h}" for h in range(1, 6)},
 }
 
+MODELS = {"M0": palette.BLUE, "M1": palette.GREEN, "M2": palette.VERMILION, "M3": palette.ORANGE}
 BANDS = ["p05", "p16", "p84", "p95"]
 TREND = palette.colours(["trend"])["trend"]
 
@@ -79,14 +80,14 @@ def named_lines(
     return charts.lines(full, x, axis(rows), "line", colours, title=title)
 
 
-def trend_chart(run: Run, survey: bool = False, title: str | None = None) -> alt.LayerChart:
+def trend_chart(run: Run, survey: bool = False, title: str | None = None, line: str = "mean") -> alt.LayerChart:
     """Inflation as it enters, with the filtered trend in its bands, and perhaps the furthest survey forecast."""
     lines = {"inflation": path(run, "data", "inflation")}
     colours = {"trend": TREND, "inflation": "#aab1bb"}
     if survey and len(furthest := path(run, "data", "survey_5")):
         lines["survey, five periods ahead"], colours["survey, five periods ahead"] = furthest, palette.ORANGE
-    trend = banded(path(run, "filtered", "trend"), None, "trend", colours)
-    unit = path(run, "filtered", "trend")["unit"].iloc[0]
+    filtered = path(run, "filtered", "trend")
+    trend, unit = banded(filtered.assign(estimate=filtered[line]), None, "trend", colours), filtered["unit"].iloc[0]
     lines = {name: rows.assign(unit=unit) for name, rows in lines.items()}
     return charts.layers(named_lines(lines, colours), trend, title=title)
 
@@ -155,11 +156,11 @@ def parameter_table(run: Run) -> Table:
     main = rows[rows["estimator"] == "main"].set_index("name")
     table = main[["median", "p05", "p95"]].set_axis(["Median", "5%", "95%"], axis=1)
     caption = "At the last period, over all repetitions."
-    for estimator, heading in (("first_repetition", "One run"), ("across_repetitions", "Runs' medians")):
+    for estimator, heading in (("first_repetition", "One run"), ("across_repetitions", "Medians")):
         if len(other := rows[rows["estimator"] == estimator].set_index("name")):
-            table[[f"{heading}, 5%", f"{heading}, 95%"]] = other[["p05", "p95"]]
+            table[[f"{heading} 5%", f"{heading} 95%"]] = other[["p05", "p95"]]
     if len(table.columns) > 3:
-        caption += " Where the runs' medians spread wider than one run's band, that band understates the uncertainty."
+        caption += " Then the band of one run alone, and the spread of the runs' medians, which that band leaves out."
     table.insert(0, "Parameter", table.index.map(TITLES))
     return Table("parameters", "Parameters", table.reset_index(drop=True), caption, digits=3)
 

@@ -14,7 +14,7 @@ def story(run: Run) -> Story:
     shocks = Figure(
         "volatility",
         "How large the shocks are, and how fast the trend follows inflation",
-        charts.grid(filters.state_panels(run, ["trend_volatility", "gap_volatility", "gain"])),
+        charts.grid(filters.state_panels(run, ["trend_volatility", "gap_volatility", "gain"]), 3),
         "Standard deviations, and the Kalman gain: medians with 68% and 90% bands. When trend shocks are large beside "
         "gap shocks, most of a surprise in inflation is expected to last.",
     )

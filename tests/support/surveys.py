@@ -58,3 +58,9 @@ def statistic(results, name, column="estimate", estimator="main"):
     rows = results.table("statistics")
     (value,) = rows.loc[(rows["name"] == name) & (rows["estimator"] == estimator), column]
     return value
+
+
+def assert_near_figure(numbers, name, ours):
+    """Within twice the largest distance that the independent implementation had from a published line."""
+    gaps = (ours[:199] - np.array(numbers["published_figures"]["series"][name]))[8:]
+    assert np.sqrt(np.mean(gaps**2)) < 2 * numbers["our_distance_to_figures"]["distance"][name][1], name

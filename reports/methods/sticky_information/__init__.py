@@ -56,7 +56,7 @@ def _drivers(run: Run) -> list[Block]:
             Text(
                 f"Since {wording.period(first['period'], first['frequency'])}, stickiness has changed by "
                 f"{wording.number(last['estimate'], 2, sign=True)}, with a 90% interval of "
-                f"{wording.interval(last['p05'], last['p95'], 2)}{'' if sure else ', which includes no change'}."
+                f"{wording.interval(last['p05'], last['p95'], 2)}{'' if sure else ', which includes zero'}."
             ),
             Figure(
                 "stickiness-change",

@@ -74,7 +74,7 @@ def error_stack(run: Run, constant: float | None = None, title: str | None = Non
 def noise_shares(run: Run, title: str | None = None) -> Chart:
     """The share of the forecast-error variance that is noise, by horizon, with the smoothed mean of stickiness."""
     shares, stickiness = path(run, "forecast_error", "noise_share"), path(run, "smoothed", "lambda")
-    lines = {f"h = {horizon}": rows for horizon, rows in shares[shares["horizon"] <= 5].groupby("horizon")}
+    lines = {f"{horizon} ahead": rows for horizon, rows in shares[shares["horizon"] <= 5].groupby("horizon")}
     colours = dict(zip(lines, _HORIZON_COLOURS, strict=False)) | {"stickiness": palette.ORANGE}
     return filters.named_lines(lines | {"stickiness": stickiness.assign(estimate=stickiness["mean"])}, colours, title)
 
@@ -112,6 +112,6 @@ def blocks(run: Run) -> list[Block]:
         caption = "Expected squared error one period ahead: what nobody could foresee, and the cost of not updating."
         found.append(Figure("errors", "Why forecasters err", error_stack(run), caption))
     if model["smoother_paths"] and model["noise"]:
-        caption = "Smoothed means, at each horizon h. When inflation is mostly noise, updating gains little."
+        caption = "Smoothed means, by periods ahead. When inflation is mostly noise, updating gains little."
         found.append(Figure("noise-share", "The share of forecast errors that is noise", noise_shares(run), caption))
     return found

@@ -41,5 +41,5 @@ def uncertainty_panels(run: Run) -> list[Chart]:
     for state in ("trend", "sticky_trend"):
         lines = {label: path(run, f"{state}_uncertainty", source) for source, label in _SOURCES.items()}
         if all(map(len, lines.values())):
-            panels.append(filters.named_lines(lines, palette.colours(lines), filters.TITLES[state]))
+            panels.append(filters.named_lines(lines, palette.colours(lines), f"{filters.TITLES[state]}: uncertainty"))
     return panels
