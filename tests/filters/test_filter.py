@@ -18,6 +18,7 @@ MODELS = [
     *(Specification(variant, noise) for variant in ("M0", "M1", "M2", "M3") for noise in (True, False)),
     Specification("M2", normal_cdf=True),
     Specification("M0", False, normal_cdf=True),
+    Specification("M3", noise_prior_mean=0.5, lambda_weight=3),
 ]
 ONLY = Turn(1, 0, 1)
 
@@ -29,16 +30,19 @@ def with_holes(rows):
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: f"{model.name} noise={model.noise}")
-def test_the_tuned_filter_equals_the_dense_one_particle_for_particle(model):
+def test_the_tuned_filter_equals_the_dense_one_particle_for_particle(model, monkeypatch):
+    # The vague prior leaves rounding of 1e-12 in covariances, so 1e-6 in draws, which resampling then amplifies.
+    for module in (priors, oracle):
+        monkeypatch.setattr(module, "TREND_VARIANCE", 1.0)
     rows = with_holes(surveys.simulated(14))
     ours = learn(model, rows, 250, ONLY)
     variates = Variates(ONLY.generator(FILTERING))
-    expected = oracle.particle_learning(rows, 250, variates, model.variant, model.noise, model.normal_cdf)
+    expected = oracle.particle_learning(rows, 250, variates, **vars(model))
 
-    assert_allclose(ours.record.increments, expected.pop("increment"), atol=1e-5)
-    assert_allclose(ours.gains, expected.pop("gains"), atol=1e-5)
+    assert_allclose(ours.record.increments, expected.pop("increment"), atol=1e-6)
+    assert_allclose(ours.gains, expected.pop("gains"), atol=1e-6)
     for name, means in expected.items():
-        assert_allclose(Pool([ours.record]).each(name, "mean")[0], means, atol=1e-5, err_msg=name)
+        assert_allclose(Pool([ours.record]).each(name, "mean")[0], means, atol=1e-6, err_msg=name)
     assert_array_equal(increments(model, rows, 250, ONLY), ours.record.increments)
 
 

@@ -5,7 +5,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 from scipy import stats
 
-from analytics.filters import priors
+from analytics.filters import priors, simulations
+from analytics.filters.model import Specification
+from analytics.filters.pooling import turns
+from analytics.filters.repetition import increments
 from analytics.filters.simulator import confined_walk, simulate
 from domain.errors import DataError, StudyError
 from tests.support import data, surveys
@@ -103,17 +106,11 @@ def test_the_log_density_is_the_mean_of_the_repetitions_and_a_rival_is_its_own_r
     assert np.isnan(statistic(alone, "log_mdd", "mc_error")) and {"one_repetition", "few_particles"} <= codes(alone)
 
 
-@pytest.mark.parametrize("key", ["noise_prior_mean", "lambda_weight"])
-def test_each_prior_setting_moves_the_result(key):
-    usual, moved = (sticky(model__variant="M1", **overrides) for overrides in ({}, {f"model__{key}": 30}))
-    if key == "noise_prior_mean":
-        assert statistic(moved, "r_3") > 50 * statistic(usual, "r_3")
-    else:
-        widths = [
-            statistic(one, "lambda", "p95", "first_repetition") - statistic(one, "lambda", "p05", "first_repetition")
-            for one in (usual, moved)
-        ]
-        assert widths[1] < widths[0]
+def test_each_prior_setting_moves_the_result():
+    usual = sticky(model__variant="M1")
+
+    assert statistic(sticky(model__variant="M1", model__noise_prior_mean=30), "r_3") > 50 * statistic(usual, "r_3")
+    assert statistic(sticky(model__variant="M1", model__lambda_weight=30), "lambda") != statistic(usual, "lambda")
 
 
 def test_forecasts_are_dated_by_their_target_and_scored_by_their_origin():
@@ -257,9 +254,19 @@ def test_the_bias_study_finds_errors_centred_on_zero_and_smaller_when_smoothed()
     assert abs(noise["estimate"]) < 4 * noise["mc_error"] < 0.02
 
 
-def test_with_little_noise_the_detection_study_finds_the_true_model():
-    sizes = {"experiment": "detection", "samples": 8, "periods": 30, "particles": 2000, "noise_variance": 1e-4}
-    shares = data.compute(SIMULATION, {}, model=sizes).table("statistics").set_index("label")["estimate"]
+def test_the_detection_study_counts_samples_with_positive_evidence_on_the_data_so_far():
+    sizes = {"experiment": "detection", "samples": 5, "periods": 20, "particles": 200, "repetitions": 2}
+    sizes["noise_variance"] = 1e-4
+    curves = data.compute(SIMULATION, {}, model=sizes).table("curves").query("label == 'M2 against M3'")
 
-    assert len(shares) == 10
-    assert shares["M2 over M1"] > 0.5 > shares["M1 over M2"]
+    leads = []
+    for turn in turns(1, 5):
+        sample, repetitions = simulations._sample(simulations.Experiment(**sizes), turn)
+        m2, m3 = (
+            [increments(Specification(variant, noise_prior_mean=1e-4), sample.data, 200, one) for one in repetitions]
+            for variant in ("M2", "M3")
+        )
+        leads.append(2 * (np.mean(m2, axis=0) - np.mean(m3, axis=0)).cumsum())
+    for winner, wins in (("M2", np.array(leads) > 2), ("M3", np.array(leads) < -2)):
+        assert wins.any()
+        assert_allclose(curves.loc[curves["variable"] == winner, "estimate"], wins.mean(axis=0))

@@ -9,7 +9,7 @@ import pytest
 from analytics.filters import method
 from domain.results import Run
 from flows import pinning, studies
-from reports import vega
+from reports import charts, vega
 from reports.document import Figure
 from reports.methods import narrator
 from reports.methods.sticky_information import comparison
@@ -58,6 +58,12 @@ def in_memory(text, columns, **overrides):
 
     info = pinning.identify(studies.Resolved(data.study(text, **overrides), False, ""), ())
     return Run(info, data.compute(text, columns, **overrides).tables())
+
+
+@pytest.fixture(autouse=True)
+def _as_the_product_builds_charts():
+    with charts.unchecked():
+        yield
 
 
 def without(rows, where):

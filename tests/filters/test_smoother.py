@@ -81,7 +81,8 @@ def test_step_densities_are_those_of_the_laws_of_motion(model):
 
 
 def test_smoothed_drivers_agree_with_importance_sampling_of_whole_paths():
-    rows, rng, size = surveys.simulated(5), np.random.default_rng(1), 100_000
+    rows = 2 + 2 * 0.7 ** np.add.outer(np.arange(5), np.arange(6))  # A gap that fades.
+    rng, size = np.random.default_rng(1), 200_000
     swarm, log_weights, paths = FixedSwarm(Specification(), size, rng, PARAMETERS), np.zeros(size), []
     for row in rows:
         log_weights += swarm.advance(np.arange(size), row)

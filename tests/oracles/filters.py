@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import logsumexp, ndtr, ndtri
 
-RHO = 0.99
+RHO, TREND_VARIANCE = 0.99, 1e4
 
 
 def system(v1, v2, theta, lam):
@@ -27,8 +27,10 @@ def kalman(mean, variance, drivers, noise, row):
     error, precision = row[seen] - np.matvec(c, mean), np.linalg.inv(f)
     gain = variance @ c.mT @ precision
     fit = seen.sum() * np.log(2 * np.pi) + np.linalg.slogdet(f)[1] + np.vecdot(error, np.matvec(precision, error))
-    variance = variance - gain @ c @ variance
-    return mean + np.matvec(gain, error), (variance + variance.mT) / 2, -0.5 * fit, gain
+    # Joseph's form: with the vague prior and no noise, P - K C P loses half its digits.
+    rest = np.eye(5) - gain @ c
+    variance = rest @ variance @ rest.mT + (gain * noise.T[:, None, seen]) @ gain.mT
+    return mean + np.matvec(gain, error), variance, -0.5 * fit, gain
 
 
 def start(drivers):
@@ -36,7 +38,7 @@ def start(drivers):
     a, q, _ = system(*drivers)
     size, gaps = len(a), np.ix_(range(len(a)), [1, 3], [1, 3])
     kronecker = np.einsum("nij,nkl->nikjl", a[gaps], a[gaps]).reshape(size, 4, 4)
-    variance = np.tile(np.diag([1e4, 0, 1e4, 0, 0]), (size, 1, 1))
+    variance = np.tile(np.diag([TREND_VARIANCE, 0, TREND_VARIANCE, 0, 0]), (size, 1, 1))
     stationary = np.linalg.solve(np.eye(4) - kronecker, q[gaps].reshape(size, 4, 1)).reshape(size, 2, 2)
     flat = (np.abs(drivers[2]) <= 1e-4) | (drivers[3] <= 1e-4)
     variance[gaps] = np.where(flat[:, None, None], 100 * np.eye(2), stationary)
@@ -92,7 +94,9 @@ class PlainVariates:
         return out
 
 
-def particle_learning(rows, size, variates, variant="M2", noise=True, normal_cdf=False):
+def particle_learning(
+    rows, size, variates, variant="M2", noise=True, normal_cdf=False, noise_prior_mean=0.1, lambda_weight=1
+):
     """For each date, the log predictive density, the weighted means of states and drivers, and the mean gain.
 
     Random numbers are asked for in the order of the tuned filter, so the same ``variates`` give the same particles.
@@ -121,7 +125,7 @@ def particle_learning(rows, size, variates, variant="M2", noise=True, normal_cdf
 
     p["m"], p["P"] = start(drivers())
     priors = {"s_h1": 0.04, "s_h2": 0.04, "s_theta": 0.01, "s_lam": 1.0 if normal_cdf else 0.01}
-    priors |= {"a": 0, "b": 1, "alpha": 1, "beta": 1, "mu": 0, **{f"s_{j}": 1.8 for j in range(6)}}
+    priors |= {"a": 0, "b": 1, "alpha": 1, "beta": 1, "mu": 0, **{f"s_{j}": 18 * noise_prior_mean for j in range(6)}}
     p |= {name: value * ones for name, value in priors.items()}
     walking = ["h1", "h2", *["theta"] * theta_moves, *["lam"] * (lambda_moves and not normal_cdf)]
     weights, noise_degrees, kappa, found = ones / size, np.full(6, 20), 1.0, []
@@ -169,7 +173,7 @@ def particle_learning(rows, size, variates, variant="M2", noise=True, normal_cdf
         if not theta_moves:
             x, z = np.array([lag, gap]) / np.exp(p["h2"] / 2)
             p["a"], p["b"] = np.array([p["a"] + p["b"] * x * z, p["b"]]) / (1 + p["b"] * x**2)
-        p["alpha"], p["beta"] = p["alpha"] + p["lam"], p["beta"] + 1 - p["lam"]
+        p["alpha"], p["beta"] = p["alpha"] + lambda_weight * p["lam"], p["beta"] + lambda_weight * (1 - p["lam"])
         if normal_cdf:
             c = (1 - RHO) / np.sqrt(1 - RHO**2)
             e = (ndtri(p["lam"]) - RHO * ndtri(old["lam"])) / np.sqrt(1 - RHO**2) - c * p["mu"]
