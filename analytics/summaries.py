@@ -1,13 +1,14 @@
 """From draws to the summary columns of the result tables, and from arrays to labelled rows."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from analytics.arrays import Array
+from analytics.arrays import Array, Indices
 from analytics.selection import order_statistics
 
 QUANTILES = {"p05": 0.05, "p16": 0.16, "median": 0.5, "p84": 0.84, "p95": 0.95}
@@ -15,16 +16,30 @@ QUANTILES = {"p05": 0.05, "p16": 0.16, "median": 0.5, "p84": 0.84, "p95": 0.95}
 Summary = dict[str, Array]
 
 
-def summarise(draws: Array) -> Summary:
-    """Mean and quantiles over the last axis, interpolated as numpy's are; ``estimate`` is the median."""
-    last = draws.shape[-1] - 1
-    places = np.array(list(QUANTILES.values())) * last
-    below = places.astype(np.int64)
-    ranks, where = np.unique(np.r_[below, np.minimum(below + 1, last)], return_inverse=True)
-    low, high = np.split(order_statistics(draws, ranks)[..., where], 2, axis=-1)
-    quantiles = low + (places - below) * (high - low)
+def summarise(draws: Array, effective_size: float | None = None) -> Summary:
+    """Mean and quantiles over the last axis, interpolated as numpy's are; ``estimate`` is the median.
+
+    Given how many independent draws these are worth, ``mc_error`` is the median's simulation standard error: its
+    rank is binomial, so the quantiles two standard errors either side give its scale.
+    """
+    reach = min(effective_size**-0.5, 0.5) if effective_size else 0.0
+    ranks, where, fractions = _ranks((*QUANTILES.values(), 0.5 - reach, 0.5 + reach), draws.shape[-1])
+    found = order_statistics(draws, ranks)
+    low, high = found[..., where[0]], found[..., where[1]]
+    quantiles = low + fractions * (high - low)
     summary = {name: quantiles[..., at] for at, name in enumerate(QUANTILES)}
+    if effective_size:
+        summary["mc_error"] = (quantiles[..., -1] - quantiles[..., -2]) / 4
     return {"estimate": summary["median"], "mean": draws.mean(axis=-1), **summary}
+
+
+@lru_cache(maxsize=64)
+def _ranks(levels: tuple[float, ...], count: int) -> tuple[Indices, Indices, Array]:
+    """The ranks needed; the two among them that lie around each level; and how far between them it lies."""
+    places = np.array(levels) * (count - 1)
+    below = places.astype(np.int64)
+    ranks, where = np.unique(np.r_[below, np.minimum(below + 1, count - 1)], return_inverse=True)
+    return ranks, where.reshape(2, -1), places - below
 
 
 def labelled(
@@ -49,13 +64,3 @@ def labelled(
 def summarise_or_point(draws: Array) -> Summary:
     """Like ``summarise``, but a single draw is a point estimate, with no bands."""
     return {"estimate": draws[..., 0].copy()} if draws.shape[-1] == 1 else summarise(draws)
-
-
-def median_error(draws: Array, effective_size: float) -> Array:
-    """The simulation standard error of the median over the last axis.
-
-    The median's rank is binomial, so the order statistics two standard errors either side give its scale.
-    """
-    reach = min(1 / np.sqrt(effective_size), 0.5)
-    ends = order_statistics(draws, np.rint((0.5 + np.array([-reach, reach])) * (draws.shape[-1] - 1)).astype(np.int64))
-    return np.asarray((ends[..., 1] - ends[..., 0]) / 4)

@@ -1,6 +1,7 @@
 """The regression behind a study: its rows, its deterministic terms and its pandemic scaling."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ class Regression:
     pandemic_row: int | None = None
     """The row of Y at which pandemic volatility starts."""
 
-    @property
+    @cached_property
     def periods(self) -> pd.PeriodIndex:
         return self.panel.periods[self.lags :]
 
@@ -45,7 +46,7 @@ class Regression:
     def outcomes(self) -> Array:
         return self.panel.values[self.lags :]
 
-    @property
+    @cached_property
     def regressors(self) -> Array:
         return np.hstack([self.deterministic(self.periods), lagged(self.panel.values, self.lags, False)[0]])
 

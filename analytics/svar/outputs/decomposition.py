@@ -68,8 +68,7 @@ class _Split:
     def share_rows(self) -> pd.DataFrame:
         assert self.shares is not None
         history, windows = self.history, self.shares.windows
-        closed = [self.shares.closed[window] for window in windows]
-        columns = {name: np.array([one[name] for one in closed]) for name in closed[0]}
+        columns = self.shares.columns()
         medians = self.summary["estimate"][: history.deterministic]
         columns["share_of_medians"] = np.array([share_of_medians(medians, window) for window in windows])
         rows = labelled({"window": range(len(windows)), "component": history.shock_components}, columns)

@@ -12,7 +12,7 @@ from analytics.svar.identification.draws import Draws
 from analytics.svar.outputs import kernel
 from domain.work import Workers, blocks
 
-SLAB_BYTES = 40_000_000
+SLAB_BYTES = 24_000_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import numpy as np
 from analytics.arrays import Array, Indices
 from analytics.compiled import kernel
 
-LANES = 64
+LANES = 128
 """Draws that advance together. Their coefficients stay in the processor's cache."""
 
 

@@ -1,12 +1,11 @@
 """Each shock's share of a window, computed per draw."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from analytics.arrays import Array
-from analytics.summaries import QUANTILES, median_error, summarise
+from analytics.summaries import Summary, summarise
 from analytics.svar.estimation.data import Regression
 from analytics.svar.outputs.measures import Measure
 from analytics.svar.settings import SvarStudy
@@ -36,32 +35,40 @@ class Shares:
 
     windows: list[Window]
     effective_size: float
-    closed: dict[Window, dict[str, Any]] = field(default_factory=dict)
-    """Columns of ``shares``, each with a value per shock."""
+    _closed: list[Window] = field(default_factory=list)
+    _summaries: list[Summary] = field(default_factory=list)
     _open: dict[Window, Array] = field(default_factory=dict)
 
     def add(self, rows: slice, contributions: Array) -> None:
         """``contributions`` is (shock, period, draw), on these rows."""
+        closing = []
         for window in self.windows:
             first, last = max(window[0], rows.start), min(window[1], rows.stop)
-            if first >= last:
-                continue
-            total = self._open.setdefault(window, np.zeros_like(contributions[:, 0]))
             for row in range(first, last):  # One by one, so that rounding does not depend on the slabs.
-                total += contributions[:, row - rows.start]
-            if last == window[1]:
-                self.closed[window] = self._summary(self._open.pop(window))
+                if row == window[0]:
+                    self._open[window] = contributions[:, row - rows.start].copy()
+                else:
+                    self._open[window] += contributions[:, row - rows.start]
+            if first < last == window[1]:
+                closing.append(window)
+        if closing:
+            self._closed += closing
+            self._summaries.append(self._summary(np.array([self._open.pop(window) for window in closing])))
 
-    def _summary(self, totals: Array) -> dict[str, Any]:
+    def columns(self) -> Summary:
+        """Columns of ``shares``, each as (window, shock)."""
+        order = [self._closed.index(window) for window in self.windows]
+        return {name: np.concatenate([part[name] for part in self._summaries])[order] for name in self._summaries[0]}
+
+    def _summary(self, shares: Array) -> Summary:
         with np.errstate(divide="ignore", invalid="ignore"):
-            shares = totals / totals.sum(axis=0)
-            largest = (shares == shares.max(axis=0)).mean(axis=1)
-            summary = summarise(shares)
-        if totals.shape[1] == 1:
-            return {"estimate": summary["estimate"]}
-        # A ratio whose denominator can be near zero has no mean.
-        quantiles = {name: summary[name] for name in ("estimate", *QUANTILES)}
-        return quantiles | {"probability_largest": largest, "mc_error": median_error(shares, self.effective_size)}
+            shares /= shares.sum(axis=1, keepdims=True)
+            if shares.shape[-1] == 1:
+                return {"estimate": shares[..., 0]}
+            summary = summarise(shares, self.effective_size)
+        del summary["mean"]  # A ratio whose denominator can be near zero has none.
+        largest = np.count_nonzero(shares == shares.max(axis=1, keepdims=True), axis=-1)
+        return summary | {"probability_largest": largest / shares.shape[-1]}
 
 
 def share_of_medians(medians: Array, window: Window) -> Array:
