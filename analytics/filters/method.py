@@ -17,7 +17,7 @@ from analytics.filters.smoother import Smoothed, smooth_from
 from analytics.methods import Method
 from analytics.series.frequency import to_period
 from analytics.series.panel import prepare
-from analytics.summaries import Summary, labelled, summarise
+from analytics.summaries import Summary, summarise
 from domain.inputs import Inputs
 from domain.results import Results
 from domain.work import Workers, blocks
@@ -53,7 +53,7 @@ def run(study: StickyStudy, inputs: Inputs, workers: Workers) -> Results:
             f"With {settings.particles:,} particles a run of this filter can lose track of the data. "
             f"Set model.particles to {_ENOUGH_PARTICLES:,} or more for results that you will quote.",
         )
-    return results
+    return writer.finish()
 
 
 def _smoothed(study: StickyStudy, data: Array, learned: Sequence[Learned], workers: Workers) -> Smoothed:
@@ -91,17 +91,17 @@ def _write_filtered(writer: Writer, model: Specification, pool: Pool, learned: S
         if name not in DRIVERS:
             writer.states(pool, "learning", {name: "mean" if name == "mu" else "variance"})
     gains = np.mean([one.gains for one in learned], axis=0)
-    axes = {"period": writer.panel.periods, "name": [f"{state}_gain" for state in STATES], "variable": COLUMNS}
-    rows = labelled(axes, {"estimate": gains}, unit="share of a surprise", frequency=writer.panel.frequency)
-    writer.results.add("paths", rows)
+    for i, state in enumerate(STATES):
+        for j, column in enumerate(COLUMNS):
+            writer.path(f"{state}_gain", column, gains[:, i, j], "share of a surprise")
     writer.diagnostics(pool, model.name)
 
 
 def _forecast(writer: Writer, scenario: str, horizon: int, columns: Summary, estimator: str = "main") -> None:
     periods = writer.panel.periods
-    rows = labelled({"origin": periods}, columns, period=periods + horizon, horizon=horizon, scenario=scenario)
-    rows = rows.assign(variable="inflation", measure="model", unit=writer.unit, frequency=writer.panel.frequency)
-    writer.results.add("forecasts", rows.assign(estimator=estimator).dropna(subset="estimate"))
+    dates = {"origin": periods, "horizon": horizon, "period": periods + horizon}
+    labels = {"variable": "inflation", "measure": "model", "unit": writer.unit}
+    writer.rows("forecasts", columns, scenario=scenario, estimator=estimator, **dates, **labels)
 
 
 def _write_forecasts(writer: Writer, settings: StickyModel, pool: Pool) -> None:
@@ -154,9 +154,8 @@ def _write_errors(writer: Writer, settings: StickyModel, smoothed: Smoothed) -> 
         for scenario, paths in made.items():
             _forecast(writer, scenario, horizon, _about_mean(paths), "smoothed")
         for unit, parts in ((_SQUARED, levels), (_SHARE, shares)):
-            axes = {"variable": list(parts), "period": writer.panel.periods}
-            rows = labelled(axes, _about_mean(np.array(list(parts.values()))), name="forecast_error", horizon=horizon)
-            writer.results.add("paths", rows.assign(unit=unit, frequency=writer.panel.frequency))
+            for part, paths in parts.items():
+                writer.path("forecast_error", part, _about_mean(paths), unit, horizon)
 
 
 STICKY_INFORMATION = Method(StickyStudy, run, spreads=True)

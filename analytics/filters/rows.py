@@ -1,7 +1,8 @@
 """The result rows that both filters write."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from analytics.arrays import Array
 from analytics.filters.pooling import Pool
 from analytics.series.frequency import label
 from analytics.series.panel import YOY_UNIT, Panel
-from analytics.summaries import Summary, labelled, summarise
+from analytics.summaries import Summary, summarise
 from domain.errors import DataError, listing
 from domain.results import Results
 
@@ -27,6 +28,7 @@ class Writer:
 
     panel: Panel
     results: Results
+    _waiting: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
 
     @property
     def unit(self) -> str:
@@ -36,15 +38,28 @@ class Writer:
     def inflation(self) -> Array:
         return self.panel.values[:, self.panel.names.index("inflation")]
 
-    def path(
-        self, name: str, variable: str, values: Summary | Array, unit: str | None = None, **constants: object
-    ) -> None:
-        """Rows of ``paths``, leaving out periods with no estimate."""
+    def rows(self, table: str, columns: Summary, **labels: Any) -> None:
+        """A row for each period that has an estimate. ``labels`` are constants, or have a value for each period."""
+        self._waiting.setdefault(table, []).append({"period": self.panel.periods, **labels, **columns})
+
+    def path(self, name: str, variable: str, values: Summary | Array, unit: str, horizon: float = np.nan) -> None:
         columns = values if isinstance(values, dict) else {"estimate": values}
-        constants |= {"name": name, "variable": variable, "unit": unit, "frequency": self.panel.frequency}
-        self.results.add(
-            "paths", labelled({"period": self.panel.periods}, columns, **constants).dropna(subset="estimate")
-        )
+        self.rows("paths", columns, name=name, variable=variable, unit=unit, horizon=horizon)
+
+    def finish(self) -> Results:
+        """Add the rows, one frame to a table: a frame for each of hundreds of paths would take seconds."""
+        for table, parts in self._waiting.items():
+            names = dict.fromkeys(name for part in parts for name in part)
+            rows = pd.DataFrame({name: self._column([part.get(name, np.nan) for part in parts]) for name in names})
+            self.results.add(table, rows.assign(frequency=self.panel.frequency).dropna(subset="estimate"))
+        return self.results
+
+    def _column(self, pieces: list[Any]) -> Any:
+        if isinstance(pieces[0], pd.PeriodIndex):
+            return pieces[0].append(pieces[1:])
+        if isinstance(pieces[0], str):
+            return pd.Index(pieces).repeat(len(self.panel.periods))
+        return np.concatenate([np.broadcast_to(piece, len(self.panel.periods)) for piece in pieces])
 
     def data(self) -> None:
         """The model's rows as paths, with a note on what is missing. Refuses a series with nothing in the sample."""
@@ -79,9 +94,8 @@ class Writer:
                 self._component(component, "yoy", YOY_UNIT, yearly, estimator)
 
     def _component(self, component: str, measure: str, unit: str, columns: Summary, estimator: str) -> None:
-        rows = labelled({"period": self.panel.periods}, columns, variable="inflation", component=component)
-        rows = rows.assign(measure=measure, unit=unit, frequency=self.panel.frequency, estimator=estimator)
-        self.results.add("decompositions", rows.dropna(subset="estimate"))
+        labels = {"measure": measure, "unit": unit, "estimator": estimator}
+        self.rows("decompositions", columns, variable="inflation", component=component, **labels)
 
     def _yearly_weights(self) -> Array | None:
         variable = self.panel.variables["inflation"]

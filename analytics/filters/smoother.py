@@ -146,7 +146,9 @@ def smooth(
         moments, drivers, weights = history.pop()
         omega, mu = Transition.of(chosen[-1], parameters[NOISES], row).back(omega, mu)
         logs = np.log(weights) + step_density(model, parameters, drivers, chosen[-1])
-        logs += future_likelihood(moments, omega, mu)
+        with np.errstate(all="ignore"):
+            logs += future_likelihood(moments, omega, mu)
+        logs[~np.isfinite(logs)] = -np.inf  # As in the filter, a particle that has overflowed gets no weight.
         reached = np.exp(logs - logs.max(axis=1, keepdims=True)).cumsum(axis=1)
         chosen.append(drivers[:, (reached < (1 - rng.random((paths, 1))) * reached[:, -1:]).sum(axis=1)])
     path = np.stack(chosen[::-1], axis=1)

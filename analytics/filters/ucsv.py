@@ -122,7 +122,7 @@ def run(study: UcsvStudy, inputs: Inputs, workers: Workers) -> Results:
     for name in parameters:
         writer.parameter(pool, name)
     writer.diagnostics(pool, "UCSV")
-    return results
+    return writer.finish()
 
 
 UCSV = Method(UcsvStudy, run, spreads=True)
