@@ -1,7 +1,7 @@
 """Importing the files dropped into ``inbox/``. Each is then moved to ``imported/`` or ``failed/``; none is deleted."""
 
-import time
 from pathlib import Path
+from time import sleep, time
 
 from filelock import FileLock, Timeout
 
@@ -41,7 +41,7 @@ def import_inbox(context: Context) -> Refreshed:
         with FileLock(context.home.root / ".inbox.lock", timeout=600):
             states = {path: state for path in waiting(context) if (state := _state(path))}
             youngest = max((changed for changed, _ in states.values()), default=0)
-            time.sleep(min(max(youngest + QUIET_SECONDS - time.time(), 0), QUIET_SECONDS))
+            sleep(min(max(youngest + QUIET_SECONDS - time(), 0), QUIET_SECONDS))
             with context.progress("Importing the inbox", len(states)) as advance:
                 for path, state in states.items():
                     _import(context, path, state, outcome)
@@ -65,7 +65,7 @@ def _import(context: Context, path: Path, state: tuple[float, int], outcome: Ref
     try:
         body = importing.read_bytes(path)
         # An empty file has only been opened, unless it has lain so for an hour.
-        if _state(path) != state or (not body and time.time() - state[0] < 3600):
+        if _state(path) != state or (not body and time() - state[0] < 3600):
             outcome.notes.append(f"{name} is still being written, and was left for the next refresh.")
             return
         imported = importing.import_file(context, path, body=body)

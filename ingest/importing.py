@@ -1,6 +1,7 @@
 """A file as a release: its series under their stored names, each with its vintage date."""
 
 import datetime as dt
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -8,6 +9,7 @@ from dataclasses import dataclass, replace
 from domain.errors import DataError, did_you_mean, listing
 from domain.releases import Raw, Release, Vintage, series_key
 from ingest import limits, reading, secrets
+from ingest.files import headers
 from ingest.files.options import ImportOptions
 from ingest.readings import Contents, Reading
 
@@ -32,7 +34,7 @@ def prepare(
     raw = Raw(secrets.scrub_body(body), name)
     contents = reading.read(name, raw.body, options)
     readings = named(name, replace(contents, readings=list(map(recognise, contents.readings))), options)
-    notes = list(contents.notes)
+    notes = [*contents.notes, *_lookalikes(readings)]
     if vintage:
         notes += _check_given_date(name, readings, vintage)
     today = dt.date.today()
@@ -64,10 +66,20 @@ def named(where: str, contents: Contents, options: ImportOptions) -> list[Readin
         new = next(((options.prefix or "") + renames[old] for old in plain if old in renames), None)
         name = new or renames.get(prefixed) or prefix + found.name
         limits.require(len(name), limits.NAME, "characters in a series' name", where)
-        if not name.isprintable():
+        if any(unicodedata.category(letter) == "Cc" for letter in name):
             raise DataError(f"{where}: the name {name!r} holds a control character. Correct it, or use --encoding.")
         readings.append(replace(found, name=name))
     return readings
+
+
+def _lookalikes(readings: list[Reading]) -> list[str]:
+    """A stray mark in a long table's key splits a series in two."""
+    seen: dict[str, Reading] = {}
+    for found in readings:
+        first = seen.setdefault(headers.word(unicodedata.normalize("NFKC", found.name)), found)
+        if series_key(first.name) != series_key(found.name) and set(first.periods).isdisjoint(found.periods):
+            return [f"'{first.name}' and '{found.name}' were read as two series. If they are one, spell them alike."]
+    return []
 
 
 def _check_given_date(where: str, readings: list[Reading], vintage: dt.date) -> list[str]:

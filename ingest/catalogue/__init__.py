@@ -67,8 +67,6 @@ class Catalogue:
 
     def recognise(self, reading: Reading) -> Reading:
         """Give a series in a downloaded data set the name under which a refresh stores it."""
-        if reading.codes:
-            for entry in self.entries:
-                if entry.source != MANUAL and services.named(entry.source).is_entry(entry, reading):
-                    return replace(reading, name=entry.name, header=reading.name)
-        return reading
+        served = (entry for entry in self.entries if entry.source != MANUAL) if reading.codes else ()
+        names = [entry.name for entry in served if services.named(entry.source).is_entry(entry, reading)]
+        return replace(reading, name=names[0], header=reading.name) if len(names) == 1 else reading

@@ -14,10 +14,13 @@ from ingest.readings import Floats
 
 _MISSING = re.compile(
     r"[-–—−.…:?*x]*|:\s*\w{1,2}|[(\[]?#?n[./]?[adm]\.?[)\]]?|[(\[][dx][)\]]|nan|nat|null|none|missing|<na>|\\n"
-    r"|not available|#(value!|div/0!|ref!|num!|null!|name\?|nv|saknas!|i/t|n/b|n/a n/a)"
+    r"|not available|#(value!|div/0!|ref!|num!|null!|name\?|nv|saknas!|i/t|n/b)"
 )
 _FLAG = re.compile(r"(?<=[\d%])(\s*(\*+|[(\[][a-z]{1,4}[)\]]|[¹²³†])|\s+[bdepr]{1,3}|[pr])$")
-_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'", **dict.fromkeys("\xa0\u202f\u2009", " ")})
+_SIGNS: dict[int, str | int] = {} | str.maketrans(
+    {"−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'", **dict.fromkeys("\xa0\u202f\u2009", " ")}
+)
+_SIGNS |= {full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF3B)}
 _UNITS = re.compile(r"^([-+]?)[$€£¥]\s*|\s*[%$€£¥]$")
 _EXPONENT = r"(?:e[-+]?[0-9]+)?"
 
@@ -79,7 +82,10 @@ class _Column:
 
 
 def read_numbers(
-    columns: Mapping[int, tuple[Sequence[object], Locate]], options: ReadOptions, separator: str | None = None
+    columns: Mapping[int, tuple[Sequence[object], Locate]],
+    options: ReadOptions,
+    separator: str | None,
+    notes: list[str],
 ) -> dict[int, Floats]:
     """Each column's values. Its own cells settle its decimal mark; else the other columns, else the separator."""
     read = {key: _read(cells, locate, options) for key, (cells, locate) in columns.items()}
@@ -89,7 +95,10 @@ def read_numbers(
         if len(column.ways) == 1 or not len(column.open_cells()):
             values[key] = next(iter(column.ways.values()))
         else:
-            values[key] = column.ways[_settle(column, shown, separator)]
+            mark = _settle(column, shown, separator)
+            values[key] = column.ways[mark]
+            if not shown and separator != ",":
+                notes.append(f"The {mark} was taken for the decimal mark, not for thousands. --decimal changes that.")
         _check(column, values[key], options)
     return values
 
@@ -97,7 +106,7 @@ def read_numbers(
 def plain_numbers(cells: Sequence[object], where: str) -> Floats:
     """Values in a format that prescribes the decimal point."""
     column = (cells, lambda at: f"{where}, value {at + 1}")
-    return read_numbers({0: column}, _AS_WRITTEN)[0]
+    return read_numbers({0: column}, _AS_WRITTEN, None, [])[0]
 
 
 _AS_WRITTEN = ReadOptions(decimal="point", missing=("",))

@@ -120,7 +120,10 @@ def _header_above(grid: Grid, above: list[int], column: int) -> int | None:
 
 
 def _holds_values(cells: Row) -> bool:
-    return 2 * sum(is_number(cell) or is_missing(cell) for cell in cells) > len(cells)
+    """Without a number beside it, a word such as NA or x is a name, not a missing value."""
+    numbers = sum(map(is_number, cells))
+    missing = sum(is_missing(cell) and (numbers > 0 or not headers.word(cell)) for cell in cells)
+    return 2 * (numbers + missing) > len(cells)
 
 
 def _across(grid: Grid, filled: list[int]) -> Shape | None:

@@ -20,6 +20,7 @@ from ingest.files.options import ReadOptions
 from ingest.histories import OPEN, Spells
 from ingest.readings import Contents, Floats, NoDataError, Positions, Reading
 
+_FOOTNOTE = re.compile(r"[#*©]|(sources?|notes?)\b", re.IGNORECASE)
 _CODE = re.compile(r"[A-Z][A-Z0-9_]+")
 
 
@@ -51,7 +52,7 @@ class _Table:
         dates = self.dates(self.shape.time, self.options)
         value_columns, text_columns = self._classified()
         cells = {at: (self.columns[at], partial(self.locate, at)) for at in value_columns}
-        values = read_numbers(cells, self.options, self.grid.separator)
+        values = read_numbers(cells, self.options, self.grid.separator, self.notes)
         vintages = self._vintage_dates(self.column(headers.VINTAGE | headers.SPELL_START))
         keys = self._keys(text_columns, dates, vintages, values)
         if aside := [self.names[at] or self.grid.cell(self.rows[0], at) for at in text_columns if at not in keys]:
@@ -74,13 +75,13 @@ class _Table:
 
     def _data_rows(self) -> list[int]:
         """Rows with a period, and rows that have values and so should have one."""
-        time, rows, totals = self.shape.time, [], []
+        time, rows, totals, footnotes = self.shape.time, [], [], []
         repeated = [name.casefold() for name in self.names]
         for row in self.shape.body:
             cells = self.grid.rows[row]
             if label(cells[time]):
                 rows.append(row)
-            elif headers.word(cells[time]) in headers.TOTALS:
+            elif headers.word(cells[time] or next(cell for cell in cells if cell != "")) in headers.TOTALS:
                 totals.append(self.grid.cell(row, time))
             elif [headers.text(cell).casefold() for cell in cells] == repeated:
                 continue
@@ -88,6 +89,10 @@ class _Table:
                 raise DataError(f"{self.grid.where(row, time)}: a second table starts here. Give it a file of its own.")
             elif self._has_values(cells):
                 rows.append(row)
+            elif any(map(is_number, cells)):
+                footnotes.append(self.grid.cell(row, time))
+        if footnotes:
+            self.notes.append(f"Rows with numbers but no period were taken for footnotes: {listing(footnotes, 3)}.")
         if totals:
             self.notes.append(f"Totals were left out: {listing(totals, 3)}.")
         if not rows:
@@ -96,14 +101,12 @@ class _Table:
 
     def _has_values(self, cells: Sequence[object]) -> bool:
         """Tells a row with a mistyped period from a footnote that its own commas have split."""
-        time, first = self.shape.time, str(cells[self.shape.time])
-        others = [cell for at, cell in enumerate(cells) if at != time and cell != ""]
-        prose = first.startswith(("#", "*", "©")) or re.match(r"(?i)(sources?|notes?)\b|[^\d]+:", first)
-        if prose or len(re.findall(r"[^\W\d]{3,}", first)) > 2:
+        first = str(cells[self.shape.time])
+        numbers = [cell for at, cell in enumerate(cells) if at != self.shape.time and is_number(cell)]
+        if _FOOTNOTE.match(first):
             return False
-        if len(others) == 1 and not is_number(others[0]) and not self.shape.across:
-            return False
-        return any(map(is_number, others))
+        is_prose = len(re.findall(r"[^\W\d]{3,}", first)) > 2 or ": " in first or first.endswith(":")
+        return any(not is_prose or not re.fullmatch(r"\d{1,4}\.?", headers.text(cell)) for cell in numbers)
 
     def _classified(self) -> tuple[list[int], list[int]]:
         """The columns of values, and those of text."""

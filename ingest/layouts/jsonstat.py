@@ -1,6 +1,7 @@
 """JSON-stat 1 and 2, as PxWeb and Eurostat write it."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -31,13 +32,13 @@ def read(document: Any, where: str) -> Contents | None:
 
 def _categories(dimension: dict[str, Any]) -> list[str]:
     index = dimension["category"].get("index") or list(dimension["category"]["label"])
-    return sorted(index, key=index.__getitem__) if isinstance(index, dict) else list(index)
+    return sorted(index, key=lambda code: int(index[code])) if isinstance(index, dict) else list(index)
 
 
 def _read(dataset: dict[str, Any], where: str) -> list[Reading]:
     dimensions = dataset["dimension"]
     layout = dataset if "id" in dataset else dimensions
-    names, sizes = list(layout["id"]), list(layout["size"])
+    names, sizes = list(layout["id"]), [int(size) for size in layout["size"]]
     total = math.prod(sizes)
     limits.require(total, limits.CELLS, "cells", where)
     codes = {name: _categories(dimensions[name]) for name in names}
@@ -64,6 +65,8 @@ def _read(dataset: dict[str, Any], where: str) -> list[Reading]:
     dates = read_dates(codes[time], locate, ReadOptions(), [])
     extension = dataset.get("extension") or {}
     table = (extension.get("px") or {}).get("tableid") or extension.get("id")
+    if not table and (numbered := re.match(r"(\d{5}):", str(dataset.get("label")))):  # Statistics Norway
+        table = numbered[1]
     date = stamped_date(dataset.get("updated"))
     calendars: dict[str | None, Calendar] = {}
     readings = []

@@ -14,12 +14,13 @@ from ingest.readings import Contents
 def read(body: bytes, where: str) -> Contents:
     import scipy.io
 
+    faults = (OSError, ValueError, TypeError, IndexError, NotImplementedError, zlib.error, scipy.io.matlab.MatReadError)
     try:
         shapes = {name: shape for name, shape, _ in scipy.io.whosmat(io.BytesIO(body))}
         limits.require(sum(int(np.prod(shape, dtype=float)) for shape in shapes.values()), limits.CELLS, "cells", where)
         wanted = ("data", "varNames", "sampleDates", "oilProxiesWTIM", "sampleDatesProxy")
         held = scipy.io.loadmat(io.BytesIO(body), variable_names=wanted, simplify_cells=True)
-    except (OSError, ValueError, TypeError, NotImplementedError, zlib.error, scipy.io.matlab.MatReadError) as error:
+    except faults as error:
         raise DataError(f"{where} cannot be read as a Matlab file: {error}. Save its table as CSV.") from None
     if {"data", "varNames", "sampleDates"} <= held.keys():
         matrix, names, dates = held["data"], list(np.atleast_1d(held["varNames"])), held["sampleDates"]

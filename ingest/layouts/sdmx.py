@@ -11,10 +11,12 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from domain.periods import Frequency, period_end
+from ingest.files import headers
 from ingest.files.dates import read_dates
 from ingest.files.frequencies import first_days, frequency_of, from_labels
 from ingest.files.grids import Grid
-from ingest.files.numbers import plain_numbers, read_numbers
+from ingest.files.labels import label
+from ingest.files.numbers import is_number, plain_numbers, read_numbers
 from ingest.files.options import ReadOptions
 from ingest.histories import OPEN, Spells
 from ingest.layouts.stated import stamped_date
@@ -24,7 +26,7 @@ _FREQUENCIES: dict[str, Frequency] = {"A": "A", "Q": "Q", "M": "M", "W": "W", "D
 _NOT_DIMENSIONS = re.compile(
     r"SCALE|UNIT_MULT|UNIT_INDEX_BASE|DECIMALS.*|TITLE.*|OVERLAP|IFS_FLAG|.*UPDATE.*|TIME_FORMAT|COLLECTION|BASE_PER"
     r"|.*_STATUS|COMPILATION|SOURCE.*|BREAKS|COVERAGE|REFERENCE_PERIOD|COMMON_REFERENCE_PERIOD|.*_LEVEL|SECURITY.*"
-    r"|STRUCTURE.*|DATAFLOW|ACTION|KEY|\{.*"
+    r"|STRUCTURE.*|DATAFLOW|ACTION|KEY|OBS_.*|TIME_PERIOD|VALID_.*|\{.*"
 )
 _SCALES = {"3": "thousands", "6": "millions", "9": "billions"}
 
@@ -121,43 +123,65 @@ def read_xml(root: Element, where: str) -> Contents | None:
 
 def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
     """The columns before TIME_PERIOD are dimensions. Labels, after a colon or in columns of their own, are dropped."""
-    filled = grid.filled()
-    names = [str(cell).partition(":")[0].strip() for cell in grid.rows[filled[0]]] if filled else []
-    upper = [name.upper() for name in names]
-    if not {"TIME_PERIOD", "OBS_VALUE"} <= set(upper) or not {"DATAFLOW", "STRUCTURE", "KEY", "FREQ"} & set(upper):
+    for header, cells in enumerate(grid.rows[:20]):
+        names = [re.sub(r"[\s-]", "_", str(cell).partition(":")[0].strip()) for cell in cells]
+        upper = [name.upper() for name in names]
+        if {"TIME_PERIOD", "OBS_VALUE"} <= set(upper) and {"DATAFLOW", "STRUCTURE", "KEY", "FREQ"} & set(upper):
+            body = [at for at in grid.filled() if at > header]
+            break
+    else:
         return None
     time, value = upper.index("TIME_PERIOD"), upper.index("OBS_VALUE")
-    labelled = "STRUCTURE_NAME" in upper
-    dimensions = [
-        at
-        for at in range(time)
-        if not _NOT_DIMENSIONS.fullmatch(upper[at]) and not (labelled and (at - upper.index("ACTION")) % 2 == 0)
-    ]
-    rows = [grid.rows[at] for at in filled[1:]]
-    cells = [row[value] for row in rows]
-    reading = options.model_copy(update={"missing": options.missing or ("",)})
-    numbers = read_numbers({0: (cells, lambda at: grid.where(filled[at + 1], value))}, reading, grid.separator)[0]
-    series: dict[tuple[Any, ...], _Series] = defaultdict(_Series)
-    start, end = (upper.index(name) if name in upper else None for name in ("VALID_FROM", "VALID_TO"))
-    for row, number in zip(rows, numbers.tolist(), strict=True):
-        found = series[tuple(row[at] for at in dimensions)]
+    dimensions = _dimensions(upper)
+    body = [at for at in body if is_number(grid.rows[at][value]) or label(_code(grid.rows[at][time]))]
+    column = ([grid.rows[at][value] for at in body], lambda at: grid.where(body[at], value))
+    notes: list[str] = []
+    as_written = options.model_copy(update={"missing": options.missing or ("",)})
+    numbers = read_numbers({0: column}, as_written, grid.separator, notes)[0]
+    periods = [_code(grid.rows[at][time]) for at in body]
+    if not all(map(label, set(periods))):
+        read_dates(periods, lambda at: grid.where(body[at], time), options, notes)  # Names the cell at fault.
+    series: dict[tuple[str, ...], _Series] = defaultdict(_Series)
+    spell = [upper.index(name) for name in ("VALID_FROM", "VALID_TO") if name in upper]
+    for row, period, number in zip((grid.rows[at] for at in body), periods, numbers.tolist(), strict=True):
+        found = series[tuple(str(row[at]).upper() for at in dimensions)]
         if not found.periods:
-            found.codes = {names[at]: str(row[at]).partition(": ")[0] for at in dimensions}
+            found.codes = {names[at]: _code(row[at]) for at in dimensions}
             found.about = {
-                name: str(cell) if "TITLE" in name else str(cell).partition(": ")[0]
-                for name, cell in zip(upper, row, strict=True)
+                name: cell if "TITLE" in name else _code(cell) for name, cell in zip(upper, row, strict=True)
             }
-        found.periods.append(row[time].partition(": ")[0] if isinstance(row[time], str) else row[time])
+        found.periods.append(period)
         found.values.append(number)
-        if start is not None and end is not None:
-            found.spells.append((row[start], row[end]))
+        if len(spell) == 2:
+            found.spells.append((row[spell[0]], row[spell[1]]))
     readings = []
     for one in series.values():
-        flow = (
-            _flow(one.about.get("DATAFLOW") or one.about.get("STRUCTURE_ID")) or one.about.get("KEY", "").split(".")[0]
+        flow, _, key = one.about.get("KEY", "").partition(".")
+        if key:  # The ECB's KEY spells out every dimension, and survives a spreadsheet that turns 000000 into 0.
+            frequency, *others = key.split(".")
+            one.codes = {"FREQ": frequency} | {str(at): code for at, code in enumerate(others, 2)}
+        readings += one.readings(
+            _flow(one.about.get("DATAFLOW") or one.about.get("STRUCTURE_ID")) or flow or None, grid.name
         )
-        readings += one.readings(flow or None, grid.name)
-    return Contents("SDMX-CSV", readings)
+    return Contents("SDMX-CSV", readings, notes)
+
+
+def _code(cell: object) -> str:
+    return headers.text(cell).partition(": ")[0]
+
+
+def _dimensions(names: list[str]) -> list[int]:
+    """Attributes follow the period. If the columns were reordered, they are told apart by their names."""
+    if "KEY" in names:
+        return [at for at, name in enumerate(names) if name == "KEY"]
+    time = names.index("TIME_PERIOD")
+    reordered = any(name in names[time:] for name in ("DATAFLOW", "STRUCTURE", "FREQ"))
+    labels = range(names.index("ACTION") + 2, len(names), 2) if "STRUCTURE_NAME" in names else ()
+    return [
+        at
+        for at, name in enumerate(names if reordered else names[:time])
+        if name and at not in labels and not _NOT_DIMENSIONS.fullmatch(name)
+    ]
 
 
 def read_json(document: Any, where: str) -> Contents | None:

@@ -9,8 +9,7 @@ from ingest.files.labels import label
 
 def stated_date(rows: Iterable[Row], lead: str) -> dt.date | None:
     """The day in a line such as ``Data published August 27, 2021``."""
-    for row in rows:
-        line = " ".join(str(cell) for cell in row[:3] if cell != "")
+    for line in (" ".join(map(str, row[:cells])).strip() for row in rows for cells in (1, 2)):
         if line.lower().startswith(lead) and (found := label(line[len(lead) :].strip(" :"))):
             day_first = found.form in ("either", "dotted")
             if day_first or found.form == "day":
@@ -24,4 +23,5 @@ def stamped_date(stamp: object) -> dt.date | None:
     if not isinstance(stamp, str) or not stamp:
         return None
     moment = dt.datetime.fromisoformat(stamp)
-    return (moment + dt.timedelta(hours=2) if moment.utcoffset() == dt.timedelta(0) else moment).date()
+    offset = moment.utcoffset()
+    return (moment if offset is None or offset > dt.timedelta(0) else moment - offset + dt.timedelta(hours=2)).date()

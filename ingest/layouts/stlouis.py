@@ -13,12 +13,14 @@ from ingest.files.tables import read_table
 from ingest.readings import Contents, Reading
 
 _MONTH_IN_NAME = re.compile(r"(?<!\d)(20\d\d|19\d\d)[-_m](0?[1-9]|1[0-2])(?!\d)", re.IGNORECASE)
-_DATED_COLUMN = re.compile(r"(.+)_((?:19|20)\d\d-?\d\d-?\d\d)")
+_DATED_COLUMN = re.compile(r"(.+)[_ ]((?:19|20)\d\d-?\d\d-?\d\d)")
 
 
 def read_panel(grid: Grid, options: ReadOptions) -> Contents | None:
     """FRED-MD or FRED-QD. The month in the file's name is its vintage, known at that month's end."""
-    firsts = [headers.word(row[0]) for row in grid.rows[:8] if row]
+    top = [list(map(headers.word, row)) for row in grid.rows[:12]]
+    column = next((words.index("sasdate") for words in top if "sasdate" in words), None)
+    firsts = [] if column is None else [words[column] for words in top]
     if "sasdate" not in firsts or not {"transform", "factors"} & set(firsts):
         return None
     header = firsts.index("sasdate")
