@@ -61,7 +61,7 @@ def _bias(run: Run, prefix: str) -> list[Block]:
 
 
 def _detection(run: Run, prefix: str) -> list[Block]:
-    rows = run.rows("curves", name="preferred")
+    rows, model = run.rows("curves", name="preferred"), run.info.spec["model"]
     rows = rows.assign(estimate=100 * rows["estimate"])
     panels = [
         charts.lines(
@@ -71,7 +71,8 @@ def _detection(run: Run, prefix: str) -> list[Block]:
     ]
     caption = (
         f"Of {_sizes(run)} from M2, those in which twice a model's lead in log density, on the data so far, exceeds 2. "
-        f"Noise variances are {run.info.spec['model']['noise_variance']:g}."
+        f"Noise variances are {model['noise_variance']:g}. Each density averages {model['repetitions']} "
+        f"run{'s' * (model['repetitions'] > 1)} of {model['particles']:,} particles, whose noise adds chance leads."
     )
     last = run.rows("statistics", name="preferred")
     table = pd.DataFrame(

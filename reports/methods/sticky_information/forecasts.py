@@ -28,9 +28,15 @@ def term_structure(run: Run, origin: pd.Timestamp, smoothed: bool = False, const
         rows = rows.assign(estimate=rows["median"].fillna(rows["estimate"]))
     frequency = rows["frequency"].iloc[0]
     ahead, unit = f"{PERIOD_NAMES[frequency].capitalize()}s ahead", filters.axis(rows)
+    # Smoothed quantiles leave out the uncertainty of the states given a path, so they make no band.
     rational = rows[rows["scenario"] == "rational"].drop(columns=["p05", "p95"])
+    band = (
+        []
+        if smoothed
+        else [charts.band(rational, "horizon", unit, filters.TREND, x_title=ahead, line=None, zero=False)]
+    )
     return charts.layers(
-        charts.band(rational, "horizon", unit, filters.TREND, x_title=ahead, line=None, zero=False),
+        *band,
         charts.lines(rows, "horizon", unit, "scenario", colours, x_title=ahead),
         title=f"Made in {wording.period(origin, frequency)}",
     )

@@ -41,5 +41,7 @@ def uncertainty_panels(run: Run) -> list[Chart]:
     for state in ("trend", "sticky_trend"):
         lines = {label: path(run, f"{state}_uncertainty", source) for source, label in _SOURCES.items()}
         if all(map(len, lines.values())):
+            # The first year mostly shows the vague prior.
+            lines = {label: rows.iloc[min(3, len(rows) // 4) :] for label, rows in lines.items()}
             panels.append(filters.named_lines(lines, palette.colours(lines), f"{filters.TITLES[state]}: uncertainty"))
     return panels

@@ -117,7 +117,7 @@ PAPER = Paper(
         "Inflation is a trend plus a gap, and professional forecasters update their views of both only now and then. "
         "Four models let the gap's persistence and the forecasters' stickiness move over time or not. The figures "
         "show M2, in which both move, on the GDP deflator from 1968Q3 to 2018Q3.",
-        "The filter is noisy: even with 100,000 particles, one run's log density has a standard deviation of 5 to 8. "
+        "The filter is noisy: even with 100,000 particles, one run's log density has a standard deviation of 5 to 10. "
         "The paper's parameters and figures come from one run each, so its parameters are shown for context. Our bands "
         "pool all runs, and are wider.",
         "Exhibits named R follow the authors' results appendix, as their programs make it. We have not seen its "

@@ -128,7 +128,7 @@ def term_structures(run: Run) -> Parts:
     known = set(run.rows("forecasts")["origin"])
     origins = [day for day in (pd.Period(quarter).start_time for quarter in _ORIGINS) if day in known]
     panels = [forecasts.term_structure(run, day, True, _COUNTERFACTUAL) for day in origins]
-    caption = "Smoothed medians, with a 68% band for the rational forecast, and forecasts at a constant stickiness."
+    caption = "Smoothed medians, with the forecasts that a constant stickiness would give."
     yield Figure("term-structures", "Term structures of forecasts", charts.grid(panels, 3), caption)
     panels = [forecasts.over_time(run, horizon) for horizon in range(1, 6)]
     yield _figure("forecasts-over-time", "Forecasts by their origin", run, panels, "Filtered means.")
