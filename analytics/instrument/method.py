@@ -1,0 +1,179 @@
+"""``instrument``: identified sets for a shock's importance, their intervals, and SVAR-IV beside them."""
+
+import numpy as np
+
+from analytics.arrays import Array
+from analytics.instrument import bootstrap, intervals
+from analytics.instrument.data import choose_lags, read_panel
+from analytics.instrument.history import add_history
+from analytics.instrument.intervals import Hall
+from analytics.instrument.moments import moments_of, spectrum_of
+from analytics.instrument.reduced import Fit, Var, first_stage, pretest
+from analytics.instrument.rows import Rows, bounds, interval, ordered
+from analytics.instrument.sets import Estimates, identified_sets
+from analytics.instrument.study import InstrumentStudy
+from analytics.methods import Method
+from analytics.var.dynamics import is_stable, largest_root
+from domain.inputs import Inputs
+from domain.results import Results
+from domain.work import Workers
+
+WEAK_F = 10
+_REACH_ONE = ("fevd", "r2_recoverability")
+
+
+def run(study: InstrumentStudy, inputs: Inputs, workers: Workers) -> Results:
+    results, rows = Results(), Rows(list(study.variables), study.instrument.shock)
+    panel = read_panel(study, inputs, results)
+    fit, svar_fit = (Fit.of(panel.values, order) for order in choose_lags(study, panel, results))
+    stream = bootstrap.authors_stream(study.seed)
+    sets = _add_sets(study, fit, stream, workers, rows, results)
+    _add_svar_iv(study, svar_fit, stream, workers, rows, results)
+    _add_pretest(study, fit, sets["r2_invertibility"], results)
+    _add_fit(study, fit, results)
+    add_history(results, fit, panel, study.instrument.shock)
+    rows.store(results)
+    results.note(
+        "assumes_recoverability",
+        "The shock series and the historical decomposition assume recoverability: that past and future values of "
+        "the variables reveal the shock. Their last periods are shrunk towards zero and will be revised.",
+        "info",
+    )
+    return results
+
+
+def hold(study: InstrumentStudy, first: Inputs, second: Inputs, workers: Workers) -> Results:
+    panel, results = read_panel(study, first, Results()), Results()
+    fit = Fit.of(panel.values, choose_lags(study, panel, Results())[0])
+    add_history(results, fit, read_panel(study, second, results), study.instrument.shock)
+    return results
+
+
+def _add_sets(
+    study: InstrumentStudy, fit: Fit, stream: np.random.RandomState, workers: Workers, rows: Rows, results: Results
+) -> Estimates:
+    model, request, var = study.model, study.model.request(), fit.var()
+    base = list(study.variables).index(study.first_stage_variable())
+
+    def relative(sets: Estimates) -> Array:
+        return sets["response"][..., 0] / sets["response"][..., :1, base : base + 1, 0]
+
+    def analyse(drawn: Var) -> Estimates:
+        return identified_sets(moments_of(drawn, request)) | {"stable": is_stable(drawn.lags).astype(float)}
+
+    moments = moments_of(var, request)
+    sets, draws = identified_sets(moments), {}
+    if model.draws:
+        divisor = fit.rows - (0 if model.draw_divisor == "rows" else len(fit.coefficients))
+        picks = bootstrap.picks(stream, model.draws, fit.rows)
+        draws = bootstrap.draw_sets(fit, picks, analyse, request, workers, divisor)
+        _add_unstable(1 - float(draws.pop("stable").mean()), results)
+    corrected = {name: _add_set(rows, name, ends, draws.get(name), model.confidence) for name, ends in sets.items()}
+    if draws:
+        _add_stoye(rows, corrected, draws, model.confidence)
+    _add_point(rows, "response", "relative", relative(sets), relative(draws) if draws else None, model.confidence)
+
+    frequencies, spectrum = spectrum_of(var, request)
+    rows.add_spectrum(frequencies, spectrum)
+    rows.add_sets(identified_sets(moments, spectrum.max()), "sharp")
+    return sets
+
+
+def _add_set(rows: Rows, name: str, ends: Array, draws: Array | None, level: float) -> Array:
+    """Add a set, and the point that recoverability picks from it. Returns the bias-corrected set, if there is one."""
+    around, at_point, corrected = {}, {}, ends
+    point = 0 if name == "scale" else 1
+    if draws is not None:
+        hall = Hall.of(ends, draws, level)
+        # Which end of a response is the lower one depends on its sign, which the interval may leave open.
+        if name == "response":
+            around = interval(hall.lower.min(axis=-1), hall.upper.max(axis=-1), level)
+        else:
+            around = interval(hall.lower[..., 0], hall.upper[..., 1], level)
+        at_point, corrected = interval(hall.lower[..., point], hall.upper[..., point], level), hall.corrected
+        rows.add(name, "bias_corrected", **bounds(ordered(name, corrected)), **around)
+    rows.add(name, "main", **bounds(ordered(name, ends)), **around)
+    if name not in _REACH_ONE:
+        rows.add(name, "recoverable", estimate=ends[..., point], **at_point)
+    return corrected
+
+
+def _add_stoye(rows: Rows, corrected: Estimates, draws: Estimates, level: float) -> None:
+    shares = {name: ends for name, ends in corrected.items() if name != "response"}
+    for name, ends in intervals.for_parameters(shares, draws, level, _REACH_ONE).items():
+        rows.add(name, "stoye", **interval(ends[..., 0], ends[..., 1], level))
+
+
+def _add_point(rows: Rows, name: str, estimator: str, estimate: Array, draws: Array | None, level: float) -> None:
+    around = {}
+    if draws is not None:
+        hall = Hall.of(estimate, draws, level)
+        around = interval(hall.lower, hall.upper, level)
+        rows.add(name, f"{estimator}_bias_corrected", estimate=hall.corrected, **around)
+    rows.add(name, estimator, estimate=estimate, **around)
+
+
+def _add_svar_iv(
+    study: InstrumentStudy, fit: Fit, stream: np.random.RandomState, workers: Workers, rows: Rows, results: Results
+) -> None:
+    model, draws = study.model, {}
+    results.statistic("svar_iv_lags", fit.order)
+    if model.draws:
+        draws = bootstrap.draw_svar_iv(fit, bootstrap.picks(stream, model.draws, fit.rows, 1), model.horizon, workers)
+    for name, estimate in bootstrap.estimate_svar_iv(fit, model.horizon).items():
+        _add_point(rows, name, "svar_iv", estimate, draws.get(name), model.confidence)
+
+
+def _add_unstable(share: float, results: Results) -> None:
+    results.statistic("unstable_share", share)
+    if share > 0.1:
+        results.note(
+            "unstable_draws",
+            f"{share:.0%} of the bootstrap's VARs are explosive. They are kept, but variances mean little in them, "
+            "so treat the intervals with care. Difference the most persistent variables.",
+        )
+
+
+def _add_pretest(study: InstrumentStudy, fit: Fit, invertibility: Array, results: Results) -> None:
+    test, (most, least) = pretest(fit), 1 / invertibility
+    results.statistic("invertibility_p_value", test.p_value)
+    results.statistic("invertibility_wald", test.wald)
+    results.statistic("invertibility_degrees", test.degrees)
+    for name, wald, p_value in zip(study.variables, test.wald_by_equation, test.p_value_by_equation, strict=True):
+        results.statistic("granger_wald", wald, label=name)
+        results.statistic("granger_p_value", p_value, label=name)
+    results.statistic("svar_iv_overstatement", None, lower_bound=least, upper_bound=most)
+    if test.p_value < 1 - study.model.confidence:
+        p_value = "below 0.0001" if test.p_value < 5e-5 else f"{test.p_value:.4f}"
+        results.note(
+            "not_invertible",
+            f"Invertibility is rejected (p-value {p_value}): current and past values of the variables do not reveal "
+            f"the shock. SVAR-IV then makes its variance shares on impact {least:.1f} to {most:.1f} times too large, "
+            f"and its impact responses {least**0.5:.1f} to {most**0.5:.1f} times. The identified sets remain valid.",
+        )
+
+
+def _add_fit(study: InstrumentStudy, fit: Fit, results: Results) -> None:
+    variable, root = study.first_stage_variable(), float(largest_root(fit.lags))
+    plain, robust = first_stage(fit, list(study.variables).index(variable))
+    results.statistic("first_stage_f", plain, label=variable)
+    results.statistic("first_stage_f_robust", robust, label=variable)
+    results.statistic("lags", fit.order)
+    results.statistic("residuals", fit.rows)
+    results.statistic("largest_root", root)
+    if min(plain, robust) < WEAK_F:
+        results.note(
+            "weak_instrument",
+            f"The instrument is weak for '{variable}': its first-stage F is {plain:.1f}, or {robust:.1f} allowing "
+            f"for heteroskedasticity, and the usual threshold is {WEAK_F}. No interval here is robust to that. "
+            "If the shock acts first on another variable, name it in instrument.variable.",
+        )
+    if root >= 1:
+        results.note(
+            "unstable",
+            f"The estimated VAR is unstable (largest root {root:.3f}), and the method needs stationary data. "
+            "Difference the variables that trend.",
+        )
+
+
+INSTRUMENT = Method(InstrumentStudy, run, hold=hold)

@@ -1,0 +1,103 @@
+"""Panels of sets by horizon, for estimated models and for known ones."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from domain.results import Run
+from reports import charts, palette, wording
+
+SET, SVAR_IV, TRUTH = "identified set", "SVAR-IV", "truth"
+SHARE = "Share of 1"
+
+_ENDS = ["lower_bound", "upper_bound", "ci_lower", "ci_upper"]
+
+
+def shock_of(run: Run) -> str:
+    return str(run.rows("impulse_responses")["shock"].iloc[0])
+
+
+def variables_of(run: Run) -> list[str]:
+    return list(run.rows("impulse_responses")["variable"].unique())
+
+
+def headline_of(run: Run) -> str:
+    """The study's headline, else the variable called inflation, else the last."""
+    names = variables_of(run)
+    return str(next(name for name in (run.info.spec.get("headline"), "inflation", names[-1]) if name in names))
+
+
+def colour_of(run: Run) -> str:
+    return palette.colours([shock_of(run)])[shock_of(run)]
+
+
+def shares(run: Run, estimator: str, measure: str = "fvr", **where: object) -> pd.DataFrame:
+    """Variance shares, kept within 0 and 1 for display: corrected values and intervals can stray outside."""
+    return clipped(run.rows("variance_shares", estimator=estimator, measure=measure, **where))
+
+
+def clipped(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(**{column: rows[column].clip(0, 1) for column in ("estimate", *_ENDS)})
+
+
+def percent(share: float) -> str:
+    return f"{share:.1%}" if 0 < share < 0.095 else f"{share:.0%}"
+
+
+def percents(lower: float, upper: float) -> str:
+    return f"{percent(lower)} to {percent(upper)}"
+
+
+def panel(
+    run: Run,
+    band: pd.DataFrame,
+    lines: Mapping[str, pd.DataFrame],
+    y_title: str,
+    title: str | None = None,
+    *,
+    x: str = "horizon",
+    x_title: str = "Horizon (0 is impact)",
+    name: str = SET,
+) -> charts.Chart:
+    """A band called ``name`` under named lines. Only the truth is drawn solid."""
+    spare = {TRUTH: palette.INK, SVAR_IV: palette.WINE}
+    colours = {name: spare.get(name, colour_of(run))} | {line: spare.get(line, palette.GREY) for line in lines}
+    middle = "estimate" if band["estimate"].notna().any() else None
+    parts = [charts.band(_wide(band, x), x, y_title, x_title=x_title, line=middle, name=name, colours=colours)]
+    for line, rows in lines.items():
+        drawn = _wide(rows, x).assign(line=line)
+        parts.append(charts.lines(drawn, x, y_title, "line", colours, x_title=x_title, dashed=line != TRUTH, zero=True))
+    return charts.layers(*parts, title=title)
+
+
+def by_variable(
+    run: Run, band: pd.DataFrame, lines: Mapping[str, pd.DataFrame], units: str | Mapping[str, str], name: str = SET
+) -> charts.Chart:
+    """A ``panel`` for each variable. Lines without rows are left out."""
+    panels = [
+        panel(
+            run,
+            band[band["variable"] == variable],
+            {line: rows[rows["variable"] == variable] for line, rows in lines.items() if len(rows)},
+            units if isinstance(units, str) else wording.heading(units[variable]),
+            wording.heading(variable),
+            name=name,
+        )
+        for variable in variables_of(run)
+    ]
+    return charts.grid(panels, 2 if len(panels) in (2, 4) else 3)
+
+
+def leads_panel(run: Run, estimator: str = "main", title: str | None = None) -> charts.Chart:
+    """How much of the shock the data reveal, by the number of later periods that are seen."""
+    rows = clipped(run.rows("curves", name="r2_leads")).astype({"x": int})
+    truth = {TRUTH: rows[rows["estimator"] == "true"]} if (rows["estimator"] == "true").any() else {}
+    band = rows[rows["estimator"] == estimator]
+    return panel(run, band, truth, "Share of the shock's variance", title, x="x", x_title="Later periods seen")
+
+
+def _wide(rows: pd.DataFrame, x: str) -> pd.DataFrame:
+    """A band or a line needs two points, so a lone horizon is drawn one period wide."""
+    if len(rows) != 1:
+        return rows
+    return pd.concat([rows.assign(**{x: float(rows[x].iloc[0]) + offset}) for offset in (-0.5, 0.5)])

@@ -1,0 +1,71 @@
+"""The report of an ``instrument-simulation`` run."""
+
+import altair as alt
+import pandas as pd
+
+from domain.results import Run
+from reports import charts, palette
+from reports.document import Figure, Section, Story, Table, Text
+
+TARGETS = {"r2_invertibility": "Invertibility", "fvr_0": "Ratio on impact", "fvr_3": "Ratio at horizon 3"}
+KINDS = {"set": "the set", "parameter": "the true value", "svar_iv": "SVAR-IV"}
+
+
+def coverage(run: Run) -> pd.DataFrame:
+    """A row for each design, target and kind of coverage."""
+    names = [(f"{target}_{kind}_coverage", target, kind) for target in TARGETS for kind in KINDS]
+    return run.rows("statistics").merge(pd.DataFrame(names, columns=["name", "target", "kind"]), on="name")
+
+
+def finding(run: Run) -> str:
+    model, rows = run.info.spec["model"], coverage(run)
+    span = {kind: f"{rates.min():.0%} to {rates.max():.0%}" for kind, rates in rows.groupby("kind")["estimate"]}
+    return (
+        f"Over {model['replications']:,} samples a design, {100 * model['confidence']:g}% intervals held the whole "
+        f"identified set in {span['set']} of samples, and the true value in {span['parameter']}. SVAR-IV's held the "
+        f"true value in {span['svar_iv']}. Simulation standard errors are at most {100 * rows['mc_error'].max():.1f} "
+        "percentage points."
+    )
+
+
+def coverage_figure(run: Run) -> Figure:
+    rows = coverage(run)
+    names = {"set": "Whole set", "parameter": "True value", "svar_iv": "True value, by SVAR-IV"}
+    colours = dict(zip(names.values(), (palette.BLUE, palette.GREEN, palette.VERMILION), strict=True))
+    points = pd.DataFrame({"design": rows["label"], "name": rows["kind"].map(names), "coverage": rows["estimate"]})
+    panels = [
+        charts.layers(
+            charts.rule(x=run.info.spec["model"]["confidence"]),
+            alt.Chart(points[rows["target"] == target])
+            .mark_point(filled=True, size=60, opacity=0.9)
+            .encode(
+                x=alt.X("coverage:Q", title="Share of samples covered", scale=alt.Scale(domain=[0, 1])),
+                y=alt.Y("design:N", title=None, axis=alt.Axis(grid=True)),
+                color=charts.legend(colours),
+                tooltip=["design:N", "name:N", alt.Tooltip("coverage:Q", format=".3f")],
+            ),
+            title=title,
+        )
+        for target, title in TARGETS.items()
+    ]
+    chart = charts.grid(panels, 1, height=24 + 16 * rows["label"].nunique())
+    return Figure("coverage", "What the intervals cover", chart, "The dashed line is the nominal level.")
+
+
+def coverage_table(run: Run) -> Table:
+    rows, columns = coverage(run), {}
+    for target, title in TARGETS.items():
+        columns[f"{title}: truth"] = run.rows("statistics", name=target).set_index("label")["estimate"]
+        for kind, part in rows[rows["target"] == target].groupby("kind", sort=False):
+            columns[f"{title}: {KINDS[kind]}"] = part.set_index("label")["estimate"]
+    caption = "After each true value come the shares of samples in which the interval covers."
+    return Table("coverage-rates", "Coverage", pd.DataFrame(columns).rename_axis("Design").reset_index(), caption, 3)
+
+
+def story(run: Run) -> Story:
+    text = (
+        "Each sample has two variables and an instrument. Its lags are chosen by AIC, and SVAR-IV uses the same "
+        "number. The ratios are the second variable's. An interval built for the whole set covers any one point of "
+        "it more often than its nominal level."
+    )
+    return Story([Section("Coverage", [coverage_figure(run), coverage_table(run)])], [Text(text)])
