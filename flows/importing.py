@@ -97,8 +97,17 @@ def import_file(
     series = _described(prepared.release.vintages)
     if dry_run:
         return Imported(path, prepared.layout, series, prepared.notes)
-    loaded = loading.load(context.store, prepared.release, force=force, reinstate=reinstate)
-    return Imported(path, prepared.layout, series, prepared.notes + remarks(loaded), loaded.new, loaded.unchanged)
+    notes = list(prepared.notes)
+    try:
+        loaded = loading.load(context.store, prepared.release, force=force, reinstate=reinstate)
+    except DataError as refusal:
+        if not prepared.is_complete:
+            raise
+        # Forcing lifts the check of length alone, so any other refusal comes again.
+        loaded = loading.load(context.store, prepared.release, force=True, reinstate=reinstate)
+        found = str(refusal).removeprefix(f"{path.name}: ").partition(". ")[0]
+        notes.append(f"{found}. The file spans its full period, so the publisher has cut that series; it was stored.")
+    return Imported(path, prepared.layout, series, notes + remarks(loaded), loaded.new, loaded.unchanged)
 
 
 def import_files(

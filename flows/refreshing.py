@@ -67,11 +67,13 @@ def _still_missing(context: Context, entries: Sequence[Entry]) -> list[Failure]:
 
 
 def _held(context: Context, source: str, entries: Sequence[Entry]) -> dict[str, set[str]]:
-    """For each entry whose series all came from this source before: the replies that need no second fetch."""
+    """For each entry: what this source has brought before for every one of its series."""
     with context.store.read() as session:
-        pulled = {series_key(name) for name, origin in listings.sources(session) if origin == source}
-        replies = listings.replies(session)
-    return {entry.name: replies for entry in entries if pulled.issuperset(map(series_key, entry.stored_names))}
+        marks = listings.pulled_before(session, source)
+    return {
+        entry.name: set.intersection(*(marks.get(series_key(name), set()) for name in entry.stored_names))
+        for entry in entries
+    }
 
 
 class _Recorder:

@@ -1,6 +1,7 @@
 """How fresh each series is, and what has failed."""
 
 import datetime as dt
+import glob
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from domain.periods import period_end, period_label
 from domain.releases import series_key
 from flows import studies
 from flows.context import Context
-from flows.planning import SOURCES, Planner
+from flows.planning import INBOX, SOURCES, Planner
 from ingest.catalogue.entries import MANUAL, Entry
 from warehouse import listings
 
@@ -60,7 +61,7 @@ def status(context: Context, names: Sequence[str] = (), today: dt.date | None = 
                 rows.setdefault(series_key(entry.name), row)
     for check in checks.itertuples():
         key, failing = series_key(check.series), check.outcome == "failed"
-        if failing:
+        if failing and (key in rows or _still_matters(context, check, today or dt.date.today())):
             row = rows.setdefault(key, {"series": check.series, "source": check.source})
             stale = row["detail"] if row.get("state") == "stale" else None
             row |= {"state": "failing", "detail": " ".join(filter(None, (check.failure, stale)))}
@@ -75,6 +76,14 @@ def status(context: Context, names: Sequence[str] = (), today: dt.date | None = 
     kept.sort(key=lambda row: (STATES.index(row["state"]), series_key(row["series"])))
     times = dict.fromkeys(("newest_vintage", "checked_at", "failed_at"), "datetime64[s]")
     return pd.DataFrame(kept, columns=_COLUMNS).astype(times)
+
+
+def _still_matters(context: Context, check: Any, today: dt.date) -> bool:
+    """A failed file shows until it is removed; a series that is neither stored nor needed, for a week."""
+    if check.source == INBOX:
+        inbox = context.home.inbox
+        return (inbox / check.series).exists() or any(inbox.glob(f"failed/**/{glob.escape(check.series)}"))
+    return bool((today - check.failed_at.date()).days <= 7)
 
 
 def _chosen(context: Context, rows: list[dict[str, Any]], names: Sequence[str]) -> list[dict[str, Any]]:

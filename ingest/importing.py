@@ -21,6 +21,7 @@ class Prepared:
     release: Release
     layout: str
     notes: list[str]
+    is_complete: bool
 
 
 def prepare(
@@ -39,7 +40,7 @@ def prepare(
         notes += _check_given_date(name, readings, vintage)
     today = dt.date.today()
     vintages = [found.vintage(SOURCE, raw.sha256, today, vintage) for found in readings]
-    return Prepared(Release(name, distinct(name, vintages), (raw,)), contents.layout, notes)
+    return Prepared(Release(name, distinct(name, vintages), (raw,)), contents.layout, notes, contents.is_complete)
 
 
 def named(where: str, contents: Contents, options: ImportOptions) -> list[Reading]:

@@ -1,5 +1,6 @@
 """Telling what a file is by its content, and handing it to its reader."""
 
+import csv
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from ingest.layouts import bea, jsonstat, matlab, ons, philadelphia, sdmx, stlou
 from ingest.readings import Contents, NoDataError
 
 _GRID_LAYOUTS = (stlouis.read_panel, philadelphia.read_matrix, philadelphia.read_survey, ons.read_csv, sdmx.read_csv)
+_FAULTS = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, csv.Error)
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -39,7 +41,7 @@ def expecting_layout(where: str) -> Iterator[None]:
     """A document that starts in a known layout and then departs from it is bad input, not a fault of ours."""
     try:
         yield
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+    except _FAULTS as error:
         raise DataError(
             f"{where} is not laid out as its format prescribes ({type(error).__name__}: {error}). "
             "Get it again, or save its table as CSV."
@@ -67,7 +69,9 @@ def _gathered(name: str, parts: Mapping[str, Callable[[], Contents]]) -> Content
     notes += [f"No table was found in {listing(empty)}."] if empty else []
     layout = listing(dict.fromkeys(part.layout for part in found))
     readings = [reading for part in found for reading in part.readings]
-    return Contents(layout, readings, list(dict.fromkeys(notes)), found[0].prefix)
+    return Contents(
+        layout, readings, list(dict.fromkeys(notes)), found[0].prefix, all(part.is_complete for part in found)
+    )
 
 
 def _read_file(name: str, body: bytes, options: ReadOptions) -> Contents:

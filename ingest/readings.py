@@ -56,6 +56,8 @@ class Contents:
     """What was left out, and each reading that the file made likely rather than certain."""
     prefix: str = ""
     """The default prefix of its names."""
+    is_complete: bool = False
+    """The file itself shows that it is a publisher's whole release, so a short series in it is meant."""
 
 
 def highest_frequency(readings: Iterable[Reading]) -> list[Reading]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from domain.releases import series_key
 from warehouse.session import Session, now
 
 _MATCHES = "($only::VARCHAR IS NULL OR lower({}) = lower($only))"
@@ -57,13 +58,14 @@ def sources(session: Session) -> list[tuple[str, str | None]]:
     return session.rows("SELECT series, source FROM series WHERE n_vintages > 0")
 
 
-def replies(session: Session) -> set[str]:
-    """The addresses and hashes of the replies that vintages were read from."""
+def pulled_before(session: Session, source: str) -> dict[str, set[str]]:
+    """By ``series_key``: the dates of a source's vintages, and the addresses and hashes of their replies."""
     found = session.rows(
-        """SELECT origin, raw_sha256 FROM raw_files
-           WHERE status IS NOT NULL AND raw_sha256 IN (SELECT raw_sha256 FROM vintage_records)"""
+        """SELECT series, list(DISTINCT origin) || list(DISTINCT raw_sha256) || list(DISTINCT vintage_date::VARCHAR)
+           FROM vintage_records JOIN raw_files USING (raw_sha256) WHERE source = $source GROUP BY series""",
+        source=source,
     )
-    return {text for row in found for text in row}
+    return {series_key(name): set(marks) for name, marks in found}
 
 
 def unresolved_run_failures(session: Session) -> pd.DataFrame:

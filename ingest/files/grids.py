@@ -13,6 +13,7 @@ from typing import Any
 
 from domain.errors import DataError, did_you_mean, listing
 from ingest import limits
+from ingest.files import packing
 from ingest.files.labels import label
 from ingest.files.numbers import is_number
 
@@ -121,8 +122,8 @@ def from_workbook(name: str, body: bytes, only: str | None = None) -> dict[str, 
     """The sheets by name. Hidden ones are read only when asked for."""
     import python_calamine as calamine
 
-    _require_sheet_sizes(name, body)
     try:
+        _require_sheet_sizes(name, body)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(body))
         titles = [sheet.name for sheet in book.sheets_metadata if sheet.visible == calamine.SheetVisibleEnum.Visible]
         if only is not None:
@@ -136,7 +137,7 @@ def from_workbook(name: str, body: bytes, only: str | None = None) -> dict[str, 
             _require_size(sheet.total_height, sheet.total_width, where)
             rows = [list(map(_tidy, row)) for row in sheet.to_python(skip_empty_area=False)]
             grids[title] = Grid(where, _rectangle(where, rows), _address, PurePosixPath(name).stem)
-    except (calamine.CalamineError, OSError, ValueError) as error:
+    except (calamine.CalamineError, ValueError, *packing.FAULTS) as error:
         raise DataError(
             f"{name} cannot be opened as a workbook: {error}. Save it again as xlsx or CSV, without a password."
         ) from None

@@ -22,7 +22,7 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"BZh91AY": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
 }
-_FAULTS = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+FAULTS = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 
 
 def is_data_file(name: str) -> bool:
@@ -37,7 +37,7 @@ def unpack(name: str, body: bytes) -> list[tuple[str, bytes]]:
     limits.require(len(body), limits.BYTES, "bytes", name)
     try:
         return list(_Unpacker(name).files(name, body, 0))
-    except _FAULTS as error:
+    except FAULTS as error:
         raise DataError(f"{name} cannot be unpacked: {error}. It may be cut short; get it again.") from None
 
 

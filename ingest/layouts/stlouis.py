@@ -13,6 +13,7 @@ from ingest.files.tables import read_table
 from ingest.readings import Contents, Reading
 
 _MONTH_IN_NAME = re.compile(r"(?<!\d)(20\d\d|19\d\d)[-_m](0?[1-9]|1[0-2])(?!\d)", re.IGNORECASE)
+_FIRST_YEAR = 1959
 _DATED_COLUMN = re.compile(r"(.+)[_ ]((?:19|20)\d\d-?\d\d-?\d\d)")
 
 
@@ -30,7 +31,10 @@ def read_panel(grid: Grid, options: ReadOptions) -> Contents | None:
     month = _MONTH_IN_NAME.search(grid.stem)
     date = period_end(dt.date(int(month[1]), int(month[2]), 1), "M") if month else None
     kind = "QD" if table.readings[0].frequency == "Q" else "MD"
-    return Contents(f"FRED-{kind}", [replace(found, date=date) for found in table.readings], table.notes, f"{kind}_")
+    longest = max(table.readings, key=lambda found: len(found.periods)).periods.tolist()
+    is_complete = date is not None and min(longest).year == _FIRST_YEAR and (date - max(longest)).days < 366
+    readings = [replace(found, date=date) for found in table.readings]
+    return Contents(f"FRED-{kind}", readings, table.notes, f"{kind}_", is_complete)
 
 
 def with_dated_columns(table: Contents) -> Contents | None:

@@ -64,7 +64,7 @@ class Wishes:
     """What the caller knows and wants, beyond the entries."""
 
     held: Mapping[str, Collection[str]] = field(default_factory=dict)
-    """By entry name: addresses and hashes of replies that are stored already, which need not be fetched again."""
+    """By entry name: what is stored already, as addresses and hashes of replies and as vintage dates."""
     dates: Sequence[dt.date] = ()
     """Past vintages to ask ALFRED for, when there is no key."""
 
@@ -91,8 +91,8 @@ class Job:
         made: Made = self._made[key]
         return made
 
-    def holds(self, entry: Entry, address_or_hash: str) -> bool:
-        return secrets.scrub(address_or_hash) in self.wishes.held.get(entry.name, ())
+    def holds(self, entry: Entry, mark: str) -> bool:
+        return secrets.scrub(mark) in self.wishes.held.get(entry.name, ())
 
     def ask(
         self,

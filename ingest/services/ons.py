@@ -39,7 +39,8 @@ def _releases(job: Job, entry: Entry, path: str) -> list[Reading]:
                 job.notes.append(f"A past release of {entry.name} was left out. {error}")
                 if getattr(error, "passing", False):
                     break  # The next refresh goes on from here.
-    return [*(found for found in readings if found.date), current]
+    # A past version never takes the place of a stored vintage, which may be its correction.
+    return [*(found for found in readings if found.date and not job.holds(entry, str(found.date))), current]
 
 
 def _pull(job: Job, entry: Entry) -> list[Reading]:

@@ -57,6 +57,18 @@ def test_a_folder_of_panels_loads_as_vintages(ledger, write):
         ledger.import_file(write("none/notes.pdf", "").parent)
 
 
+def test_a_series_cut_by_the_publisher_loads_but_a_cut_file_does_not(ledger, write):
+    def panel(name, quarters, blank):
+        rows = (f"{3 * (at % 4) + 3}/1/{1959 + at // 4},1,{'' if at < blank else 2}" for at in range(quarters))
+        return write(name, "\n".join(("sasdate,A,B", "factors,0,0", "transform,5,5", *rows)))
+
+    ledger.import_file(panel("FRED-QD_2019m01.csv", 240, 0))
+    (note,) = ledger.import_file(panel("FRED-QD_2019m02.csv", 240, 200)).notes
+    assert note.startswith("QD_B has 40 values, under half the 240 of its vintage of 2019-01-31. The file spans")
+    with pytest.raises(DataError, match="QD_A has 100 values"):
+        ledger.import_file(panel("FRED-QD_2019m03.csv", 100, 0))
+
+
 def test_status_list_and_search(cli, ledger, write):
     assert "No data yet" in cli("status").out and "Nothing to refresh" in cli("refresh").out
     ledger.import_file(write("a.csv", TABLE), vintage="2020-12-31")

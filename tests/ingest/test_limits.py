@@ -48,6 +48,12 @@ def far_corner():
     return body.getvalue()
 
 
+def damaged_sheet():
+    body = workbook({"a": [["year", "x"], [2020, 1]]})
+    inside = body.index(b"xl/worksheets/sheet1.xml") + 60
+    return body[:inside] + bytes(8) + body[inside + 8 :]
+
+
 def huge_cube():
     cube = json_stat({"a": "x"}, {"2020": 1})
     return json.dumps(cube | {"size": [10**9, 10**9], "value": {"0": 1}})
@@ -69,6 +75,7 @@ def huge_cube():
         (lambda: gzip.compress(TABLE)[:-6], "cut short"),
         (lambda: workbook({"a": [["year", "x"]]})[:-40], "cut short"),
         (lambda: b"\xd0\xcf\x11\xe0" + bytes(600), "cannot be opened as a workbook"),
+        (damaged_sheet, "cannot be opened as a workbook"),
         (lambda: b"PAR1 and no more", "cannot be read as Parquet"),
         (lambda: b"MATLAB 5.0 and no more", "cannot be read as a Matlab file"),
         (lambda: '{"dimension": {}, "value": [1]}', "not laid out as its format prescribes"),

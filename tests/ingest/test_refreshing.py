@@ -1,5 +1,6 @@
 """Plans, the catalogue, the inbox and status."""
 
+import datetime as dt
 import os
 import pickle
 import time
@@ -129,6 +130,12 @@ def test_a_retired_table_that_keeps_answering_is_stale_and_names_its_successor(l
     assert (row.state, row.last_period, str(row.newest_vintage.date())) == ("stale", "2025M12", "2026-02-10")
     assert row.detail == "It ends in 2025M12, 244 days ago. Its successor is NO_CORE_CPI."
     assert ledger.status(today="2026-02-10")["state"].tolist() == ["ok"]
+
+
+def test_a_mistyped_code_leaves_the_status_after_a_week(ledger, server):
+    ledger.refresh("fred:GDPP", check=False)
+    assert ledger.status()["series"].tolist() == ["GDPP"]
+    assert ledger.status(today=dt.date.today() + dt.timedelta(9)).empty
 
 
 def test_a_users_entry_replaces_the_built_in_one(ledger, server):

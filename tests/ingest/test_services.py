@@ -255,6 +255,14 @@ def test_ons_versions_go_by_their_own_dates_and_an_outage_is_made_up_later(ledge
     assert len(server.asked("*/v1/data")) == 1
 
 
+def test_an_ons_version_that_was_corrected_never_comes_back(ledger, server):
+    server.route(f"{DKC6}/data", ons("2024-04-16", {"2024 JAN": 3}, versions=[1, 2]))
+    for version in (1, 2):
+        server.route(f"{DKC6}/previous/v{version}/data", ons("2024-02-13", {"2024 JAN": version}))
+    ledger.refresh("DKC6")
+    assert ledger.refresh("DKC6")[0].new == [] and stored(ledger, "DKC6", "2024-02-14") == {"2024M01": 2}
+
+
 def test_ons_first_estimates_join_the_same_series(ledger, server):
     server.route("*/abmi/pn2/data", ons("2024-05-09", {"2024 Q1": 1}, cdid="ABMI", member="quarters"))
     server.route("*/abmi/qna/data", ons("2024-06-27", {"2024 Q1": 2}, cdid="ABMI", member="quarters"))
