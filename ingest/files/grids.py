@@ -34,6 +34,7 @@ class Grid:
     """The address of a row and a column, as the user sees it."""
     stem: str = ""
     separator: str | None = None
+    notes: tuple[str, ...] = ()
 
     def where(self, row: int, column: int) -> str:
         return f"{self.name}, {self.cell(row, column)}"
@@ -89,7 +90,10 @@ def from_text(name: str, text: str, separator: str | None = None) -> Grid:
     def cell(row: int, column: int) -> str:
         return f"{_address(row, column)} (line {starts[row]})"
 
-    return Grid(name, _rectangle(name, rows), cell, PurePosixPath(name).stem, separator)
+    ends_early = len(rows) > 1 and len(rows[-1]) < len(rows[-2]) and text[-1] not in "\r\n"
+    cut = ends_early and any(map(label, rows[-1][:3]))
+    notes = (f"Line {starts[-2]}, the last, is short and has no line end. The file may be cut off.",) if cut else ()
+    return Grid(name, _rectangle(name, rows), cell, PurePosixPath(name).stem, separator, notes)
 
 
 def _swallowed(cell: str, separator: str) -> bool:

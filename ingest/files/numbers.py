@@ -32,6 +32,7 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _POINT, _COMMA = _grammar(r"\.", ","), _grammar(",", r"\.")
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
+_BARE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _SURELY_POINT = re.compile(r"\.(?!\d{3}$)|\d{4}\.|^[-+]?0?\.", re.MULTILINE)
 _SENTINELS = (-999.0, -9999.0, -99999.0, -999.9, -999.99)
 
@@ -64,6 +65,8 @@ def both_ways(cell: object) -> tuple[float | None, float | None]:
 
 
 def is_number(cell: object) -> bool:
+    if isinstance(cell, str) and _BARE.fullmatch(cell):
+        return True
     return any(value is not None and not math.isnan(value) for value in both_ways(cell))
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from domain.errors import DataError, did_you_mean, listing
-from ingest.files import headers
+from domain.errors import did_you_mean, listing
+from ingest.files import headers, split_periods
 from ingest.files.grids import Grid, Row
 from ingest.files.labels import label
 from ingest.files.numbers import is_missing, is_number
@@ -15,6 +15,7 @@ _TOP = 200
 """Filled rows in which a table must start."""
 _LEFT = 40
 """Columns among which the periods must be."""
+_SURE = 4
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Shape:
 
 
 def find(grid: Grid, options: ReadOptions) -> Shape:
-    grid = _with_periods_joined(grid)
+    grid = split_periods.joined(grid)
     filled = grid.filled()
     if not filled:
         raise NoDataError(f"{grid.name} is empty. Check the file.")
@@ -41,16 +42,29 @@ def find(grid: Grid, options: ReadOptions) -> Shape:
         row, column = _named(grid, top, options.date_column)
         return Shape(grid, column, row, [at for at in filled if at > row])
     leftmost = next(at for at in range(width) if any(grid.rows[row][at] != "" for row in filled))
-    candidates = [found for at in range(min(width, _LEFT)) if (found := _down(grid, filled, at, at == leftmost))]
-    rank, best = max(candidates, key=lambda found: found[0], default=(0, None))
+    rank, best = 0, None
+    for column in range(min(width, _LEFT)):
+        if rank < _SURE and (found := _down(grid, filled, column, column == leftmost)) and found[0] > rank:
+            rank, best = found
     if rank < 2 and (turned := _across(grid, filled)):
         return turned
+    best = best or _headed(grid, filled)
     if best is None:
         raise NoDataError(
             f"{grid.name} has no column or row of periods, such as 2020Q1, 2020M01 or 2020-01-31, beside values. "
             "Check the file, or name the column with --date-column and the separator with --separator."
         )
     return best
+
+
+def _headed(grid: Grid, filled: list[int]) -> Shape | None:
+    """A column headed 'date' beside numbers, none of whose cells is a period: reading it will name the first."""
+    for header, below in pairwise(filled[:_TOP]):
+        for column, cell in enumerate(grid.rows[header][:_LEFT]):
+            others = grid.rows[below][:column] + grid.rows[below][column + 1 :]
+            if headers.word(cell) in headers.TIME and any(map(is_number, others)):
+                return Shape(grid, column, header, [row for row in filled if row > header])
+    return None
 
 
 def _named(grid: Grid, top: list[int], name: str) -> tuple[int, int]:
@@ -78,7 +92,7 @@ def _down(grid: Grid, filled: list[int], column: int, leftmost: bool) -> tuple[i
     sure = sum(not found.numeric for found in labels[first:] if found) > len(dated) / 2
     most = len(dated) > max(1, (len(top) - first) / 2)
     if sure and headers.mentions_time(title):
-        rank = 4
+        rank = _SURE
     elif headers.word(title) in headers.TIME:
         rank = 3
     elif most and sure:
@@ -93,7 +107,7 @@ def _down(grid: Grid, filled: list[int], column: int, leftmost: bool) -> tuple[i
 def _evenly_spaced(numbers: list[float]) -> bool:
     """Bare numbers under no telling header are periods only if they step as periods do."""
     steps = [abs(later - earlier) for earlier, later in pairwise(numbers)]
-    usual = sorted(steps)[len(steps) // 2] if steps else -1
+    usual = sorted(steps)[(len(steps) - 1) // 2] if steps else -1
     if max(numbers) < 3000:
         return usual in (0, 1, 0.25) or 0.009 < usual < 0.11
     return all(number % 1 == 0 for number in numbers) and (
@@ -166,42 +180,3 @@ def _row_names(grid: Grid, header: int, rows: list[int], start: int) -> list[str
             break
     chosen = sorted(chosen) or list(columns)[:1]
     return ["_".join(filter(None, (columns[at][row] for at in chosen))) for row in range(len(rows))]
-
-
-def _with_periods_joined(grid: Grid) -> Grid:
-    """Join columns of years and of quarters, months or days into one. A year holds until the next is written."""
-    for header in range(min(len(grid.rows), _TOP)):
-        words = [headers.word(cell) for cell in grid.rows[header][:_LEFT]]
-        year, month, quarter, day = (
-            next((at for at, word in enumerate(words) if word in names), None)
-            for names in (headers.YEAR, headers.MONTH, headers.QUARTER, headers.DAY)
-        )
-        part = quarter if month is None else month
-        if part is None and "period" in words:
-            part = words.index("period")
-        if year is not None and part is not None:
-            break
-    else:
-        return grid
-    if "date" in words or any(label(row[part]) for row in grid.rows[header + 1 : header + 20]):
-        return grid
-    rows, current = [list(row) for row in grid.rows], ""
-    for at in range(header + 1, len(rows)):
-        row = rows[at]
-        if row[part] == "":
-            continue
-        current = headers.text(row[year]) or current
-        within = headers.text(row[part])
-        if within.isdigit() and part not in (month, quarter):
-            row[year] = f"{current}:{within}"
-        else:
-            letter = "" if not within.isdigit() else "Q" if part == quarter else "M"
-            row[year] = f"{current} {letter}{within}" + ("" if day is None else f" {headers.text(row[day])}")
-        if not label(row[year]) and label(current):
-            raise DataError(f"{grid.where(at, part)}: '{within}' is not a quarter or a month. Correct it.")
-    rows[header][year] = "period"
-    for row in rows[header:]:
-        for column in (month, quarter, day, part):
-            if column is not None:
-                row[column] = ""
-    return replace(grid, rows=rows)

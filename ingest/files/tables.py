@@ -31,7 +31,8 @@ def read_table(grid: Grid, options: ReadOptions) -> Contents:
 class _Table:
     def __init__(self, shape: shapes.Shape, options: ReadOptions) -> None:
         self.shape, self.grid, self.options = shape, shape.grid, options
-        self.notes: list[str] = []
+        self.notes = list(self.grid.notes)
+        self.marks = {mark.lower() for mark in options.missing}
         width = len(self.grid.rows[0])
         self.header = [""] * width if shape.header is None else self.grid.rows[shape.header]
         self.names = list(map(headers.text, self.header))
@@ -55,6 +56,9 @@ class _Table:
         values = read_numbers(cells, self.options, self.grid.separator, self.notes)
         vintages = self._vintage_dates(self.column(headers.VINTAGE | headers.SPELL_START))
         keys = self._keys(text_columns, dates, vintages, values)
+        for at in text_columns:
+            if at not in keys and self._is_spoilt(at):  # Reading it names the first cell that is no number.
+                read_numbers({at: (self.columns[at], partial(self.locate, at))}, self.options, self.grid.separator, [])
         if aside := [self.names[at] or self.grid.cell(self.rows[0], at) for at in text_columns if at not in keys]:
             self.notes.append(f"Columns of text were left out: {listing(aside)}.")
         ends = self.column(headers.SPELL_END)
@@ -116,7 +120,7 @@ class _Table:
             role = self.roles[at]
             if at == self.shape.time or at in given or role in headers.NOT_TIME:
                 continue
-            step = max(1, len(cells) // 20)
+            step = max(1, len(cells) // 10)
             sample = [cell for cell in cells[::step] if cell != "" and not self._is_missing(cell)]
             sample = sample or [cell for cell in cells if cell != "" and not self._is_missing(cell)][:20]
             if not sample:
@@ -136,10 +140,18 @@ class _Table:
         """A year or a month beside the date, or a line number beside a column called value."""
         if self.roles[column] in headers.CALENDAR:
             return all(headers.text(cell).isdecimal() for cell in self.columns[column])
+        if self.roles[column] in headers.TIME - {"data", "obs"}:
+            return all(map(label, self.columns[column]))
         return self.roles[column] in headers.ASIDE and self.column(headers.VALUE) is not None
 
     def _is_missing(self, cell: object) -> bool:
-        return is_missing(cell) or str(cell).lower() in map(str.lower, self.options.missing)
+        return (not is_number(cell) and is_missing(cell)) or str(cell).lower() in self.marks
+
+    def _is_spoilt(self, column: int) -> bool:
+        """Mostly text, but with so many numbers that it is a series with marks that we do not know."""
+        cells = [cell for cell in self.columns[column] if not is_missing(cell)]
+        described = self.roles[column] in headers.ASIDE | headers.SERIES | headers.GROUP
+        return not described and 5 * sum(is_number(cell) and not label(cell) for cell in cells) > len(cells)
 
     def _is_label(self, column: int) -> bool:
         """Beside a column called value, one called id or country holds names even if they are digits."""

@@ -110,15 +110,9 @@ class Job:
 
         return self.once((address, repr(json)), fetch)
 
-    def get(
-        self,
-        url: str,
-        query: Mapping[str, Any] | None = None,
-        headers: Mapping[str, str] | None = None,
-        json: Any = None,
-    ) -> Raw:
-        """A reply that may hold data."""
-        return self.accepted(self.ask(url, query, headers, json))
+    def get(self, url: str, query: Mapping[str, Any] | None = None, **sent: Any) -> Raw:
+        """As ``ask``, but only a reply that may hold data."""
+        return self.accepted(self.ask(url, query, **sent))
 
     def accepted(self, raw: Raw) -> Raw:
         start = raw.body[:2000].decode(errors="replace").lstrip("\ufeff")

@@ -67,7 +67,7 @@ def _matching(job: Job, entry: Entry, raw: Raw) -> list[Reading]:
 
 def _plain(source: str, query: Mapping[str, str], job: Job, entry: Entry) -> list[Reading]:
     url, headers = _request(job, source, *_parts(entry.code))
-    return _matching(job, entry, job.get(url, query, headers))
+    return _matching(job, entry, job.get(url, query, headers=headers))
 
 
 def _ecb(job: Job, entry: Entry) -> list[Reading]:
@@ -92,7 +92,7 @@ def _oecd(job: Job, entry: Entry) -> list[Reading]:
     keys = [_parts(each.code)[1].split(".") for each in job.entries]
     joined = ".".join("+".join(dict.fromkeys(codes)) for codes in zip(*keys, strict=True))
     url, headers = _request(job, "OECD", _parts(entry.code)[0], joined)
-    readings = _matching(job, entry, job.get(url, {"format": "csvfile"}, headers))
+    readings = _matching(job, entry, job.get(url, {"format": "csvfile"}, headers=headers))
     # An edition is known by its month's end. Until then it is simply what we saw today.
     today = dt.date.today()
     return [replace(found, date=None) if found.date and found.date > today else found for found in readings]

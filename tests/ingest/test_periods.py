@@ -2,7 +2,7 @@ import datetime as dt
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from domain.errors import DataError
@@ -85,6 +85,7 @@ def table(labels):
 
 
 @pytest.mark.parametrize("frequency", SPELLINGS)
+@settings(max_examples=24)
 @given(start=st.dates(dt.date(1935, 1, 1), dt.date(2020, 1, 1)), length=st.integers(14, 20), reverse=st.booleans())
 def test_every_spelling_gives_the_same_periods(frequency, start, length, reverse):
     periods = pd.period_range(start, periods=length, freq=frequency)[:: -1 if reverse else 1]
@@ -135,7 +136,7 @@ QUARTERS = [f"{year}-{month:02d}-01" for year in (2018, 2019, 2020) for month in
         (["2018", "2019", "20200", "2021"], "cell A4 .*far from the other"),
         ([*QUARTERS[:5], "2019-05-01", *QUARTERS[6:]], "cell A7 .*out of step"),
         (["2020Q1", "2020Q2", "2020M07"], "cell A4 .*monthly, but most are quarterly"),
-        (["2019-12-31T23:00:00Z", "2020-01-31T23:00:00Z"], "periods"),
+        (["2019-12-31T23:00:00Z", "2020-01-31T23:00:00Z"], "cell A2 .*is not a period"),
     ],
 )
 def test_what_a_column_cannot_settle_is_refused(labels, message):

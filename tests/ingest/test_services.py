@@ -10,7 +10,7 @@ import pytest
 from domain.errors import SourceError
 from domain.home import Home
 from flows.context import Context
-from flows.refreshing import plan
+from flows.refreshing import plan, refresh_source
 from ingest import services
 from ingest.pulling import pull
 from ingest.services.base import Wishes
@@ -137,14 +137,15 @@ def test_a_pull_and_then_failures_that_leave_it_alone(ledger, server, source):
     settings(ledger, f'[series.OURS]\nsource = "file"\ncode = "{server.url}/data/ours.csv"\n')
     server.route(path, reply)
     ledger.refresh(name)
-    entries = plan(Context(Home(ledger.home)), [name])[source]
+    context = Context(Home(ledger.home))
+    entries = plan(context, [name])[source]
     for failure, message, passing in FAILURES:
         server.route(path, failure)
         (pulled,) = pull(source, entries, Wishes())
         ((_, error),) = pulled.failures
         assert str(error).startswith(services.named(source).publisher) and message in str(error)
         assert error.passing == passing and not pulled.vintages
-    assert ledger.refresh(name, check=False)[0].failures
+    assert refresh_source(context, source, entries).failures and len(ledger.list("vintages", name)) == 1
     assert stored(ledger, name) == expected
 
 

@@ -150,6 +150,21 @@ def test_a_panel_is_named_by_key_and_column():
     assert read(text) == {name: {"2020Q1": at} for at, name in enumerate(["NA_gdp", "NA_cpi", "NO_gdp", "NO_cpi"], 1)}
 
 
+def test_a_row_for_each_year_and_a_column_for_each_month_or_quarter():
+    months = (
+        "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Annual\n2020,1,2,3,4,5,6,7,8,9,10,11,,6\nSource: us\n"
+    )
+    assert read(months, "CPI.csv") == {"CPI": {f"2020M{month:02d}": month for month in range(1, 12)}}
+    assert "left out: Annual" in prepare(months).notes[0]
+    with pytest.raises(DataError, match=r"cell D3 .*'oops'"):
+        read("Year,Q1,Q2,Q3,Q4\n2020,1,2,3,4\n2021,5,6,oops,8\n")
+
+
+def test_annual_averages_among_months_are_left_out():
+    text = "Series ID,Year,Period,Value\nCU,2020,M11,1\nCU,2020,M12,2\nCU,2020,M13,9\n"
+    assert read(text) == {"CU": {"2020M11": 1, "2020M12": 2}}
+
+
 def test_a_key_of_digits_needs_naming():
     text = "sic,year,output\n10,2020,1.5\n11,2020,2.5\n"
     with pytest.raises(DataError, match="--key"):
@@ -201,6 +216,8 @@ def test_names():
         ("year,Löhne\n2020,1\n".encode("cp1252"), "--encoding"),
         ("country,year,x\nUS,2020,1\nUS.,2021,2\n", "'US_x' and 'US._x' were read as two series"),
         ("year,x,y\n2020,1,\n", "'y' has no values"),
+        ("year,x,y\n2020,1,2\n2021,3", "Line 3, the last, is short"),
+        ("date,TIME PERIOD,x\n2020-12-31,2020,1\n2021-12-31,2021,2\n", "'TIME PERIOD' describes the rows"),
         ("year,x,why\n2020,1,strike\n", "Columns of text were left out: why"),
         ("year,x\n2020,1\n2021,2\nSource: BEA, 2024\n", "footnotes: cell A4"),
     ],
@@ -224,6 +241,8 @@ def test_nothing_is_left_out_or_assumed_in_silence(body, note):
         ("series,date,value\na,2020Q1,1\n,2020Q2,2\n", {}, "cell A3 .*names no series"),
         ("date,x\n2020Q1,1\n2020Q2,2\n\ndate,y\n2021Q1,1\n", {}, "cell A5 .*a second table"),
         ("date,x\n2020Q1,\n", {}, "no values"),
+        ("date,x\n2020H1,1\n2020H2,2\n", {}, "cell A2 .*'2020H1' is not a period"),
+        ("year,x,y\n2020,s,1\n2021,s,2\n2022,1,3\n", {}, "cell B2 .*--missing"),
         ("a,b\n1,2\n3,4\n", {}, "no column or row of periods"),
         ("", {}, "is empty"),
         ("<!DOCTYPE html><html></html>", {}, "web page"),
