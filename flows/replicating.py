@@ -85,13 +85,15 @@ def _plain(name: str) -> str:
 
 
 def _chosen(paper: Paper, only: Sequence[str]) -> list[Exhibit]:
-    names = [exhibit.name for exhibit in paper.exhibits]
+    """An exhibit that comes in parts, such as ``Figure 2, US``, also answers to what precedes its comma."""
+    aliases = [(exhibit, (exhibit.name, exhibit.name.partition(",")[0])) for exhibit in paper.exhibits]
+    names = list(dict.fromkeys(name for _, own in aliases for name in own))
     for name in only:
         if _plain(name) not in map(_plain, names):
             raise StudyError(
                 f"The paper has no exhibit '{name}'.{did_you_mean(name, names)} It has {listing(names, 80)}."
             )
-    return [exhibit for exhibit in paper.exhibits if not only or _plain(exhibit.name) in map(_plain, only)]
+    return [exhibit for exhibit, own in aliases if not only or set(map(_plain, own)) & set(map(_plain, only))]
 
 
 def _has_key(spec: Any, key: str) -> bool:

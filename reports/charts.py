@@ -74,7 +74,12 @@ def rule(*, x: float | None = None, y: float | None = None, dashed: bool = True)
 
 def layers(*charts: Chart, title: str | None = None) -> alt.LayerChart:
     """Charts on top of each other. A title names the panel within a ``grid``."""
-    return alt.LayerChart(layer=list(charts), title=title or alt.Undefined)
+    # Given to the constructor, nested layers would be copied in depth in search of parameters to hoist.
+    nested = any(isinstance(chart, alt.LayerChart) for chart in charts)
+    layered = alt.LayerChart(layer=[] if nested else list(charts), title=title or alt.Undefined)
+    if nested:
+        layered.layer = list(charts)
+    return layered
 
 
 def stacked(
@@ -223,7 +228,8 @@ def grid(
         "width": (WIDTH + 60) // columns - 60,
         "height": height or (HEIGHT, 200, 160)[min(columns, 3) - 1],
     }
-    chart = alt.ConcatChart(concat=[_with(panel, **size) for panel in panels], columns=columns, spacing=18)
+    chart = alt.ConcatChart(concat=[], columns=columns, spacing=18)
+    chart.concat = [_with(panel, **size) for panel in panels]
     return chart.resolve_scale(y="shared").resolve_axis(y="independent") if share_y else chart
 
 
@@ -246,3 +252,14 @@ def _with_labels(rows: pd.DataFrame, x: str, columns: list[str]) -> tuple[pd.Dat
         return data, tip(f"{x}:Q", wording.heading(x))
     frequency = rows["frequency"].iloc[0] if x == "period" and "frequency" in rows and len(rows) else "D"
     return data.assign(label=[wording.period(day, frequency) for day in rows[x]]), tip("label:N", "Period")
+
+
+def spaghetti(rows: pd.DataFrame, x: str, y_title: str, colour: str, limits: tuple[float, float]) -> alt.Chart:
+    """A thin line for each ``label``. One that leaves ``limits`` is left out, so that it cannot flatten the rest."""
+    inside = rows["estimate"].between(*limits).groupby(rows["label"]).transform("all")
+    chart: alt.Chart = (
+        alt.Chart(rows.loc[inside, [x, "label", "estimate"]].round({"estimate": 3}))
+        .mark_line(strokeWidth=0.7, opacity=0.45, color=colour)
+        .encode(x=f"{x}:{'T' if x == 'period' else 'Q'}", y=alt.Y("estimate:Q", title=y_title), detail="label:N")
+    )
+    return chart

@@ -44,7 +44,8 @@ def fred_api(spells, page=100_000, most_dates=2000, frequency="Q"):
         else:
             member = "observations"
             rows = [
-                row | {"realtime_start": max(row["realtime_start"], start), "realtime_end": min(row["realtime_end"], end)}
+                row
+                | {"realtime_start": max(row["realtime_start"], start), "realtime_end": min(row["realtime_end"], end)}
                 for row in spells[code]
                 if row["realtime_start"] <= end and row["realtime_end"] >= start
             ]

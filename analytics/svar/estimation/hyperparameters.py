@@ -8,13 +8,14 @@ import numpy as np
 from scipy.optimize import minimize
 
 from analytics.arrays import Array
-from analytics.summaries import summarise
+from analytics.summaries import labelled, summarise
 from analytics.svar.estimation import metropolis
 from analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
 from analytics.svar.settings import SvarStudy
 from domain.results import Results
 
 _STATES_KEPT = 2000
+_BINS = 40
 _FEW_EFFECTIVE_STEPS = 100
 
 
@@ -125,6 +126,9 @@ def _sample(study: SvarStudy, objective: Objective, results: Results) -> list[Hy
     results.statistic("chain_acceptance_rate", acceptance)
     for name, path in zip(objective.free, logs.T, strict=True):
         results.statistic(name, **{key: float(value) for key, value in summarise(np.exp(path)).items()})
+        counts, edges = np.histogram(np.exp(path), _BINS, tuple(np.exp(np.quantile(path, [0, 0.98]))))
+        histogram = labelled({"x": (edges[1:] + edges[:-1]) / 2}, {"estimate": counts / len(path)})
+        results.add("curves", histogram.assign(name="hyperparameter", variable=name))
         effective = metropolis.effective_size(path)
         results.statistic("chain_effective_size", effective, label=name)
         results.arrays[name] = np.exp(path)

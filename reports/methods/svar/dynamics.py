@@ -4,7 +4,7 @@ import pandas as pd
 
 from domain.results import Run
 from reports import charts, headline
-from reports.document import Figure, Section, Table
+from reports.document import Block, Figure, Section, Table
 from reports.methods.svar.summary import shocks_of
 from reports.wording import heading, words
 
@@ -30,7 +30,27 @@ def responses(run: Run) -> Section:
     bands = ": the median, inside its 68% and 90% bands" if rows["p16"].notna().any() else ""
     chart = charts.grid(panels, len(shocks) if 2 <= len(shocks) <= 3 else 2 + len(shocks) % 2, height=150)
     caption = f"Each variable as it enters the model, after a shock of one standard deviation{bands}."
-    return Section("How the shocks work", [Figure("responses", "Impulse responses", chart, caption), _variance(run)])
+    blocks: list[Block] = [Figure("responses", "Impulse responses", chart, caption), _variance(run)]
+    if run.info.spec["identification"]["scheme"] == "signs":
+        blocks.insert(0, Table("restrictions", "What tells the shocks apart", restriction_table(run), _narratives(run)))
+    return Section("How the shocks work", blocks)
+
+
+def _narratives(run: Run) -> str:
+    sentences = []
+    for one in run.info.spec["identification"]["narrative"]:
+        claims = [{"+": "was positive", "-": "was negative"}[one["sign"]]] if "sign" in one else []
+        claims += [f"dominated the surprise in {words(one['variable'])}"] if "variable" in one else []
+        when = f"From {one['start']} to {one['end']}" if "end" in one else f"In {one['start']}"
+        sentences.append(f"{when}, the {words(one['shock'])} shock {' and '.join(claims)}.")
+    return " ".join(sentences)
+
+
+def restriction_table(run: Run) -> pd.DataFrame:
+    shocks = run.info.spec["identification"]["shocks"]
+    return pd.DataFrame(
+        [(heading(name), ",  ".join(given)) for name, given in shocks.items()], columns=["Shock", "Restrictions"]
+    )
 
 
 def _variance(run: Run) -> Table:
