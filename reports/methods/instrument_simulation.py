@@ -10,6 +10,8 @@ from reports.document import Figure, Section, Story, Table, Text
 TARGETS = {"r2_invertibility": "Invertibility", "fvr_0": "Ratio on impact", "fvr_3": "Ratio at horizon 3"}
 KINDS = {"set": "the set", "parameter": "the true value", "svar_iv": "SVAR-IV"}
 
+_COVERS = {"set": "Covers the set", "parameter": "Covers the value", "svar_iv": "SVAR-IV covers it"}
+
 
 def coverage(run: Run) -> pd.DataFrame:
     """A row for each design, target and kind of coverage."""
@@ -30,9 +32,8 @@ def finding(run: Run) -> str:
 
 def coverage_figure(run: Run) -> Figure:
     rows = coverage(run)
-    names = {"set": "Whole set", "parameter": "True value", "svar_iv": "True value, by SVAR-IV"}
-    colours = dict(zip(names.values(), (palette.BLUE, palette.GREEN, palette.VERMILION), strict=True))
-    points = pd.DataFrame({"design": rows["label"], "name": rows["kind"].map(names), "coverage": rows["estimate"]})
+    colours = dict(zip(_COVERS.values(), (palette.BLUE, palette.GREEN, palette.VERMILION), strict=True))
+    points = pd.DataFrame({"design": rows["label"], "name": rows["kind"].map(_COVERS), "coverage": rows["estimate"]})
     panels = [
         charts.layers(
             charts.rule(x=run.info.spec["model"]["confidence"]),
@@ -52,14 +53,15 @@ def coverage_figure(run: Run) -> Figure:
     return Figure("coverage", "What the intervals cover", chart, "The dashed line is the nominal level.")
 
 
-def coverage_table(run: Run) -> Table:
-    rows, columns = coverage(run), {}
+def coverage_tables(run: Run) -> list[Table]:
+    rows, tables = coverage(run), []
     for target, title in TARGETS.items():
-        columns[f"{title}: truth"] = run.rows("statistics", name=target).set_index("label")["estimate"]
+        columns = {"True value": run.rows("statistics", name=target).set_index("label")["estimate"]}
         for kind, part in rows[rows["target"] == target].groupby("kind", sort=False):
-            columns[f"{title}: {KINDS[kind]}"] = part.set_index("label")["estimate"]
-    caption = "After each true value come the shares of samples in which the interval covers."
-    return Table("coverage-rates", "Coverage", pd.DataFrame(columns).rename_axis("Design").reset_index(), caption, 3)
+            columns[_COVERS[kind]] = part.set_index("label")["estimate"]
+        table = pd.DataFrame(columns).rename_axis("Design").reset_index()
+        tables.append(Table(f"coverage-{target}", f"{title}: shares of samples", table, digits=3))
+    return tables
 
 
 def story(run: Run) -> Story:
@@ -68,4 +70,4 @@ def story(run: Run) -> Story:
         "number. The ratios are the second variable's. An interval built for the whole set covers any one point of "
         "it more often than its nominal level."
     )
-    return Story([Section("Coverage", [coverage_figure(run), coverage_table(run)])], [Text(text)])
+    return Story([Section("Coverage", [coverage_figure(run), *coverage_tables(run)])], [Text(text)])

@@ -50,11 +50,14 @@ def story(run: Run) -> Story:
 def share_figure(run: Run, measure: str, more: Mapping[str, pd.DataFrame] | None = None) -> Figure:
     sets, lines = shares(run, "sharp", measure), {TRUTH: shares(run, "true", measure), **(more or {})}
     if measure == "fvr":
-        chart, caption = figures.by_variable(run, sets, lines, SHARE), "Of a forecast made from past data."
+        chart, caption = (
+            figures.by_variable(run, sets, lines, SHARE),
+            "The shock's share of the variance of a forecast made from past data.",
+        )
     else:
         least = sets[["variable", "horizon"]].assign(estimate=sets["lower_bound"])
         chart = figures.by_variable(run, least, lines, SHARE, "lower bound")
-        caption = "Of a forecast made from past shocks. The upper bound is always 1."
+        caption = "Its share of the variance of a forecast made from past shocks. The upper bound is always 1."
     return Figure(measure, _TITLES[measure], chart, caption)
 
 
@@ -80,7 +83,9 @@ def svar_iv_figures(run: Run) -> list[Figure]:
     responses = figures.by_variable(run, limit, {TRUTH: run.rows("impulse_responses", estimator="true")}, unit, SVAR_IV)
     ratios = figures.by_variable(run, shares(run, "svar_iv", "fevd"), {TRUTH: shares(run, "true")}, SHARE, SVAR_IV)
     return [
-        Figure("svar-iv-responses", "Responses: SVAR-IV and the truth", responses, "To one standard deviation."),
+        Figure(
+            "svar-iv-responses", "Responses: SVAR-IV and the truth", responses, "To a shock of one standard deviation."
+        ),
         Figure("svar-iv-shares", "Forecast variance ratios: SVAR-IV and the truth", ratios),
     ]
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from domain.results import Run
 from reports import wording
-from reports.document import Block, Figure, Table, Text
+from reports.document import Block, Callout, Figure, Table, Text
 from reports.methods import instrument, instrument_simulation, state_space
 from reports.methods.instrument import DEGREES, figures
 from reports.methods.instrument.figures import SHARE, SVAR_IV, shares
@@ -114,6 +114,8 @@ def _monetary_ratios(run: Run) -> Parts:
 
 def _oil_ratios(run: Run) -> Parts:
     yield _ratios("oil-ratios", run)
+    yield replace(instrument.degrees_table(run), name="oil-degrees")
+    yield from map(Callout, run.rows("notes", code="weak_instrument")["message"])
     yield _printed("P-value of invertibility", 0.0064, run.statistic("invertibility_p_value"), 4)
     for column, value in (("ci_lower", 0.0), ("ci_upper", 0.190)):
         ours = _corrected(run, "r2_invertibility", column)
@@ -121,7 +123,7 @@ def _oil_ratios(run: Run) -> Parts:
 
 
 def _table_2(run: Run) -> Parts:
-    yield instrument_simulation.coverage_table(run)
+    yield from instrument_simulation.coverage_tables(run)
     yield instrument_simulation.coverage_figure(run)
     replications = run.info.spec["model"]["replications"]
     remark = f"{replications:,} replications; the tolerance is {_STANDARD_ERRORS} standard errors of the difference."
@@ -218,12 +220,12 @@ PAPER = Paper(
         ),
         *(
             Exhibit(
-                f"Model {shock}",
+                f"Illustration {letter}",
                 f"The {shock} shock in the Smets-Wouters model",
                 (f"{shock}, Baseline", f"{shock}, weaker"),
                 partial(_model_shock, shock),
             )
-            for shock in _TABLE_B1
+            for letter, shock in zip("abc", _TABLE_B1, strict=True)
         ),
     ),
 )

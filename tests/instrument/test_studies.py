@@ -228,7 +228,7 @@ def test_built_in_studies_and_templates_are_valid(ledger):
 
 
 def test_table_b1_matches_every_printed_digit_without_data(ledger):
-    made = ledger.replicate("plagborg-moller-wolf", only=["Table B.1", "Model forward-guidance", "Table 1"])
+    made = ledger.replicate("plagborg-moller-wolf", only=["Table B.1", "Illustration c", "Table 1"])
     assert list(made.checks["verdict"]) == ["matched"] * 25
     assert [one.exhibit.name for one in made.skipped] == ["Table 1"]
 

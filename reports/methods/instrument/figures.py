@@ -60,7 +60,7 @@ def panel(
     name: str = SET,
 ) -> charts.Chart:
     """A band called ``name`` under named lines. Only the truth is drawn solid."""
-    spare = {TRUTH: palette.INK, SVAR_IV: palette.WINE}
+    spare = {TRUTH: palette.INK, SVAR_IV: palette.BLUE if colour_of(run) == palette.VERMILION else palette.VERMILION}
     colours = {name: spare.get(name, colour_of(run))} | {line: spare.get(line, palette.GREY) for line in lines}
     middle = "estimate" if band["estimate"].notna().any() else None
     parts = [charts.band(_wide(band, x), x, y_title, x_title=x_title, line=middle, name=name, colours=colours)]
