@@ -28,7 +28,11 @@ def key(name: str, kind: Kind, comment: str) -> Column:
 
 SUMMARY = (
     key("estimator", "text", "'main' for the method's own result; alternatives have rows of their own."),
-    Column("estimate", "number", "The point estimate: posterior median, point value or mean over rotations."),
+    Column(
+        "estimate",
+        "number",
+        "The point estimate: a posterior median, a point value, the mean over rotations or a filtered mean.",
+    ),
     Column("mean", "number", "Mean over draws, or over admissible rotations."),
     Column("median", "number", "Median over draws."),
     Column("p05", "number", "5th percentile over draws."),

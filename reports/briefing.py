@@ -156,7 +156,7 @@ def _trend_sentence(entry: Entry) -> str:
 
 def _trend_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
     panels = []
-    colours = {"observed": palette.GREY, "trend": palette.INDIGO}
+    colours = {"observed": palette.GREY, **palette.colours(["trend"])}
     for entry in entries:
         rows = headline.recent(_trend_rows(entry))
         unit = heading(headline.short_unit(rows))

@@ -23,7 +23,7 @@ _FIXED = {
     "international supply": ORANGE,
     "labour supply": ORANGE,
     "ambiguous": SAND,
-    "trend": INDIGO,
+    "trend": "#7b6fbf",
     "gap": PINK,
     "deterministic": "#c9ced6",
     "unclassified": "#a9a38f",

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from domain.errors import listing
 from domain.results import Run
 from reports import charts
 from reports.document import Block, Callout, Code, Document, Section, Table, Text
@@ -115,7 +116,7 @@ def finding(made: Sequence[Made], skipped: Sequence[Skipped]) -> str:
     compared = verdicts["matched"] + verdicts["differs"]
     text = f"{len(made)} of {len(made) + len(skipped)} exhibits were made."
     if compared:
-        text += f" {verdicts['matched']} of {compared} published numbers are matched within their tolerances."
+        text += f" {verdicts['matched']} of {compared} published results are matched within their tolerances."
     return text
 
 
@@ -123,6 +124,9 @@ def document(paper: Paper, made: Sequence[Made], skipped: Sequence[Skipped], com
     opening: list[Block] = [Text(paragraph) for paragraph in paper.about]
     if not full and any(wanted.quick != wanted.full for wanted in paper.runs.values()):
         opening.append(Callout("Simulations ran at their quick sizes. Add --full for the paper's sizes.", "info"))
+    if swaps := {old: new for one in made for run in one.runs for old, new in run.info.spec["use"].items()}:
+        pairs = listing((f"{new} for {old}" for old, new in swaps.items()), 40)
+        opening.append(Callout(f"Other series stand in for those that the studies name: {pairs}."))
     card = scorecard(made).drop(columns="run_ids").rename(columns=str.capitalize)
     differing = card[card["Verdict"] == "differs"]
     if len(differing) and len(card) > 25:

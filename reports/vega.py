@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
@@ -60,10 +60,33 @@ def _inline(data: Any) -> Any:
 alt.data_transformers.register("shockledger", _inline)
 
 
+def _colour_scales(view: Specification) -> Iterator[Specification]:
+    colour = view.get("encoding", {}).get("color", {})
+    if colour.get("type") == "nominal" and {"domain", "range"} <= (colour.get("scale") or {}).keys():
+        yield colour["scale"]
+    for part in (*view.get("layer", ()), *view.get("concat", ())):
+        yield from _colour_scales(part)
+
+
+def _unite_colours(spec: Specification) -> None:
+    """Give all panels one list of colours. Vega-Lite would join their names but keep the first panel's colours."""
+    if spec.get("resolve", {}).get("scale", {}).get("color") == "independent":
+        for panel in spec.get("concat", ()):
+            _unite_colours(panel)
+        return
+    scales, colours = list(_colour_scales(spec)), dict[str, str]()
+    for scale in scales:
+        for name, colour in zip(scale["domain"], scale["range"], strict=False):
+            colours.setdefault(name, colour)
+    for scale in scales:
+        scale |= {"domain": list(colours), "range": list(colours.values())}
+
+
 def specification(chart: Chart, *, validate: bool = False) -> Specification:
     """The chart with its data, in the house style. Validating against Vega-Lite's schema is slow."""
     with _altair, unchecked(), alt.data_transformers.enable("shockledger"):
         spec: Specification = chart.to_dict(validate=validate)
+    _unite_colours(spec)
     size = {} if "concat" in spec else {"width": WIDTH, "height": HEIGHT}
     return {**size, **spec, "config": _THEME}
 

@@ -127,7 +127,7 @@ PAPER = Paper(
     citation="Bergholt, Canova, Furlanetto, Maffei-Faccioli and Ulvedal, “What drives the recent surge in inflation?”",
     about=[
         "Published numbers are read from the figures of the authors' replication package; the titles are ours. They "
-        "match on the authors' own data. Other vintages of the same series will differ by their revisions.",
+        "rest on the authors' own data, so other vintages of the same series will differ by their revisions.",
         "Each draw here keeps its own coefficients and impact matrix, where the authors' program mixes draws. Medians "
         "are unaffected, but our closest draws disagree less than theirs. Simulated samples use other random numbers "
         "than theirs, so compare patterns there, not digits.",
