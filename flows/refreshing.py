@@ -1,9 +1,10 @@
 """Pulling new vintages into the store. One failing series never stops the others."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from domain.errors import DataError, LedgerError
+from domain.errors import DataError, LedgerError, listing
 from domain.releases import Raw, Release, Vintage, series_key
 from flows import inbox
 from flows.context import Context
@@ -52,6 +53,7 @@ def refresh_source(
     with context.progress(f"Refreshing {source}", len(entries)) as advance:
         for pulled in pulling.pull(source, entries, Wishes(_held(context, source, entries), dates)):
             recorder.record(pulled, advance)
+    recorder.outcome.notes += [f"{listing(names)}: {remark}" for remark, names in recorder.remarks.items()]
     return recorder.outcome
 
 
@@ -82,6 +84,8 @@ class _Recorder:
     def __init__(self, context: Context, outcome: Refreshed, force: bool) -> None:
         self.context, self.outcome, self.force = context, outcome, force
         self.checks: list[tuple[str, str, str | None]] = []
+        self.remarks: dict[str, list[str]] = defaultdict(list)
+        """The series that each remark is about: a basket's hundreds must not get a line each."""
 
     def record(self, pulled: pulling.Pulled, advance: Callable[[], None]) -> None:
         self.outcome.notes += pulled.notes
@@ -97,7 +101,7 @@ class _Recorder:
     def _fail(self, entry: Entry, error: LedgerError) -> None:
         message = secrets.scrub(str(error))
         if entry.optional and isinstance(error, AbsentError):
-            self.outcome.notes.append(f"{entry.name} is not on offer; its study can do without it.")
+            self.remarks["Not on offer; the study can do without."].append(entry.name)
             return
         self.outcome.failures.append(Failure(secrets.scrub(entry.name), message, getattr(error, "passing", False)))
         self.checks += [(secrets.scrub(name), "failed", message) for name in entry.stored_names]
@@ -130,4 +134,4 @@ class _Recorder:
             elif group:
                 last = max(newest.values(), key=lambda vintage: vintage.periods[-1])
                 if stale := staleness(entry, last.series.frequency, last.periods[-1].item()):
-                    self.outcome.notes.append(f"{entry.name} is stale. {stale}")
+                    self.remarks[f"Stale. {stale}"].append(entry.name)

@@ -8,7 +8,9 @@ from urllib.parse import quote, quote_plus
 VARIABLES = ("FRED_API_KEY", "BEA_API_KEY")
 HIDDEN = "REDACTED"
 
-_IN_ADDRESS = re.compile(r"(?i)([?&](?:[\w-]*(?:key|token|secret|password|signature)|userid|sig)=)[^&\s\"'<]+")
+_IN_ADDRESS = re.compile(
+    r"(?i)([?&](?:[\w-]*(?:key|token|secret|password|signature)|userid|sig)=)[^&\s\"'<]*[^&\s\"'<.,]"
+)
 _LOGIN = re.compile(r"(?<=://)[^/\s@]+@")
 _BEA_ECHO = re.compile(rb'(?i)("USERID"\s*,\s*"ParameterValue"\s*:\s*")[^"]*')
 

@@ -103,7 +103,8 @@ def test_a_basket_is_one_download_and_may_lack_categories(ledger, server, contex
     )
     (outcome,) = ledger.refresh(study)
     assert len(outcome.new) == len(codes) - 1 and len(server.asked("*/NipaDataM.txt")) == 1
-    assert f"{codes[0]} is not on offer" in outcome.notes[1]
+    _, absent, stale = outcome.notes
+    assert absent.startswith(f"{codes[0]}: Not on offer") and f"and {len(codes) - 9} more: Stale." in stale
 
 
 def test_a_much_shorter_reply_fails_alone_until_it_is_forced(ledger, server):

@@ -83,6 +83,10 @@ def test_the_certificate_variables_are_honoured(fetch, monkeypatch, tmp_path, va
         fetch("/")
 
 
+def test_hiding_a_key_keeps_the_sentence_whole():
+    assert secrets.scrub("Asked /a?api_key=a.b. Try again.") == "Asked /a?api_key=REDACTED. Try again."
+
+
 def test_secrets_in_a_users_address_are_hidden():
     assert (
         secrets.scrub("https://me:pw@host/a.csv?id=7&access_token=abc")
