@@ -4,7 +4,7 @@ UV := $(shell uv --version >/dev/null 2>&1 && echo uv || echo .tools/bin/uv)
 TOOLS := $(filter .tools/%,$(UV))
 RUN := $(UV) run --locked
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint docs benchmark
 
 demo: $(TOOLS)
 	$(RUN) --no-dev shockledger demo
@@ -17,6 +17,9 @@ lint: $(TOOLS)
 	$(RUN) --all-extras ruff format --check .
 	$(RUN) --all-extras mypy
 	$(RUN) --all-extras lint-imports
+
+docs: $(TOOLS)
+	$(RUN) python -m scripts.make_reference
 
 benchmark: $(TOOLS)
 	$(RUN) --all-extras --group benchmark python -m benchmarks $(ARGS)

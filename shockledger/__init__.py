@@ -19,9 +19,12 @@ from domain.errors import (  # noqa: E402
 )
 from shockledger.api import Ledger  # noqa: E402
 from shockledger.api.analysis import RunResult  # noqa: E402
+from shockledger.api.real_time import ComparisonResult, DemoResult  # noqa: E402
 
 __all__ = [
+    "ComparisonResult",
     "DataError",
+    "DemoResult",
     "EstimationError",
     "Ledger",
     "LedgerError",

@@ -8,19 +8,25 @@ from analytics.compiled import kernel
 _SQUARINGS = 48
 
 
-@kernel()
+@kernel(fastmath={"reassoc", "contract"})
 def recur(lags: Array, paths: Array) -> None:
     """Add the lagged terms, in place, to (model, p + period, variable, column) paths that hold the forcing."""
     models, p, n, _ = lags.shape
+    # With the oldest lag first and one column at a time, each value is one contiguous dot product.
+    wide, path = np.empty((n, p * n)), np.empty(paths.shape[1] * n)
     for m in range(models):
-        for t in range(p, paths.shape[1]):
-            for i in range(n):
-                for c in range(paths.shape[3]):
+        for i in range(n):
+            for k in range(p * n):
+                wide[i, k] = lags[m, p - 1 - k // n, i, k % n]
+        for c in range(paths.shape[3]):
+            for t in range(paths.shape[1]):
+                for i in range(n):
                     total = paths[m, t, i, c]
-                    for lag in range(p):
-                        for j in range(n):
-                            total += lags[m, lag, i, j] * paths[m, t - 1 - lag, j, c]
-                    paths[m, t, i, c] = total
+                    if t >= p:
+                        past, row = path[(t - p) * n : t * n], wide[i]
+                        for k in range(p * n):
+                            total += row[k] * past[k]
+                    path[t * n + i] = paths[m, t, i, c] = total
 
 
 @kernel(fastmath={"reassoc", "contract"})

@@ -1,0 +1,108 @@
+"""The demo, and every command, query and study in the manual."""
+
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from analytics.methods import METHODS
+from domain.home import Home
+from flows import drafting, studies
+from scripts import make_reference
+from shockledger import Ledger
+from tests.support.command import run_command
+from tests.support.data import load, series, write_study
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    return Ledger(tmp_path_factory.mktemp("demo") / "ledger").demo()
+
+
+@pytest.fixture
+def home(demo, tmp_path, monkeypatch):
+    """The demo's home as ``./ledger``."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("SHOCKLEDGER_HOME")
+    return shutil.copytree(demo.briefing.parents[1], tmp_path / "ledger")
+
+
+def test_the_demo_prints_a_finding_with_its_interval_and_a_query_that_works(home, capsys):
+    ended = run_command(capsys, "demo")
+    assert re.search(r"In 2021–22, demand accounts for 0\.\d\d .* \(68% interval 0\.\d\d to [01]\.\d\d\)", ended.out)
+    assert Path(re.search(r"Report: +(.*)", ended.out)[1]).exists()
+    words = shlex.split(re.search(r"Try: .*?shockledger (.*)", ended.out)[1])
+    assert run_command(capsys, *words).out.count("demand") == 4
+    counts = Ledger(home).sql("SELECT series, n_vintages FROM series ORDER BY series")
+    assert list(counts["n_vintages"]) == [78, 90, 1, 1]
+    assert Ledger(home).sql("SELECT count(*) AS n FROM runs WHERE study = 'demo-uk'")["n"].item() == 78
+
+
+def test_the_briefings_slider_steps_through_the_releases(demo, browser):
+    with browser(demo.briefing) as page:
+        text = page.inner_text("main")
+        for phrase in ("Trend inflation", "do not split the same total", "the rewritten past", "Bank's own estimate"):
+            assert phrase in text
+        for link in page.locator("p.link a").all():
+            assert (demo.briefing.parent / link.get_attribute("href")).exists()
+        figure = page.locator("figure", has=page.locator("input[type=range]"))
+        assert "As known on 31 December 2025" in figure.locator("svg").text_content()
+        figure.locator("input").fill("9")
+        figure.get_by_text("As known on 31 December 2008").wait_for()
+        years = re.findall(r"20\d\d", figure.locator("svg .role-axis-label").first.text_content())
+        assert max(years) == "2008"
+
+
+def test_the_briefing_opens_with_stale_and_retracted_inputs(home):
+    ledger = Ledger(home)
+    sample = ledger.sql("SELECT value FROM as_of('2008-12-31') WHERE series = 'SAMPLE_UK_GDP' ORDER BY period")
+    load(ledger, {"OLD_GDP": series(sample["value"], "1990Q1")})
+    text = studies.built_in()["demo-us"].read_text().replace("SAMPLE_US_GDP", "OLD_GDP").replace("1983", "1990")
+    ledger.run(write_study(ledger, text.replace('"demo-us"', '"old"').replace('"US"', '"Elsewhere"')))
+    ledger.retract("SAMPLE_US_GDP", "2030")
+    page = ledger.report(figures=())[0].read_text()
+    assert "Stale: OLD_GDP. It ends in 2008Q3" in page
+    assert "demo-us rests on a vintage that has been retracted" in page
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_a_pages_commands_queries_and_studies_work(page, home, capsys):
+    text = page.read_text(encoding="utf-8")
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    for language, name, body in re.findall(r"^```(\w+)(?: (\S+))?\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if name:  # A file that later commands on the page read.
+            Path(name).write_text(body, encoding="utf-8")
+        if language == "sql":
+            assert Ledger(home).sql(body).columns.size
+        elif language == "python":
+            exec(body, {})
+        elif language == "toml" and body.startswith("name =") and "[basket]" not in body:
+            studies.from_spec(tomllib.loads(body), page.name)
+        elif language == "sh":
+            for line in body.replace("\\\n", " ").splitlines():
+                words = shlex.split(line.removeprefix("uv run "), comments=True)
+                if words[:1] == ["shockledger"] and words != ["shockledger", "demo"]:
+                    ended = run_command(capsys, *words[1:])
+                    assert ended.code == 0, (line, ended.err)
+
+
+def test_the_reference_pages_are_up_to_date():
+    for path, text in make_reference.pages().items():
+        assert path.read_text(encoding="utf-8") == text, "run: make docs"
+
+
+def test_every_built_in_study_and_template_is_valid(tmp_path):
+    for name, path in studies.built_in().items():
+        assert studies.load(Home(tmp_path), path).study.name == name
+    for method in METHODS:
+        assert (
+            studies.load(Home(tmp_path), drafting.new_study(Home(tmp_path), f"my-{method}", method)).study.method
+            == method
+        )
