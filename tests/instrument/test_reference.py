@@ -180,5 +180,9 @@ def test_the_simulation_designs(numbers):
 def test_the_applications_match_every_printed_digit(ledger, shared):
     for name in ("gk2015.csv", "dataQuantM.mat", "OilSurprisesMLog.mat"):
         ledger.import_file(shared / "data" / "instruments" / name, vintage="2022-12-20")
-    made = ledger.replicate("plagborg-moller-wolf", only=["Table 1", "Monetary ratios", "Oil ratios"])
-    assert list(made.checks["verdict"]) == ["matched"] * 23
+    made = ledger.replicate("plagborg-moller-wolf", only=["Table 1", "Monetary ratios"])
+    assert list(made.checks["verdict"]) == ["matched"] * 20
+    oil = ledger.run("kaenzig", overrides={"model.truncation": 100, "model.horizon": 0, "model.fevd": False})
+    found = oil.table("statistics").query("estimator == 'main'").set_index("name")
+    assert round(found.at["invertibility_p_value", "estimate"], 4) == 0.0064
+    assert list(found.loc["r2_invertibility", INTERVAL].astype(float).clip(0).round(3)) == [0, 0.190]

@@ -92,6 +92,17 @@ def test_the_instrument_is_joined_by_date():
     assert_same_tables(compute(columns={"Z": COLUMNS["Z"]["1991-01":"2005-06"]}), cut)
 
 
+def test_a_monthly_instrument_serves_a_quarterly_study():
+    quarterly = {
+        name: data.series(values.iloc[:198].to_numpy().reshape(-1, 3).mean(1), "1990Q1")
+        for name, values in COLUMNS.items()
+    }
+    mixed = compute(columns=quarterly | {"Z": COLUMNS["Z"]})
+    np.testing.assert_allclose(pick(mixed, "fvr"), pick(compute(columns=quarterly), "fvr"))
+    with pytest.raises(DataError, match="no value for 1990M05"):
+        compute(columns=quarterly | {"Z": COLUMNS["Z"].drop(COLUMNS["Z"].index[4])})
+
+
 def test_a_gap_in_the_instrument_is_zero_only_when_asked():
     holed, zeroed = COLUMNS["Z"].drop(COLUMNS["Z"].index[[30, 31]]), COLUMNS["Z"].copy()
     zeroed.iloc[[30, 31]] = 0
