@@ -98,15 +98,12 @@ def import_file(
     if dry_run:
         return Imported(path, prepared.layout, series, prepared.notes)
     notes = list(prepared.notes)
-    try:
-        loaded = loading.load(context.store, prepared.release, force=force, reinstate=reinstate)
-    except DataError as refusal:
-        if not prepared.is_complete:
-            raise
-        # Forcing lifts the check of length alone, so any other refusal comes again.
-        loaded = loading.load(context.store, prepared.release, force=True, reinstate=reinstate)
-        found = str(refusal).removeprefix(f"{path.name}: ").partition(". ")[0]
-        notes.append(f"{found}. The file spans its full period, so the publisher has cut that series; it was stored.")
+    loaded = loading.load(context.store, prepared.release, force=force or prepared.is_complete, reinstate=reinstate)
+    if loaded.shortened and not force:
+        notes.append(
+            f"{listing(dict.fromkeys(name for name, _ in loaded.shortened))}: under half as long as in the vintage "
+            "before. The file spans its full period, so the publisher has cut the series; it was stored."
+        )
     return Imported(path, prepared.layout, series, notes + remarks(loaded), loaded.new, loaded.unchanged)
 
 

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -22,8 +23,8 @@ METHOD_NAMES = {
     "category-bounds": "Sets by category",
     "category-labels": "Category labels",
     "instrument": "External instrument",
-    "sticky-information": "Inflation and surveys",
-    "ucsv": "Inflation alone (UCSV)",
+    "sticky-information": "Trend from inflation and surveys",
+    "ucsv": "Trend from inflation alone",
 }
 _WHAT_IS_SPLIT = {
     "svar": "a structural VAR splits only the distance from its no-shock path, and averages over rotations by a prior",
@@ -43,7 +44,7 @@ class Entry:
     history: RealTime
     comparison: Comparison | None
 
-    @property
+    @cached_property
     def last(self) -> pd.DataFrame:
         return headline.recent(headline.rows_of(self.run), 1).set_index("component")
 
@@ -116,7 +117,7 @@ def _agreement(entries: Sequence[Entry]) -> str:
     if len(ranked) < 2:
         text = ""
     elif all(sides.values()):
-        text = f"The methods disagree: demand is the larger driver in {listing(sides['demand'])}, "
+        text = f"On their central estimates, the methods differ: demand is larger in {listing(sides['demand'])}, "
         text += f"supply in {listing(sides['supply'])}. "
     else:
         text = f"On their central estimates, the methods agree that {ranked[0].leader()} is the larger driver. "
@@ -156,7 +157,7 @@ def _trend_sentence(entry: Entry) -> str:
 
 def _trend_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
     panels = []
-    colours = {"observed": palette.GREY, **palette.colours(["trend"])}
+    colours = {"observed": palette.INK, **palette.colours(["trend"])}
     for entry in entries:
         rows = headline.recent(_trend_rows(entry))
         unit = heading(headline.short_unit(rows))

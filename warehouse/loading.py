@@ -28,6 +28,8 @@ class Loaded:
     unchanged: list[tuple[str, dt.date]] = field(default_factory=list)
     hidden: list[tuple[str, dt.date]] = field(default_factory=list)
     """Those of ``unchanged`` that do not serve, because they were retracted or corrected."""
+    shortened: list[tuple[str, dt.date]] = field(default_factory=list)
+    """Those of ``new`` that are under half the length of the vintage before, and were forced in."""
     observations: int = 0
 
 
@@ -150,9 +152,11 @@ class _Plan:
             self.pulled and any(old.date > vintage.date for old in self.known[key])
         )
         # A publisher's past vintages really do vary in length.
-        if self.force or before is None or (superseded and vintage.dated_by == "publisher"):
+        if before is None or (superseded and vintage.dated_by == "publisher"):
             return
-        if 2 * len(vintage.values) < before.length:
+        if 2 * len(vintage.values) < before.length and self.force:
+            self.loaded.shortened.append((name, vintage.date))
+        elif 2 * len(vintage.values) < before.length:
             raise DataError(
                 f"{self.loaded.origin}: {name} has {len(vintage.values)} values, under half the "
                 f"{before.length} of its vintage of {before.date}. A vintage is a whole history, so this one "

@@ -64,7 +64,7 @@ def test_a_series_cut_by_the_publisher_loads_but_a_cut_file_does_not(ledger, wri
 
     ledger.import_file(panel("FRED-QD_2019m01.csv", 240, 0))
     (note,) = ledger.import_file(panel("FRED-QD_2019m02.csv", 240, 200)).notes
-    assert note.startswith("QD_B has 40 values, under half the 240 of its vintage of 2019-01-31. The file spans")
+    assert note.startswith("QD_B: under half as long as in the vintage before. The file spans")
     with pytest.raises(DataError, match="QD_A has 100 values"):
         ledger.import_file(panel("FRED-QD_2019m03.csv", 100, 0))
 

@@ -34,7 +34,8 @@ def fred_api(spells, page=100_000, most_dates=2000, frequency="Q"):
         if code not in spells:
             return fred_error("The series does not exist.", as_json)
         if request.path.endswith("/series"):
-            return f'<seriess><series id="{code}" title="Title of {code}" units="Index" frequency_short="{frequency}"/></seriess>'
+            about = f'id="{code}" title="Title of {code}" units="Index" frequency_short="{frequency}"'
+            return f"<seriess><series {about}/></seriess>"
         dates = sorted({row["realtime_start"] for row in spells[code]})
         start, end = query.get("realtime_start", dates[-1]), query.get("realtime_end", dates[-1])
         if request.path.endswith("/vintagedates"):
