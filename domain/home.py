@@ -39,6 +39,11 @@ class Home:
         return self.root / ".unpublished"
 
     @property
+    def damaged(self) -> Path:
+        """Exists from when ``verify`` finds changed rows until they are mended. Nothing is published meanwhile."""
+        return self.root / ".damaged"
+
+    @property
     def settings(self) -> Path:
         return self.root / "shockledger.toml"
 
@@ -65,6 +70,11 @@ class Home:
     @property
     def backups(self) -> Path:
         return self.root / "backups"
+
+    @property
+    def prefect(self) -> Path:
+        """The database and the log of the Prefect server that ``serve`` starts."""
+        return self.root / "prefect"
 
     @property
     def unfinished(self) -> Path:

@@ -1,5 +1,6 @@
 """Reading the published copy. Imports DuckDB alone, so that a query starts quickly."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -16,7 +17,17 @@ if TYPE_CHECKING:
 _SEALED: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    "temp_directory": "",
 }
+# Without external access DuckDB may still write to the files that are attached. Without a file system it can
+# only go on reading the one that it has open, whatever statement or table function it is given.
+_SEAL = (
+    "SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem'; SET lock_configuration = true"
+)
+_COMMENTS = r"(?:\s|--[^\n]*\n|/\*.*?\*/)*"
+_EXPLAIN = re.compile(rf"(?is){_COMMENTS}explain\b\s*(?:analy[sz]e\b|\(\s*(?:analy[sz]e|format)\b[^)]*\))?")
+_QUERY = re.compile(rf"(?is){_COMMENTS}(?:\(|(?:pivot|from|select|with)\b)")
 
 
 @contextmanager
@@ -29,9 +40,9 @@ def _reader(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
         except duckdb.Error as error:
             raise WarehouseError(
                 f"Cannot read {home.published}: {str(error).splitlines()[0]}. "
-                "If 'shockledger verify' finds the store sound, delete this copy: the next command makes a new one."
+                "Run 'shockledger verify', which makes a new copy if the store is sound."
             ) from error
-        connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+        connection.execute(_SEAL)
         yield connection
 
 
@@ -43,12 +54,19 @@ def is_current(home: Home) -> bool:
         return connection.execute("SELECT version_num FROM alembic_version").fetchall() == [(REVISION,)]
 
 
+def _only_reads(connection: duckdb.DuckDBPyConnection, query: str) -> bool:
+    kinds = [statement.type.name for statement in connection.extract_statements(query)]
+    if kinds == ["EXPLAIN"] and (prefix := _EXPLAIN.match(query)):
+        return _only_reads(connection, query[prefix.end() :])
+    # A PIVOT that finds its own columns counts as several statements in one.
+    return kinds == ["SELECT"] or (kinds == ["MULTI"] and _QUERY.match(query) is not None)
+
+
 @contextmanager
 def _answer(home: Home, query: str, parameters: Mapping[str, Any] | None) -> Iterator[duckdb.DuckDBPyConnection]:
     with _reader(home) as connection:
         try:
-            statements = connection.extract_statements(query)
-            if len(statements) != 1 or statements[0].type.name not in ("SELECT", "EXPLAIN"):
+            if not _only_reads(connection, query):
                 raise StudyError(
                     "sql runs one query that only reads, such as SELECT, DESCRIBE or SUMMARIZE. "
                     "To add data use import; to save an answer use --format csv."

@@ -4,8 +4,8 @@ DuckDB lets one process hold a file. So jobs read their inputs, close, compute, 
 transaction, and people query the published copy, which never blocks anything.
 """
 
+import shlex
 import shutil
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,13 +15,24 @@ import sqlalchemy as sa
 from filelock import FileLock, Timeout
 
 from domain.errors import WarehouseError
-from domain.files import replacing
+from domain.files import replacing, sweep
 from domain.home import Home
-from warehouse.engine import CONFIG, REVISION
+from warehouse import database
+from warehouse.engine import REVISION
 from warehouse.session import Session, now
 
 LOCK_SECONDS = 600
-OUTSIDER_SECONDS = 10
+
+_DISK_FAULTS = ("No space left", "File too large", "quota exceeded", "Permission denied", "Read-only file system")
+
+
+class DamageError(WarehouseError):
+    """The store cannot be read as a warehouse."""
+
+    def __init__(self, message: str, detail: str = "") -> None:
+        super().__init__(message)
+        self.detail = detail
+        """What DuckDB found."""
 
 
 class Store:
@@ -29,11 +40,8 @@ class Store:
 
     def __init__(self, home: Home) -> None:
         self.home = home
-        self._engine = sa.create_engine(
-            sa.URL.create("duckdb", database=str(home.store)),
-            poolclass=sa.NullPool,
-            connect_args={"config": CONFIG},
-        )
+        self._is_ready = False
+        """It has been seen to exist, in this version's format."""
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -50,25 +58,32 @@ class Store:
             yield session
 
     def publish(self, always: bool = False) -> None:
-        """Replace the published copy, if the store has changed since it was made."""
-        if not always and self.home.published.exists() and not self.home.unpublished.exists():
+        """Replace the published copy, if the store has changed since it was made. Never with a damaged one."""
+        home = self.home
+        if not always and home.published.exists() and not home.unpublished.exists():
             return
         with self.locked():
-            with self._transaction():
-                pass  # Creates or upgrades the store; closing it folds the log into the file.
-            with replacing(self.home.published) as scratch:
+            for folder in (home.root, home.raw, home.draws, home.backups):
+                sweep(folder)
+            if home.damaged.exists():
+                raise WarehouseError(
+                    f"{home.store} is damaged, as 'shockledger verify' found, so it was not published. "
+                    f"To publish it as it is, delete {home.damaged}. {advice(home)}"
+                )
+            with replacing(home.published) as scratch:
                 self.copy_to(scratch)
                 scratch.chmod(0o444)
                 # A log left by someone who opened the copy for writing would corrupt the new one.
-                _log_of(self.home.published).unlink(missing_ok=True)
-            self.home.unpublished.unlink(missing_ok=True)
+                for log in database.logs_of(home.published):
+                    log.unlink()
+            home.unpublished.unlink(missing_ok=True)
 
     def copy_to(self, target: Path) -> None:
-        """Copy the store as one file. Hold the lock, with no connection open: copying drops DuckDB's lock."""
-        if _log_of(self.home.store).exists():
-            with self._connect() as connection:
-                connection.exec_driver_sql("CHECKPOINT")
-        shutil.copyfile(self.home.store, target)
+        """Copy the store as one sound file. Hold the lock, with no connection open: copying drops DuckDB's lock."""
+        if not (self._is_ready and self.home.store.exists()):
+            with self._transaction():
+                pass  # Creates or upgrades it.
+        self._copy(target)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -85,30 +100,28 @@ class Store:
         except (duckdb.Error, sa.exc.DBAPIError, OSError) as error:
             raise _explained(self.home, getattr(error, "orig", error)) from error
 
+    def _copy(self, target: Path) -> None:
+        if database.logs_of(self.home.store):
+            with database.opened(self.home.store) as connection:
+                Session(connection).execute("CHECKPOINT")
+        shutil.copyfile(self.home.store, target)
+        if not database.checksums_hold(target):
+            database.read_everything(target)
+
     @contextmanager
     def _transaction(self) -> Iterator[Session]:
         if not self.home.store.exists():
             self._create()
-        with self._connect() as connection, connection.begin():
+        with database.opened(self.home.store) as connection, connection.begin():
             session = Session(connection)
             revision = session.value("SELECT version_num FROM alembic_version")
             if revision == REVISION:
+                self._is_ready = True
                 yield session
                 return
         self._upgrade(revision)
-        with self._connect() as connection, connection.begin():
+        with database.opened(self.home.store) as connection, connection.begin():
             yield Session(connection)
-
-    def _connect(self) -> sa.Connection:
-        """Connect, waiting a little for an outsider who has opened the store directly."""
-        deadline = time.monotonic() + OUTSIDER_SECONDS
-        while True:
-            try:
-                return self._engine.connect()
-            except sa.exc.DBAPIError as error:
-                if "lock" not in str(error.orig).lower().split() or time.monotonic() > deadline:
-                    raise
-                time.sleep(0.2)
 
     def _create(self) -> None:
         from warehouse import upgrade
@@ -116,9 +129,10 @@ class Store:
         if self.home.published.exists():
             raise WarehouseError(
                 f"{self.home.store} is missing, though its published copy exists. "
-                f"Bring it back with: shockledger restore {self.home.published}"
+                f"Bring it back with: shockledger restore {shlex.quote(str(self.home.published))}"
             )
-        _log_of(self.home.store).unlink(missing_ok=True)
+        for log in database.logs_of(self.home.store):
+            log.unlink()
         with replacing(self.home.store) as scratch:
             upgrade.migrate(scratch)
 
@@ -127,24 +141,26 @@ class Store:
 
         upgrade.refuse_unknown(revision, self.home.store)
         with replacing(self.home.backups / f"store-{revision}-{now():%Y%m%dT%H%M%S}.duckdb") as scratch:
-            self.copy_to(scratch)
+            self._copy(scratch)
         self.home.unpublished.touch()
         upgrade.migrate(self.home.store)
 
 
-def _log_of(database: Path) -> Path:
-    return database.with_name(f"{database.name}.wal")
+def advice(home: Home) -> str:
+    """What to do about a damaged store."""
+    if not home.published.exists():
+        return "Go back to a backup with: shockledger restore BACKUP"
+    return f"Go back to a backup, or to the published copy with: shockledger restore {shlex.quote(str(home.published))}"
 
 
 def _explained(home: Home, error: BaseException) -> WarehouseError:
-    detail = str(error).splitlines()[0]
-    if "lock" in detail.lower().split():
-        advice = f"Close the program that holds it, and query {home.published.name} instead."
-    elif any(sign in detail for sign in ("No space left", "File too large", "quota", "Permission", "Read-only")):
-        advice = "Nothing was half written. Check the free space and the permissions, then try again."
+    detail = str(error).partition("\n")[0].rstrip(".!")
+    if database.is_held(error):
+        what_next = f"Close the program that holds it, and query {home.published.name} instead."
+    elif isinstance(error, OSError) or any(sign in detail for sign in _DISK_FAULTS):
+        what_next = "Nothing was half written. Check the free space and the permissions, then try again."
+    elif isinstance(error, duckdb.OutOfMemoryException):
+        what_next = "Nothing was half written. Free some memory, then try again."
     else:
-        advice = (
-            "The store may be damaged; it has not been published. Check it with 'shockledger verify', "
-            f"and go back to the last good state with: shockledger restore {home.published}"
-        )
-    return WarehouseError(f"Cannot use {home.store}: {detail}. {advice}")
+        return DamageError(f"{home.store} seems damaged, and was not published: {detail}. {advice(home)}", detail)
+    return WarehouseError(f"Cannot use {home.store}: {detail}. {what_next}")

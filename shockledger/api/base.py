@@ -2,12 +2,10 @@
 
 import datetime as dt
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from domain.errors import LedgerError, WarehouseError
 from domain.home import Home
 from domain.periods import parse_date
 from domain.work import Progress, no_progress
@@ -39,19 +37,7 @@ class Verbs:
     def __repr__(self) -> str:
         return f"Ledger({str(self.home)!r})"
 
-    @contextmanager
-    def _job(self) -> Iterator["Context"]:
-        """Run a job, then publish what it stored, even if a later part of it failed or was interrupted."""
-        from flows.context import Context
+    def _job(self) -> AbstractContextManager["Context"]:
+        from flows.jobs import job
 
-        context = Context(self._home, self._progress)
-        try:
-            yield context
-        except WarehouseError:
-            raise
-        except (LedgerError, KeyboardInterrupt):
-            if self._home.unpublished.exists():
-                with suppress(LedgerError):  # The first failure is the one to report.
-                    context.store.publish()
-            raise
-        context.store.publish()
+        return job(self._home, self._progress)

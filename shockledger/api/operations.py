@@ -1,7 +1,44 @@
 """Verbs that keep a warehouse sound."""
 
-from shockledger.api.base import Verbs
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from domain.errors import WarehouseError
+from shockledger.api.analysis import RunLike, run_name
+from shockledger.api.base import PathLike, Verbs
+
+if TYPE_CHECKING:
+    from flows.backups import Backup, Restored
+    from flows.verifying import Verification
 
 
 class OperationsVerbs(Verbs):
-    pass
+    def verify(self, run: RunLike | None = None, *, check: bool = True) -> "Verification":
+        """Check the warehouse against its hashes and references; with ``run``, compute that again from its pins.
+
+        Faults are raised together, unless ``check`` is false. A store that cannot be read always raises.
+        """
+        from flows.context import Context
+        from flows.verifying import verify
+
+        found = verify(Context(self._home, self._progress), None if run is None else run_name(run))
+        if check and found.faults:
+            raise WarehouseError("\n".join(found.faults))
+        return found
+
+    def backup(self, path: PathLike | None = None) -> "Backup":
+        """Copy the store, raw files, draws, studies and settings into a new folder, after checking them.
+
+        If ``path`` is a folder already (by default ``backups/`` in the home), a dated one is made inside it.
+        """
+        from flows.backups import backup
+
+        with self._job() as context:
+            return backup(context, None if path is None else Path(path).expanduser())
+
+    def restore(self, source: PathLike, *, force: bool = False) -> "Restored":
+        """Go back to a backup, or to a published copy. What it replaces is kept under ``backups/``."""
+        from flows.backups import restore
+        from flows.context import Context
+
+        return restore(Context(self._home, self._progress), Path(source).expanduser(), force)

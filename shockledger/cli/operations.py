@@ -1,5 +1,55 @@
 """Commands that keep the service running and the warehouse sound."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from domain.errors import WarehouseError
+from shockledger.cli import output
+from shockledger.cli.options import ledger
+
 app = typer.Typer()
+
+
+@app.command()
+def verify(
+    context: typer.Context,
+    run: Annotated[str | None, typer.Argument(help="A run's id, or a study for its latest run.")] = None,
+) -> None:
+    """Check the warehouse; compute a run again from its pins."""
+    found = ledger(context).verify(run, check=False)
+    for finding in found.findings:
+        output.say(finding)
+    if found.faults:
+        raise WarehouseError("\n".join(found.faults))
+
+
+@app.command()
+def backup(
+    context: typer.Context,
+    path: Annotated[
+        Path | None, typer.Argument(help="A new folder, or one to put a dated backup in. Default: backups/.")
+    ] = None,
+) -> None:
+    """Copy the warehouse, its files, studies and settings."""
+    made = ledger(context).backup(path)
+    for warning in made.warnings:
+        output.warn(warning)
+    print(made.path)
+    output.hint(f"Checked and backed up (vintages: {made.vintages:,}; runs: {made.runs:,}).")
+
+
+@app.command()
+def restore(
+    context: typer.Context,
+    source: Annotated[Path, typer.Argument(help="A backup, a folder of backups (the newest), or a warehouse.duckdb.")],
+    force: Annotated[bool, typer.Option("--force", help="Accept one in which rows have changed.")] = False,
+) -> None:
+    """Go back to a backup, keeping what it replaces."""
+    restored = ledger(context).restore(source, force=force)
+    for warning in restored.warnings:
+        output.warn(warning)
+    print(f"Restored {restored.source} (vintages: {restored.vintages:,}; runs: {restored.runs:,}).")
+    if restored.replaced:
+        print(f"What was here before is in {restored.replaced}")

@@ -1,0 +1,25 @@
+"""What surrounds every job, whether a command or a flow asks for it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from domain.errors import LedgerError, WarehouseError
+from domain.home import Home
+from domain.work import Progress, no_progress
+from flows.context import Context
+
+
+@contextmanager
+def job(home: Home, progress: Progress = no_progress) -> Iterator[Context]:
+    """Run a job, then publish what it stored, even if a later part of it failed or was interrupted."""
+    context = Context(home, progress)
+    try:
+        yield context
+    except WarehouseError:
+        raise
+    except (LedgerError, KeyboardInterrupt):
+        if home.unpublished.exists():
+            with suppress(LedgerError):  # The first failure is the one to report.
+                context.store.publish()
+        raise
+    context.store.publish()

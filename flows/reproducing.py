@@ -1,0 +1,109 @@
+"""Computing a stored run again from its pins, and comparing the two."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.methods import METHODS, method_named
+from domain.errors import LedgerError, WarehouseError, listing
+from domain.results import Run, RunInfo, conform
+from domain.tables import RESULT_TABLES
+from domain.work import Workers
+from flows import pinning, running, studies
+from warehouse import runs
+from warehouse.store import Store
+
+TOLERANCE = 1e-6
+"""Processors round differently, and an optimiser magnifies that. Relative to a number or its column's median size."""
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    run_id: str
+    agrees: bool
+    verdict: str
+
+
+def reproduce(store: Store, run_id: str, workers: Workers) -> Reproduction:
+    with store.read() as session:
+        stored = runs.load(session, run_id)
+    info = stored.info
+    try:
+        study = studies.from_spec(info.spec, "Its study")
+        with store.read() as session:
+            inputs = pinning.read_inputs(session, study, info.pins)
+        again = running.compute(study, inputs, workers).tables()
+    except WarehouseError:
+        raise
+    except LedgerError as error:
+        return Reproduction(run_id, False, f"Run {run_id} cannot be computed again. {error} {_reason(info)}")
+    largest, differences = compare(stored, again)
+    opening = f"Run {run_id} ({info.study}) was computed again from its {len(info.pins)} pinned vintages"
+    if differences:
+        return Reproduction(run_id, False, f"{opening}, and differs: {listing(differences, 3)}. {_reason(info)}")
+    outcome = f"it agrees but for rounding (at most {largest:.0e})" if largest else "every number is identical"
+    return Reproduction(run_id, True, f"{opening}: {outcome}. {_other_version(info)}".strip())
+
+
+def compare(stored: Run, again: Mapping[str, pd.DataFrame]) -> tuple[float, list[str]]:
+    """The largest relative difference, and the differences that are more than rounding.
+
+    Notes are left out, since they are words, and so are tables and columns that the stored run never had.
+    """
+    largest, differences = 0.0, []
+    for name, old in stored.tables.items():
+        if name == "notes":
+            continue
+        new = again.get(name, conform(name, pd.DataFrame()))
+        if len(old) != len(new):
+            differences.append(f"{name} has {len(new)} rows where {len(old)} are stored")
+            continue
+        for column in RESULT_TABLES[name].columns:
+            before, after = old[column.name], new[column.name]
+            if before.isna().all():
+                continue
+            gaps = _gaps(before, after) if column.kind == "number" else _mismatches(before, after)
+            at = int(gaps.argmax())
+            largest = max(largest, gaps[at])
+            if gaps[at] > TOLERANCE:
+                differences.append(f"{name}.{column.name} is {after.iloc[at]} where {before.iloc[at]} is stored")
+    return largest, differences
+
+
+def _mismatches(before: pd.Series, after: pd.Series) -> np.ndarray:
+    same = (before == after).fillna(False) | (before.isna() & after.isna())
+    return np.where(same.to_numpy(bool), 0.0, np.inf)
+
+
+def _gaps(before: pd.Series, after: pd.Series) -> np.ndarray:
+    """Relative differences. A missing or infinite value must be matched exactly."""
+    gaps = _mismatches(before, after)
+    finite = (np.isfinite(before) & np.isfinite(after)).to_numpy()
+    if finite.any():
+        old, new = before.to_numpy()[finite], after.to_numpy()[finite]
+        typical = max(float(np.median(np.abs(old))), _ROUNDING / TOLERANCE)
+        gaps[finite] = np.abs(new - old) / np.maximum(np.abs(old), typical)
+    return gaps
+
+
+def _other_version(info: RunInfo) -> str:
+    current = method_named(info.method).version if info.method in METHODS else "none"
+    if current == info.method_version:
+        return ""
+    return f"It was made by version {info.method_version} of the method '{info.method}'; the version here is {current}."
+
+
+def _reason(info: RunInfo) -> str:
+    if other := _other_version(info):
+        return (
+            f"{other} So a difference is expected, and the stored run is whole. To reproduce it, install "
+            f"shockledger {info.version}; for today's numbers: {info.command}"
+        )
+    return (
+        f"The stored run and its data are whole, so look to the software or the processor: it was made by shockledger "
+        f"{info.version}, and this is {pinning.VERSION}. Another numpy can draw other random numbers. "
+        "Verify it where it was made."
+    )

@@ -1,0 +1,116 @@
+"""One DuckDB file: opening it quickly, and checking its blocks."""
+
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import sqlalchemy as sa
+
+from domain.files import scratch_in
+from warehouse.engine import CONFIG
+
+OUTSIDER_SECONDS = 10
+
+_HEADER_BYTES = 4096
+_BLOCK_BYTES = 262_144
+_BLOCKS_AT_ONCE = 4
+
+
+@cache
+def _instances(process: int) -> sa.Engine:
+    """A pool of empty DuckDB instances, which a forked child must not share.
+
+    Starting an instance costs five times as much as attaching a file to one.
+    """
+    spill = scratch_in(Path(tempfile.gettempdir()))
+    return sa.create_engine(
+        "duckdb:///:memory:",
+        poolclass=sa.QueuePool,
+        pool_size=1,
+        max_overflow=-1,
+        connect_args={"config": CONFIG | {"temp_directory": str(spill)}},
+    )
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[sa.Connection]:
+    """Hold a file for the length of a block. Leaving folds the log into it, and lets go of it."""
+    with _instances(os.getpid()).connect() as connection:
+        try:
+            _attach(connection, path)
+            yield connection
+            _run(connection, "USE memory; DETACH store")
+        except BaseException:
+            connection.invalidate()  # Closes the instance, whatever state the failure left it in.
+            raise
+
+
+def _run(connection: sa.Connection, sql: str) -> None:
+    """Outside any transaction, which SQLAlchemy would begin."""
+    connection.connection.driver_connection.execute(sql)  # type: ignore[union-attr]
+
+
+def _attach(connection: sa.Connection, path: Path) -> None:
+    """Waits a little for an outsider who has opened the file directly."""
+    literal = str(path).replace("'", "''")
+    deadline = time.monotonic() + OUTSIDER_SECONDS
+    while True:
+        try:
+            return _run(connection, f"ATTACH '{literal}' AS store (TYPE duckdb); USE store")
+        except duckdb.IOException as error:
+            if not is_held(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.2)
+
+
+def is_held(error: BaseException) -> bool:
+    """Whether DuckDB failed because something else has the file open."""
+    return any(sign in str(error) for sign in ("Could not set lock", "file handle conflict", "is already open"))
+
+
+def logs_of(path: Path) -> list[Path]:
+    """The write-ahead logs beside a file. They may hold committed rows that it lacks."""
+    logs = (path.with_name(f"{path.name}.wal{suffix}") for suffix in ("", ".checkpoint", ".recovery"))
+    return [log for log in logs if log.exists()]
+
+
+def checksums_hold(path: Path) -> bool:
+    """Whether a file has all its blocks, and each begins with the checksum of the rest of it.
+
+    DuckDB checks only the blocks that a query reads. This is quick enough to run on every copy, but it proves
+    soundness alone: an unused block may fail it, so ``read_everything`` has the last word.
+    """
+    with path.open("rb") as file:
+        headers = np.fromfile(file, "<u8", 3 * _HEADER_BYTES // 8)
+        if headers.nbytes < 3 * _HEADER_BYTES or not _all_match(headers, _HEADER_BYTES):
+            return False
+        # The later of the last two headers counts the blocks.
+        _, count = max(headers.reshape(3, -1)[1:, [1, 4]].tolist())
+        if path.stat().st_size != headers.nbytes + count * _BLOCK_BYTES:
+            return False
+        while len(words := np.fromfile(file, "<u8", _BLOCKS_AT_ONCE * _BLOCK_BYTES // 8)):
+            if not _all_match(words, _BLOCK_BYTES):
+                return False
+    return True
+
+
+def _all_match(words: np.ndarray, block_bytes: int) -> bool:
+    blocks = words.reshape(-1, block_bytes // 8)
+    sums = np.bitwise_xor.reduce(blocks[:, 1:] * np.uint64(0xBF58476D1CE4E5B9), axis=1) ^ np.uint64(5381)
+    return bool((sums == blocks[:, 0]).all())
+
+
+def read_everything(path: Path) -> None:
+    """Have DuckDB read every stored value, so that it raises on a damaged block."""
+    with opened(path) as connection:
+        tables = connection.exec_driver_sql("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'")
+        for table in tables.scalars().all():
+            name = connection.dialect.identifier_preparer.quote_identifier(table)
+            connection.exec_driver_sql(f"SELECT bit_xor(hash(COLUMNS(*))) FROM {name}").all()
+        connection.rollback()
