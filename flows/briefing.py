@@ -2,24 +2,39 @@
 
 import datetime as dt
 import os
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from domain.errors import StudyError, listing
 from domain.results import Run
+from domain.settings import Settings
 from domain.work import Workers
 from flows import comparing, reporting
 from flows.context import Context
+from flows.settings import read_section
 from flows.status import status
 from reports import briefing, page, vega
 from warehouse import real_time, runs
 
 
+class BriefingSettings(Settings):
+    """The `[briefing]` table of `shockledger.toml`."""
+
+    exclude: list[str] = []
+    """Studies to leave out, by name or by a pattern such as `"demo-*"`."""
+
+
 def write(context: Context, workers: Workers, out: Path | None = None, formats: tuple[str, ...] = ("svg",)) -> Path:
     """Write the briefing from each study's latest run, and any of those runs' reports that are not there yet."""
     vega.check_formats(formats)
+    excluded = read_section(context.home, "briefing", BriefingSettings).exclude
     with context.store.read() as session:
-        current = real_time.current_runs(session)
-        latest = [runs.load(session, run_id) for run_id, _ in current]
+        current = [
+            (runs.load(session, run_id), retracted)
+            for run_id, study, retracted in real_time.current_runs(session)
+            if not any(fnmatchcase(study, pattern) for pattern in excluded)
+        ]
+    latest = [run for run, _ in current]
     if not latest:
         raise StudyError(
             "The briefing shows each study's latest run without overrides, and there is none. "
@@ -35,7 +50,7 @@ def write(context: Context, workers: Workers, out: Path | None = None, formats: 
 
     problems = _stale_or_failing(context, placed) + [
         f"{run.info.study} rests on a vintage that has been retracted. Run it again."
-        for run, (_, retracted) in zip(latest, current, strict=True)
+        for run, retracted in current
         if retracted
     ]
     links = {

@@ -81,7 +81,7 @@ def _account(
     old: Run, new: Run, study: Study, aligned: Aligned, workers: Workers, why: str | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, str | None]:
     before, after = (causes.estimates(run.rows("decompositions")) for run in (old, new))
-    last = headline.recent(headline.rows_of(old), 1)
+    last = headline.recent(headline.lead_rows(old), 1)
     revised = observations.ranked(study, aligned, last["period"].iloc[0])
     if why is None:
         method = method_named(study.method)
@@ -101,7 +101,7 @@ def history(context: Context, latest: Run) -> RealTime:
         raise StudyError(
             f"Run {latest.info.run_id} has no decomposition to follow over time. Use 'shockledger report'."
         )
-    rows, study = headline.rows_of(latest), studies.from_spec(latest.info.spec, f"run {latest.info.run_id}")
+    rows, study = headline.lead_rows(latest), studies.from_spec(latest.info.spec, f"run {latest.info.run_id}")
     with context.store.read() as session:
         estimates = real_time.estimates(session, latest.info, rows["variable"].iloc[0], rows["measure"].iloc[0])
         mapped = [need.series for need in study.needs()] if estimates["as_of"].nunique() > 1 else []

@@ -6,7 +6,7 @@ from domain.errors import StudyError, did_you_mean, listing
 from domain.home import Home
 from domain.settings import Settings, read_toml
 
-SECTIONS = ("compute", "import", "series", "serve")
+SECTIONS = ("briefing", "compute", "import", "series", "serve")
 
 Section = TypeVar("Section", bound=Settings)
 

@@ -29,7 +29,7 @@ def staleness(entry: Entry | None, frequency: str, last: dt.date, today: dt.date
     if age <= STALE_AFTER[frequency] or (entry and entry.final):
         return None
     after = f" Its successor is {entry.successor}." if entry and entry.successor else ""
-    return f"It ends in {period_label(last, frequency)}, {age} days ago.{after}"
+    return f"The last period is {period_label(last, frequency)}, {age} days ago.{after}"
 
 
 def status(context: Context, names: Sequence[str] = (), today: dt.date | None = None) -> pd.DataFrame:

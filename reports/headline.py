@@ -24,6 +24,18 @@ def rows_of(run: Run, variable: str | None = None) -> pd.DataFrame:
     return rows[rows["measure"] == ("yoy" if (rows["measure"] == "yoy").any() else "model")]
 
 
+def is_trend(run: Run) -> bool:
+    """Whether a run splits its variable into a trend and a gap, not into shocks."""
+    return set(run.rows("decompositions")["component"].unique()) == {"trend", "gap"}
+
+
+def lead_rows(run: Run) -> pd.DataFrame:
+    """The rows that a run's finding quotes. A trend is a rate already, so it is not summed over a year."""
+    if is_trend(run):
+        return run.rows("decompositions", variable=variable_of(run), measure="model", estimator="main")
+    return rows_of(run)
+
+
 def recent(rows: pd.DataFrame, periods: int | None = None) -> pd.DataFrame:
     """The last periods; by default as many as can be told apart as bars."""
     count = periods or _RECENT_PERIODS[rows["frequency"].iloc[0]]

@@ -71,9 +71,18 @@ class Writer:
                     f"The variable 'inflation' has no value from {label(periods[0])} to {label(periods[-1])}. "
                     "Check its series and [sample]."
                 )
+            if name == "inflation" and len(periods) > 1 and np.nanstd(values) <= 1e-9 * np.nanmax(np.abs(values)):
+                raise DataError(
+                    f"The variable 'inflation' ({self.panel.variables[name].series}) is constant over the sample, "
+                    "so nothing can be estimated from it. Choose another series or transform."
+                )
             if len(missing):
                 message = f"{name} is missing in {listing(map(label, missing), 6)}; the filter does without it there."
-                self.results.note("missing_values", message, "warning" if len(missing) == len(periods) else "info")
+                self.results.note(
+                    "missing_values",
+                    message,
+                    "warning" if name == "inflation" or len(missing) == len(periods) else "info",
+                )
             self.path("data", name, values, self.panel.unit(name))
 
     def decomposition(self, trend: Summary, unobserved_gap: Summary, estimator: str = "main") -> None:

@@ -44,6 +44,13 @@ def estimate(study: SvarStudy, inputs: Inputs, workers: Workers, results: Result
     if idle := study.prior.without_effect():
         keys = listing(f"prior.{key}" for key in idle)
         results.note("unused_setting", f'The prior "{study.prior.kind}" does not use {keys}.')
+    scheme, shocks = study.identification.scheme, study.identification.shocks
+    if scheme != "signs" and isinstance(shocks, dict) and any(shocks.values()):
+        results.note(
+            "unused_restrictions",
+            f'The scheme "{scheme}" does not impose the restrictions in [identification.shocks]; it only borrows the '
+            'names, in order. To impose them, use the scheme "signs".',
+        )
     data = regression(study, inputs, results)
     model = ConjugateModel(data, study.prior)
     states = hyperparameters.choose(study, model, results)

@@ -40,7 +40,7 @@ class Bridge:
     @classmethod
     def of(cls, comparison: Comparison) -> "Bridge":
         changes = comparison.revisions
-        lead = headline.rows_of(comparison.new).iloc[0]
+        lead = headline.lead_rows(comparison.new).iloc[0]
         own = changes[(changes["variable"] == lead["variable"]) & (changes["measure"] == lead["measure"])]
         if own.empty:
             own = changes[
@@ -80,7 +80,8 @@ class Bridge:
     def drivers(self) -> list[str]:
         """The components worth a sentence, the one that moved most first."""
         moves = (self.steps["after"] - self.steps["before"]).abs().sort_values(ascending=False)
-        return [name for name in moves.index if name not in headline.REMAINDERS] or list(moves.index)
+        idle = self.steps.index[(self.steps[["before", "after"]] == 0).all(axis="columns")]
+        return [name for name in moves.index if name not in (*headline.REMAINDERS, *idle)] or list(moves.index)
 
     def is_noise(self, component: str, cause: str) -> bool:
         value = self.steps.at[component, cause]
@@ -123,6 +124,9 @@ class Bridge:
 
     def remarks(self) -> list[str]:
         comparison, found = self.comparison, []
+        first, second = comparison.old.info.as_of, comparison.new.info.as_of
+        if first and second and second < first:
+            found.append("The second run has the older data, so this goes back in time: new data are taken away.")
         if comparison.why_unsplit:
             found.append(f"The change is not split into causes. {comparison.why_unsplit}")
         if comparison.differing_settings:
@@ -131,7 +135,9 @@ class Bridge:
         if rebased := [
             f"{name} (× {ratio:.4g})" for name, ratio in comparison.rebased.items() if abs(ratio - 1) > _REBASING
         ]:
-            found.append(f"Rebased, which is not counted as a revision: {listing(rebased, 4)}.")
+            found.append(
+                f"The level moved as a whole, which counts as a rebasing and not as a revision: {listing(rebased, 4)}."
+            )
         return found
 
     def table(self) -> pd.DataFrame:

@@ -73,7 +73,7 @@ def test_status_list_and_search(cli, ledger, write):
     assert "No data yet" in cli("status").out and "Nothing to refresh" in cli("refresh").out
     ledger.import_file(write("a.csv", TABLE), vintage="2020-12-31")
     shown = cli("status").out
-    assert "gdp: It ends in 2020Q3" in shown and shown.endswith("1 stale\n")
+    assert "gdp: The last period is 2020Q3" in shown and shown.endswith("1 stale\n")
     assert json.loads(cli("status", "--format", "json").out)[0]["newest_vintage"] == "2020-12-31"
     assert "demo-us" in cli("list", "studies").out and "no runs yet" in cli("list", "runs").err
     assert ledger.search("gdp")["series"][0] == "gdp"

@@ -66,8 +66,10 @@ def test_the_briefing_opens_with_stale_and_retracted_inputs(home):
     text = studies.built_in()["demo-us"].read_text().replace("SAMPLE_US_GDP", "OLD_GDP").replace("1983", "1990")
     ledger.run(write_study(ledger, text.replace('"demo-us"', '"old"').replace('"US"', '"Elsewhere"')))
     ledger.retract("SAMPLE_US_GDP", "2030")
+    (home / "shockledger.toml").write_text('[briefing]\nexclude = ["demo-uk", "demo-us-*"]\n')
     page = ledger.report(figures=())[0].read_text()
-    assert "Stale: OLD_GDP. It ends in 2008Q3" in page
+    assert "demo-uk" not in page
+    assert "Stale: OLD_GDP. The last period is 2008Q3" in page
     assert "demo-us rests on a vintage that has been retracted" in page
 
 

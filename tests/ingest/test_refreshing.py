@@ -129,7 +129,7 @@ def test_a_retired_table_that_keeps_answering_is_stale_and_names_its_successor(l
     assert "Its successor is NO_CORE_CPI" in ledger.refresh("NO_CORE_CPI_2015")[0].notes[0]
     (row,) = ledger.status(today="2026-09-01").itertuples()
     assert (row.state, row.last_period, str(row.newest_vintage.date())) == ("stale", "2025M12", "2026-02-10")
-    assert row.detail == "It ends in 2025M12, 244 days ago. Its successor is NO_CORE_CPI."
+    assert row.detail == "The last period is 2025M12, 244 days ago. Its successor is NO_CORE_CPI."
     assert ledger.status(today="2026-02-10")["state"].tolist() == ["ok"]
 
 

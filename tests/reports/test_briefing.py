@@ -1,0 +1,49 @@
+import pytest
+
+from shockledger import DataError
+from tests.support.data import load, write_study
+from tests.support.economy import DEMAND_SUPPLY, economy
+
+LEVELS = economy(60)
+PLACED = 'country = "Here"\n' + DEMAND_SUPPLY
+TREND = """
+name = "trend"
+method = "ucsv"
+country = "Here"
+headline = "inflation"
+model = { particles = 300, repetitions = 2 }
+variables.inflation = { series = "PRICES", transform = "dlog", scale = 4 }
+"""
+
+
+def test_studies_keep_their_own_shocks_and_are_compared_at_a_common_date(ledger):
+    load(ledger, LEVELS)
+    ledger.run(write_study(ledger, PLACED))
+    ledger.run(write_study(ledger, PLACED.replace('"economy"', '"earlier"') + '[sample]\nend = "2004Q2"\n'))
+    ledger.run(
+        write_study(
+            ledger, PLACED.replace('"economy"', '"odd"').replace("demand =", "AD =").replace("supply =", "AS =")
+        )
+    )
+    page = ledger.report(figures=())[0].read_text()
+    assert "for the end of June 2004, the methods" in page
+    assert "AD " in page.split("Structural VAR (odd)")[1].split("</tr>")[0]
+
+
+def test_a_trend_is_quoted_in_one_measure_everywhere(ledger):
+    runs = []
+    for levels, date in ((LEVELS.iloc[:-1], "2020-01-31"), (LEVELS, "2020-04-30")):
+        load(ledger, levels, date)
+        runs.append(ledger.run(write_study(ledger, TREND)))
+    found = ledger.compare(*runs)
+    assert (found.measure, set(found.causes["cause"])) == ("model", {"unsplit"})
+    level = f"{found.headline.set_index('component').at['trend', 'after']:.1f}".replace("-", "−")
+    assert f"Here: Trend inflation in 2004Q4 was {level}% at an annual rate" in ledger.report(figures=())[0].read_text()
+    assert any("goes back in time" in sentence for sentence in ledger.compare(*reversed(runs)).sentences)
+
+
+def test_a_filter_warns_of_a_gap_in_inflation_and_refuses_a_constant(ledger):
+    load(ledger, {"PRICES": LEVELS["PRICES"].drop("1995Q1"), "FLAT": LEVELS["PRICES"] * 0 + 1})
+    assert "inflation is missing in 1995Q1 and 1995Q2" in ledger.run(write_study(ledger, TREND)).warnings[0]
+    with pytest.raises(DataError, match="is constant"):
+        ledger.run("trend", use={"PRICES": "FLAT"})
