@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -28,6 +28,8 @@ class Workers:
 
     threads: int = 1
     progress: Progress = no_progress
+    is_remote: ClassVar[bool] = False
+    """Whether mapped jobs leave this process."""
 
     def map(
         self, function: Callable[[Item], Outcome], items: Sequence[Item], *, label: str, keep: bool = False

@@ -1,15 +1,25 @@
 """Choosing where work runs."""
 
+import importlib.util
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from typing import Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from domain.errors import LedgerError, StudyError
 from domain.settings import Settings
 from domain.work import Workers
 from flows.context import Context
 from flows.settings import read_section
+
+Connect = Callable[[str | None, dict[str, Any]], AbstractContextManager[Any]]
+"""Opens a Dask client: to an address, or else to a local cluster with the given options."""
+
+
+class ClusterError(LedgerError):
+    """The Dask cluster cannot be used now. The study is not at fault."""
 
 
 class Compute(Settings):
@@ -17,6 +27,16 @@ class Compute(Settings):
 
     threads: int | None = Field(None, ge=1)
     """Threads to compute on. Omit for one per available core."""
+    dask: str | None = None
+    """Spread studies, vintages and repetitions over Dask: `"local"` for a process per thread on this machine, or a
+    scheduler's address, such as `"tcp://10.0.0.5:8786"`. Needs the extra `dask`."""
+
+    @field_validator("dask")
+    @classmethod
+    def _local_or_address(cls, given: str | None) -> str | None:
+        if given not in (None, "local") and not str(given).rpartition(":")[2].isdigit():
+            raise ValueError(f"found '{given}', but it should be 'local' or an address such as 'tcp://10.0.0.5:8786'.")
+        return given
 
 
 def available_cores() -> int:
@@ -24,7 +44,19 @@ def available_cores() -> int:
 
 
 @contextmanager
-def open_workers(context: Context) -> Iterator[Workers]:
+def open_workers(context: Context, connect: Connect | None = None) -> Iterator[Workers]:
     """The workers that the settings ask for."""
     compute = read_section(context.home, "compute", Compute)
-    yield Workers(compute.threads or available_cores(), context.progress)
+    threads = compute.threads or available_cores()
+    if compute.dask is None:
+        yield Workers(threads, context.progress)
+        return
+    if importlib.util.find_spec("prefect_dask") is None:
+        raise StudyError(
+            f"{context.home.settings}, [compute]: dask is set, but Dask is not installed. "
+            "Install shockledger with its extra, as shockledger[dask], or remove the setting."
+        )
+    from flows.service.cluster import Cluster, DaskWorkers, plain_client
+
+    with closing(Cluster(compute, threads, connect or plain_client)) as cluster:
+        yield DaskWorkers(threads, context.progress, cluster=cluster)

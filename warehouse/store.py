@@ -97,6 +97,8 @@ class Store:
                 f"Another command has held {self.home.store} for {LOCK_SECONDS} seconds. "
                 "Let it finish or stop it, then try again."
             ) from None
+        except duckdb.InterruptException:
+            raise KeyboardInterrupt from None
         except (duckdb.Error, sa.exc.DBAPIError, OSError) as error:
             raise _explained(self.home, getattr(error, "orig", error)) from error
 

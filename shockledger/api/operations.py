@@ -1,5 +1,6 @@
-"""Verbs that keep a warehouse sound."""
+"""Verbs that keep the service running and the warehouse sound."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,3 +43,19 @@ class OperationsVerbs(Verbs):
         from flows.context import Context
 
         return restore(Context(self._home, self._progress), Path(source).expanduser(), force)
+
+    def serve(self, port: int | None = None, *, tell: Callable[[str], None] = print) -> None:
+        """Refresh and rerun the studies in ``studies/`` as Prefect flow runs, until interrupted.
+
+        Starts a server on ``port`` of 127.0.0.1 (default 4200), or joins ``PREFECT_API_URL``. Call it from the
+        main thread.
+        """
+        from flows.service.serving import serve
+
+        serve(self._home, port, tell)
+
+    def deployments(self) -> str:
+        """The text of a ``prefect.yaml`` for a process work pool, with the schedules of this home's settings."""
+        from flows.service import deployments, settings
+
+        return deployments.prefect_yaml(settings.read(self._home))

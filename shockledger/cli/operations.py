@@ -53,3 +53,23 @@ def restore(
     print(f"Restored {restored.source} (vintages: {restored.vintages:,}; runs: {restored.runs:,}).")
     if restored.replaced:
         print(f"What was here before is in {restored.replaced}")
+
+
+@app.command()
+def serve(
+    context: typer.Context,
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, metavar="N", help="The server's port on 127.0.0.1. Default: 4200.")
+    ] = None,
+) -> None:
+    """Refresh on schedule, and rerun studies on new data.
+
+    Starts a Prefect server, or joins the one at PREFECT_API_URL.
+    """
+    ledger(context).serve(port, tell=output.hint)
+
+
+@app.command()
+def deployments(context: typer.Context) -> None:
+    """Print a prefect.yaml for a Prefect work pool."""
+    print(ledger(context).deployments(), end="")

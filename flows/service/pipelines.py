@@ -1,0 +1,179 @@
+"""The Prefect flows. Their names and parameters are public; the work is done by the plain jobs."""
+
+import datetime as dt
+import json
+from functools import partial
+from typing import Any
+
+from prefect import flow, get_run_logger
+from prefect.artifacts import create_table_artifact
+from prefect.events import emit_event
+from prefect.client.schemas.objects import State
+
+from domain.errors import LedgerError, listing
+from domain.files import sweep
+from domain.home import Home
+from domain.periods import parse_date, parse_period
+from flows import backfilling, briefing, refreshing, replicating, rerunning, running, studies
+from flows.context import Context
+from flows.planning import INBOX
+from flows.service import deployments, tasks
+from flows.service.retrying import Pull
+from flows.service.tasks import step
+from ingest.catalogue.entries import MANUAL
+
+
+def _several(names: str | list[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names or ()))
+
+
+def _day(text: str | None) -> dt.date | None:
+    return parse_date(text) if text else None
+
+
+def _table(key: str, rows: list[dict[str, Any]], description: str) -> None:
+    if rows:
+        create_table_artifact(rows, key, description)
+
+
+@flow(persist_result=False)
+def refresh(
+    names: str | list[str] | None = None, sources: str | list[str] | None = None, home: str | None = None
+) -> list[str]:
+    """Pull new vintages, and announce the studies that they affect.
+
+    Args:
+        names: Series, sources or studies. Omit for the inbox and what the studies in studies/ need.
+        sources: Ask only these sources.
+        home: The home folder. Omit for SHOCKLEDGER_HOME.
+    """
+    folder = tasks.locate(home)
+    planned = refreshing.plan(Context(folder), _several(names), _several(sources) or None)
+    pulls = {source: Pull(source, entries) for source, entries in planned.items()}
+    states: dict[str, State[Any]] = {}
+    # Whether a series must be brought by hand is known only once the inbox has been read.
+    for group in (pulls.keys() & {INBOX}, pulls.keys() - {INBOX, MANUAL}, pulls.keys() & {MANUAL}):
+        futures = {source: step(folder, source, pulls[source].attempt).submit() for source in sorted(group)}
+        for source, future in futures.items():
+            future.wait()
+            states[source] = future.state
+    outcomes = [pull.outcome for pull in pulls.values()]
+    for note in (note for outcome in outcomes for note in outcome.notes):
+        get_run_logger().warning("%s", note)
+    changes = tasks.change_rows(outcomes)
+    _table("what-changed", changes, "New vintages")
+    sweep(folder.root, deep=True)
+    announced = _announce(folder, [row["series"] for row in changes])
+    tasks.raise_failures(states)
+    return announced
+
+
+def _announce(home: Home, changed: list[str]) -> list[str]:
+    context = Context(home)
+    context.store.publish()
+    # With nothing new, an analysis under way already has these studies in hand.
+    if not changed and rerunning.is_analysing(home):
+        return []
+    found = rerunning.affected(context)
+    for reason in found.blocked:
+        get_run_logger().warning("%s", reason)
+    names = list(found.run_ids)
+    get_run_logger().info("New: %s. To rerun: %s.", listing(changed) or "nothing", listing(names) or "nothing")
+    if names:
+        resource = {"prefect.resource.id": deployments.resource_id(home), "prefect.resource.name": home.root.name}
+        emit_event(deployments.EVENT, resource, payload={"studies": names, "home": str(home.root)})
+    return names
+
+
+@flow(persist_result=False)
+def analyse(study: str | list[str] | None = None, as_of: str | None = None, home: str | None = None) -> dict[str, str]:
+    """Run studies, and rebuild their reports and the briefing.
+
+    Args:
+        study: One study or several. Omit for those in studies/.
+        as_of: Use the vintages known on this date. Omit for the newest.
+        home: The home folder. Omit for SHOCKLEDGER_HOME.
+    """
+    folder, day = tasks.locate(home), _day(as_of)
+    names = _several(study) or list(studies.users(folder))
+    states: dict[str, State[Any]] = {}
+    with rerunning.analysis_lock(folder), tasks.workers_of(folder) as workers:
+        short = rerunning.short_ones(Context(folder), names, day)
+        if workers.is_remote and len(short) > 1:
+            together = partial(running.run_many, planned=list(short.values()), workers=workers, label="")
+            states["The cluster"] = step(folder, "cluster", together)(return_state=True)
+        rows = {}
+        for name in sorted(names, key=lambda name: name not in short):  # Quick results need not wait for slow ones.
+            states[name] = step(folder, name, partial(tasks.study_row, name, workers, day))(return_state=True)
+            if states[name].is_completed():
+                rows[name] = states[name].result()
+        _table("headline", list(rows.values()), "Each study's finding")
+        if rows:
+            write = partial(briefing.write, workers=workers)
+            states["The briefing"] = step(folder, "briefing", write)(return_state=True)
+    tasks.raise_failures(states)
+    return {name: row["run"] for name, row in rows.items()}
+
+
+@flow(persist_result=False)
+def backfill(
+    study: str,
+    start: str | None = None,
+    end: str | None = None,
+    overrides: dict[str, Any] | None = None,
+    use: dict[str, str] | None = None,
+    home: str | None = None,
+) -> list[str]:
+    """Run a study on each past set of vintages, resuming where it stopped.
+
+    Args:
+        study: The study.
+        start: The first vintage date.
+        end: The last vintage date.
+        overrides: Keys of the study to set, such as {"model.lags": 2}.
+        use: Series to read in place of those that the study names.
+        home: The home folder. Omit for SHOCKLEDGER_HOME.
+    """
+    folder, first = tasks.locate(home), parse_period(start)[0] if start else None
+    resolved = studies.load(folder, study, overrides, use)
+    with tasks.workers_of(folder) as workers:
+        work = partial(backfilling.backfill, resolved=resolved, workers=workers, start=first, end=_day(end))
+        steps = step(folder, study, work)()
+    rows = [{"as_of": str(one.as_of), "run": one.run_id, "reused": one.reused, "reason": one.reason} for one in steps]
+    _table("backfill", rows, "A run for each vintage date")
+    if not any(one.run_id for one in steps):
+        raise LedgerError(f"'{study}' could not run on any of these dates. {steps[-1].reason}")
+    return [one.run_id for one in steps if one.run_id]
+
+
+@flow(persist_result=False)
+def replicate(
+    paper: str,
+    full: bool = False,
+    only: str | list[str] | None = None,
+    as_of: str | None = None,
+    overrides: dict[str, Any] | None = None,
+    use: dict[str, str] | None = None,
+    home: str | None = None,
+) -> str:
+    """Make a paper's figures and tables, with our numbers beside the published ones.
+
+    Args:
+        paper: The paper, as the command names it.
+        full: Use the paper's simulation sizes.
+        only: Make only these exhibits.
+        as_of: Use the vintages known on this date.
+        overrides: Keys to set in those of its studies that have them.
+        use: Series to read in place of those that its studies name.
+        home: The home folder. Omit for SHOCKLEDGER_HOME.
+    """
+    folder = tasks.locate(home)
+    options = replicating.Options(full, overrides, use, _several(only), _day(as_of))
+    with tasks.workers_of(folder) as workers:
+        work = partial(replicating.replicate, name=paper, options=options, workers=workers, out=None, formats=())
+        made = step(folder, paper, work)()
+    for skipped in made.skipped:
+        get_run_logger().warning("%s was not made. %s", skipped.exhibit.name, skipped.reason)
+    get_run_logger().info("%s Report: %s", made.finding, made.path)
+    _table("replication", json.loads(made.checks.to_json(orient="records")), "Published numbers beside ours")
+    return str(made.path)

@@ -1,0 +1,30 @@
+"""One source's refresh over several attempts."""
+
+from collections.abc import Sequence
+
+from domain.errors import SourceError
+from flows.context import Context
+from flows.outcomes import Refreshed
+from flows.refreshing import refresh_source
+from ingest import secrets
+from ingest.catalogue.entries import Entry
+
+
+class Pull:
+    """Each attempt asks only for what the last one could not get for a passing reason."""
+
+    def __init__(self, source: str, entries: Sequence[Entry]) -> None:
+        self.outcome = Refreshed(source)
+        self._left = entries
+
+    def attempt(self, context: Context) -> None:
+        """Raises while anything has failed; the error is passing if another attempt may help."""
+        whole, part = self.outcome, refresh_source(context, self.outcome.source, self._left)
+        whole.new += part.new
+        whole.unchanged += part.unchanged
+        whole.notes += part.notes
+        whole.failures = [failure for failure in whole.failures if not failure.passing] + part.failures
+        passing = {failure.name for failure in part.failures if failure.passing}
+        self._left = [entry for entry in self._left if secrets.scrub(entry.name) in passing]
+        if whole.failures:
+            raise SourceError("\n".join(whole.faults), bool(passing))
