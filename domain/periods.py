@@ -66,4 +66,4 @@ def parse_date(value: str | dt.date) -> dt.date:
         return value.date()
     if isinstance(value, dt.date):
         return value
-    return period_end(*parse_period(value))
+    return period_end(*parse_period(str(value)))

@@ -73,6 +73,14 @@ def _key_path(location: tuple[int | str, ...], given: Any, missing: bool) -> str
     return path.lstrip(".")
 
 
+def _wanted(complaint: str) -> str:
+    """What pydantic expected, in TOML's words."""
+    wanted = complaint.removeprefix("Input should be ").partition(", unable to")[0]
+    if wanted.endswith("instance of Variable"):
+        return 'a table, such as { series = "GDPC1", transform = "dlog" }'
+    return "a table" if wanted.startswith("a valid dictionary") else wanted.replace("a valid integer", "a whole number")
+
+
 def _first_fault(error: ValidationError, given: dict[str, Any]) -> str:
     faults = [(_key_path(e["loc"], given, e["type"] == "missing"), e) for e in error.errors()]
     path, first = faults[0]
@@ -82,7 +90,7 @@ def _first_fault(error: ValidationError, given: dict[str, Any]) -> str:
     for other_path, fault in faults:
         if other_path == path and fault["type"] == "value_error":
             return prefix + fault["msg"].removeprefix("Value error, ")
-    wanted = [fault["msg"].removeprefix("Input should be ") for other, fault in faults if other == path]
+    wanted = [_wanted(fault["msg"]) for other, fault in faults if other == path]
     if first["msg"].startswith("Input should be "):
         return f"{prefix}found {first['input']!r}, but it should be {', or '.join(dict.fromkeys(wanted))}."
     return f"{prefix}found {first['input']!r}. {first['msg']}."

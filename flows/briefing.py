@@ -31,7 +31,7 @@ def write(context: Context, workers: Workers, out: Path | None = None, formats: 
     with context.store.read() as session:
         current = [
             (runs.load(session, run_id), retracted)
-            for run_id, study, retracted in real_time.current_runs(session)
+            for run_id, study, retracted in runs.current(session)
             if not any(fnmatchcase(study, pattern) for pattern in excluded)
         ]
     latest = [run for run, _ in current]

@@ -33,7 +33,7 @@ def export(
         raise StudyError(f"--out {out} does not end in .{kind}. Change the name or the format.")
     if not names:
         with context.store.read() as session:
-            names = runs.latest_ids(session)
+            names = [run_id for run_id, *_ in runs.current(session)]
         if not names:
             raise StudyError("There is no run to export yet. Make one with 'shockledger run' or 'shockledger demo'.")
     chosen = [running.fetch(context, name) for name in names]

@@ -29,9 +29,11 @@ def timelines_of(session: Session, study: Study) -> Timelines:
     if missing or (needs and not timelines):
         missing = missing or [need.series for need in needs]
         stored = [name for name in vintages.series_names(session) if series_key(name) != series_key(missing[0])]
+        is_sample = all(name.upper().startswith("SAMPLE_") for name in missing)
+        command = "shockledger demo" if is_sample else f"shockledger refresh {study.name}"
         raise MissingSeriesError(
             f"The study '{study.name}' needs {listing(missing)}, which the warehouse does not hold."
-            f"{did_you_mean(missing[0], stored, 0.75)} Get the data with 'shockledger refresh {study.name}' or "
+            f"{did_you_mean(missing[0], stored, 0.75)} Get the data with '{command}' or "
             "'shockledger import FILE', or read another series with --use OLD=NEW.",
             tuple(missing),
         )

@@ -22,6 +22,11 @@ def page_path(out: Path | None, default: Path) -> Path:
     """``--out`` names a file when it ends in .html, else a folder."""
     if out is None:
         return default
+    if out.suffix.lower() in (".pdf", ".png", ".svg", ".docx", ".xlsx", ".csv") and not out.is_dir():
+        raise StudyError(
+            f"--out {out}: a report is an HTML file. Give a name ending in .html, or a folder; print the page for a "
+            "PDF, and use --figures for figure files."
+        )
     return out if out.suffix.lower() in (".html", ".htm") else out / default.name
 
 

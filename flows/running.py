@@ -12,12 +12,13 @@ from domain.errors import LedgerError
 from domain.inputs import Inputs
 from domain.releases import series_key
 from domain.results import Results, Run, RunInfo
+from domain.settings import read_toml
 from domain.work import Workers, blocks
 from flows import pinning
 from flows.checkpoints import Resuming
 from flows.computing import computing
 from flows.context import Context
-from flows.studies import Resolved
+from flows.studies import Resolved, locate
 from warehouse import archive, runs
 from warehouse.session import now
 
@@ -74,9 +75,8 @@ def run_one(context: Context, resolved: Resolved, workers: Workers, as_of: dt.da
     if stored is None:
         results = compute(study, inputs, Resuming.around(workers, context.home.unfinished / info.run_id))
         return _store(context, [(info, results)])[0], False
-    if stored.info.has_overrides and not info.has_overrides:
-        with context.store.write() as session:
-            runs.record_request(session, info.run_id, has_overrides=False)
+    if not info.has_overrides:
+        _renew(context, [info.run_id])
         stored = replace(stored, info=replace(stored.info, has_overrides=False))
     return stored, True
 
@@ -85,12 +85,7 @@ def run_many(context: Context, planned: Sequence[Planned], workers: Workers, lab
     """Run many studies side by side, storing them as they end. One that fails does not stop the others."""
     with context.store.read() as session:
         stored = runs.stored_ids(session, [one.info.run_id for one in planned])
-        plain = [one.info.run_id for one in planned if one.info.run_id in stored and not one.info.has_overrides]
-        promoted = runs.only_overridden(session, plain)
-    if promoted:
-        with context.store.write() as session:
-            for run_id in promoted:
-                runs.record_request(session, run_id, has_overrides=False)
+    _renew(context, [one.info.run_id for one in planned if one.info.run_id in stored and not one.info.has_overrides])
     left = list({one.info.run_id: one for one in planned if one.info.run_id not in stored}.values())
     errors: dict[str, LedgerError] = {}
     unsaved: list[tuple[RunInfo, Results]] = []
@@ -111,6 +106,28 @@ def run_many(context: Context, planned: Sequence[Planned], workers: Workers, lab
         finally:
             _store(context, unsaved)
     return [Finished(one.info, one.info.run_id in stored, errors.get(one.info.run_id)) for one in planned]
+
+
+def _renew(context: Context, run_ids: Sequence[str]) -> None:
+    if not run_ids:
+        return
+    with context.store.read() as session:
+        displaced = runs.to_renew(session, run_ids)
+    if displaced:
+        with context.store.write() as session:
+            runs.renew(session, displaced)
+
+
+def displaced_warning(context: Context, info: RunInfo) -> list[str]:
+    """For a study as written, on the newest data: a warning if ``latest_decompositions`` shows another run."""
+    with context.store.read() as session:
+        shown = runs.latest_id(session, info.study)
+    if shown == info.run_id:
+        return []
+    return [
+        f"latest_decompositions shows run {shown} for {info.study}, which has newer data or was made later. "
+        "To query this one, join decompositions with current_runs."
+    ]
 
 
 def _outcomes(
@@ -152,6 +169,8 @@ def _store(context: Context, computed: Sequence[tuple[RunInfo, Results]]) -> lis
 
 
 def fetch(context: Context, name: str) -> Run:
-    """A stored run, by its id, the start of its id, or its study's name."""
+    """A stored run, by its id, the start of its id, or its study's name or file."""
+    if name.lower().endswith(".toml"):
+        name = str(read_toml(locate(context.home, name)).get("name", name))
     with context.store.read() as session:
         return runs.load(session, runs.resolve(session, name))

@@ -91,10 +91,10 @@ def load(
 
     ``ignore_unused`` drops substitutions for series that this study does not name, as a paper's many studies need.
     """
-    path = locate(home, name)
+    path, overrides = locate(home, name), {key: _plain(value) for key, value in (overrides or {}).items()}
     written = read_toml(path)
     changed = copy.deepcopy(written)
-    for key, value in (overrides or {}).items():
+    for key, value in overrides.items():
         assign(changed, key, value)
     where = f"{path} with --set" if overrides else str(path)
     study = _resolve(changed, path, where)
@@ -103,14 +103,14 @@ def load(
         study = from_spec(spec_of(study) | {"use": study.use | substitutions}, where)
 
     typed = path.stem if path.is_relative_to(BUILT_IN) else os.fspath(name)
-    words = ["shockledger", "run", typed, *option_words(overrides or {}, substitutions)]
+    words = ["shockledger", "run", typed, *option_words(overrides, substitutions)]
     differs = bool(substitutions) or (changed != written and not _same_as_written(study, written, path))
     return Resolved(study, differs, shlex.join(words))
 
 
 def option_words(overrides: Mapping[str, Any], use: Mapping[str, str]) -> list[str]:
     """The same overrides as they are typed on the command line."""
-    words = [part for key, value in overrides.items() for part in ("--set", f"{key}={_toml(value)}")]
+    words = [part for key, value in overrides.items() for part in ("--set", f"{key}={_toml(_plain(value))}")]
     return words + [part for old, new in use.items() for part in ("--use", f"{old}={new}")]
 
 
@@ -160,6 +160,17 @@ def _applicable(study: Study, use: Mapping[str, str], ignore_unused: bool) -> di
             hint = did_you_mean(old, named.values()) or f" It names {listing(named.values())}."
             raise StudyError(f"--use {old}=...: the study '{study.name}' names no series {old}.{hint}")
     return {named[series_key(old)]: new for old, new in use.items() if series_key(old) in named}
+
+
+def _plain(value: Any) -> Any:
+    """A value as TOML can hold it: numpy's become Python's, and a period or a path becomes text."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): _plain(item) for name, item in value.items() if item is not None}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
 def _toml(value: Any) -> str:

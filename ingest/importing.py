@@ -92,6 +92,12 @@ def _check_given_date(where: str, readings: list[Reading], vintage: dt.date) -> 
         notes.append(f"The file is dated {listing(stated)}, but was stored as of {vintage}, as asked.")
     if vintage > dt.date.today():
         notes.append(f"{vintage} is in the future: until then this vintage outranks any that a refresh brings.")
+    last = max((found.periods.max().item() for found in readings if len(found.periods)), default=vintage)
+    if (last - vintage).days > 366:
+        notes.append(
+            f"The file has values for {last.year}, long after its vintage date of {vintage}, so runs as of that date "
+            "would look ahead. If the date is wrong, retract this vintage and import it again."
+        )
     return notes
 
 

@@ -149,7 +149,12 @@ def sql_page(ledger: Ledger) -> str:
         ).to_numpy()
     )
     columns, summary = sql_columns(ledger), [column.name for column in SUMMARY]
-    copies = {"latest_decompositions": "decompositions", "latest_runs": "runs", "real_time_runs": "runs"}
+    copies = {
+        "latest_decompositions": "decompositions",
+        "latest_runs": "runs",
+        "current_runs": "runs",
+        "real_time_runs": "runs",
+    }
     headings = ("Column", "Type", "Meaning")
     parts = [SQL_INTRODUCTION, "## Summary columns\n", "Most result tables have these; NULL where a method has none.\n"]
     parts.append(table(headings, [(f"`{name}`", *rest) for name, *rest in columns["statistics"] if name in summary]))

@@ -45,16 +45,3 @@ def estimates(session: Session, info: RunInfo, variable: str, measure: str) -> p
         variable=variable,
         measure=measure,
     )
-
-
-def current_runs(session: Session) -> list[tuple[str, str, bool]]:
-    """Each study's latest run without overrides: its id, the study, and whether it rests on retracted data.
-
-    Unlike the view ``latest_runs``, this passes over such a run when the study has another.
-    """
-    return session.rows(
-        """SELECT run_id, study, has_retracted_inputs FROM runs WHERE NOT has_overrides
-           QUALIFY row_number() OVER (
-               PARTITION BY study ORDER BY has_retracted_inputs, as_of DESC NULLS LAST, created_at DESC) = 1
-           ORDER BY study"""
-    )

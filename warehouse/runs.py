@@ -42,9 +42,17 @@ def stored_ids(session: Session, run_ids: Iterable[str]) -> set[str]:
     return {run_id for (run_id,) in session.rows(query, ids=list(run_ids))}
 
 
-def only_overridden(session: Session, run_ids: Iterable[str]) -> list[str]:
-    """Those of these runs that have so far been asked for only with overrides."""
-    query = "SELECT run_id FROM runs WHERE has_overrides AND run_id IN (SELECT unnest($ids::VARCHAR[]))"
+def to_renew(session: Session, run_ids: Iterable[str]) -> list[str]:
+    """Those of these stored runs that a request without overrides would make current for their date.
+
+    They were so far asked for only with overrides, or the study was edited and has been edited back.
+    """
+    query = """
+        WITH asked AS (
+            SELECT run_id, study, as_of, max(requested_at) FILTER (NOT has_overrides) AS last
+            FROM run_records JOIN run_requests USING (run_id) GROUP BY run_id, study, as_of
+            QUALIFY last IS NULL OR last < max(last) OVER (PARTITION BY study, as_of))
+        SELECT run_id FROM asked WHERE run_id IN (SELECT unnest($ids::VARCHAR[]))"""
     return [run_id for (run_id,) in session.rows(query, ids=list(run_ids))]
 
 
@@ -67,8 +75,8 @@ def save(session: Session, finished: Sequence[Run]) -> None:
     for name in RESULT_TABLES:
         if owners := [run for run in new if name in run.tables]:
             session.insert_arrow(name, pa.concat_tables(_labelled_rows(run, name) for run in owners))
-    for run in finished:
-        record_request(session, run.info.run_id, run.info.has_overrides)
+    requests = [{"run_id": run.info.run_id, "has_overrides": run.info.has_overrides} for run in finished]
+    session.insert_records("run_requests", requests, requested_at=now())
 
 
 def _record(run: Run) -> dict[str, Any]:
@@ -90,13 +98,9 @@ def _labelled_rows(run: Run, table: str) -> pa.Table:
     )
 
 
-def record_request(session: Session, run_id: str, has_overrides: bool) -> None:
-    """Note how a run was asked for. One first made with ``--set`` may later be the study as written."""
-    session.execute(
-        "INSERT INTO run_requests SELECT $id, $flag EXCEPT SELECT run_id, has_overrides FROM run_requests",
-        id=run_id,
-        flag=has_overrides,
-    )
+def renew(session: Session, run_ids: Sequence[str]) -> None:
+    """Note that these stored runs are the study as it is now written."""
+    session.insert("run_requests", {"run_id": run_ids}, has_overrides=False, requested_at=now())
 
 
 def record_failure(session: Session, info: RunInfo, message: str) -> None:
@@ -111,7 +115,7 @@ def resolve(session: Session, name: str) -> str:
     """The id meant by a run id, the start of one, or a study's name (its latest run)."""
     latest = session.value(
         """SELECT run_id FROM runs WHERE study = $name
-           ORDER BY has_overrides, has_retracted_inputs, as_of DESC NULLS LAST, created_at DESC LIMIT 1""",
+           ORDER BY run_id IN (SELECT run_id FROM current_runs) DESC, as_of DESC NULLS LAST, created_at DESC LIMIT 1""",
         name=name,
     )
     if latest is not None:
@@ -182,6 +186,18 @@ def save_checks(session: Session, paper: str, checks: pd.DataFrame) -> None:
     session.insert("replication_checks", checks.loc[is_new], paper=paper, created_at=now())
 
 
-def latest_ids(session: Session) -> list[str]:
-    """Each study's latest run without overrides."""
-    return [run_id for (run_id,) in session.rows("SELECT run_id FROM latest_runs ORDER BY study")]
+def current(session: Session) -> list[tuple[str, str, bool]]:
+    """Each study's current run: its id, the study, and whether it rests on retracted data."""
+    return session.rows("SELECT run_id, study, has_retracted_inputs FROM current_runs ORDER BY study")
+
+
+def latest_id(session: Session, study: str) -> str | None:
+    """The run that ``latest_decompositions`` shows for a study."""
+    found: str | None = session.value("SELECT run_id FROM latest_runs WHERE study = $study", study=study)
+    return found
+
+
+def studies_resting_on(session: Session, vintage_id: str) -> list[str]:
+    """The studies whose latest run read this vintage."""
+    query = "SELECT study FROM latest_runs JOIN run_inputs USING (run_id) WHERE vintage_id = $id ORDER BY study"
+    return [study for (study,) in session.rows(query, id=vintage_id)]

@@ -101,8 +101,12 @@ _BOOKKEEPING = (
     ),
     Table(
         "run_requests",
-        "How each run was asked for: from the study as written, or with overrides.",
-        (RUN_ID, key("has_overrides", "boolean", "Whether --set or --use changed the study.")),
+        "How each run was asked for, and when a stored one was asked for again in place of another.",
+        (
+            RUN_ID,
+            key("has_overrides", "boolean", "Whether --set or --use changed the study."),
+            key("requested_at", "timestamp", "When (UTC)."),
+        ),
     ),
     Table("run_inputs", "The exact vintages that each run read.", (RUN_ID, SERIES, VINTAGE_ID, VINTAGE_DATE)),
     Table(

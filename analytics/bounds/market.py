@@ -111,7 +111,9 @@ def _draw(study: BoundsStudy, fit: Fit, results: Results) -> posterior.Draws | N
     results.statistic("unstable_share", draws.unstable_share)
     results.statistic("posterior_plausibility", draws.plausibility)
     results.statistic("draws_kept", kept)
-    if kept < _FEW_DRAWS:
+    if kept == model.draws < _FEW_DRAWS:
+        results.note("few_draws", f"With {kept} draws the credible intervals are rough. Raise model.draws.")
+    elif kept < _FEW_DRAWS:
         results.note(
             "few_draws",
             f"Only {kept} of {model.draws} posterior draws are {'stable and ' * model.stable_only}within the "

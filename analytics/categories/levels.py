@@ -83,7 +83,7 @@ def read_levels(study: BasketStudy, inputs: Inputs, results: Results) -> Levels:
         which = "any category" if len(lacking) == len(categories) else listing(lacking, _ALL)
         results.note("derived_quantity", f"No quantity index is stored for {which}; spending over price is used.")
     sources = _sources(study, resolver, categories, published)
-    frequency = study_frequency(study.sample, [one for row in sources for one in row.values()])
+    frequency = study_frequency(study.sample, [one for row in sources for one in row.values()], results)
     columns = [_converted(row, frequency) for row in sources]
     periods = _span(study, sources, columns, frequency, results)
     _note_filled(resolver, periods, results)

@@ -147,9 +147,10 @@ def _add_pretest(study: InstrumentStudy, fit: Fit, invertibility: Array, results
         p_value = "below 0.0001" if test.p_value < 5e-5 else f"{test.p_value:.4f}"
         results.note(
             "not_invertible",
-            f"Invertibility is rejected (p-value {p_value}): current and past values of the variables do not reveal "
-            f"the shock. SVAR-IV then makes its variance shares on impact {least:.1f} to {most:.1f} times too large, "
-            f"and its impact responses {least**0.5:.1f} to {most**0.5:.1f} times. The identified sets remain valid.",
+            f"Invertibility is rejected (p-value {p_value}, against a level of {1 - study.model.confidence:.0%}): "
+            "current and past values of the variables do not reveal the shock. SVAR-IV then makes its variance shares "
+            f"on impact {least:.1f} to {most:.1f} times too large, and its impact responses {least**0.5:.1f} to "
+            f"{most**0.5:.1f} times. The identified sets remain valid.",
         )
 
 

@@ -76,9 +76,11 @@ def _with_one_revision(aligned: Aligned, row: pd.Series) -> Inputs:
     source = aligned.old[row["key"]]
     values, revised = source.values.copy(), aligned.revised[row["key"]].values.reindex(source.values.index)
     at = values.index.get_loc(pd.Period(row["period"], values.index.freq))
-    moves_later_levels = at + 1 < len(values) and revised.iloc[at + 1] != values.iloc[at + 1]
-    if row["unit"] == GROWTH_UNIT and (moves_later_levels or revised.iloc[at] == values.iloc[at]):
-        values.iloc[at:] *= np.exp(row["revision"] / 100)
+    if row["unit"] == GROWTH_UNIT:
+        stands_alone = (
+            at + 1 < len(values) and revised.iloc[at + 1] == values.iloc[at + 1] and revised.iloc[at] != values.iloc[at]
+        )
+        values.iloc[at : at + 1 if stands_alone else None] *= np.exp(row["revision"] / 100)
     else:
         values.iloc[at] = revised.iloc[at]
     return {**aligned.old, row["key"]: replace(source, values=values)}

@@ -12,7 +12,7 @@ from analytics.series.frequency import convert, fill, label, lowest, to_period
 from analytics.study import LOGGED, Sample, Study, Variable
 from domain.errors import DataError, listing
 from domain.inputs import Inputs, Observed
-from domain.periods import PANDAS_FREQUENCY, PER_YEAR, PERIOD_NAMES, Frequency, parse_period
+from domain.periods import FREQUENCY_NAMES, PANDAS_FREQUENCY, PER_YEAR, PERIOD_NAMES, Frequency, parse_period
 from domain.releases import series_key
 from domain.results import Results
 
@@ -96,11 +96,22 @@ class Resolver:
         return series
 
 
-def study_frequency(sample: Sample, series: Sequence[Observed]) -> Frequency:
+def study_frequency(sample: Sample, series: Sequence[Observed], results: Results) -> Frequency:
+    """The frequency that the study states, else the lowest of its series. Says so when one series lowers it."""
     if sample.frequency:
         return sample.frequency
     labelled = [parse_period(text)[1] for text in (sample.start, sample.end) if text]
-    return lowest(["M", *(one.frequency for one in series), *(kind for kind in labelled if kind == "Q")])
+    asked = lowest(["M", *(kind for kind in labelled if kind == "Q")])
+    frequency = lowest([asked, *(one.frequency for one in series)])
+    slowest = [one.name for one in series if one.frequency == frequency]
+    if frequency != asked and len(slowest) < len(series):
+        results.note(
+            "frequency",
+            f"The study is {FREQUENCY_NAMES[frequency]} because of {listing(slowest, 3)}; the others are averaged.",
+            # Months beside quarterly accounts are usual; a lone slow series among many is more likely a slip.
+            "warning" if frequency == "A" or 4 * len(slowest) < len(series) else "info",
+        )
+    return frequency
 
 
 def sample_span(sample: Sample, columns: Mapping[str, pd.Series], frequency: Frequency) -> pd.PeriodIndex:
@@ -155,7 +166,7 @@ def prepare(
     """
     resolver = Resolver(study, inputs, results)
     sources = [resolver.get(variable.series, variable.fill_gaps) for variable in variables.values()]
-    frequency = study_frequency(study.sample, sources)
+    frequency = study_frequency(study.sample, sources, results)
     converted = [convert(source, frequency) for source in sources]
     columns = {source.name: values for source, values in zip(sources, converted, strict=True)}
     span = (_widest_span if gaps else sample_span)(study.sample, columns, frequency)

@@ -39,8 +39,7 @@ class Estimated:
         return pandemic_scale(len(self.data.periods) + steps, self.data.pandemic_row, parameters)[:, -steps:]
 
 
-def estimate(study: SvarStudy, inputs: Inputs, workers: Workers, results: Results) -> Estimated:
-    """Draw from the posterior. Diagnostics go into ``results``."""
+def _note_idle_settings(study: SvarStudy, results: Results) -> None:
     if idle := study.prior.without_effect():
         keys = listing(f"prior.{key}" for key in idle)
         results.note("unused_setting", f'The prior "{study.prior.kind}" does not use {keys}.')
@@ -51,6 +50,18 @@ def estimate(study: SvarStudy, inputs: Inputs, workers: Workers, results: Result
             f'The scheme "{scheme}" does not impose the restrictions in [identification.shocks]; it only borrows the '
             'names, in order. To impose them, use the scheme "signs".',
         )
+    written = {
+        name: sorted("".join(text.split()) for text in shocks[name]) for name in shocks if isinstance(shocks, dict)
+    }
+    if twins := [name for name, own in written.items() if own and list(written.values()).count(own) > 1]:
+        results.note(
+            "same_restrictions", f"{listing(twins)} have the same restrictions, so those cannot tell them apart."
+        )
+
+
+def estimate(study: SvarStudy, inputs: Inputs, workers: Workers, results: Results) -> Estimated:
+    """Draw from the posterior. Diagnostics go into ``results``."""
+    _note_idle_settings(study, results)
     data = regression(study, inputs, results)
     model = ConjugateModel(data, study.prior)
     states = hyperparameters.choose(study, model, results)

@@ -13,6 +13,7 @@ _SOURCES = {
     "series": ("vintage_records",),
     "runs": ("run_records", "run_requests"),
     "latest_runs": ("runs",),
+    "current_runs": ("runs",),
     "real_time_runs": ("runs",),
     "latest_decompositions": ("decompositions",),
     "real_time_decompositions": ("decompositions", "real_time_runs"),

@@ -116,11 +116,13 @@ COMMENT ON COLUMN run_records.created_at IS 'When it was stored (UTC).';
 
 CREATE TABLE run_requests (
     run_id VARCHAR NOT NULL,
-    has_overrides BOOLEAN NOT NULL
+    has_overrides BOOLEAN NOT NULL,
+    requested_at TIMESTAMP NOT NULL
 );
-COMMENT ON TABLE run_requests IS 'How each run was asked for: from the study as written, or with overrides.';
+COMMENT ON TABLE run_requests IS 'How each run was asked for, and when a stored one was asked for again in place of another.';
 COMMENT ON COLUMN run_requests.run_id IS 'The run; see runs.';
 COMMENT ON COLUMN run_requests.has_overrides IS 'Whether --set or --use changed the study.';
+COMMENT ON COLUMN run_requests.requested_at IS 'When (UTC).';
 
 CREATE TABLE run_inputs (
     run_id VARCHAR NOT NULL,

@@ -51,16 +51,23 @@ SELECT * FROM runs WHERE NOT has_overrides
 QUALIFY row_number() OVER (PARTITION BY study ORDER BY as_of DESC NULLS LAST, created_at DESC) = 1;
 COMMENT ON VIEW latest_runs IS 'Each study''s run without overrides that has the newest as_of, then created_at.';
 
+CREATE VIEW current_runs AS
+SELECT runs.* FROM runs
+JOIN (SELECT run_id, max(requested_at) AS asked FROM run_requests WHERE NOT has_overrides GROUP BY run_id) USING (run_id)
+QUALIFY row_number() OVER (PARTITION BY study ORDER BY has_retracted_inputs, as_of DESC NULLS LAST, asked DESC) = 1;
+COMMENT ON VIEW current_runs IS
+    'The run that reports use for each study: as latest_runs, but it passes over retracted data, and follows a study that was edited back.';
+
 CREATE VIEW latest_decompositions AS
 SELECT * FROM decompositions WHERE estimator = 'main' AND run_id IN (SELECT run_id FROM latest_runs);
 COMMENT ON VIEW latest_decompositions IS 'The main rows of decompositions for each of latest_runs.';
 
 CREATE VIEW real_time_runs AS
-SELECT *, settings_id IN (SELECT settings_id FROM latest_runs) AS is_current
+SELECT *, settings_id IN (SELECT settings_id FROM current_runs) AS is_current
 FROM runs WHERE NOT has_retracted_inputs
 QUALIFY row_number() OVER (PARTITION BY settings_id, as_of ORDER BY created_at DESC) = 1;
 COMMENT ON VIEW real_time_runs IS 'The newest run for each settings_id and as_of, leaving out retracted data.';
-COMMENT ON COLUMN real_time_runs.is_current IS 'Whether these are the settings of the study''s latest run.';
+COMMENT ON COLUMN real_time_runs.is_current IS 'Whether these are the settings of the study''s current run.';
 
 CREATE VIEW real_time_decompositions AS
 SELECT study, settings_id, is_current, variable, measure, unit, frequency, period, component, as_of, run_id,

@@ -29,6 +29,7 @@ class RunResult:
         self.as_of: dt.date | None = run.info.as_of
         self.reused = reused
         """The run was already stored, so nothing was computed."""
+        self.warnings: list[str] = list(run.rows("notes", level="warning")["message"])
 
     def __repr__(self) -> str:
         return f"RunResult(run_id={self.run_id!r}, study={self.study!r}, as_of='{self.as_of}')"
@@ -39,10 +40,6 @@ class RunResult:
         from reports.methods import narrator
 
         return narrator(self.method).finding(self._run)
-
-    @property
-    def warnings(self) -> list[str]:
-        return list(self._run.rows("notes", level="warning")["message"])
 
     def table(self, name: str) -> "pd.DataFrame":
         """This run's rows of a result table, such as ``decompositions``."""
@@ -82,7 +79,11 @@ class AnalysisVerbs(Verbs):
 
         resolved = studies.load(self._home, study, overrides, use)
         with self._job() as context, workers.open_workers(context) as pool:
-            return RunResult(self._home, *running.run_one(context, resolved, pool, optional_date(as_of)))
+            run, reused = running.run_one(context, resolved, pool, optional_date(as_of))
+            result = RunResult(self._home, run, reused)
+            if as_of is None and not resolved.has_overrides and reused:
+                result.warnings += running.displaced_warning(context, run.info)
+            return result
 
     def result(self, run: str) -> RunResult:
         """A stored run, by its id or by its study's name (the latest run)."""

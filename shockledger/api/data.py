@@ -84,6 +84,12 @@ class DataVerbs(Verbs):
         with self._job() as context:
             return retract(context.store, series, parse_date(date))
 
+    def _studies_resting_on(self, pin: "Pin") -> Sequence[str]:
+        from warehouse.runs import studies_resting_on
+
+        with self._job() as context, context.store.read() as session:
+            return studies_resting_on(session, pin.vintage_id)
+
     def status(self, *names: str, today: DateLike | None = None) -> "pd.DataFrame":
         """Each series' newest vintage, last period, last failure and state, judged on ``today``.
 

@@ -13,7 +13,7 @@ app = typer.Typer()
 
 Runs = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[RUN or STUDY]...", help="Run ids, or studies for their latest runs."),
+    typer.Argument(metavar="RUN|STUDY", help="Run ids, or studies for their latest runs."),
 ]
 
 

@@ -127,6 +127,8 @@ def retract(
     print(f"Retracted {withdrawn.series} of {withdrawn.vintage_date} ({withdrawn.vintage_id}).")
     now = f"the vintage of {serving.vintage_date} ({serving.vintage_id})" if serving else "no vintage"
     print(f"On {date}, {now} now serves.")
+    if affected := ledger(context)._studies_resting_on(withdrawn):
+        output.warn(f"The latest run of {listing(affected)} rests on it. Run again; reports then pass that run over.")
 
 
 @app.command("list")

@@ -115,6 +115,10 @@ def show_json(value: Any) -> None:
 
 def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], format: Format = Format.table) -> None:
     if format is Format.json:
+        # A join can repeat a name, which an object cannot.
+        columns = [
+            f"{name}_{count}" if (count := columns[:at].count(name)) else name for at, name in enumerate(columns)
+        ]
         show_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif format is Format.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")

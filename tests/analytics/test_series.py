@@ -49,6 +49,16 @@ def test_months_are_averaged_over_complete_quarters():
     assert values.to_dict() == {pd.Period("2000Q2"): 5, pd.Period("2000Q3"): 8}
 
 
+def test_a_run_says_which_series_lowers_its_frequency():
+    study, results = settings(variables={"y": {"series": "Y"}, "z": {"series": "Z"}}), Results()
+    prepare(study, study.variables, inputs({"Y": series(range(8)), "Z": series([1, 2], "2000")}), results)
+    assert results.table("notes").iloc[0].tolist() == [
+        "warning",
+        "frequency",
+        "The study is annual because of Z; the others are averaged.",
+    ]
+
+
 def test_business_days_make_complete_months_only():
     days = pd.bdate_range("2021-01-18", "2021-05-27").to_period("D")
     daily = {"D": pd.Series(days.month, days, dtype=float)}

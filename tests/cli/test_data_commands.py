@@ -99,3 +99,11 @@ def test_status_list_and_search(cli, ledger, write):
 def test_mistakes_get_one_message(cli, words, message):
     ended = cli(*words)
     assert ended.code == 1 and message in ended.err and ended.err.count("Error:") == 1
+
+
+def test_a_vintage_dated_long_before_its_values_is_pointed_out(cli, tmp_path):
+    (tmp_path / "x.csv").write_text("date,X\n2022Q3,1\n2022Q4,2\n")
+    assert (
+        "has values for 2022, long after its vintage date"
+        in cli("import", tmp_path / "x.csv", "--vintage", "1999-09-01").err
+    )

@@ -129,6 +129,14 @@ def test_a_revision_is_found_behind_a_rebasing_and_new_periods(ledger, tmp_path,
     assert len(ledger.sql("FROM revisions")) == len(found.revisions)
 
 
+def test_the_effects_of_single_revisions_add_up_when_a_revised_level_lasts_to_the_end(ledger):
+    new = revised(revised(OLD, slice("2004Q1", None), 1.03), "2006Q4", 0.999)
+    found, _ = compared(ledger, BOUNDS, new)
+    rows = found.revised_observations.set_index("period")
+    np.testing.assert_allclose(rows["revision"].sort_index(), 100 * np.log([1.03, 0.999]))
+    assert -0.11 < rows.at["2006-10-01", "effect"] < -0.03
+
+
 def test_the_simulation_error_is_the_spread_over_seeds(ledger):
     found, _ = compared(ledger, GROWTH.replace("500", "1600"), revised(LEVELS))
     cell = {"variable": "inflation", "measure": "yoy", "component": "demand", "cause": "new_data"}

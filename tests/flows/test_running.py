@@ -61,6 +61,30 @@ def test_the_latest_run_has_no_overrides_and_the_newest_data(ready):
     assert latest() == seeded.run_id == ready.result(seeded.run_id[:6]).run_id
 
 
+def test_a_study_that_is_edited_back_is_reported_as_it_is_written(ready):
+    first = ready.run("economy")
+    edited = ready.run(write_study(ready, DEMAND_SUPPLY.replace("lags = 2", "lags = 1")))
+    again = ready.run(write_study(ready, DEMAND_SUPPLY))
+    assert ready.result("economy").run_id == ready.result("economy.toml").run_id == first.run_id
+    assert again.warnings[0].startswith(f"latest_decompositions shows run {edited.run_id}")
+    requests = len(ready.sql("FROM run_requests"))
+    ready.run("economy")
+    assert len(ready.sql("FROM run_requests")) == requests
+
+
+def test_a_run_on_retracted_data_is_named_and_passed_over(ready, cli):
+    sound = ready.run("economy", as_of="2020-02-01")
+    ready.run("economy")
+    assert "The latest run of economy rests on it" in cli("retract", "GDP", "2020-04-30").err
+    assert sound.run_id in ready.export()[0].read_text()
+
+
+def test_overrides_may_be_numpy_and_pandas_values(ready):
+    given = {"model.lags": np.int64(1), "sample.end": pd.Period("2003Q4"), "prior.anchor": np.array([0.5, 0.5])}
+    plain = {"model.lags": 1, "sample.end": "2003Q4", "prior.anchor": [0.5, 0.5]}
+    assert ready.run("economy", 2020, given).run_id == ready.run("economy", "2020", plain).run_id
+
+
 def test_the_stored_command_makes_the_same_run(ready, cli):
     overrides = {
         "decomposition.windows": [["2001", "2002"]],

@@ -127,7 +127,7 @@ def _probability_figure(claims: pd.DataFrame) -> Figure:
 
 def _diagnostics(run: Run) -> list[Block]:
     texts = [
-        f"The VAR has {run.statistic('lags'):.0f} lags and {run.statistic('residuals'):.0f} residuals, and its "
+        f"The VAR has lag order {run.statistic('lags'):.0f} and {run.statistic('residuals'):.0f} residuals, and its "
         f"largest root is {run.statistic('largest_root'):.3f}."
     ]
     if (correlation := run.statistic("residual_correlation")) is not None:

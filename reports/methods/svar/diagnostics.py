@@ -35,7 +35,7 @@ def _estimation(run: Run) -> str:
     spec, prior = run.info.spec, run.info.spec["prior"]
     extras = [words(key).replace(" ", "-") for key in ("single_unit_root", "sum_of_coefficients") if run.statistic(key)]
     added = f" with {' and '.join(extras)} dummy observations" if extras else ""
-    text = f"The VAR has {spec['model']['lags']} lags and uses {_PRIORS[prior['kind']]}{added}. "
+    text = f"The VAR has lag order {spec['model']['lags']} and uses {_PRIORS[prior['kind']]}{added}. "
     scales = [run.statistic(f"pandemic_scale_{at}") for at in range(3)]
     if scales[0] is not None:
         largest = max(scale or 1 for scale in scales)

@@ -129,6 +129,8 @@ def test_a_setting_that_the_prior_does_not_use_is_pointed_out():
     assert notes["message"].item() == 'The prior "diffuse" does not use prior.tightness.'
     notes = compute(DEMAND_SUPPLY, LEVELS, identification__scheme="cholesky").table("notes")
     assert notes["message"].item().startswith('The scheme "cholesky" does not impose the restrictions')
+    notes = compute(DEMAND_SUPPLY, LEVELS, identification__shocks__supply=["inflation>0", "output > 0"]).table("notes")
+    assert notes["message"].item().startswith("demand and supply have the same restrictions")
 
 
 def test_a_tight_single_unit_root_pins_the_steady_state_to_the_mean():
@@ -220,6 +222,7 @@ def test_data_that_cannot_be_estimated_are_refused(levels, settings, message):
         ({"identification__shocks": {"residual": ["output > 0"]}}, "already the name of a component"),
         ({"identification__shocks": {"a": ["output = 0"], "b": ["inflation = 0"]}}, "too many zeros"),
         ({"counterfactuals__x": {"without": ["suply"]}}, "Did you mean 'supply'"),
+        ({"variables__output": "GDP"}, "variables.output: found 'GDP', but it should be a table, such as"),
         ({"method": "svr"}, "Did you mean 'svar'"),
     ],
 )
