@@ -34,18 +34,19 @@ def differing_settings(old: RunInfo, new: RunInfo) -> dict[str, tuple[str, str]]
 
 
 def overlap(old: Run, new: Run) -> bool:
-    """Whether two runs decompose some variable in the same period."""
+    """Whether two runs split some variable in the same period, with some component in common."""
     tables = [run.rows("decompositions") for run in (old, new)]
     frequencies = {frequency for rows in tables for frequency in rows["frequency"].unique()}
-    return len(frequencies) == 1 and not causes.shared_cells(*map(causes.estimates, tables)).empty
+    shared = set.intersection(*(set(rows["component"].unique()) for rows in tables)) - {"residual"}
+    return len(frequencies) == 1 and bool(shared) and not causes.shared_cells(*map(causes.estimates, tables)).empty
 
 
 def compare(context: Context, old: Run, new: Run, workers: Workers) -> Comparison:
     """Why the decomposition changed from one run to another. The answer is stored, and computed only once."""
     if not overlap(old, new):
         raise StudyError(
-            f"Runs {old.info.run_id} and {new.info.run_id} decompose no variable in the same periods, so there is "
-            "nothing to compare. Choose two runs of one study from 'shockledger list runs'."
+            f"Runs {old.info.run_id} and {new.info.run_id} split no variable into like parts in any period, so "
+            "there is nothing to compare. Choose two runs of one study from 'shockledger list runs'."
         )
     study, later = (studies.from_spec(run.info.spec, f"run {run.info.run_id}") for run in (old, new))
     with context.store.read() as session:

@@ -31,6 +31,6 @@ def words(name: str) -> str:
 
 
 def heading(name: str) -> str:
-    """The same, starting a sentence or a heading."""
+    """The same, starting a sentence or a heading. Symbols such as ``y``, ``ff`` or ``π`` keep their case."""
     text = words(name)
-    return text[:1].upper() + text[1:]
+    return text if len(text) <= 2 or not text[0].isascii() else text[0].upper() + text[1:]

@@ -64,6 +64,12 @@ class Writer:
     def data(self) -> None:
         """The model's rows as paths, with a note on what is missing. Refuses a series with nothing in the sample."""
         periods = self.panel.periods
+        if (transform := self.panel.variables["inflation"].transform) in ("log", "yoy"):
+            self.results.note(
+                "transform",
+                f'The model is of inflation from one period to the next, which the transform "{transform}" is not: '
+                'the trend will hug the data, with bands far too narrow. Use "dlog" on a price index.',
+            )
         for name, values in zip(self.panel.names, self.panel.values.T, strict=True):
             missing = periods[np.isnan(values)]
             if len(missing) == len(periods) and name == "inflation":

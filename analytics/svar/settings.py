@@ -89,7 +89,7 @@ class Span(Settings):
     start: PeriodLabel
     """First period."""
     end: PeriodLabel | None = None
-    """Last period."""
+    """Last period. Omit for `start` alone."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -98,7 +98,16 @@ class Span(Settings):
 
 
 class Dummy(Span):
-    """A regressor that is 1 from `start` to `end`, and for good when `end` is omitted."""
+    """A regressor that is 1 in a span of periods, and 0 otherwise."""
+
+    permanent: bool = False
+    """Stay at 1 for good, in forecasts too: a step."""
+
+    @model_validator(mode="after")
+    def _check_end(self) -> Self:
+        if self.permanent and self.end:
+            raise ValueError("a permanent dummy has no end. Remove one of the two keys.")
+        return self
 
 
 class Narrative(Span):

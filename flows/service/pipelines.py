@@ -7,8 +7,8 @@ from typing import Any
 
 from prefect import flow, get_run_logger
 from prefect.artifacts import create_table_artifact
-from prefect.events import emit_event
 from prefect.client.schemas.objects import State
+from prefect.events import emit_event
 
 from domain.errors import LedgerError, listing
 from domain.files import sweep

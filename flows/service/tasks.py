@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from prefect import Task, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
-from prefect.runtime import deployment
 from prefect.client.schemas.objects import State
+from prefect.runtime import deployment
 
 from domain.errors import LedgerError, SourceError, StudyError
 from domain.home import Home

@@ -9,7 +9,7 @@ from domain.errors import listing
 from reports import headline, wording
 from reports.wording import heading, number, words
 
-CAUSE_NAMES = {
+_CAUSE_NAMES = {
     "revised_data": "revised data",
     "reestimation": "re-estimation",
     "new_data": "learning from new data",
@@ -36,6 +36,8 @@ class Bridge:
     from_period: str
     to_period: str
     interval_name: str
+    starts: tuple[str, str]
+    """Each run's first period."""
 
     @classmethod
     def of(cls, comparison: Comparison) -> "Bridge":
@@ -69,8 +71,22 @@ class Bridge:
             lower=last[low],
             upper=last[high],
         )
-        labels = [wording.period(day, new["frequency"].iloc[0]) for day in (start, new["period"].max())]
-        return cls(comparison, steps, errors, variable, measure, headline.point_unit(new), labels[0], labels[1], name)
+        labels = [
+            wording.period(day, new["frequency"].iloc[0])
+            for day in (start, new["period"].max(), old["period"].min(), new["period"].min())
+        ]
+        return cls(
+            comparison,
+            steps,
+            errors,
+            variable,
+            measure,
+            headline.point_unit(new),
+            labels[0],
+            labels[1],
+            name,
+            (labels[2], labels[3]),
+        )
 
     @property
     def causes(self) -> list[str]:
@@ -82,6 +98,9 @@ class Bridge:
         moves = (self.steps["after"] - self.steps["before"]).abs().sort_values(ascending=False)
         idle = self.steps.index[(self.steps[["before", "after"]] == 0).all(axis="columns")]
         return [name for name in moves.index if name not in (*headline.REMAINDERS, *idle)] or list(moves.index)
+
+    def cause_name(self, cause: str) -> str:
+        return "the changed sample" if cause == "new_data" and self.starts[0] != self.starts[1] else _CAUSE_NAMES[cause]
 
     def is_noise(self, component: str, cause: str) -> bool:
         value = self.steps.at[component, cause]
@@ -116,7 +135,8 @@ class Bridge:
         if self.comparison.why_unsplit:
             return text
         parts = [
-            f"{CAUSE_NAMES[cause]} {number(row[cause], 2, sign=True)}" + " (noise)" * self.is_noise(component, cause)
+            f"{self.cause_name(cause)} {number(row[cause], 2, sign=True)}"
+            + " (noise)" * self.is_noise(component, cause)
             for cause in self.causes
             if abs(row[cause]) >= _VISIBLE
         ]
@@ -127,6 +147,10 @@ class Bridge:
         first, second = comparison.old.info.as_of, comparison.new.info.as_of
         if first and second and second < first:
             found.append("The second run has the older data, so this goes back in time: new data are taken away.")
+        if self.starts[0] != self.starts[1]:
+            found.append(
+                f"The decomposition now starts in {self.starts[1]}, not {self.starts[0]}; new_data includes that."
+            )
         if comparison.why_unsplit:
             found.append(f"The change is not split into causes. {comparison.why_unsplit}")
         if comparison.differing_settings:
@@ -143,7 +167,7 @@ class Bridge:
     def table(self) -> pd.DataFrame:
         names = {
             "before": f"Was, {self.from_period}",
-            **{cause: heading(CAUSE_NAMES[cause]) for cause in self.causes},
+            **{cause: heading(self.cause_name(cause)) for cause in self.causes},
             "new_periods": "New periods",
             "after": f"Now, {self.to_period}",
         }

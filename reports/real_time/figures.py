@@ -7,7 +7,7 @@ import pandas as pd
 from domain.comparison import RealTime
 from reports import charts, headline, palette, wording
 from reports.document import Figure
-from reports.real_time.changes import CAUSE_NAMES, Bridge
+from reports.real_time.changes import Bridge
 from reports.wording import heading, words
 
 _SLIDER_PERIODS = {"M": 36, "Q": 20, "A": 12}
@@ -33,7 +33,11 @@ def waterfall(bridge: Bridge, name: str) -> Figure:
 
 def _waterfall_panel(bridge: Bridge, component: str, colour: str) -> charts.Chart:
     row = bridge.steps.loc[component]
-    names = [f"Was, {bridge.from_period}", *(heading(CAUSE_NAMES[cause]) for cause in bridge.causes), "New periods"]
+    names = [
+        f"Was, {bridge.from_period}",
+        *(heading(bridge.cause_name(cause)) for cause in bridge.causes),
+        "New periods",
+    ]
     values = row[["before", *bridge.causes, "new_periods"]].to_numpy(float)
     ends = np.r_[values.cumsum(), row["after"]]
     reach = np.r_[np.nan, 2 * bridge.errors.loc[component], np.nan]

@@ -122,4 +122,9 @@ def sql(
     """Query the published warehouse."""
     from flows import querying
 
-    output.show_rows(*querying.rows(Home(ledger(context).home), query), format)
+    home = Home(ledger(context).home)
+    output.show_rows(*querying.rows(home, query), format)
+    if home.unpublished.exists():
+        output.warn(
+            "A command that is running, or was stopped, has stored more. It is published when any next command ends."
+        )

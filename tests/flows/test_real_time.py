@@ -157,6 +157,12 @@ def test_the_simulation_error_is_the_spread_over_seeds(ledger):
     )
 
 
+def test_a_sample_that_starts_later_is_not_called_new_data(ledger):
+    found, _ = compared(ledger, DEMAND_SUPPLY, OLD.iloc[20:])
+    assert "The decomposition now starts in 1996Q1, not 1991Q1; new_data includes that." in found.sentences
+    assert "learning from new data" not in " ".join(found.sentences)
+
+
 def test_runs_with_different_settings_are_compared_in_total(ledger):
     load(ledger, LEVELS)
     write_study(ledger, GROWTH)

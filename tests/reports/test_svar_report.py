@@ -59,6 +59,14 @@ def test_the_report_says_when_the_deterministic_component_is_unreliable(prior, w
     assert "the data and the sign restrictions alone put the share" in text
 
 
+def test_the_finding_names_every_part_that_matters(ledger):
+    levels = LEVELS.copy()
+    levels.loc["2014Q4", "PRICES"] *= 1.05
+    load(ledger, levels)
+    run = ledger.run(write_study(ledger, DEMAND_SUPPLY), overrides={"dummies.tax_rise.start": "2014Q4"})
+    assert "The rest is tax rise +" in run.finding
+
+
 def test_the_page_draws_offline_wide_and_narrow_with_periods_in_their_place(ledger, browser):
     levels = LEVELS.copy()
     levels.loc["2009Q1":, "PRICES"] *= 1.1

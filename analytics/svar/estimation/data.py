@@ -62,8 +62,8 @@ class Regression:
 
 
 def _indicator(dummy: Dummy, periods: pd.PeriodIndex, frequency: Frequency) -> Array:
-    on = periods >= to_period(dummy.start, frequency)
-    return np.asarray(on & (periods <= to_period(dummy.end, frequency, "end")) if dummy.end else on, dtype=float)
+    last = periods[-1] if dummy.permanent else to_period(dummy.end or dummy.start, frequency, "end")
+    return np.asarray((periods >= to_period(dummy.start, frequency)) & (periods <= last), dtype=float)
 
 
 def pandemic_scale(rows: int, start: int, parameters: Array) -> Array:

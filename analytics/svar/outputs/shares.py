@@ -23,7 +23,7 @@ def windows_of(study: SvarStudy, data: Regression, measure: Measure, results: Re
         if measure.first_row <= window[0] and window[1] <= len(data.periods):
             named.append(window)
         else:
-            results.note("window_outside", f"The sample does not cover {start} to {end}, which gets no share.", "info")
+            results.note("window_outside", f"The sample does not cover {start} to {end}, which gets no share.")
     starts = measure.first_row + np.unique(data.periods.year[measure.first_row :], return_index=True)[1]
     years = zip(starts.tolist(), [*starts[1:].tolist(), len(data.periods)], strict=True)
     return list(dict.fromkeys([*named, *years]))

@@ -2,12 +2,14 @@
 
 import pandas as pd
 
+from domain.errors import listing
 from domain.periods import parse_period, period_end
 from domain.results import Run
 from reports import headline
 from reports.wording import heading, interval, number, period, words
 
 _YEARS_SEARCHED = 10
+_OTHER_PARTS = {"unidentified": "unidentified shocks", "residual": "a residual of"}
 
 
 def shocks_of(run: Run) -> list[str]:
@@ -69,22 +71,30 @@ def _share_sentence(run: Run) -> str:
     )
 
 
+def _contributions(run: Run, last: pd.DataFrame) -> str:
+    """The three largest shocks with their intervals, then anything else without which the numbers would not add up."""
+    rows, in_points = last.set_index("component"), headline.short_unit(last).startswith("percent")
+    leading = rows.loc[shocks_of(run)].sort_values("estimate", key=abs, ascending=False).head(3)
+    parts: list[str] = []
+    for name, row in leading.iterrows():
+        first = not parts
+        size = number(row["estimate"], sign=True) + " points" * (first and in_points)
+        band = "" if pd.isna(row["p16"]) else f" ({'68% interval ' * first}{interval(row['p16'], row['p84'])})"
+        parts.append(f"{words(name)} {'contributed ' * first}{size}{band}")
+    rest = rows["estimate"].drop([*leading.index, "deterministic"])
+    others = [
+        f"{_OTHER_PARTS.get(name, words(name))} {number(value, sign=True)}"
+        for name, value in rest.items()
+        if abs(value) >= 0.05
+    ]
+    return f"{heading(listing(parts))}." + (f" The rest is {listing(others)}." if others else "")
+
+
 def finding(run: Run) -> str:
     last = headline.recent(headline.rows_of(run), 1)
-    rows, unit = last.set_index("component"), headline.short_unit(last)
-    level = headline.quantity(last["observed"].iloc[0], last)
-    parts = []
-    for position, (name, row) in enumerate(
-        rows.loc[shocks_of(run)].sort_values("estimate", key=abs, ascending=False).head(3).iterrows()
-    ):
-        size = number(row["estimate"], sign=True) + (" points" if position == 0 and unit.startswith("percent") else "")
-        band = (
-            "" if pd.isna(row["p16"]) else f" ({'' if position else '68% interval '}{interval(row['p16'], row['p84'])})"
-        )
-        parts.append(f"{words(name)} {'' if position else 'contributed '}{size}{band}")
-    listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    row, baseline = last.iloc[0], last.loc[last["component"] == "deterministic", "estimate"].iloc[0]
     return (
-        f"{_share_sentence(run)}In {period(last['period'].iloc[0], last['frequency'].iloc[0])}, "
-        f"{words(last['variable'].iloc[0])} was {level}, against {number(rows.at['deterministic', 'estimate'])} "
-        f"with no shocks. {heading(listed)}."
+        f"{_share_sentence(run)}In {period(row['period'], row['frequency'])}, {words(row['variable'])} was "
+        f"{headline.quantity(row['observed'], last)}, against {number(baseline)} with no shocks. "
+        + _contributions(run, last)
     )

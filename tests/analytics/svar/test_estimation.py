@@ -196,7 +196,7 @@ def test_sampled_hyperparameters_are_reported_with_their_chain():
         (LEVELS.head(9), {}, "Too few rows: 1990Q2 to 1992Q1 gives 8"),
         (LEVELS.assign(PRICES=3.0), {}, "'inflation' .PRICES. is constant"),
         (LEVELS.assign(PRICES=LEVELS["GDP"] ** 2), {}, "linear relation holds among 'output' and 'inflation'"),
-        (LEVELS, {"dummies__all": {"start": "1980Q1"}}, "repeats the constant"),
+        (LEVELS, {"dummies__all": {"start": "1980Q1", "permanent": True}}, "repeats the constant"),
         (LEVELS, {"pandemic": {"start": "1991Q1"}}, "8 calm periods"),
     ],
 )

@@ -162,8 +162,8 @@ def test_the_identified_set_is_the_range_of_the_rotations(supply):
 @pytest.mark.parametrize("count", [0, 1, 3])
 def test_dummies_have_parts_of_their_own_and_all_parts_add_up_in_every_draw(count, constant):
     spans = {
-        "spike": {"start": "1995Q2", "end": "1995Q2"},
-        "step": {"start": "1998Q1"},
+        "spike": {"start": "1995Q2"},
+        "step": {"start": "1998Q1", "permanent": True},
         "year": {"start": "1993", "end": "1993"},
     }
     dummies = dict(list(spans.items())[:count])
