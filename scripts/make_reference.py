@@ -1,6 +1,7 @@
 """Write the manual's reference pages from the code: ``make docs``. A test fails when they are out of date."""
 
 import inspect
+import re
 import sys
 import tempfile
 import types
@@ -18,6 +19,11 @@ from analytics.series.derived import Derived
 from analytics.study import Study, Variable
 from domain.settings import Settings
 from domain.tables import SUMMARY
+from flows.briefing import BriefingSettings
+from flows.importing import ImportSettings
+from flows.service.settings import Serve
+from flows.workers import Compute
+from ingest.catalogue.entries import SeriesSettings
 from shockledger import Ledger
 from shockledger.cli import app
 
@@ -25,6 +31,14 @@ DOCS = Path(__file__).parent.parent / "docs"
 
 STORAGE = ("observations", "run_records", "run_requests", "vintage_events", "vintage_records")
 """Tables behind the views. They are not part of the public interface."""
+
+SETTINGS: dict[str, type[Settings]] = {
+    "briefing.": BriefingSettings,
+    "compute.": Compute,
+    "import.": ImportSettings,
+    "series.NAME.": SeriesSettings,
+    "serve.": Serve,
+}
 
 STUDIES_INTRODUCTION = """# Study files
 
@@ -133,6 +147,21 @@ def study_page() -> str:
     return "\n".join(parts) + "\n"
 
 
+def settings_keys() -> Iterator[tuple[str, FieldInfo]]:
+    for prefix, model in SETTINGS.items():
+        # The options of an import are the same wherever they are given, so they are listed once.
+        yield from (
+            (path, field) for path, field in keys(model, prefix) if not re.search(r"(files.NAME|options)\.", path)
+        )
+
+
+def settings_page() -> str:
+    introduction = (
+        "`shockledger.toml` in the home folder is optional, as are its tables. This page is generated from the code."
+    )
+    return f"# Settings\n\n{introduction}\n\n{key_table(settings_keys())}\n"
+
+
 def sql_columns(ledger: Ledger) -> dict[str, list[tuple[str, str, str]]]:
     """Name, type and comment of each column, by table or view."""
     rows = ledger.sql(
@@ -205,7 +234,12 @@ def command_page() -> str:
 def pages() -> dict[Path, str]:
     with tempfile.TemporaryDirectory() as home:
         sql = sql_page(Ledger(home))
-    return {DOCS / "study-files.md": study_page(), DOCS / "sql.md": sql, DOCS / "commands.md": command_page()}
+    return {
+        DOCS / "study-files.md": study_page(),
+        DOCS / "settings.md": settings_page(),
+        DOCS / "sql.md": sql,
+        DOCS / "commands.md": command_page(),
+    }
 
 
 if __name__ == "__main__":
