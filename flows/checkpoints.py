@@ -1,7 +1,9 @@
 """Keeping the finished pieces of a long run, so that an interrupted one resumes."""
 
 import pickle
+import zlib
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -30,8 +32,14 @@ class Resuming(Workers):
     ) -> list[Outcome]:
         if not keep:
             return self.inner.map(function, items, label=label)
-        paths = [self.folder / f"{file_stem(label)}-{position}.pickle" for position in range(len(items))]
-        outcomes = {at: pickle.loads(path.read_bytes()) for at, path in enumerate(paths) if path.exists()}
+        # Labels hold users' text, so two of them can have one stem.
+        stem = f"{file_stem(label)}-{zlib.crc32(label.encode()):08x}"
+        paths = [self.folder / f"{stem}-{position}.pickle" for position in range(len(items))]
+        outcomes: dict[int, Outcome] = {}
+        for position, path in enumerate(paths):
+            # A piece that is absent or cannot be read is computed again, to the same numbers.
+            with suppress(OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError):
+                outcomes[position] = pickle.loads(path.read_bytes())
         left = [position for position in range(len(items)) if position not in outcomes]
         for done, outcome in self.completed(function, [items[position] for position in left], label=label):
             write_bytes(paths[left[done]], pickle.dumps(outcome))

@@ -1,24 +1,26 @@
 """Tables as CSV, Parquet and xlsx. Text stays text: no cell of ours is ever a formula."""
 
 import io
+import re
 from collections.abc import Mapping
 
 import pandas as pd
 
 from domain.errors import DataError
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Some programs trim a cell before they look at it, and some take the full-width signs as the plain ones.
+_FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
 _SHEET_ROWS = 1_048_575
 
 
 def _defused(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def to_csv(rows: pd.DataFrame) -> bytes:
     """Full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     safe = rows.rename(columns=_defused)
-    for name in safe.select_dtypes(["object", "str"]):
+    for name in safe.select_dtypes(["object", "str", "category"]):
         safe[name] = safe[name].map(_defused)
     return str(safe.to_csv(index=False, lineterminator="\n")).encode()
 

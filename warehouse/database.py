@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import cast
 
 import duckdb
 import numpy as np
@@ -47,13 +48,34 @@ def opened(path: Path) -> Iterator[sa.Connection]:
             yield connection
             _run(connection, "USE memory; DETACH store")
         except BaseException:
-            connection.invalidate()  # Closes the instance, whatever state the failure left it in.
+            abandon(connection)
             raise
+
+
+@contextmanager
+def transaction(path: Path) -> Iterator[sa.Connection]:
+    """Committed if the block ends well."""
+    with opened(path) as connection:
+        _run(connection, "BEGIN")
+        yield connection
+        _run(connection, "COMMIT")
+
+
+def abandon(connection: sa.Connection) -> None:
+    """Close the instance, which undoes its transaction. A rollback could fail too, and hide the first fault."""
+    if not connection.invalidated:
+        # After Ctrl-C a query goes on in DuckDB's threads, and closing would wait for it.
+        _driver(connection).interrupt()
+        connection.invalidate()
+
+
+def _driver(connection: sa.Connection) -> duckdb.DuckDBPyConnection:
+    return cast(duckdb.DuckDBPyConnection, connection.connection.driver_connection)
 
 
 def _run(connection: sa.Connection, sql: str) -> None:
     """Outside any transaction, which SQLAlchemy would begin."""
-    connection.connection.driver_connection.execute(sql)  # type: ignore[union-attr]
+    _driver(connection).execute(sql)
 
 
 def _attach(connection: sa.Connection, path: Path) -> None:
@@ -78,6 +100,11 @@ def logs_of(path: Path) -> list[Path]:
     """The write-ahead logs beside a file. They may hold committed rows that it lacks."""
     logs = (path.with_name(f"{path.name}.wal{suffix}") for suffix in ("", ".checkpoint", ".recovery"))
     return [log for log in logs if log.exists()]
+
+
+def drop_logs(path: Path) -> None:
+    for log in logs_of(path):
+        log.unlink()
 
 
 def checksums_hold(path: Path) -> bool:

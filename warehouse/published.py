@@ -1,7 +1,7 @@
 """Reading the published copy. Imports DuckDB alone, so that a query starts quickly."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ import duckdb
 from domain.errors import StudyError, WarehouseError
 from domain.home import Home
 from warehouse.engine import REVISION
+from warehouse.interrupts import Answer, stoppable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,8 +63,9 @@ def _only_reads(connection: duckdb.DuckDBPyConnection, query: str) -> bool:
     return kinds == ["SELECT"] or (kinds == ["MULTI"] and _QUERY.match(query) is not None)
 
 
-@contextmanager
-def _answer(home: Home, query: str, parameters: Mapping[str, Any] | None) -> Iterator[duckdb.DuckDBPyConnection]:
+def _answer(
+    home: Home, query: str, parameters: Mapping[str, Any] | None, fetch: Callable[[duckdb.DuckDBPyConnection], Answer]
+) -> Answer:
     with _reader(home) as connection:
         try:
             if not _only_reads(connection, query):
@@ -71,17 +73,15 @@ def _answer(home: Home, query: str, parameters: Mapping[str, Any] | None) -> Ite
                     "sql runs one query that only reads, such as SELECT, DESCRIBE or SUMMARIZE. "
                     "To add data use import; to save an answer use --format csv."
                 )
-            yield connection.execute(query, parameters)
+            return stoppable(connection, lambda: fetch(connection.execute(query, parameters)))
         except duckdb.Error as error:
             raise StudyError(f"The query failed: {error}\nSHOW TABLES lists what can be queried.") from None
 
 
 def rows(home: Home, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
     """Column names and rows of a query's answer."""
-    with _answer(home, query, None) as answer:
-        return [column[0] for column in answer.description], answer.fetchall()
+    return _answer(home, query, None, lambda answer: ([name for name, *_ in answer.description], answer.fetchall()))
 
 
 def frame(home: Home, query: str, parameters: Mapping[str, Any] | None = None) -> "pd.DataFrame":
-    with _answer(home, query, parameters) as answer:
-        return answer.df()
+    return _answer(home, query, parameters, lambda answer: answer.df())

@@ -62,7 +62,6 @@ def install(copy: Store, home: Home) -> None:
     """Make a copy the home's store. Hold the store's lock, and keep the one that it replaces first."""
     flush(copy.home.store)
     home.unpublished.touch()
-    for log in database.logs_of(home.store):
-        log.unlink()
+    database.drop_logs(home.store)
     copy.home.store.replace(home.store)
     home.damaged.unlink(missing_ok=True)

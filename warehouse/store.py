@@ -19,6 +19,7 @@ from domain.files import replacing, sweep
 from domain.home import Home
 from warehouse import database
 from warehouse.engine import REVISION
+from warehouse.interrupts import interruptible
 from warehouse.session import Session, now
 
 LOCK_SECONDS = 600
@@ -74,8 +75,7 @@ class Store:
                 self.copy_to(scratch)
                 scratch.chmod(0o444)
                 # A log left by someone who opened the copy for writing would corrupt the new one.
-                for log in database.logs_of(home.published):
-                    log.unlink()
+                database.drop_logs(home.published)
             home.unpublished.unlink(missing_ok=True)
 
     def copy_to(self, target: Path) -> None:
@@ -90,15 +90,13 @@ class Store:
         """Wait for our turn, and report any fault of the file or the disk as one plain message."""
         self.home.create()
         try:
-            with FileLock(f"{self.home.store}.lock", timeout=LOCK_SECONDS):
+            with FileLock(f"{self.home.store}.lock", timeout=LOCK_SECONDS), interruptible():
                 yield
         except Timeout:
             raise WarehouseError(
                 f"Another command has held {self.home.store} for {LOCK_SECONDS} seconds. "
                 "Let it finish or stop it, then try again."
             ) from None
-        except duckdb.InterruptException:
-            raise KeyboardInterrupt from None
         except (duckdb.Error, sa.exc.DBAPIError, OSError) as error:
             raise _explained(self.home, getattr(error, "orig", error)) from error
 
@@ -114,7 +112,7 @@ class Store:
     def _transaction(self) -> Iterator[Session]:
         if not self.home.store.exists():
             self._create()
-        with database.opened(self.home.store) as connection, connection.begin():
+        with database.transaction(self.home.store) as connection:
             session = Session(connection)
             revision = session.value("SELECT version_num FROM alembic_version")
             if revision == REVISION:
@@ -122,7 +120,7 @@ class Store:
                 yield session
                 return
         self._upgrade(revision)
-        with database.opened(self.home.store) as connection, connection.begin():
+        with database.transaction(self.home.store) as connection:
             yield Session(connection)
 
     def _create(self) -> None:
@@ -133,10 +131,12 @@ class Store:
                 f"{self.home.store} is missing, though its published copy exists. "
                 f"Bring it back with: shockledger restore {shlex.quote(str(self.home.published))}"
             )
-        for log in database.logs_of(self.home.store):
-            log.unlink()
+        database.drop_logs(self.home.store)
         with replacing(self.home.store) as scratch:
-            upgrade.migrate(scratch)
+            try:
+                upgrade.migrate(scratch)
+            finally:
+                database.drop_logs(scratch)
 
     def _upgrade(self, revision: str) -> None:
         from warehouse import upgrade
@@ -159,7 +159,7 @@ def _explained(home: Home, error: BaseException) -> WarehouseError:
     detail = str(error).partition("\n")[0].rstrip(".!")
     if database.is_held(error):
         what_next = f"Close the program that holds it, and query {home.published.name} instead."
-    elif isinstance(error, OSError) or any(sign in detail for sign in _DISK_FAULTS):
+    elif isinstance(error, OSError) or any(sign in str(error) for sign in _DISK_FAULTS):
         what_next = "Nothing was half written. Check the free space and the permissions, then try again."
     elif isinstance(error, duckdb.OutOfMemoryException):
         what_next = "Nothing was half written. Free some memory, then try again."

@@ -8,6 +8,7 @@ from alembic.config import Config
 from alembic.script import ScriptDirectory
 
 from domain.errors import WarehouseError
+from warehouse.database import abandon
 from warehouse.engine import CONFIG
 
 SCRIPTS = Path(__file__).parent.parent / "migrations"
@@ -40,6 +41,10 @@ def migrate(path: Path) -> None:
     config = _config()
     with engine.connect() as connection:
         config.attributes["connection"] = connection
-        command.upgrade(config, "head")
-        connection.commit()
-        connection.exec_driver_sql("CHECKPOINT")
+        try:
+            command.upgrade(config, "head")
+            connection.commit()
+            connection.exec_driver_sql("CHECKPOINT")
+        except BaseException:
+            abandon(connection)
+            raise

@@ -1,0 +1,140 @@
+import os
+import resource
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
+
+import duckdb
+import numpy as np
+import pytest
+
+from domain import files
+from domain.home import Home
+from shockledger import Ledger, LedgerError, WarehouseError
+from tests.support.data import load, series
+from tests.support.operations import block_offset, flip_bit, outside
+from warehouse import database
+from warehouse.store import Store
+
+SCRIPT = Path(__file__).parents[2] / "scripts" / "faults.py"
+
+
+def test_writers_that_are_killed_or_interrupted_lose_and_tear_nothing(tmp_path):
+    words = [sys.executable, SCRIPT, "--kills", "8", "--interrupts", "3", "--migrations", "2", "--seed", "1"]
+    ended = subprocess.run(words, capture_output=True, text=True, env=os.environ | {"TMPDIR": str(tmp_path)})
+    assert ended.returncode == 0, ended.stdout + ended.stderr
+    assert "kill -9: 8 " in ended.stdout
+    assert "Lost, torn or failed: 0" in ended.stdout
+
+
+@contextmanager
+def files_limited_to(size):
+    """Writing past this size fails, as it does on a full disk."""
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        with patch.object(sys, "dont_write_bytecode", True):  # Python would keep a cut .pyc file.
+            yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+@pytest.mark.parametrize("room", [0.0001, 0.01, 0.5, 1.0])
+@pytest.mark.parametrize("job", ["load", "run", "backup", "restore", "create"])
+def test_a_full_disk_is_named_and_the_next_command_carries_on(job, room, ledger, tmp_path):
+    published = ledger.home / "warehouse.duckdb"
+    noise = np.random.default_rng(0).standard_normal((60, 2000))
+    work = {
+        "load": lambda: load(ledger, {f"N{at}": series(values, "1900-01") for at, values in enumerate(noise)}),
+        "run": lambda: ledger.run("economy", overrides={"seed": 2}),
+        "backup": ledger.backup,
+        "restore": lambda: ledger.restore(published),
+        "create": lambda: Ledger(tmp_path / "new").sql("FROM runs"),
+    }[job]
+    good = published.read_bytes()
+    size = int(room * len(good)) - 1 if job != "create" else int(room * 500_000)
+    with pytest.raises(LedgerError, match="free space") as failure, files_limited_to(size):
+        work()
+    assert "damaged" not in str(failure.value)
+    assert published.read_bytes() == good
+    work()
+    assert ledger.verify().ok
+    counts = outside(published, "SELECT (SELECT count(*) FROM vintages), (SELECT count(*) FROM runs)")
+    assert counts == [(63 if job == "load" else 3, 2 if job == "run" else 1)]
+    assert not list(tmp_path.rglob("*.partial*"))
+
+
+def test_threads_queue_and_an_idle_reader_blocks_nothing(ledger):
+    with duckdb.connect(ledger.home / "warehouse.duckdb", read_only=True) as idle, ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda at: load(ledger, {f"T{at}": series([at])}), range(8)))
+        assert idle.execute("SELECT count(*) FROM series").fetchall() == [(3,)]
+        assert ledger.sql("SELECT sum(value) AS total FROM as_of('2030-01-01') WHERE series LIKE 'T_'").total[0] == 28
+
+
+def test_an_outsider_who_holds_the_store_is_named(ledger, monkeypatch):
+    monkeypatch.setattr(database, "OUTSIDER_SECONDS", 0)
+    hold = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
+    ledger.status()  # Our own pooled instance must have let go of the file.
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", hold, ledger.home / "store.duckdb"], **pipes) as outsider:
+        assert outsider.stdout.readline()
+        with pytest.raises(WarehouseError, match="Close the program that holds it"):
+            ledger.run("economy")
+    assert ledger.run("economy").reused
+
+
+def test_ctrl_c_stops_an_endless_query(ledger):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
+            ledger.sql("SELECT bit_xor(hash(range)) FROM range(1000000000000)")
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def test_an_interrupt_as_duckdb_reports_it_is_no_damage_and_leaves_no_trace(ledger):
+    with pytest.raises(KeyboardInterrupt), Store(Home(ledger.home)).write() as session:
+        session.execute("DELETE FROM observations")
+        raise RuntimeError("Query interrupted")
+    assert ledger.verify().ok
+
+
+def test_the_quick_check_notices_a_flipped_bit_in_any_block(ledger):
+    store = ledger.home / "store.duckdb"
+    chance = np.random.default_rng(0)
+    blocks = (store.stat().st_size - block_offset(0)) // (block_offset(1) - block_offset(0))
+    offsets = [10, 5000, 9000, *(int(chance.integers(block_offset(at), block_offset(at + 1))) for at in range(blocks))]
+    for offset in offsets:
+        assert database.checksums_hold(store)
+        flip_bit(store, offset)
+        assert not database.checksums_hold(store)
+        flip_bit(store, offset)
+
+
+def test_a_spoilt_block_that_is_not_in_use_does_not_stop_publishing(ledger):
+    store = ledger.home / "store.duckdb"
+    with store.open("ab") as file:  # As a kill in the middle of a checkpoint leaves it.
+        file.write(b"torn" * 1000)
+    assert not database.checksums_hold(store)
+    Store(Home(ledger.home)).publish(always=True)
+    assert outside(ledger.home / "warehouse.duckdb", "SELECT count(*) FROM observations") == [(360,)]
+
+
+def test_scratch_files_are_swept_once_their_process_has_gone(ledger):
+    leave = "import sys, pathlib; from domain.files import scratch_in\n"
+    leave += "for folder in sys.argv[1:]: scratch_in(pathlib.Path(folder)).touch()"
+    subprocess.run([sys.executable, "-c", leave, ledger.home, ledger.home / "raw", ledger.home / "reports"], check=True)
+    kept = {files.scratch_in(ledger.home), ledger.home / "inbox" / ".download.partial"}
+    for path in kept:
+        path.touch()
+    assert len(list(ledger.home.rglob("*.partial"))) == 5
+    load(ledger, {"X": series([1])})
+    assert len(list(ledger.home.rglob("*.partial"))) == 3
+    ledger.verify()
+    assert set(ledger.home.rglob("*.partial")) == kept
