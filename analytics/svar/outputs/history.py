@@ -13,6 +13,8 @@ from analytics.svar.outputs import kernel
 from domain.work import Workers, blocks
 
 SLAB_BYTES = 24_000_000
+FEWEST_PERIODS = 8
+"""In shorter slabs, reading the coefficients and carrying the lags over would cost more than the recursion."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +50,14 @@ class History:
         matrices = [_in_lanes(array) for array in (draws.coefficients, draws.impact, np.linalg.inv(draws.impact))]
         groups, n = len(matrices[0]), outcomes.shape[1]
         width = groups * kernel.LANES
-        length = int(np.clip(SLAB_BYTES // (8 * n * len(self.components) * width), 1, 32))
+        length = int(np.clip(SLAB_BYTES // (8 * n * len(self.components) * width), FEWEST_PERIODS, 32))
         paths, shocks = np.zeros((n, len(self.components), memory + length, width)), np.empty((n, length, width))
         paths[:, self.deterministic, memory - data.lags : memory] = data.panel.values[: data.lags].T[..., None]
 
         def advance(rows: slice, part: slice) -> None:
+            own = paths[..., part.start * kernel.LANES : part.stop * kernel.LANES]
+            for kept in range(memory if rows.start else 0):
+                own[:, :, kept] = own[:, :, length + kept]
             given = (regressors[rows], outcomes[rows], self._owners, memory, part.start, part.stop, paths, shocks)
             kernel.advance(matrices[0], matrices[1], matrices[2], *given)
 
@@ -62,8 +67,6 @@ class History:
                 workers.map_here(partial(advance, rows), blocks(groups, -(-groups // workers.threads)))
                 size = rows.stop - rows.start
                 yield Slab(rows, paths[:, :, : memory + size, : len(draws)], shocks[:, :size, : len(draws)])
-                for kept in range(memory):
-                    paths[:, :, kept] = paths[:, :, size + kept]
                 step()
 
 
