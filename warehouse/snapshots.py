@@ -12,13 +12,20 @@ from warehouse import database
 from warehouse.store import DamageError, Store, advice
 
 
+class _Suspect(Store):
+    """The checks are fixed queries, so if one fails a table or a column has gone."""
+
+    def _is_our_fault(self, error: BaseException) -> bool:
+        return False
+
+
 @contextmanager
 def _scratch_store(home: Home) -> Iterator[Store]:
     home.create()
     scratch = Home(scratch_in(home.root))
     try:
         scratch.create()
-        yield Store(scratch)
+        yield _Suspect(scratch)
     finally:
         remove(scratch.root)
 

@@ -25,6 +25,7 @@ from warehouse.session import Session, now
 LOCK_SECONDS = 600
 
 _DISK_FAULTS = ("No space left", "File too large", "quota exceeded", "Permission denied", "Read-only file system")
+_WRONG_QUERY = (duckdb.ProgrammingError, duckdb.DataError, duckdb.IntegrityError, duckdb.NotSupportedError)
 
 
 class DamageError(WarehouseError):
@@ -98,7 +99,14 @@ class Store:
                 "Let it finish or stop it, then try again."
             ) from None
         except (duckdb.Error, sa.exc.DBAPIError, OSError) as error:
-            raise _explained(self.home, getattr(error, "orig", error)) from error
+            cause = getattr(error, "orig", error)
+            if self._is_our_fault(cause):
+                raise
+            raise _explained(self.home, cause) from error
+
+    def _is_our_fault(self, error: BaseException) -> bool:
+        """A query that is wrong says nothing about the file, unless the file is no warehouse at all."""
+        return isinstance(error, _WRONG_QUERY) and "alembic_version" not in str(error)
 
     def _copy(self, target: Path) -> None:
         if database.logs_of(self.home.store):
@@ -145,7 +153,15 @@ class Store:
         with replacing(self.home.backups / f"store-{revision}-{now():%Y%m%dT%H%M%S}.duckdb") as scratch:
             self._copy(scratch)
         self.home.unpublished.touch()
-        upgrade.migrate(self.home.store)
+        try:
+            upgrade.migrate(self.home.store)
+        except sa.exc.DBAPIError as error:
+            if not isinstance(error.orig, _WRONG_QUERY):
+                raise
+            raise WarehouseError(
+                f"Cannot upgrade {self.home.store}: {_first_line(error.orig)}. That step was undone. "
+                "Report this, and go on with the version of shockledger that you had."
+            ) from error
 
 
 def advice(home: Home) -> str:
@@ -155,8 +171,12 @@ def advice(home: Home) -> str:
     return f"Go back to a backup, or to the published copy with: shockledger restore {shlex.quote(str(home.published))}"
 
 
+def _first_line(error: BaseException) -> str:
+    return str(error).partition("\n")[0].rstrip(".!")
+
+
 def _explained(home: Home, error: BaseException) -> WarehouseError:
-    detail = str(error).partition("\n")[0].rstrip(".!")
+    detail = _first_line(error)
     if database.is_held(error):
         what_next = f"Close the program that holds it, and query {home.published.name} instead."
     elif isinstance(error, OSError) or any(sign in str(error) for sign in _DISK_FAULTS):

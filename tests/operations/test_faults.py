@@ -105,6 +105,11 @@ def test_an_interrupt_as_duckdb_reports_it_is_no_damage_and_leaves_no_trace(ledg
     assert ledger.verify().ok
 
 
+def test_a_wrong_query_of_our_own_is_not_called_damage(ledger):
+    with pytest.raises(duckdb.BinderException), Store(Home(ledger.home)).read() as session:
+        session.rows("SELECT nothing FROM runs")
+
+
 def test_the_quick_check_notices_a_flipped_bit_in_any_block(ledger):
     store = ledger.home / "store.duckdb"
     chance = np.random.default_rng(0)

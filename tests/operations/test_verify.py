@@ -61,6 +61,7 @@ def test_a_run_with_infinite_bounds_verifies(ledger):
         ("UPDATE run_inputs SET vintage_id = 'gone' WHERE series = 'GDP'", "to GDP of 2020-01-31"),
         ("DELETE FROM run_inputs WHERE series = 'GDP'", "study or pins have changed"),
         ("DELETE FROM run_records", "decompositions.run_id that run_records.run_id lacks"),
+        ("DROP TABLE shares", "shares does not exist"),
         ("DELETE FROM run_requests", "run_requests.run_id lacks"),
         ("DELETE FROM vintage_events", "vintage_events.vintage_key lacks"),
     ],
