@@ -102,8 +102,8 @@ def _reason(info: RunInfo) -> str:
             f"{other} So a difference is expected, and the stored run is whole. To reproduce it, install "
             f"shockledger {info.version}; for today's numbers: {info.command}"
         )
+    made_by = "" if info.version == pinning.VERSION else f" It was made by shockledger {info.version}."
     return (
-        f"The stored run and its data are whole, so look to the software or the processor: it was made by shockledger "
-        f"{info.version}, and this is {pinning.VERSION}. Another numpy can draw other random numbers. "
-        "Verify it where it was made."
+        "The stored run and its data are whole, so look to the software or the processor: another numpy can draw "
+        f"other random numbers, and rounding can tip a close draw.{made_by} Verify it where it was made."
     )
