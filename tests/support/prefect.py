@@ -115,5 +115,7 @@ class Api:
         return self.all(kind, flow_runs={"id": {"any_": [run["id"]]}})
 
     def table(self, run):
-        (artifact,) = self.all("artifacts", artifacts={"flow_run_id": {"any_": [run["id"]]}})
+        (artifact,) = self.all(
+            "artifacts", artifacts={"flow_run_id": {"any_": [run["id"]]}, "type": {"any_": ["table"]}}
+        )
         return json.loads(artifact["data"])
