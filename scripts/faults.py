@@ -119,7 +119,7 @@ def show_phases(phases: Any, slot: int) -> None:
     patch.object(store.Store, "locked", telling).start()
 
 
-def write(folder: Path, first: int, phases: Any, slot: int) -> None:
+def keep_writing(folder: Path, first: int, phases: Any, slot: int) -> None:
     """Import and run in turn, noting each piece of work only once it has been reported done."""
     try:
         signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -151,7 +151,7 @@ def look(folder: Path) -> list[str]:
     return torn + [f"lost: {name}" for name in set(done) - {name for (name,) in held}]
 
 
-def read(folder: Path) -> None:
+def keep_reading(folder: Path) -> None:
     with attached(folder / "home" / "warehouse.duckdb") as idle:
         first = idle.execute("FROM as_of('2030-01-01') ORDER BY ALL").fetchall()
         while not (folder / "stop").exists():
@@ -183,7 +183,7 @@ def kill_writers(folder: Path, signals: list[signal.Signals], chance: random.Ran
 
     def writer(slot: int) -> Any:
         phases[slot] = -1
-        return started(write, folder, next(numbers), phases, slot)
+        return started(keep_writing, folder, next(numbers), phases, slot)
 
     def progress() -> int:
         return sum(len(noted(folder, kind)) for kind in ("imports", "runs", "faults"))
@@ -192,7 +192,7 @@ def kill_writers(folder: Path, signals: list[signal.Signals], chance: random.Ran
         before = progress()
         wait_for(lambda: progress() > before)
 
-    writers, reader = [writer(slot) for slot in range(WRITERS)], started(read, folder)
+    writers, reader = [writer(slot) for slot in range(WRITERS)], started(keep_reading, folder)
     try:
         for count, sent in enumerate(signals):
             if count % 3 == 0:

@@ -16,7 +16,9 @@ def interruptible() -> Iterator[None]:
     try:
         yield
     except (RuntimeError, duckdb.Error) as error:
-        if isinstance(error, duckdb.InterruptException) or str(error) == "Query interrupted":
+        # The last form arises when DuckDB is calling back into Python, as it does to read an Arrow table.
+        text = str(error)
+        if isinstance(error, duckdb.InterruptException) or text == "Query interrupted" or "KeyboardInterrupt" in text:
             raise KeyboardInterrupt from None
         raise
 

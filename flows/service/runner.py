@@ -61,7 +61,7 @@ def _schedule(home: Home, given: dict[str, Any]) -> Schedule:
     try:
         return Schedule(**given)
     except ValueError as error:
-        raise StudyError(f"{home.settings}, [serve]: schedules.{given['slug']}: {error} Correct that line.") from None
+        raise StudyError(f"{home.settings}, [serve]: schedules.{given['slug']}: {error}. Correct that line.") from None
 
 
 def _require_server() -> None:

@@ -98,10 +98,18 @@ def test_ctrl_c_stops_an_endless_query(ledger):
         signal.signal(signal.SIGINT, before)
 
 
-def test_an_interrupt_as_duckdb_reports_it_is_no_damage_and_leaves_no_trace(ledger):
+@pytest.mark.parametrize(
+    "reported",
+    [
+        RuntimeError("Query interrupted"),
+        duckdb.InterruptException("Interrupted!"),
+        duckdb.InvalidInputException("reading the schema of the object failed: KeyboardInterrupt: "),
+    ],
+)
+def test_an_interrupt_as_duckdb_reports_it_is_no_damage_and_leaves_no_trace(reported, ledger):
     with pytest.raises(KeyboardInterrupt), Store(Home(ledger.home)).write() as session:
         session.execute("DELETE FROM observations")
-        raise RuntimeError("Query interrupted")
+        raise reported
     assert ledger.verify().ok
 
 
