@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import cast
+from typing import BinaryIO, cast
 
 import duckdb
 import numpy as np
@@ -20,6 +20,7 @@ OUTSIDER_SECONDS = 10
 
 _HEADER_BYTES = 4096
 _BLOCK_BYTES = 262_144
+_PIECE_BYTES = 4088
 _BLOCKS_AT_ONCE = 4
 
 
@@ -108,29 +109,43 @@ def drop_logs(path: Path) -> None:
 
 
 def checksums_hold(path: Path) -> bool:
-    """Whether a file has all its blocks, and each begins with the checksum of the rest of it.
+    """Whether a file has every block that is in use, and each begins with the checksum of the rest of it.
 
-    DuckDB checks only the blocks that a query reads. This is quick enough to run on every copy, but it proves
-    soundness alone: an unused block may fail it, so ``read_everything`` has the last word.
+    DuckDB checks only the blocks that a query reads. This is quick enough to run on every copy, but it knows one
+    storage format, so where it fails ``read_everything`` has the last word.
     """
     with path.open("rb") as file:
         headers = np.fromfile(file, "<u8", 3 * _HEADER_BYTES // 8)
-        if headers.nbytes < 3 * _HEADER_BYTES or not _all_match(headers, _HEADER_BYTES):
+        if headers.nbytes < 3 * _HEADER_BYTES or not all(_matches(headers, _HEADER_BYTES)):
             return False
-        # The later of the last two headers counts the blocks.
-        _, count = max(headers.reshape(3, -1)[1:, [1, 4]].tolist())
-        if path.stat().st_size != headers.nbytes + count * _BLOCK_BYTES:
-            return False
-        while len(words := np.fromfile(file, "<u8", _BLOCKS_AT_ONCE * _BLOCK_BYTES // 8)):
-            if not _all_match(words, _BLOCK_BYTES):
-                return False
-    return True
+        # Of the last two headers, the one with the higher iteration counts.
+        _, free_list, count = max(headers.reshape(3, -1)[1:, [1, 3, 4]].tolist())
+        sound: list[bool] = []
+        while (words := np.fromfile(file, "<u8", _BLOCKS_AT_ONCE * _BLOCK_BYTES // 8)).nbytes >= _BLOCK_BYTES:
+            sound += _matches(words, _BLOCK_BYTES)
+        # An unused block may be torn by a kill, or lie beyond the end of the file.
+        suspects = {block for block in range(count) if block >= len(sound) or not sound[block]}
+        return not suspects or suspects <= _free_blocks(file, free_list, sound)
 
 
-def _all_match(words: np.ndarray, block_bytes: int) -> bool:
-    blocks = words.reshape(-1, block_bytes // 8)
+def _matches(words: np.ndarray, block_bytes: int) -> list[bool]:
+    size = block_bytes // 8
+    blocks = words[: len(words) // size * size].reshape(-1, size)
     sums = np.bitwise_xor.reduce(blocks[:, 1:] * np.uint64(0xBF58476D1CE4E5B9), axis=1) ^ np.uint64(5381)
-    return bool((sums == blocks[:, 0]).all())
+    return list(sums == blocks[:, 0])
+
+
+def _free_blocks(file: BinaryIO, pointer: int, sound: list[bool]) -> set[int]:
+    """The list is a count and that many ids, in a chain of pieces that each begin with a pointer to the next."""
+    words: list[int] = []
+    while not words or len(words) <= words[0]:
+        piece, block = divmod(pointer, 2**56)
+        if block >= len(sound) or not sound[block]:
+            return set()
+        file.seek(3 * _HEADER_BYTES + block * _BLOCK_BYTES + 8 + piece * _PIECE_BYTES)
+        pointer, *more = np.fromfile(file, "<u8", _PIECE_BYTES // 8).tolist()
+        words += more
+    return set(words[1 : 1 + words[0]])
 
 
 def read_everything(path: Path) -> None:

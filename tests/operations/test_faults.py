@@ -118,25 +118,28 @@ def test_a_wrong_query_of_our_own_is_not_called_damage(ledger):
         session.rows("SELECT nothing FROM runs")
 
 
-def test_the_quick_check_notices_a_flipped_bit_in_any_block(ledger):
+def test_the_quick_check_fails_for_exactly_the_blocks_that_duckdb_says_are_in_use(ledger):
     store = ledger.home / "store.duckdb"
-    chance = np.random.default_rng(0)
-    blocks = (store.stat().st_size - block_offset(0)) // (block_offset(1) - block_offset(0))
-    offsets = [10, 5000, 9000, *(int(chance.integers(block_offset(at), block_offset(at + 1))) for at in range(blocks))]
-    for offset in offsets:
+    for seed in range(2, 5):  # Each checkpoint frees blocks.
+        ledger.run("economy", overrides={"seed": seed})
         assert database.checksums_hold(store)
+    whole, chance, noticed = store.read_bytes(), np.random.default_rng(0), []
+    for block in range((len(whole) - block_offset(0)) // (block_offset(1) - block_offset(0))):
+        offset = int(chance.integers(block_offset(block), block_offset(block + 1)))
         flip_bit(store, offset)
+        noticed += [] if database.checksums_hold(store) else [block]
+        flip_bit(store, offset)
+    assert [(len(noticed),)] == outside(store, "SELECT used_blocks FROM pragma_database_size()")
+    for spoilt in (whole[: block_offset(noticed[-1] + 1) - 1], whole[:9000] + b"x" + whole[9001:], whole[:100]):
+        store.write_bytes(spoilt)
         assert not database.checksums_hold(store)
-        flip_bit(store, offset)
 
 
-def test_a_spoilt_block_that_is_not_in_use_does_not_stop_publishing(ledger):
-    store = ledger.home / "store.duckdb"
-    with store.open("ab") as file:  # As a kill in the middle of a checkpoint leaves it.
-        file.write(b"torn" * 1000)
-    assert not database.checksums_hold(store)
-    Store(Home(ledger.home)).publish(always=True)
-    assert outside(ledger.home / "warehouse.duckdb", "SELECT count(*) FROM observations") == [(360,)]
+def test_duckdb_has_the_last_word_on_a_format_that_the_quick_check_does_not_know(ledger, monkeypatch):
+    monkeypatch.setattr(database, "_BLOCK_BYTES", 65_536)
+    assert not database.checksums_hold(ledger.home / "store.duckdb")
+    load(ledger, {"X": series([1])})
+    assert outside(ledger.home / "warehouse.duckdb", "SELECT count(*) FROM observations") == [(361,)]
 
 
 def test_scratch_files_are_swept_once_their_process_has_gone(ledger):
