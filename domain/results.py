@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -84,6 +84,11 @@ class Results:
         """The tables that have rows."""
         filled = {name: self.table(name) for name in RESULT_TABLES if name in self._parts | self._records}
         return {name: rows for name, rows in filled.items() if len(rows)}
+
+
+def run_id_of(spec: Mapping[str, Any], vintage_ids: Iterable[str], method_version: int) -> str:
+    # Keys are not sorted: the order of variables and of shocks is part of a study.
+    return hashlib.sha256(json.dumps([spec, sorted(vintage_ids), method_version]).encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from domain.results import Run
 from domain.work import Workers
-from flows import backfilling, briefing, reporting, running, studies
+from flows.analysis import backfilling, running, studies
 from flows.context import Context
-from flows.sample import load_sample
+from flows.data.sample import load_sample
+from flows.output import briefing, reporting
 
 ONCE = ("demo-us", "demo-us-bounds", "demo-us-trend")
 ACROSS_VINTAGES = "demo-uk"

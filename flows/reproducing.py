@@ -11,7 +11,7 @@ from domain.errors import LedgerError, WarehouseError, listing
 from domain.results import Run, RunInfo, conform
 from domain.tables import RESULT_TABLES
 from domain.work import Workers
-from flows import pinning, running, studies
+from flows.analysis import pinning, running, studies
 from warehouse import runs
 from warehouse.store import Store
 

@@ -64,7 +64,13 @@ def upgrade():
 
 # Children are forked from a process that has imported everything, so that they start in milliseconds.
 PROCESSES = multiprocessing.get_context("forkserver")
-PRELOAD = ["flows.importing", "flows.running", "flows.workers", "analytics.svar.method", "warehouse.upgrade"]
+PRELOAD = [
+    "flows.data.importing",
+    "flows.analysis.running",
+    "flows.workers",
+    "analytics.svar.method",
+    "warehouse.upgrade",
+]
 
 
 @dataclass

@@ -19,8 +19,8 @@ from analytics.series.derived import Derived
 from analytics.study import Study, Variable
 from domain.settings import Settings
 from domain.tables import SUMMARY
-from flows.briefing import BriefingSettings
-from flows.importing import ImportSettings
+from flows.data.importing import ImportSettings
+from flows.output.briefing import BriefingSettings
 from flows.service.settings import Serve
 from flows.workers import Compute
 from ingest.catalogue.entries import SeriesSettings

@@ -1,6 +1,5 @@
 """Checking the store against its own hashes and references."""
 
-import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ import numpy as np
 
 from domain.errors import DataError, listing
 from domain.releases import SeriesInfo, Vintage
+from domain.results import run_id_of
 from domain.work import Progress, blocks, no_progress
 from warehouse import runs
 from warehouse.schema import TABLES
@@ -116,8 +116,7 @@ def _misnamed_runs(session: Session) -> Iterator[str]:
         """SELECT run_id, spec, method_version, coalesce(ids, []) FROM run_records
            LEFT JOIN (SELECT run_id, list(vintage_id) AS ids FROM run_inputs GROUP BY run_id) USING (run_id)"""
     ):
-        identity = json.dumps([json.loads(spec), sorted(vintage_ids), method_version])
-        if not hashlib.sha256(identity.encode()).hexdigest().startswith(run_id):
+        if run_id_of(json.loads(spec), vintage_ids, method_version) != run_id:
             yield run_id
 
 

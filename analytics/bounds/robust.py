@@ -49,7 +49,9 @@ def summarise_sets(sets: Bounds, level: float) -> dict[str, Summary]:
 
 def probabilities(sets: Bounds, above: Array | float) -> Summary:
     """The shares of draws in which a value exceeds ``above`` at every rotation, and at some."""
-    return {"lower_bound": (sets.lower > above).mean(axis=-1), "upper_bound": (sets.upper > above).mean(axis=-1)}
+    # A set often ends exactly on the threshold, as at zero on impact. Rounding must not decide that tie.
+    beyond = above + 1e-9 * np.maximum(np.abs(sets.lower), np.abs(sets.upper))
+    return {"lower_bound": (sets.lower > beyond).mean(axis=-1), "upper_bound": (sets.upper > beyond).mean(axis=-1)}
 
 
 def _needed(draws: int, level: float) -> int:

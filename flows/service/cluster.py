@@ -16,7 +16,7 @@ from distributed.client import FutureCancelledError
 
 from domain.errors import EstimationError
 from domain.work import Item, Outcome, Workers
-from flows.computing import one_blas_thread
+from flows.analysis.computing import one_blas_thread
 from flows.workers import ClusterError, Compute, Connect
 
 CONNECT_SECONDS = 60

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from domain.home import Home
-from flows.planning import INBOX, SOURCES
+from flows.data.planning import INBOX, SOURCES
 from flows.service import NO_TELEMETRY
 from flows.service.settings import Serve
 

@@ -14,9 +14,11 @@ from domain.errors import LedgerError, listing
 from domain.files import sweep
 from domain.home import Home
 from domain.periods import parse_date, parse_period
-from flows import backfilling, briefing, refreshing, replicating, rerunning, running, studies
+from flows.analysis import backfilling, rerunning, running, studies
 from flows.context import Context
-from flows.planning import INBOX
+from flows.data import refreshing
+from flows.data.planning import INBOX
+from flows.output import briefing, replicating
 from flows.service import deployments, tasks
 from flows.service.retrying import Pull
 from flows.service.tasks import step

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from domain.errors import SourceError
 from flows.context import Context
-from flows.outcomes import Refreshed
-from flows.refreshing import refresh_source
+from flows.data.outcomes import Refreshed
+from flows.data.refreshing import refresh_source
 from ingest import secrets
 from ingest.catalogue.entries import Entry
 

@@ -20,7 +20,7 @@ from prefect.types.entrypoint import EntrypointType
 from domain.errors import LedgerError, StudyError
 from domain.home import Home
 from flows.context import Context
-from flows.planning import INBOX, SOURCES
+from flows.data.planning import INBOX, SOURCES
 from flows.service import deployments, pipelines, settings
 from flows.service.watching import Watch
 from ingest import secrets

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, NonNegativeFloat
 from domain.errors import did_you_mean, listing
 from domain.home import Home
 from domain.settings import Settings
-from flows.planning import SOURCES
+from flows.data.planning import SOURCES
 from flows.settings import read_section
 
 

@@ -16,10 +16,10 @@ from prefect.runtime import deployment
 from domain.errors import LedgerError, SourceError, StudyError
 from domain.home import Home
 from domain.work import Workers
-from flows import rerunning
+from flows.analysis import rerunning
 from flows.context import Context
+from flows.data.outcomes import Refreshed
 from flows.jobs import job
-from flows.outcomes import Refreshed
 from flows.service import settings
 from flows.workers import ClusterError, open_workers
 from ingest import secrets

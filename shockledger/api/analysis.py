@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from domain.results import Run
-    from flows.replicating import Replication
+    from flows.output.replicating import Replication
     from warehouse.archive import Arrays
 
 
@@ -75,7 +75,8 @@ class AnalysisVerbs(Verbs):
         ``overrides`` sets keys by dotted path, as in ``{"model.lags": 2}``; None removes a key. ``use`` maps
         series that the study names to the ones to read instead. A run that is already stored is returned as it is.
         """
-        from flows import running, studies, workers
+        from flows import workers
+        from flows.analysis import running, studies
 
         resolved = studies.load(self._home, study, overrides, use)
         with self._job() as context, workers.open_workers(context) as pool:
@@ -87,7 +88,7 @@ class AnalysisVerbs(Verbs):
 
     def result(self, run: str) -> RunResult:
         """A stored run, by its id or by its study's name (the latest run)."""
-        from flows import running
+        from flows.analysis import running
 
         with self._job() as context:
             return RunResult(self._home, running.fetch(context, run), reused=True)
@@ -97,7 +98,8 @@ class AnalysisVerbs(Verbs):
 
         With no run, write the briefing.
         """
-        from flows import briefing, reporting, workers
+        from flows import workers
+        from flows.output import briefing, reporting
 
         with self._job() as context:
             if not runs:
@@ -113,7 +115,7 @@ class AnalysisVerbs(Verbs):
         tables: Sequence[str] = (),
     ) -> list[Path]:
         """Write runs' tables as ``csv``, ``parquet`` or ``xlsx``; every study's latest run when none is named."""
-        from flows import exporting
+        from flows.output import exporting
 
         with self._job() as context:
             return exporting.export(context, list(map(run_name, runs)), optional_path(out), format, tables)
@@ -131,7 +133,8 @@ class AnalysisVerbs(Verbs):
         figures: Sequence[str] = (),
     ) -> "Replication":
         """Make a paper's exhibits (all, or ``only`` some) and set our numbers beside the published ones."""
-        from flows import replicating, workers
+        from flows import workers
+        from flows.output import replicating
 
         options = replicating.Options(full, overrides, use, only, optional_date(as_of))
         with self._job() as context, workers.open_workers(context) as pool:
@@ -139,12 +142,12 @@ class AnalysisVerbs(Verbs):
 
     def new(self, name: str, *, method: str = "svar", source: str | None = None) -> Path:
         """Start a study in ``studies/`` from a method's commented template, or from the study ``source``."""
-        from flows import drafting
+        from flows.analysis import drafting
 
         return drafting.new_study(self._home, name, method, source)
 
     def sql(self, query: str, parameters: Mapping[str, Any] | None = None) -> "pd.DataFrame":
         """Answer one reading query on the published warehouse. ``parameters`` fill its ``$name`` places."""
-        from flows import querying
+        from flows.output import querying
 
         return querying.frame(self._home, query, parameters)

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from domain.releases import Pin
-    from flows.importing import Imported
-    from flows.outcomes import Refreshed
+    from flows.data.importing import Imported
+    from flows.data.outcomes import Refreshed
 
 
 class DataVerbs(Verbs):
@@ -30,7 +30,7 @@ class DataVerbs(Verbs):
         ``options`` are those of the command: ``force``, ``reinstate``, ``dry_run``, ``only``, ``sheet``, ``decimal``
         and so on. For a folder, every file is imported and the outcomes are joined.
         """
-        from flows.importing import joined
+        from flows.data.importing import joined
 
         imported, failures = self.import_files(path, vintage=vintage, prefix=prefix, rename=rename, **options)
         if failures:
@@ -47,7 +47,7 @@ class DataVerbs(Verbs):
         **options: Any,
     ) -> tuple[Sequence["Imported"], Sequence[DataError]]:
         """Import files and folders. Returns what loaded, and the fault of each file that did not."""
-        from flows.importing import import_files
+        from flows.data.importing import import_files
 
         files = [Path(path).expanduser() for path in paths]
         switches = {"force": force, "reinstate": reinstate, "dry_run": dry_run}
@@ -68,7 +68,7 @@ class DataVerbs(Verbs):
         Whatever can be stored is stored. Failures are then raised together, unless ``check`` is false.
         ``vintages`` are past dates to ask ALFRED for when there is no key.
         """
-        from flows.refreshing import refresh
+        from flows.data.refreshing import refresh
 
         with self._job() as context:
             outcomes = refresh(context, names, sources, force=force, dates=[parse_date(day) for day in vintages])
@@ -95,14 +95,14 @@ class DataVerbs(Verbs):
 
         ``names`` are series, sources or studies to keep.
         """
-        from flows.status import status
+        from flows.data.status import status
 
         with self._job() as context:
             return status(context, names, optional_date(today))
 
     def search(self, words: str, limit: int = 25, online: bool = True) -> "pd.DataFrame":
         """Find series in the warehouse, the catalogue and, with a key, FRED. ``attrs["notes"]`` says what was not."""
-        from flows.searching import search
+        from flows.data.searching import search
 
         with self._job() as context:
             found, found.attrs["notes"] = search(context, words, limit, online)
@@ -110,7 +110,7 @@ class DataVerbs(Verbs):
 
     def list(self, kind: str = "series", name: str | None = None) -> "pd.DataFrame":
         """The ``series``, ``vintages``, ``studies`` or ``runs``; with ``name``, those of one series or study."""
-        from flows.listing import overview
+        from flows.data.listing import overview
 
         with self._job() as context:
             return overview(context, kind, name)

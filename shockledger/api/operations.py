@@ -9,8 +9,8 @@ from shockledger.api.analysis import RunLike, run_name
 from shockledger.api.base import PathLike, Verbs
 
 if TYPE_CHECKING:
-    from flows.backups import Backup, Restored
-    from flows.verifying import Verification
+    from flows.upkeep.backups import Backup, Restored
+    from flows.upkeep.verifying import Verification
 
 
 class OperationsVerbs(Verbs):
@@ -20,7 +20,7 @@ class OperationsVerbs(Verbs):
         Faults are raised together, unless ``check`` is false. A store that cannot be read always raises.
         """
         from flows.context import Context
-        from flows.verifying import verify
+        from flows.upkeep.verifying import verify
 
         found = verify(Context(self._home, self._progress), None if run is None else run_name(run))
         if check and found.faults:
@@ -32,15 +32,15 @@ class OperationsVerbs(Verbs):
 
         If ``path`` is a folder already (by default ``backups/`` in the home), a dated one is made inside it.
         """
-        from flows.backups import backup
+        from flows.upkeep.backups import backup
 
         with self._job() as context:
             return backup(context, None if path is None else Path(path).expanduser())
 
     def restore(self, source: PathLike, *, force: bool = False) -> "Restored":
         """Go back to a backup, or to a published copy. What it replaces is kept under ``backups/``."""
-        from flows.backups import restore
         from flows.context import Context
+        from flows.upkeep.backups import restore
 
         return restore(Context(self._home, self._progress), Path(source).expanduser(), force)
 

@@ -70,7 +70,8 @@ class RealTimeVerbs(Verbs):
         import pandas as pd
 
         from domain.periods import parse_period
-        from flows import backfilling, studies, workers
+        from flows import workers
+        from flows.analysis import backfilling, studies
 
         resolved = studies.load(self._home, study, overrides, use)
         first = parse_period(start)[0] if isinstance(start, str) else optional_date(start)
@@ -80,7 +81,8 @@ class RealTimeVerbs(Verbs):
 
     def history(self, run: RunLike, *, out: PathLike | None = None, figures: Sequence[str] = ("svg",)) -> Path:
         """Write the real-time report of a run's settings, over the releases on which they have been run."""
-        from flows import comparing, reporting, running
+        from flows.analysis import comparing, running
+        from flows.output import reporting
 
         with self._job() as context:
             history = comparing.history(context, running.fetch(context, run_name(run)))
@@ -88,7 +90,9 @@ class RealTimeVerbs(Verbs):
 
     def compare(self, first: RunLike, second: RunLike, *, report: bool = False) -> ComparisonResult:
         """Split the change from one run to another into its causes, and store them in ``revisions``."""
-        from flows import comparing, reporting, running, workers
+        from flows import workers
+        from flows.analysis import comparing, running
+        from flows.output import reporting
         from reports.real_time.changes import Bridge
 
         with self._job() as context, workers.open_workers(context) as pool:

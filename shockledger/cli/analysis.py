@@ -120,7 +120,7 @@ def sql(
     format: options.OutputFormat = Format.table,
 ) -> None:
     """Query the published warehouse."""
-    from flows import querying
+    from flows.output import querying
 
     home = Home(ledger(context).home)
     output.show_rows(*querying.rows(home, query), format)

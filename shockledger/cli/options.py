@@ -55,7 +55,7 @@ def pairs(option: str, given: Sequence[str] | None, example: str, empty: bool = 
 
 
 def overrides(given: Sequence[str] | None) -> dict[str, Any]:
-    from flows.studies import parse_value
+    from flows.analysis.studies import parse_value
 
     return {key: parse_value(text) for key, text in pairs("--set", given, "model.lags=2", empty=True).items()}
 

@@ -10,7 +10,7 @@ import pytest
 
 from analytics.methods import METHODS
 from domain.home import Home
-from flows import drafting, studies
+from flows.analysis import drafting, studies
 from scripts import make_reference
 from shockledger import Ledger
 from tests.support.command import run_command

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from domain.home import Home
-from flows import studies
+from flows.analysis import studies
 from reports.papers import paper_named
 from shockledger import StudyError
 from tests.support.data import load, series

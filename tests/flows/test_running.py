@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from domain.work import Workers
-from flows.checkpoints import Resuming
+from flows.analysis.checkpoints import Resuming
 from shockledger import DataError, EstimationError, MissingSeriesError, StudyError
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy

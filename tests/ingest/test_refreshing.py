@@ -10,9 +10,10 @@ import pytest
 
 from domain.errors import SourceError, StudyError
 from domain.home import Home
-from flows import inbox, studies
+from flows.analysis import studies
 from flows.context import Context
-from flows.refreshing import plan, refresh_source
+from flows.data import inbox
+from flows.data.refreshing import plan, refresh_source
 from ingest import services
 from ingest.catalogue import Catalogue
 from tests.support.data import write_study

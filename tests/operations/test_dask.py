@@ -9,7 +9,7 @@ from distributed import LocalCluster
 from domain.home import Home
 from domain.tables import RESULT_TABLES
 from domain.work import Workers
-from flows.checkpoints import Resuming
+from flows.analysis.checkpoints import Resuming
 from flows.context import Context
 from flows.service import cluster
 from flows.workers import ClusterError, open_workers

@@ -9,7 +9,7 @@ import yaml
 
 from domain.home import Home
 from domain.work import Workers
-from flows import rerunning
+from flows.analysis import rerunning
 from flows.context import Context
 from flows.service.watching import Watch
 from shockledger import LedgerError

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from domain.home import Home
-from flows import running
+from flows.analysis import running
 from flows.context import Context
 from reports import run_report, vega
 from tests.support.data import load, write_study

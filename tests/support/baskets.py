@@ -5,7 +5,7 @@ import pandas as pd
 
 from analytics.methods import method_named
 from domain.work import Workers
-from flows import running
+from flows.analysis import running
 from tests.support import data
 
 LAGS = np.array([[0.5, 0.1], [-0.2, 0.3]])

@@ -10,7 +10,7 @@ from domain.inputs import Observed
 from domain.periods import PANDAS_FREQUENCY, parse_date, parse_period
 from domain.releases import Release, SeriesInfo, Vintage, series_key
 from domain.work import Workers
-from flows import running, studies
+from flows.analysis import running, studies
 from warehouse import loading
 from warehouse.store import Store
 

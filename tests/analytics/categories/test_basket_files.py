@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from domain.errors import StudyError
-from flows.baskets import built_in, with_categories
+from flows.analysis.baskets import built_in, with_categories
 
 TEXT = "price,spending,sign,group,core\nP0,S0,1,cafés,1\nP1,S1,-1,goods,0\n"
 WANTED = [

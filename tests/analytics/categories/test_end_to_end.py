@@ -8,9 +8,9 @@ import pytest
 from domain.errors import MissingSeriesError
 from domain.results import Run
 from domain.work import Workers
-from flows import baskets as basket_files
-from flows import pinning, running, studies
-from flows.drafting import TEMPLATES
+from flows.analysis import baskets as basket_files
+from flows.analysis import pinning, running, studies
+from flows.analysis.drafting import TEMPLATES
 from reports import run_report, vega
 from tests.support import baskets, data
 

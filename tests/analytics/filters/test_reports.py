@@ -8,7 +8,7 @@ import pytest
 
 from analytics.filters import method
 from domain.results import Run
-from flows import pinning, studies
+from flows.analysis import pinning, studies
 from reports import charts, vega
 from reports.document import Figure
 from reports.methods import narrator

@@ -9,7 +9,7 @@ from analytics.instrument.moments import moments_of
 from analytics.instrument.sets import Request, identified_sets, numerators
 from analytics.instrument.simulations import DESIGNS, population
 from domain.work import Workers
-from flows.studies import built_in
+from flows.analysis.studies import built_in
 from tests.support import data, instruments
 from tests.support.instruments import INTERVAL, pick
 

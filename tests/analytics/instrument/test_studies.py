@@ -8,8 +8,8 @@ from analytics.instrument.method import INSTRUMENT
 from domain.errors import DataError, LedgerError, StudyError
 from domain.results import Run
 from domain.work import Workers
-from flows import pinning, running, studies
-from flows.drafting import TEMPLATES
+from flows.analysis import pinning, running, studies
+from flows.analysis.drafting import TEMPLATES
 from reports import run_report, vega
 from tests.support import data, instruments
 from tests.support.instruments import INTERVAL, SET, STUDY, pick

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 
 from domain.errors import DataError, LedgerError, listing
 from domain.releases import Raw, Release, Vintage, series_key
-from flows import inbox
 from flows.context import Context
-from flows.importing import remarks
-from flows.outcomes import Failure, Refreshed
-from flows.planning import INBOX, Plan, plan
-from flows.status import staleness
+from flows.data import inbox
+from flows.data.importing import remarks
+from flows.data.outcomes import Failure, Refreshed
+from flows.data.planning import INBOX, Plan, plan
+from flows.data.status import staleness
 from ingest import pulling, secrets
 from ingest.catalogue.entries import MANUAL, Entry
 from ingest.services.base import AbsentError, Wishes

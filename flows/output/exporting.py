@@ -9,7 +9,7 @@ import pandas as pd
 from domain.errors import StudyError, did_you_mean, listing
 from domain.files import file_stem, write_bytes
 from domain.results import Run
-from flows import running
+from flows.analysis import running
 from flows.context import Context
 from reports import spreadsheets
 from warehouse import runs

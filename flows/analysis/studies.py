@@ -18,7 +18,7 @@ from domain.home import Home
 from domain.releases import series_key
 from domain.settings import read_toml
 
-BUILT_IN = Path(__file__).parent / "library" / "studies"
+BUILT_IN = Path(__file__).parents[1] / "library" / "studies"
 
 StudyName = str | os.PathLike[str]
 
@@ -127,7 +127,7 @@ def parse_value(text: str) -> Any:
 def _resolve(spec: dict[str, Any], path: Path, where: str) -> Study:
     """Validate a study, first reading any file that it points to, since analytics reads none."""
     if isinstance(spec.get("basket"), dict):
-        from flows.baskets import with_categories
+        from flows.analysis.baskets import with_categories
 
         spec = spec | {"basket": with_categories(spec["basket"], path.parent, where)}
     return from_spec(spec, where)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from domain.errors import MissingSeriesError, StudyError
 from domain.releases import series_key
 from domain.work import Workers
-from flows import pinning, running
+from flows.analysis import pinning, running
+from flows.analysis.studies import Resolved
 from flows.context import Context
-from flows.studies import Resolved
 from warehouse import runs
 
 

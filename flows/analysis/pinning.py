@@ -1,8 +1,6 @@
 """Choosing the vintages that a run reads, and the identity that follows from them."""
 
 import datetime as dt
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 
@@ -11,8 +9,8 @@ from analytics.study import Study
 from domain.errors import MissingSeriesError, did_you_mean, listing
 from domain.inputs import Inputs, Observed
 from domain.releases import Pin, series_key
-from domain.results import RunInfo
-from flows.studies import Resolved, spec_of
+from domain.results import RunInfo, run_id_of
+from flows.analysis.studies import Resolved, spec_of
 from warehouse import vintages
 from warehouse.session import Session, now
 
@@ -65,13 +63,11 @@ def identify(resolved: Resolved, pins: tuple[Pin, ...]) -> RunInfo:
     """The run that this study and these vintages make, whether or not it has been computed."""
     study = resolved.study
     spec, method_version = spec_of(study), method_named(study.method).version
-    # Keys are not sorted: the order of variables and of shocks is part of a study.
-    identity = json.dumps([spec, sorted(pin.vintage_id for pin in pins), method_version])
     exempt = {series_key(need.series) for need in study.needs() if need.latest}
     dated = [pin.vintage_date for pin in pins if series_key(pin.series) not in exempt]
     as_of = max(dated or [pin.vintage_date for pin in pins], default=None)
     return RunInfo(
-        run_id=hashlib.sha256(identity.encode()).hexdigest()[:16],
+        run_id=run_id_of(spec, (pin.vintage_id for pin in pins), method_version),
         study=study.name,
         method=study.method,
         method_version=method_version,

@@ -13,9 +13,9 @@ from domain.errors import LedgerError, MissingSeriesError, StudyError, did_you_m
 from domain.releases import series_key
 from domain.results import Run
 from domain.work import Workers
-from flows import running, studies
+from flows.analysis import running, studies
 from flows.context import Context
-from flows.reporting import page_path
+from flows.output.reporting import page_path
 from reports import page, replication, vega
 from reports.papers import paper_named
 from reports.replication import Exhibit, Made, Paper, Skipped, Wanted

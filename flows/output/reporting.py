@@ -7,7 +7,7 @@ from domain.comparison import Comparison, RealTime
 from domain.errors import StudyError
 from domain.files import file_stem
 from domain.results import Run, RunInfo
-from flows import running
+from flows.analysis import running
 from flows.context import Context
 from reports import page, run_report, vega
 from reports.real_time import pages

@@ -10,7 +10,7 @@ from domain.errors import LedgerError, WarehouseError
 from domain.files import replacing, sweep
 from domain.home import Home
 from flows.context import Context
-from flows.verifying import file_faults
+from flows.upkeep.verifying import file_faults
 from warehouse import archive, integrity, snapshots
 from warehouse.session import now
 from warehouse.store import DamageError, Store, advice

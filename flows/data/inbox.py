@@ -7,9 +7,9 @@ from filelock import FileLock, Timeout
 
 from domain.errors import DataError, LedgerError, StudyError
 from domain.files import write_bytes
-from flows import importing
 from flows.context import Context
-from flows.outcomes import Failure, Refreshed
+from flows.data import importing
+from flows.data.outcomes import Failure, Refreshed
 from warehouse import listings
 
 QUIET_SECONDS = 2.0

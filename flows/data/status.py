@@ -10,9 +10,9 @@ import pandas as pd
 from domain.errors import StudyError, did_you_mean
 from domain.periods import period_end, period_label
 from domain.releases import series_key
-from flows import studies
+from flows.analysis import studies
 from flows.context import Context
-from flows.planning import INBOX, SOURCES, Planner
+from flows.data.planning import INBOX, SOURCES, Planner
 from ingest.catalogue.entries import MANUAL, Entry
 from warehouse import listings
 

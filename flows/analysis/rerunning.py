@@ -12,8 +12,9 @@ from domain.errors import MissingSeriesError, StudyError, WarehouseError
 from domain.home import Home
 from domain.results import Run
 from domain.work import Workers
-from flows import reporting, running, studies
+from flows.analysis import running, studies
 from flows.context import Context
+from flows.output import reporting
 from flows.workers import ClusterError
 from warehouse import attempts, runs
 

@@ -7,7 +7,7 @@ import pandas as pd
 from domain.errors import DataError, SourceError, StudyError
 from domain.releases import series_key
 from flows.context import Context
-from flows.planning import catalogue_of
+from flows.data.planning import catalogue_of
 from ingest import secrets
 from warehouse import listings
 

@@ -9,10 +9,11 @@ from domain.errors import StudyError, listing
 from domain.results import Run
 from domain.settings import Settings
 from domain.work import Workers
-from flows import comparing, reporting
+from flows.analysis import comparing
 from flows.context import Context
+from flows.data.status import status
+from flows.output import reporting
 from flows.settings import read_section
-from flows.status import status
 from reports import briefing, page, vega
 from warehouse import real_time, runs
 

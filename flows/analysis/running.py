@@ -14,11 +14,11 @@ from domain.releases import series_key
 from domain.results import Results, Run, RunInfo
 from domain.settings import read_toml
 from domain.work import Workers, blocks
-from flows import pinning
-from flows.checkpoints import Resuming
-from flows.computing import computing
+from flows.analysis import pinning
+from flows.analysis.checkpoints import Resuming
+from flows.analysis.computing import computing
+from flows.analysis.studies import Resolved, locate
 from flows.context import Context
-from flows.studies import Resolved, locate
 from warehouse import archive, runs
 from warehouse.session import now
 

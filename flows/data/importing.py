@@ -13,7 +13,7 @@ from domain.errors import DataError, listing
 from domain.periods import period_label
 from domain.releases import Vintage
 from flows.context import Context
-from flows.planning import catalogue_of
+from flows.data.planning import catalogue_of
 from flows.settings import read_section
 from ingest import importing, limits
 from ingest.files.options import ImportOptions

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from domain.errors import StudyError, did_you_mean, listing
 from domain.releases import series_key
-from flows import studies
+from flows.analysis import studies
 from flows.context import Context
 from flows.settings import raw_section
 from ingest import services

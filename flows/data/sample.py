@@ -9,7 +9,7 @@ from domain.releases import Raw, Release, SeriesInfo, Vintage
 from flows.context import Context
 from warehouse import loading
 
-FILE = Path(__file__).parent / "library" / "sample" / "vintages.csv.gz"
+FILE = Path(__file__).parents[1] / "library" / "sample" / "vintages.csv.gz"
 
 _UK, _US = "ONS via the Bank of England (bundled sample)", "BEA (bundled sample)"
 SERIES = {

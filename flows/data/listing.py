@@ -3,7 +3,7 @@
 import pandas as pd
 
 from domain.errors import StudyError, did_you_mean, listing
-from flows import drafting
+from flows.analysis import drafting
 from flows.context import Context
 from warehouse import listings
 

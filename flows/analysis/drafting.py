@@ -10,9 +10,9 @@ from domain.errors import StudyError
 from domain.files import file_stem, write_bytes
 from domain.home import Home
 from domain.settings import read_toml
-from flows import studies
+from flows.analysis import studies
 
-TEMPLATES = Path(__file__).parent / "library" / "templates"
+TEMPLATES = Path(__file__).parents[1] / "library" / "templates"
 
 
 def new_study(home: Home, name: str, method: str = "svar", source: str | None = None) -> Path:

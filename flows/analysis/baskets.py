@@ -14,7 +14,7 @@ from domain.settings import read_toml
 
 Category = dict[str, Any]
 
-_PCE = Path(__file__).parent / "library" / "baskets" / "pce.toml"
+_PCE = Path(__file__).parents[1] / "library" / "baskets" / "pce.toml"
 _COLUMNS = ("price", "spending", "sign", "group", "core", "quantity", "title")
 _WORDS: dict[str, dict[str, int | bool]] = {
     "sign": {"1": 1, "+1": 1, "+": 1, "-1": -1, "-": -1, "(1)": -1},

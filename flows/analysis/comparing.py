@@ -11,8 +11,8 @@ from domain.errors import DataError, EstimationError, StudyError
 from domain.releases import series_key
 from domain.results import Run, RunInfo
 from domain.work import Workers
-from flows import pinning, studies
-from flows.computing import computing
+from flows.analysis import pinning, studies
+from flows.analysis.computing import computing
 from flows.context import Context
 from reports import headline
 from reports.run_report import flatten

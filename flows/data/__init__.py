@@ -1,0 +1,1 @@
+"""Bringing vintages in, and knowing how fresh they are."""

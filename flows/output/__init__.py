@@ -1,0 +1,1 @@
+"""From stored runs to reports, exports and answers."""

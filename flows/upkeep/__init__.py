@@ -1,0 +1,1 @@
+"""Checking a warehouse, backing it up and restoring it."""

@@ -1,0 +1,10 @@
+import numpy as np
+
+from analytics.bounds.arc import Bounds
+from analytics.bounds.robust import probabilities
+
+
+def test_rounding_does_not_decide_a_set_that_ends_on_the_threshold():
+    noise = np.array([-1e-17, 1e-17, 0.0, 1e-3])
+    found = probabilities(Bounds(noise, noise + 1, noise), 0.0)
+    assert (found["lower_bound"], found["upper_bound"]) == (0.25, 1.0)
