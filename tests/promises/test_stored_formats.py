@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from analytics.methods import METHODS
-from flows import studies
+from flows.analysis import studies
 from shockledger import Ledger
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy

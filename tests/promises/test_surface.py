@@ -13,7 +13,7 @@ from pathlib import Path
 
 import shockledger
 from analytics.methods import METHODS, method_named
-from flows import studies
+from flows.analysis import studies
 from reports import papers
 from scripts import make_reference
 
