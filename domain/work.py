@@ -1,9 +1,11 @@
 """How a computation spreads its work and shows progress, without knowing where it runs."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import ClassVar, TypeVar
 
 Item = TypeVar("Item")
@@ -52,8 +54,14 @@ class Workers:
                 advance()
 
     def map_here(self, function: Callable[[Item], Outcome], items: Sequence[Item], label: str = "") -> list[Outcome]:
-        """Run short jobs in this process, where they can share arrays."""
-        return [outcome for _, outcome in Workers.completed(self, function, items, label=label)]
+        """Run short jobs in this process, where they can share arrays. They must not map in turn."""
+        outcomes = []
+        with self.progress(label, len(items)) as advance:
+            alone = self.threads == 1 or len(items) < 2
+            for outcome in (map if alone else _standing_pool(self.threads, os.getpid()).map)(function, items):
+                outcomes.append(outcome)
+                advance()
+        return outcomes
 
     def _in_threads(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
         if self.threads == 1 or len(items) < 2:
@@ -70,6 +78,12 @@ class Workers:
                 yield pending.pop(0).result()
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+@cache
+def _standing_pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """New threads start on their parent's core, and a short job is over before they are moved. These stay."""
+    return ThreadPoolExecutor(threads)
 
 
 def blocks(total: int, size: int) -> list[slice]:

@@ -41,6 +41,18 @@ def backfill(case: Case):
     return lambda: command("--home", ledger.home, "backfill", "real-time")
 
 
+def simulated_backfill(case: Case):
+    from shockledger import Ledger
+    from tests.support.data import load, write_study
+    from tests.support.economy import DEMAND_SUPPLY, economy
+
+    ledger = Ledger(case.home())
+    for at in range(6 * case.scale):
+        load(ledger, economy(seed=at)[["GDP", "PRICES"]], f"{1960 + at}-01-01")
+    ledger.run(write_study(ledger, DEMAND_SUPPLY))  # Loads the kernels.
+    return lambda: ledger.backfill("economy", overrides={"model.draws": 2000})
+
+
 _TWO_CORES = {"threads": (2,), "scales": False}
 
 WORKLOADS = [
@@ -49,4 +61,5 @@ WORKLOADS = [
     Workload("demo-compiling", "90 s wall", first_demo, repeats=0, **_TWO_CORES),
     Workload("demo", "30 s wall", lambda case: lambda: command("--home", case.home(), "demo"), repeats=1, **_TWO_CORES),
     Workload("backfill", "60 s wall on two cores", backfill, repeats=0, needs_data=True, **_TWO_CORES),
+    Workload("backfill-6", "at most 12× at ten times the vintages", simulated_backfill, threads=(1,), repeats=0),
 ]

@@ -33,7 +33,7 @@ def _load(case: Case, values: np.ndarray) -> Store:
     periods = np.arange(PERIODS).astype("datetime64[M]").astype("datetime64[D]")
     release = tuple(
         Vintage(SeriesInfo(f"S{series}", "M"), dt.date(2020 + version, 1, 1), "user", periods, values[series, version])
-        for series, version in np.ndindex(SERIES, VERSIONS)
+        for series, version in np.ndindex(len(values), VERSIONS)
     )
     store = Store(Home(case.home()))
     loading.load(store, Release("simulated", release))
@@ -47,6 +47,12 @@ def _values() -> np.ndarray:
 
 def load_observations(case: Case) -> Callable[[], object]:
     values = _values()
+    return lambda: _load(case, values)
+
+
+def load_fewer(case: Case) -> Callable[[], object]:
+    """A tenth of the series, so that ten times the size is the workload above."""
+    values = _values()[: SERIES // 10 * case.scale].copy()
     return lambda: _load(case, values)
 
 
@@ -84,6 +90,7 @@ def query_as_of(case: Case) -> Callable[[], object]:
 WORKLOADS = [
     Workload("import-fred-qd", "60 s and 2 GB", fred_qd, threads=(1,), scales=False, repeats=0, needs_data=True),
     Workload("load-10-million", "20 s", load_observations, threads=(1,), scales=False, repeats=0),
+    Workload("load-1-million", "at most 12× at ten times the series", load_fewer, threads=(1,), repeats=1),
     Workload("as-of-run", "50 ms", read_as_of, threads=(1,), scales=False, repeats=9),
     Workload("as-of-sql", "50 ms", query_as_of, threads=(1,), scales=False, repeats=9),
 ]

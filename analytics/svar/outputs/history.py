@@ -50,7 +50,10 @@ class History:
         matrices = [_in_lanes(array) for array in (draws.coefficients, draws.impact, np.linalg.inv(draws.impact))]
         groups, n = len(matrices[0]), outcomes.shape[1]
         width = groups * kernel.LANES
-        length = int(np.clip(SLAB_BYTES // (8 * n * len(self.components) * width), FEWEST_PERIODS, 32))
+        # Each slab costs the threads a few meetings, so more threads get longer slabs.
+        length = int(
+            np.clip(SLAB_BYTES * min(workers.threads, 4) // (8 * n * len(self.components) * width), FEWEST_PERIODS, 32)
+        )
         paths, shocks = np.zeros((n, len(self.components), memory + length, width)), np.empty((n, length, width))
         paths[:, self.deterministic, memory - data.lags : memory] = data.panel.values[: data.lags].T[..., None]
 
