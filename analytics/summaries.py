@@ -56,9 +56,24 @@ def labelled(
     """
     shape = tuple(len(labels) for labels in axes.values())
     positions = np.indices(shape).reshape(len(shape), -1)
-    rows = {name: pd.Index(labels).take(at) for (name, labels), at in zip(axes.items(), positions, strict=True)}
+    rows = {name: _as_array(labels).take(at) for (name, labels), at in zip(axes.items(), positions, strict=True)}
     rows |= {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
-    return pd.DataFrame({**rows, **constants})
+    texts = {
+        name: _text_array((value,)).take(positions[0] * 0) for name, value in constants.items() if type(value) is str
+    }
+    return pd.DataFrame({**rows, **constants, **texts})
+
+
+def _as_array(labels: Sequence[Any] | pd.Index | npt.NDArray[Any]) -> Any:
+    if isinstance(labels, list | tuple) and labels and all(type(label) is str for label in labels):
+        return _text_array(tuple(labels))
+    return pd.Index(labels)
+
+
+@lru_cache(maxsize=1024)
+def _text_array(words: tuple[str, ...]) -> Any:
+    """Converting text costs pandas more than all the rest of a small table, and the same few words recur."""
+    return pd.array(words, dtype="str")
 
 
 def summarise_or_point(draws: Array) -> Summary:

@@ -3,14 +3,18 @@
 import json
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from typing import Any
 
 import altair as alt
 import pandas as pd
 import vl_convert
+from platformdirs import user_cache_path
 
-from domain.errors import StudyError, listing
+from domain.errors import LedgerError, StudyError, listing
+from domain.files import write_bytes
 from reports import palette
 from reports.charts import HEIGHT, WIDTH, Chart, unchecked
 
@@ -93,8 +97,14 @@ def specification(chart: Chart, *, validate: bool = False) -> Specification:
 
 @cache
 def javascript() -> str:
-    """Vega, Vega-Lite and vega-embed as one script, for pages that open offline."""
-    return str(vl_convert.javascript_bundle(vl_version=_VERSION))  # type: ignore[call-arg]
+    """Vega, Vega-Lite and vega-embed as one script, for pages that open offline. It is slow to make, so cached."""
+    kept = user_cache_path("shockledger") / f"vega-{_VERSION}-{version('vl-convert-python')}.js"
+    with suppress(OSError):
+        return kept.read_text(encoding="utf-8")
+    script = str(vl_convert.javascript_bundle(vl_version=_VERSION))  # type: ignore[call-arg]
+    with suppress(LedgerError, OSError):  # Without a cache folder it is bundled again in each process.
+        write_bytes(kept, script.encode())
+    return script
 
 
 _RENDERERS: dict[str, Callable[[Specification], bytes]] = {

@@ -36,6 +36,7 @@ def study_text(model: str) -> str:
 
 
 def ours(model: str, case: Case):
+    from analytics.svar.estimation import hyperparameters
     from shockledger import Ledger
     from tests.support.data import load, write_study
 
@@ -45,7 +46,12 @@ def ours(model: str, case: Case):
         write_study(ledger, study_text(model))
     ledgers.pop().run("benchmark", overrides={"model.draws": 1000})  # Loads the kernels.
     fresh = itertools.cycle(ledgers)
-    return lambda: next(fresh).run("benchmark", overrides={"model.draws": DRAWS * case.scale})
+
+    def work():
+        hyperparameters._mode.cache_clear()  # Each timed run finds its own mode.
+        return next(fresh).run("benchmark", overrides={"model.draws": DRAWS * case.scale})
+
+    return work
 
 
 def tsecon_arguments(model: str) -> dict:

@@ -23,7 +23,7 @@ from warehouse import archive, runs
 from warehouse.session import now
 
 _RUNS_PER_BATCH = 32
-_SECONDS_BETWEEN_SAVES = 3
+_SECONDS_BETWEEN_SAVES = 5
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def run_many(context: Context, planned: Sequence[Planned], workers: Workers, lab
                 else:
                     unsaved.append((one.info, outcome))
                 # Closing the store costs as much as a small run, so quick runs are stored several at a time.
-                if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
+                if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES or len(unsaved) >= _RUNS_PER_BATCH:
                     batch, unsaved = unsaved, []
                     _store(context, batch)
                     saved_at = time.monotonic()

@@ -59,6 +59,8 @@ class ConjugateModel:
         rows = np.hstack([data.regressors, data.outcomes])
         self.rows, self.n = data.outcomes.shape
         self.k = rows.shape[1] - self.n
+        self.fingerprint = (rows.tobytes(), rows.shape, data.lags, data.constant, data.pandemic_row, *data.panel.names)
+        """Equal for two models with the same data."""
         calm = self.rows if data.pandemic_row is None else data.pandemic_row
         # The calm rows enter through their factor alone, so that the cost does not grow with the sample.
         self._calm, self._abnormal = triangular(rows[:calm]), rows[calm:]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import minimize
@@ -63,6 +64,16 @@ class Objective:
         self.priors = [known[name] for name in free]
         self.bounds = np.log([(prior.low, prior.high) for prior in self.priors])
 
+    def _identity(self) -> tuple[object, ...]:
+        model = self.model
+        return model.fingerprint, model.prior.model_dump_json(), tuple(self.fixed.items()), tuple(self.free)
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Objective) and self._identity() == other._identity()
+
     def at(self, logs: Array) -> Hyperparameters:
         return {**self.fixed, **dict(zip(self.free, np.exp(logs).tolist(), strict=True))}
 
@@ -87,6 +98,12 @@ class Objective:
         return np.asarray(found.x)
 
 
+@lru_cache(maxsize=16)
+def _mode(objective: Objective) -> Hyperparameters:
+    """A comparison of two runs estimates on the same few data sets dozens of times, with other seeds."""
+    return objective.at(objective.maximise(objective))
+
+
 def _requested(study: SvarStudy, model: ConjugateModel) -> dict[str, float | str]:
     prior = study.prior
     names = {"minnesota": ["tightness"], "ols": None}.get(prior.kind, [])
@@ -104,7 +121,7 @@ def choose(study: SvarStudy, model: ConjugateModel, results: Results) -> list[Hy
     point: Hyperparameters = {name: value for name, value in requested.items() if not isinstance(value, str)}
     if free := [name for name in requested if name not in point]:
         objective = Objective(model, point, free)
-        point = objective.at(objective.maximise(objective))
+        point = _mode(objective)
     if study.prior.kind in ("niw", "minnesota"):
         results.statistic("log_marginal_likelihood", model.log_marginal_likelihood(point))
     sampled = [name for name, value in requested.items() if value == "sample"]
