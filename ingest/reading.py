@@ -20,7 +20,6 @@ from ingest.readings import Contents, NoDataError
 
 _GRID_LAYOUTS = (stlouis.read_panel, philadelphia.read_matrix, philadelphia.read_survey, ons.read_csv, sdmx.read_csv)
 _FAULTS = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, csv.Error)
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read(name: str, body: bytes, options: ReadOptions | None = None) -> Contents:
@@ -75,7 +74,7 @@ def _gathered(name: str, parts: Mapping[str, Callable[[], Contents]]) -> Content
 
 
 def _read_file(name: str, body: bytes, options: ReadOptions) -> Contents:
-    if body.startswith(_WORKBOOK_MARKS):
+    if body.startswith(grids.WORKBOOK_MARKS):
         sheets = grids.from_workbook(name, body, options.sheet)
         readers = {f"sheet {title}": partial(_read_grid, grid, options) for title, grid in sheets.items() if grid.rows}
         return (

@@ -1,5 +1,6 @@
 """Series that a study declares under ``[derived]``, computed within the vintages that a run pins."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import Annotated, ClassVar, Literal
 
@@ -24,17 +25,25 @@ class _Derived(Settings):
 
     reads_history: ClassVar[bool] = False
 
+    @abstractmethod
     def operands(self) -> list[str]:
-        raise NotImplementedError
+        """The series that it is made from."""
+
+    @abstractmethod
+    def compute(self, name: str, operands: list[Observed], remark: Remark) -> Observed:
+        """Operands come in the order of ``operands()``."""
+
+
+class _AtOneFrequency(_Derived):
+    """Made from operands that are first averaged to their lowest frequency."""
 
     def compute(self, name: str, operands: list[Observed], remark: Remark) -> Observed:
-        """Operands come in the order of ``operands()``. They are averaged to their lowest frequency."""
         frequency = lowest(operand.frequency for operand in operands)
         alike = [Observed(operand.name, frequency, convert(operand, frequency)) for operand in operands]
         return Observed(name, frequency, self._combine(name, alike, remark).dropna())
 
-    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
-        raise NotImplementedError
+    @abstractmethod
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series: ...
 
 
 class _OfOne(_Derived):
@@ -45,7 +54,7 @@ class _OfOne(_Derived):
         return [self.series]
 
 
-class Ratio(_Derived):
+class Ratio(_AtOneFrequency):
     """One series over another, in the periods that both have."""
 
     kind: Literal["ratio"]
@@ -69,7 +78,7 @@ class Ratio(_Derived):
         return self.scale * top / bottom
 
 
-class Splice(_Derived):
+class Splice(_AtOneFrequency):
     """Several series joined into one. The jump at each join stays with the run as a note."""
 
     kind: Literal["splice"]
@@ -122,7 +131,7 @@ class Splice(_Derived):
         return piece + (ours - theirs if self.by == "difference" else 0.0)
 
 
-class GrowthAverage(_Derived):
+class GrowthAverage(_AtOneFrequency):
     """An index, starting at 100, whose log growth is a weighted average of other series' log growth."""
 
     kind: Literal["growth-average"]
@@ -170,7 +179,7 @@ class Aggregate(_OfOne):
         return Observed(name, self.frequency, convert(operands[0], self.frequency, self.how))
 
 
-class Seasonal(_OfOne):
+class Seasonal(_OfOne, _AtOneFrequency):
     """A series seasonally adjusted, from the pinned vintage alone."""
 
     kind: Literal["seasonal"]
@@ -191,7 +200,7 @@ class Seasonal(_OfOne):
         return adjusted
 
 
-class Window(_OfOne):
+class Window(_OfOne, _AtOneFrequency):
     """Part of a series, perhaps moved in time."""
 
     kind: Literal["window"]
@@ -210,7 +219,7 @@ class Window(_OfOne):
         return kept.set_axis(kept.index + self.shift)
 
 
-class Linear(_OfOne):
+class Linear(_OfOne, _AtOneFrequency):
     """`offset + scale * series`."""
 
     kind: Literal["linear"]

@@ -15,9 +15,9 @@ from domain.releases import Vintage
 from flows.context import Context
 from flows.data.planning import catalogue_of
 from flows.settings import read_section
-from ingest import importing, limits
+from ingest import importing
 from ingest.files.options import ImportOptions
-from ingest.files.packing import is_data_file
+from ingest.files.packing import is_data_file, read_bytes
 from warehouse import loading
 
 _COLUMNS = ["series", "frequency", "vintages", "vintage_date", "dated_by", "values", "first", "last", "last_value"]
@@ -69,15 +69,6 @@ def files_of(paths: Sequence[Path]) -> list[Path]:
             raise DataError(f"{path} holds no table, workbook or other data file. Check the folder.")
         files += sorted(inside)
     return files
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        limits.require(path.stat().st_size, limits.BYTES, "bytes", str(path))
-        with path.open("rb") as file:
-            return file.read(limits.BYTES + 1)
-    except OSError as error:
-        raise DataError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
 
 def import_file(

@@ -10,6 +10,7 @@ from domain.files import write_bytes
 from flows.context import Context
 from flows.data import importing
 from flows.data.outcomes import Failure, Refreshed
+from ingest.files.packing import read_bytes
 from warehouse import listings
 
 QUIET_SECONDS = 2.0
@@ -63,7 +64,7 @@ def _import(context: Context, path: Path, state: tuple[float, int], outcome: Ref
     name = path.relative_to(context.home.inbox).as_posix()
     imported, fault = None, None
     try:
-        body = importing.read_bytes(path)
+        body = read_bytes(path)
         # An empty file has only been opened, unless it has lain so for an hour.
         if _state(path) != state or (not body and time() - state[0] < 3600):
             outcome.notes.append(f"{name} is still being written, and was left for the next refresh.")

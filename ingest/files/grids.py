@@ -19,6 +19,9 @@ from ingest.files.numbers import is_number
 
 Row = list[Any]
 
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""The first bytes of xlsx and xls files."""
+
 _SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
 _UNSEEN = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
 

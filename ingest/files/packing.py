@@ -9,7 +9,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from domain.errors import DataError
@@ -19,10 +19,19 @@ _DATA_SUFFIX = re.compile(r"\.(csv|tsv|tab|txt|dat|xls[xmb]?|ods|parquet|json|xm
 
 _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
 FAULTS = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        limits.require(path.stat().st_size, limits.BYTES, "bytes", str(path))
+        with path.open("rb") as file:
+            return file.read(limits.BYTES + 1)
+    except OSError as error:
+        raise DataError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
 
 def is_data_file(name: str) -> bool:

@@ -24,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|[\ufffd¹³]")
+"""What other code pages, or damaged UTF-8, look like when read as Windows Western."""
 
 
 def decode(body: bytes, where: str, encoding: str | None = None) -> tuple[str, bool]:
@@ -43,6 +45,18 @@ def decode(body: bytes, where: str, encoding: str | None = None) -> tuple[str, b
     if "\x00" in text:
         raise DataError(f"{where} is not text, a workbook or a Parquet file. Save the table as CSV or xlsx.")
     return (text if text.isascii() else unicodedata.normalize("NFC", text)), assumed
+
+
+def decode_words(body: bytes, where: str) -> str:
+    """The text of a file whose words matter, and whose encoding no option can name: a doubtful one is refused."""
+    try:
+        text, assumed = decode(body, where)
+    except DataError:
+        raise DataError(f"{where} is damaged, or is not text. Save it as UTF-8.") from None
+    if assumed and (odd := _NOT_WESTERN.search(text)):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise DataError(f"{where}, line {line}: this is not UTF-8 text. Save the file as UTF-8.")
+    return text
 
 
 def _wide(head: bytes) -> str | None:
