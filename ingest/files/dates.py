@@ -19,6 +19,7 @@ Locate = Callable[[int], str]
 
 _KINDS = {"year": "A", "quarter": "Q", "month": "M", "named month": "m", "day": "d", "week": "W"}
 _SERIAL_ZERO = dt.date(1899, 12, 30)
+_FAR_YEARS = 20
 _EXAMPLES = "2020Q1, 2020M01 or 2020-01-31"
 
 
@@ -70,7 +71,7 @@ class _Column:
         return {at: found for at, found in enumerate(self.labels) if found.form in forms}
 
     def read(self) -> tuple[list[dt.date], list[str]]:
-        for step in (self._numbers, self._centuries, self._parts, self._order):
+        for step in (self._numbers, self._centuries, self._fiscal_years, self._parts, self._order, self._strays):
             step()
         days = []
         for at, (form, year, first, second, *_) in enumerate(self.labels):
@@ -135,6 +136,20 @@ class _Column:
         if any(later - earlier > 30 for earlier, later in pairwise(years)):
             raise self.fault(min(short), "has no century, and the other rows do not settle it. Write years in full.")
         self.notes.append(f"Years have two digits, and were read as {years[0]} to {years[-1]}.")
+
+    def _fiscal_years(self) -> None:
+        """2009/10 and 2010/11 would pass for months."""
+        if len(self.labels) > 1 and all(
+            found.form == "named month" and found.first == (found.year + 1) % 100 for found in self.labels
+        ):
+            raise self.fault(0, "looks like a fiscal year, as do the other periods. Write each as one year.")
+
+    def _strays(self) -> None:
+        """A mistyped year leaves one period alone, far from the others."""
+        years = sorted((found.year, at) for at, found in enumerate(self.labels))
+        for (year, at), (near, _), (next_near, _) in (years[:3], years[:-4:-1]) if len(years) > 3 else ():
+            if abs(year - near) > _FAR_YEARS and abs(near - next_near) <= 1:
+                self.notes.append(str(self.fault(at, f"is {abs(year - near)} years from the others. Check it.")))
 
     def _parts(self) -> None:
         parts = self.of("part")

@@ -30,6 +30,10 @@ ASIDE = _words(
     "line linenumber unitmult decimals note notes noteref footnote footnotes comment comments remark remarks",
     "flag flags status obsstatus obsflag source",
 )
+ABOUT = _words(
+    "unit units preunit scale source sources frequency note notes updated lastupdate lastupdated releasedate"
+)
+"""Words that start a line about the series, above their values."""
 TOTALS = _words("total totals sum average mean")
 
 

@@ -134,6 +134,9 @@ def _arranged(shape: str, numbers: list[int], widths: list[int], text: str) -> L
         return Label(form, year, first, second) if widths[order[0]] > 1 else None
     if shape == "nQn" and sorted(widths) == [1, 2]:
         return Label("quarter", numbers[widths.index(2)], numbers[widths.index(1)])
+    if shape in ("NNY", "YNN"):
+        year = numbers.pop(shape.index("Y"))
+        return Label("quarter", year, numbers[1] // 3) if numbers[1] % 3 == 0 and numbers[0] == numbers[1] - 2 else None
     if shape == "Nn" and widths[1] == 2:
         return Label("named month", numbers[1], numbers[0])
     if shape in ("Yn", "nY"):

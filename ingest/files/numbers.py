@@ -34,7 +34,7 @@ _POINT, _COMMA = _grammar(r"\.", ","), _grammar(",", r"\.")
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _BARE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _SURELY_POINT = re.compile(r"\.(?!\d{3}$)|\d{4}\.|^[-+]?0?\.", re.MULTILINE)
-_SENTINELS = (-999.0, -9999.0, -99999.0, -999.9, -999.99)
+_SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
 
 def is_missing(cell: object) -> bool:

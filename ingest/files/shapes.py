@@ -116,8 +116,11 @@ def _evenly_spaced(numbers: list[float]) -> bool:
 
 
 def _header_above(grid: Grid, above: list[int], column: int) -> int | None:
-    """The nearest row of names. A row of units may lie under it, if the header itself names the periods."""
+    """The nearest row of names. A row of units may lie under it, if either row says what it is."""
     nearest = None
+    about = [row for row in above if _is_about(grid.rows[row], column)]
+    if any(_is_full(grid, row, about[-1], column) for row in above if about and row not in about):
+        above = [row for row in above if row not in about]
     for tried, row in enumerate(reversed(above)):
         cells = grid.rows[row]
         others = [cell for at, cell in enumerate(cells) if at != column and cell != ""]
@@ -131,6 +134,31 @@ def _header_above(grid: Grid, above: list[int], column: int) -> int | None:
         if nearest is not None and tried > nearest[0] + 2:
             break
     return None if nearest is None else nearest[1]
+
+
+def _is_about(cells: Row, column: int) -> bool:
+    """A line such as ``Unit, index`` or ``Updated, 2024-05-10``, and not the header of a column of such dates."""
+    others = {cell for at, cell in enumerate(cells) if at != column and cell != ""}
+    word = headers.word(cells[column])
+    return word in headers.ABOUT and (word not in headers.NOT_TIME or (len(others) == 1 and all(map(label, others))))
+
+
+def _is_full(grid: Grid, row: int, like: int, column: int) -> bool:
+    """Whether a row has words over all the cells that another has, the periods' column aside."""
+    cells = [
+        cell
+        for at, (cell, other) in enumerate(zip(grid.rows[row], grid.rows[like], strict=True))
+        if at != column and other != ""
+    ]
+    return bool(cells) and "" not in cells and not _holds_values(cells)
+
+
+def rival_header(shape: Shape) -> int | None:
+    """The row over the header, if it looks as much like one: the header may then be a row of units."""
+    grid, header, column = shape.grid, shape.header, shape.time
+    if not header or grid.rows[header][column] != "" or grid.rows[header - 1][column] != "":
+        return None
+    return header - 1 if _is_full(grid, header - 1, header, column) else None
 
 
 def _holds_values(cells: Row) -> bool:

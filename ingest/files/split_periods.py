@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import accumulate
 
 from domain.errors import DataError
 from ingest.files import headers
@@ -22,6 +23,8 @@ def joined(grid: Grid) -> Grid:
             found = _from_columns(grid, header, year, words) or _from_calendar(grid, header, year)
             if found:
                 return found
+        if header and (found := _from_two_rows(grid, header)):
+            return found
     return grid
 
 
@@ -53,6 +56,27 @@ def _from_columns(grid: Grid, header: int, year: int, words: list[str]) -> Grid 
             if column is not None:
                 row[column] = ""
     return replace(grid, rows=rows)
+
+
+def _from_two_rows(grid: Grid, row: int) -> Grid | None:
+    """Periods across: a row of quarters or months under a row of years. A year holds until the next is written."""
+    years, parts = grid.rows[row - 1], grid.rows[row]
+
+    def period(year: object, part: object) -> str | None:
+        if not (isinstance(part, str) and part[:1].isalpha()):
+            return None
+        text = f"{headers.text(year)} {part}"
+        return text if re.match(r"\d{4} ", text) and label(text) else None
+
+    start = next((at for at, cells in enumerate(zip(years[:_LEFT], parts, strict=False)) if period(*cells)), None)
+    if start is None:
+        return None
+    held = accumulate(years[start:], lambda earlier, cell: earlier if cell == "" else cell)
+    periods = [part and period(year, part) for year, part in zip(held, parts[start:], strict=True)]
+    if None in periods or sum(map(bool, periods)) < 2:
+        return None
+    names = [part or year for year, part in zip(years[:start], parts, strict=False)]
+    return replace(grid, rows=[*grid.rows[: row - 1], [""] * len(parts), names + periods, *grid.rows[row + 1 :]])
 
 
 def _from_calendar(grid: Grid, header: int, year: int) -> Grid | None:

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from domain.errors import DataError, did_you_mean, listing
-from ingest.files import headers, shapes
+from ingest.files import blocks, headers, shapes
 from ingest.files.dates import Dates, read_dates
 from ingest.files.frequencies import Calendar, first_days, frequency_of
 from ingest.files.grids import Grid
@@ -25,7 +25,12 @@ _CODE = re.compile(r"[A-Z][A-Z0-9_]+")
 
 
 def read_table(grid: Grid, options: ReadOptions) -> Contents:
-    return _Table(shapes.find(grid, options), options).contents()
+    shape = shapes.find(grid, options)
+    parts = [read_table(part, options) for part in ([] if options.date_column else blocks.side_by_side(shape))]
+    if not parts:
+        return _Table(shape, options).contents()
+    notes = dict.fromkeys(note for part in parts for note in part.notes)
+    return Contents("tables side by side", [reading for part in parts for reading in part.readings], list(notes))
 
 
 class _Table:
@@ -37,6 +42,11 @@ class _Table:
         self.header = [""] * width if shape.header is None else self.grid.rows[shape.header]
         self.names = list(map(headers.text, self.header))
         self.roles = list(map(headers.word, self.header))
+        if (rival := shapes.rival_header(shape)) is not None:
+            self.notes.append(
+                f"The row of {self.grid.cell(rival, shape.time)} could be the header too; the one under it was taken. "
+                "If that is wrong, write 'date' in that cell."
+            )
         self.rows = self._data_rows()
         self.columns = list(zip(*(self.grid.rows[row] for row in self.rows), strict=True))
 

@@ -19,12 +19,16 @@ _MEMBERS: dict[Frequency, str] = {"M": "months", "Q": "quarters", "A": "years"}
 
 def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
     """One series, or a whole data set with a column for each."""
-    described = {headers.word(row[0]): at for at, row in enumerate(grid.rows[:12]) if row and not label(row[0])}
-    if not {"title", "cdid", "releasedate"} <= described.keys():
+    top = grid.rows[:12]
+    column = next((at for row in top for at, cell in enumerate(row) if headers.word(cell) == "cdid"), None)
+    if column is None:
+        return None
+    described = {headers.word(row[column]): at for at, row in enumerate(top) if not label(row[column])}
+    if "releasedate" not in described:
         return None
     rows = [[""] * len(row) if at in described.values() else row for at, row in enumerate(grid.rows)]
     codes = grid.rows[described["cdid"]]
-    rows[described["cdid"]] = ["period", *codes[1:]]
+    rows[described["cdid"]] = [*codes[:column], "period", *codes[column + 1 :]]
     table = read_table(replace(grid, rows=rows), options.model_copy(update={"missing": options.missing or ("",)}))
 
     def stated(word: str, code: str) -> Any:

@@ -80,6 +80,9 @@ def test_ons_mixes_frequencies_in_one_column():
     )
     assert read(text) == {("D7BT", "2024-02-04"): {"2023M01": 1, "2023M02": 3}}
     assert read(text, frequency="Q") == {("D7BT", "2024-02-04"): {"2023Q1": 2}}
+    untitled = text.splitlines()[1:]
+    assert read("\n".join(untitled)) == read(text)
+    assert read("\n".join(",".join(line.split(",")[::-1]) for line in untitled)) == read(text)
 
 
 def test_json_stat_in_both_versions_with_time_first_and_sparse_values():

@@ -216,6 +216,8 @@ def test_names():
         ("year,Löhne\n2020,1\n".encode("cp1252"), "--encoding"),
         ("country,year,x\nUS,2020,1\nUS.,2021,2\n", "'US_x' and 'US._x' were read as two series"),
         ("year,x,y\n2020,1,\n", "'y' has no values"),
+        (",cpi,gdp\n,index,bn\n2020Q1,1.5,3\n2020Q2,2,4\n", "The row of cell A1 (line 1) could be the header too"),
+        ("date,x\n2019Q1,1\n2091Q2,2\n2019Q3,3\n2019Q4,4\n", "cell A3 (line 3): '2091Q2' is 72 years from the others"),
         ("year,x,y\n2020,1,2\n2021,3", "Line 3, the last, is short"),
         ("date,TIME PERIOD,x\n2020-12-31,2020,1\n2021-12-31,2021,2\n", "'TIME PERIOD' describes the rows"),
         ("year,x,why\n2020,1,strike\n", "Columns of text were left out: why"),
@@ -224,6 +226,33 @@ def test_names():
 )
 def test_nothing_is_left_out_or_assumed_in_silence(body, note):
     assert note in " ".join(prepare(body).notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,gdp,,date,cpi\n2020Q1,100.5,,2020Q3,-0.25\n2020Q2,91.25,,2020Q1,1.5\n2020Q3,98,,,\n",
+        "Date,cpi,Date.1,gdp\n2020Q1,1.5,43831,100.5\n2020Q3,-0.25,43922,91.25\n,,44013,98\n",
+        ",cpi,,gdp\n2020Q1,1.5,2020Q1,100.5\n2020Q3,-0.25,2020Q2,91.25\n,,2020Q3,98\n",
+        "date,gdp,quarter,cpi\n2020-03-31,100.5,2020Q1,1.5\n2020-06-30,91.25,2020Q2,\n2020-09-30,98,2020Q3,-0.25\n",
+    ],
+)
+def test_each_of_several_columns_of_periods_dates_its_own_values(text):
+    assert read(text) == CLEAN
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",2020,,\n,Q1,Q2,Q3\ngdp,100.5,91.25,98\ncpi,1.5,,-0.25\n",
+        "Line,,2020,2020,2020\nLine,,Q1,Q2,Q3\n1,gdp,100.5,91.25,98\n2,cpi,1.5,,-0.25\n",
+        WIDE.replace("date,gdp,cpi", "Code,gdp,cpi\nUnit,bn,percent\nSource,SSB,SSB\nUpdated,2024-05-10,2024-05-10"),
+        WIDE.replace("2020Q1", "Jan-Mar 2020").replace("2020Q2", "Apr-Jun 2020").replace("2020Q3", "2020 JUL-SEP"),
+        bz2.compress(WIDE.encode(), 1),
+    ],
+)
+def test_two_rows_of_periods_lines_about_the_series_and_spans_of_months(text):
+    assert read(text) == CLEAN
 
 
 @pytest.mark.parametrize(
@@ -241,6 +270,11 @@ def test_nothing_is_left_out_or_assumed_in_silence(body, note):
         ("series,date,value\na,2020Q1,1\n,2020Q2,2\n", {}, "cell A3 .*names no series"),
         ("date,x\n2020Q1,1\n2020Q2,2\n\ndate,y\n2021Q1,1\n", {}, "cell A5 .*a second table"),
         ("date,x\n2020Q1,\n", {}, "no values"),
+        ("date a,a,date b,b\n2020Q1,1.5,2019Q1,5\n2020Q2,2,2019Q2,6\n", {}, "cell C2 .*second column of periods"),
+        ("date,a,date,b\n2020Q1,1.5,2019Q1,5\n2020Q2,2,2019Q2,6s\n", {}, "cell D3 .*'6s' is not a number"),
+        ("year,x\n2009/10,1\n2010/11,2\n", {}, "cell A2 .*fiscal year"),
+        ("date,x\nJan-Mar 2020,1\nFeb-Apr 2020,2\n", {}, "'Feb-Apr 2020' is not a period"),
+        ("date,x\n2020Q1,1.5\n2020Q2,-99.99\n", {}, "cell B3 .*--missing=-99.99"),
         ("date,x\n2020H1,1\n2020H2,2\n", {}, "cell A2 .*'2020H1' is not a period"),
         ("year,x,y\n2020,s,1\n2021,s,2\n2022,1,3\n", {}, "cell B2 .*--missing"),
         ("a,b\n1,2\n3,4\n", {}, "no column or row of periods"),
