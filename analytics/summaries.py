@@ -9,7 +9,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from analytics.arrays import Array, Indices
-from analytics.selection import order_statistics
+from analytics.selection import ranked
 
 QUANTILES = {"p05": 0.05, "p16": 0.16, "median": 0.5, "p84": 0.84, "p95": 0.95}
 
@@ -22,15 +22,26 @@ def summarise(draws: Array, effective_size: float | None = None) -> Summary:
     Given how many independent draws these are worth, ``mc_error`` is the median's simulation standard error: its
     rank is binomial, so the quantiles two standard errors either side give its scale.
     """
+    rows = np.require(draws, np.float64, ["C", "W"]).reshape(-1, draws.shape[-1])
+    each = np.arange(len(rows)).reshape(*draws.shape[:-1], 1)
+    return summarise_sums(rows, rows.shape[1], each, np.ones(each.shape), effective_size)
+
+
+def summarise_sums(
+    rows: Array, count: int, terms: Indices, weights: Array, effective_size: float | None = None
+) -> Summary:
+    """``summarise((rows[terms, :count] * weights[..., None]).sum(axis=-2))``, without making that array."""
     reach = min(effective_size**-0.5, 0.5) if effective_size else 0.0
-    ranks, where, fractions = _ranks((*QUANTILES.values(), 0.5 - reach, 0.5 + reach), draws.shape[-1])
-    found = order_statistics(draws, ranks)
+    ranks, where, fractions = _ranks((*QUANTILES.values(), 0.5 - reach, 0.5 + reach), count)
+    flat = (-1, terms.shape[-1])
+    found = ranked(rows, count, terms.reshape(flat), weights.reshape(flat), ranks)
+    found = found.reshape(*terms.shape[:-1], len(ranks) + 1)
     low, high = found[..., where[0]], found[..., where[1]]
     quantiles = low + fractions * (high - low)
     summary = {name: quantiles[..., at] for at, name in enumerate(QUANTILES)}
     if effective_size:
         summary["mc_error"] = (quantiles[..., -1] - quantiles[..., -2]) / 4
-    return {"estimate": summary["median"], "mean": draws.mean(axis=-1), **summary}
+    return {"estimate": summary["median"], "mean": found[..., -1], **summary}
 
 
 @lru_cache(maxsize=64)
@@ -78,4 +89,13 @@ def _text_array(words: tuple[str, ...]) -> Any:
 
 def summarise_or_point(draws: Array) -> Summary:
     """Like ``summarise``, but a single draw is a point estimate, with no bands."""
-    return {"estimate": draws[..., 0].copy()} if draws.shape[-1] == 1 else summarise(draws)
+    return bands_if_any(summarise(draws), draws.shape[-1])
+
+
+def joined(parts: Sequence[Summary]) -> Summary:
+    """Summaries of consecutive pieces of the first axis, as one."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def bands_if_any(summary: Summary, count: int) -> Summary:
+    return summary if count > 1 else {"estimate": summary["mean"]}

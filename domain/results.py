@@ -26,25 +26,29 @@ _MAIN = pd.array(["main"], dtype=_DTYPES["text"])
 
 
 def _typed(given: pd.Series, column: Column) -> Any:
-    values, dtype = given.array, _DTYPES[column.kind]
+    dtype = _DTYPES[column.kind]
+    if column.kind == "number":
+        return given.to_numpy(dtype, copy=True, na_value=np.nan)
+    values = (given.fillna("main") if column.name == "estimator" else given).array
     if isinstance(values.dtype, pd.PeriodDtype):
         values = values.to_timestamp()
-    if column.name == "estimator":
-        values = given.fillna("main").array
-    return values if given.dtype == dtype else values.astype(dtype)
+    return values.astype(dtype)
+
+
+def _absent(column: Column, length: int) -> Any:
+    if column.kind == "number":
+        return np.full(length, np.nan)
+    return (_MAIN if column.name == "estimator" else _BLANKS[column.kind]).take(np.zeros(length, np.intp))
 
 
 def conform(table: str, rows: pd.DataFrame) -> pd.DataFrame:
     """Give rows exactly the columns and types of a result table. A stray or absent key column is a bug."""
-    columns = RESULT_TABLES[table].columns
-    if stray := set(rows.columns) - {column.name for column in columns}:
+    columns, given = RESULT_TABLES[table].columns, dict(rows.items())
+    if stray := set(given) - {column.name for column in columns}:
         raise ValueError(f"{table} has no column {sorted(stray)}")
-    typed, repeat = {}, np.zeros(len(rows), np.intp)
+    typed = {}
     for column in columns:
-        if column.name in rows:
-            typed[column.name] = _typed(rows[column.name], column)
-        else:
-            typed[column.name] = (_MAIN if column.name == "estimator" else _BLANKS[column.kind]).take(repeat)
+        typed[column.name] = _typed(given[column.name], column) if column.name in given else _absent(column, len(rows))
         if column.required and pd.isna(typed[column.name]).any():
             raise ValueError(f"{table}.{column.name} must not be missing")
     return pd.DataFrame(typed)

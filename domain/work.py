@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -62,6 +62,17 @@ class Workers:
                 outcomes.append(outcome)
                 advance()
         return outcomes
+
+    def both(self, first: Callable[[], Item], second: Callable[[], Outcome]) -> tuple[Item, Outcome]:
+        """Run two unlike jobs side by side in this process. The first must not map in turn."""
+        if self.threads == 1:
+            return first(), second()
+        pending = _standing_pool(self.threads, os.getpid()).submit(first)
+        try:
+            outcome = second()
+        finally:
+            wait([pending])
+        return pending.result(), outcome
 
     def _in_threads(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
         if self.threads == 1 or len(items) < 2:

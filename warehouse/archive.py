@@ -43,8 +43,10 @@ def raw_is_whole(home: Home, sha256: str) -> bool:
         return False
 
 
-def save_draws(home: Home, arrays: Arrays) -> str:
-    """Write an ``.npz`` file whose bytes depend on the arrays alone, and return its hash."""
+def save_draws(home: Home, arrays: Arrays) -> str | None:
+    """Write an ``.npz`` file whose bytes depend on the arrays alone, and return its hash; None if there are none."""
+    if not arrays:
+        return None
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as bundle:
         for name, array in sorted(arrays.items()):

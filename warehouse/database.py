@@ -18,6 +18,16 @@ from warehouse.engine import CONFIG
 
 OUTSIDER_SECONDS = 10
 
+_SETTINGS = CONFIG | {
+    # Jobs are short and run beside estimation. Waking more threads costs a small write more than they save.
+    "threads": 1,
+    # Each transaction ends by letting go of the file, so a log would only be written to be folded in at once.
+    "checkpoint_threshold": "1B",
+    "auto_checkpoint_skip_wal_threshold": 1,
+    # Text columns hold a few words each, which a dictionary stores better. Trying FSST is a third of a checkpoint.
+    "disabled_compression_methods": "fsst",
+}
+
 _HEADER_BYTES = 4096
 _BLOCK_BYTES = 262_144
 _PIECE_BYTES = 4088
@@ -36,7 +46,7 @@ def _instances(process: int) -> sa.Engine:
         poolclass=sa.QueuePool,
         pool_size=1,
         max_overflow=-1,
-        connect_args={"config": CONFIG | {"temp_directory": str(spill)}},
+        connect_args={"config": _SETTINGS | {"temp_directory": str(spill)}},
     )
 
 

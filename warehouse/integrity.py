@@ -125,6 +125,6 @@ def _changed_runs(session: Session, run_ids: Sequence[str], progress: Progress) 
     digests = dict(session.rows("SELECT run_id, results_sha256 FROM run_records SEMI JOIN runs USING (run_id)"))
     with progress("Checking runs", len(run_ids)) as advance:
         for run_id in run_ids:
-            if run_id in digests and runs.results_digest(runs.load(session, run_id).tables) != digests[run_id]:
+            if run_id in digests and runs.pack(runs.load(session, run_id).tables).sha256 != digests[run_id]:
                 yield run_id
             advance()

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,25 +17,37 @@ from domain.tables import RESULT_TABLES
 from warehouse.session import Session, arrow_rows, now
 
 
-def results_digest(tables: Mapping[str, pd.DataFrame]) -> str:
-    """A hash of result rows. Empty columns do not count, so a migration may add columns and tables."""
-    digest = hashlib.sha256()
+@dataclass(frozen=True, eq=False)
+class Packed:
+    """A run's rows as the store takes them. Packing needs no store, so it is done before the lock is taken."""
+
+    tables: dict[str, pa.Table]
+    """Without their empty columns."""
+    sha256: str
+    """Empty columns do not count, so a migration may add columns and tables."""
+
+
+def pack(tables: Mapping[str, pd.DataFrame]) -> Packed:
+    packed, digest = {}, hashlib.sha256()
     for name in sorted(tables):
-        columns = {label: values.array for label, values in tables[name].items()}
-        for column in sorted(RESULT_TABLES[name].columns, key=lambda column: column.name):
-            values = columns[column.name]
-            if values.isna().all():
-                continue
-            digest.update(f"{name}.{column.name}".encode())
-            if column.kind == "text":
-                codes, words = values.factorize()
-                digest.update(json.dumps(words.tolist()).encode() + codes.astype("<i8").tobytes())
-            elif column.kind == "date":
-                digest.update(np.asarray(values).astype("datetime64[D]").astype("<i8").tobytes())
-            else:
-                numbers = values.to_numpy("float64", na_value=np.nan)
-                digest.update(np.where(np.isnan(numbers), np.nan, numbers + 0.0).astype("<f8").tobytes())
-    return digest.hexdigest()
+        rows = arrow_rows(name, tables[name])
+        packed[name] = rows.select([at for at, values in enumerate(rows.columns) if values.null_count < len(rows)])
+        for column in sorted(packed[name].column_names):
+            digest.update(f"{name}.{column}".encode())
+            digest.update(_canonical(rows[column].combine_chunks()))
+    return Packed(packed, digest.hexdigest())
+
+
+def _canonical(values: pa.Array) -> bytes:
+    if values.type == pa.string():
+        coded = values.dictionary_encode()
+        codes = coded.indices.fill_null(-1).to_numpy()
+        return json.dumps(coded.dictionary.to_pylist()).encode() + bytes(codes.astype("<i8").data)
+    plain = values.to_numpy(zero_copy_only=False)
+    if values.type == pa.date32():
+        return bytes(plain.astype("<i8").data)
+    numbers = plain.astype("<f8") + 0.0
+    return np.where(np.isnan(numbers), np.nan, numbers).astype("<f8", copy=False).tobytes()
 
 
 def stored_ids(session: Session, run_ids: Iterable[str]) -> set[str]:
@@ -56,46 +69,38 @@ def to_renew(session: Session, run_ids: Iterable[str]) -> list[str]:
     return [run_id for (run_id,) in session.rows(query, ids=list(run_ids))]
 
 
-def save(session: Session, finished: Sequence[Run]) -> None:
+def save(session: Session, finished: Sequence[tuple[RunInfo, Packed]]) -> None:
     """Store runs, except any that another process has just stored."""
-    stored = stored_ids(session, [run.info.run_id for run in finished])
-    new = [run for run in finished if run.info.run_id not in stored]
-    session.insert_records("run_records", [_record(run) for run in new])
+    stored = stored_ids(session, [info.run_id for info, _ in finished])
+    new = [(info, packed) for info, packed in finished if info.run_id not in stored]
+    session.insert_records("run_records", [_record(info) | {"results_sha256": packed.sha256} for info, packed in new])
     pins = [
-        {
-            "run_id": run.info.run_id,
-            "series": pin.series,
-            "vintage_id": pin.vintage_id,
-            "vintage_date": pin.vintage_date,
-        }
-        for run in new
-        for pin in run.info.pins
+        {"run_id": info.run_id, "series": pin.series, "vintage_id": pin.vintage_id, "vintage_date": pin.vintage_date}
+        for info, _ in new
+        for pin in info.pins
     ]
     session.insert_records("run_inputs", pins)
     for name in RESULT_TABLES:
-        if owners := [run for run in new if name in run.tables]:
-            session.insert_arrow(name, pa.concat_tables(_labelled_rows(run, name) for run in owners))
-    requests = [{"run_id": run.info.run_id, "has_overrides": run.info.has_overrides} for run in finished]
+        if parts := [_labelled(name, packed.tables[name], info) for info, packed in new if name in packed.tables]:
+            session.insert_arrow(name, pa.concat_tables(parts, promote_options="default"))
+    requests = [{"run_id": info.run_id, "has_overrides": info.has_overrides} for info, _ in finished]
     session.insert_records("run_requests", requests, requested_at=now())
 
 
-def _record(run: Run) -> dict[str, Any]:
-    info = run.info
+def _record(info: RunInfo) -> dict[str, Any]:
     copied = ("run_id", "study", "method", "method_version", "as_of", "settings_id", "command", "version")
     return {name: getattr(info, name) for name in (*copied, "draws_sha256", "created_at")} | {
         "spec": json.dumps(info.spec),
         "country": info.spec.get("country"),
         "headline": info.spec.get("headline"),
-        "results_sha256": results_digest(run.tables),
     }
 
 
-def _labelled_rows(run: Run, table: str) -> pa.Table:
-    rows = run.tables[table]
-    labels = ("run_id", "study", "as_of") if table == "decompositions" else ("run_id",)
-    return arrow_rows(
-        table, {**dict(rows.items()), **{name: pa.repeat(getattr(run.info, name), len(rows)) for name in labels}}
-    )
+def _labelled(table: str, rows: pa.Table, info: RunInfo) -> pa.Table:
+    for name in ("run_id", "study", "as_of") if table == "decompositions" else ("run_id",):
+        if (label := getattr(info, name)) is not None:
+            rows = rows.append_column(name, pa.repeat(label, len(rows)))
+    return rows
 
 
 def renew(session: Session, run_ids: Sequence[str]) -> None:

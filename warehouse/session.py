@@ -30,14 +30,14 @@ def now() -> dt.datetime:
 
 def arrow_rows(table: str, rows: pd.DataFrame | Mapping[str, Any]) -> pa.Table:
     """Type the given columns as the table has them. NaN becomes NULL."""
-    arrays = {}
+    given, arrays = dict(rows.items()), {}
     for column in TABLES[table].columns:
-        if column.name in rows:
-            values = rows[column.name]
+        if column.name in given:
+            values, kind = given[column.name], _ARROW_TYPES[column.kind]
             if isinstance(values, pd.Series) and column.kind == "number":
                 values = values.to_numpy("float64", na_value=np.nan)  # Several times quicker to convert.
             array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
-            arrays[column.name] = array.cast(_ARROW_TYPES[column.kind])
+            arrays[column.name] = array if array.type == kind else array.cast(kind)
     return pa.table(arrays)
 
 

@@ -5,6 +5,7 @@ import shutil
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from analytics.methods import method_named
 from analytics.study import Study
@@ -74,7 +75,7 @@ def run_one(context: Context, resolved: Resolved, workers: Workers, as_of: dt.da
         inputs = {} if stored else pinning.read_inputs(session, study, pins)
     if stored is None:
         results = compute(study, inputs, Resuming.around(workers, context.home.unfinished / info.run_id))
-        return _store(context, [(info, results)])[0], False
+        return _store(context, [(info, results)], workers)[0], False
     if not info.has_overrides:
         _renew(context, [info.run_id])
         stored = replace(stored, info=replace(stored.info, has_overrides=False))
@@ -100,11 +101,11 @@ def run_many(context: Context, planned: Sequence[Planned], workers: Workers, lab
                 # Closing the store costs as much as a small run, so quick runs are stored several at a time.
                 if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES or len(unsaved) >= _RUNS_PER_BATCH:
                     batch, unsaved = unsaved, []
-                    _store(context, batch)
+                    _store(context, batch, workers)
                     saved_at = time.monotonic()
                 advance()
         finally:
-            _store(context, unsaved)
+            _store(context, unsaved, workers)
     return [Finished(one.info, one.info.run_id in stored, errors.get(one.info.run_id)) for one in planned]
 
 
@@ -155,14 +156,18 @@ def _attempt(job: tuple[Study, Inputs, Workers]) -> Results | LedgerError:
         return error
 
 
-def _store(context: Context, computed: Sequence[tuple[RunInfo, Results]]) -> list[Run]:
-    finished = []
+def _store(context: Context, computed: Sequence[tuple[RunInfo, Results]], workers: Workers) -> list[Run]:
+    finished, packed = [], []
     for info, results in computed:
-        draws = archive.save_draws(context.home, results.arrays) if results.arrays else None
-        finished.append(Run(replace(info, draws_sha256=draws, created_at=now()), results.tables()))
-    if finished:
+        tables = results.tables()
+        draws, rows = workers.both(
+            partial(archive.save_draws, context.home, results.arrays), partial(runs.pack, tables)
+        )
+        finished.append(Run(replace(info, draws_sha256=draws, created_at=now()), tables))
+        packed.append((finished[-1].info, rows))
+    if packed:
         with context.store.write() as session:
-            runs.save(session, finished)
+            runs.save(session, packed)
     for run in finished:
         shutil.rmtree(context.home.unfinished / run.info.run_id, ignore_errors=True)
     return finished

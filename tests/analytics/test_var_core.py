@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.tsa.api import VAR
 
-from analytics.selection import order_statistics
-from analytics.summaries import labelled, summarise
-from analytics.var import dynamics
+from analytics import lanes
+from analytics.selection import ranked
+from analytics.summaries import labelled, summarise, summarise_sums
+from analytics.var import across_draws, dynamics
 from analytics.var.design import lag_matrices, lagged, least_squares
 from tests.support.economy import economy, growth_rates
 
@@ -53,7 +54,31 @@ def test_selection_is_exactly_sorting(shape, length, seed):
     rng = np.random.default_rng(seed)
     values = np.array([SHAPES[shape](rng, length) for _ in range(3)])
     ranks = np.unique([0, *rng.integers(0, length, 8), length - 1])
-    np.testing.assert_array_equal(order_statistics(values, ranks), np.sort(values)[:, ranks])
+    ranks = np.unique([*ranks, *np.minimum(ranks[::2] + 1, length - 1)])
+    found = ranked(values, length, np.arange(3)[:, None], np.ones((3, 1)), ranks)
+    np.testing.assert_array_equal(found[:, :-1], np.sort(values)[:, ranks])
+
+
+@given(st.integers(1, 700), st.integers(1, 4), st.integers(0, 1000))
+def test_sums_of_rows_are_summarised_as_if_they_were_made(count, length, seed):
+    rng = np.random.default_rng(seed)
+    rows = np.c_[rng.standard_normal((6, count)), np.full((6, 5), np.nan)]
+    terms, weights = rng.integers(0, 6, (4, 2, length)), rng.choice([1.0, -1.0, 0.0, 0.3], (4, 2, length))
+    sums = (rows[terms, :count] * weights[..., None]).sum(axis=-2)
+    summary = summarise_sums(rows, count, terms, weights)
+    np.testing.assert_allclose(summary["mean"], sums.mean(axis=-1), atol=1e-12)
+    np.testing.assert_allclose([summary["p05"], summary["p84"]], np.quantile(sums, [0.05, 0.84], axis=-1), atol=1e-12)
+
+
+@pytest.mark.parametrize(("count", "n", "p", "terms"), [(1, 1, 1, 0), (32, 2, 4, 1), (75, 3, 2, 2)])
+def test_responses_across_draws_equal_those_of_each_draw(count, n, p, terms):
+    rng = np.random.default_rng(0)
+    b, impact = 0.3 * rng.standard_normal((count, terms + n * p, n)), rng.standard_normal((count, n, n))
+    groups = lanes.groups_of(count)
+    theta = lanes.empty(n, n, 7, groups)
+    across_draws.respond(lanes.grouped(b), lanes.grouped(impact), p, np.arange(7), 0, groups, theta)
+    expected = dynamics.responses(lag_matrices(b, p), impact, 6)
+    np.testing.assert_allclose(theta.reshape(n, n, 7, -1)[..., :count], expected.transpose(2, 3, 1, 0), atol=1e-12)
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 1000])

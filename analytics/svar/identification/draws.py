@@ -1,9 +1,11 @@
 """Structural draws, each holding its own coefficients and impact matrix together."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from analytics import lanes
 from analytics.arrays import Array, Indices
 from analytics.var.design import lag_matrices
 
@@ -31,6 +33,11 @@ class Draws:
     @property
     def lag_matrices(self) -> Array:
         return lag_matrices(self.coefficients, self.lags)
+
+    @cached_property
+    def grouped(self) -> tuple[Array, Array]:
+        """B and A0 as ``across_draws`` takes them."""
+        return lanes.grouped(self.coefficients), lanes.grouped(self.impact)
 
     def shocks(self, regressors: Array, outcomes: Array) -> Array:
         """The (draw, period, shock) shocks that each draw finds in these rows."""

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
+from operator import call
 
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
 from analytics.series.frequency import label
-from analytics.summaries import Summary, labelled, summarise, summarise_or_point
+from analytics.summaries import Summary, bands_if_any, joined, labelled, summarise, summarise_sums
 from analytics.svar.estimation.data import Regression
 from analytics.svar.identification.draws import Draws
-from analytics.svar.outputs.history import History, Slab
+from analytics.svar.outputs.history import History
 from analytics.svar.outputs.measures import Measure, measures_of, rate_measure
-from analytics.svar.outputs.shares import Shares, Window, share_of_medians, windows_of
+from analytics.svar.outputs.shares import Shares, Window, shares_of_medians, windows_of
 from analytics.svar.settings import SvarStudy
 from domain.results import Results
 from domain.work import Workers
@@ -25,27 +25,23 @@ class _Split:
 
     def __init__(self, history: History, measure: Measure, base_row: int | None = None) -> None:
         self.history, self.measure, self.base_row = history, measure, base_row
-        self.summary: Summary = {}
-        """Each column as (component, period)."""
-        self.shares: Shares | None = None
-        self.last_deterministic: Array = np.empty(0)
-        self._base: Array = np.zeros((len(history.components), 1, 1))
+        self.sums = history.filtered(measure.position, measure.weights, less_kept=base_row is not None)
+        self._parts: list[Summary] = []
 
-    def add(self, slab: Slab) -> None:
-        history, rows = self.history, slab.rows
-        values = self.measure.of(slab.paths[self.measure.position], rows.stop - rows.start)
-        if self.base_row is not None:
-            if rows.start <= self.base_row < rows.stop:
-                self._base = values[:, self.base_row - rows.start, None].copy()
-            values -= self._base
-        elif self.measure.offset:
-            values[history.deterministic] += self.measure.offset
-        if self.shares:
-            self.shares.add(rows, values[: history.deterministic])
-        self.last_deterministic = values[history.deterministic, -1].copy()
-        for name, column in summarise_or_point(values).items():
-            shape = (len(history.components), len(history.data.periods))
-            self.summary.setdefault(name, np.empty(shape))[:, rows] = column
+    def add(self, rows: slice) -> None:
+        history, sums = self.history, self.sums
+        if self.base_row is not None and rows.start <= self.base_row < rows.stop:
+            position = self.measure.position
+            history.keep(position, history.at(history.filtered(position, self.measure.weights), self.base_row))
+        self._parts.append(summarise_sums(history.values, len(history.draws), sums.terms[rows], sums.weights[rows]))
+
+    @cached_property
+    def summary(self) -> Summary:
+        """Each column as (period, component), once all slabs are in."""
+        summary = bands_if_any(joined(self._parts), len(self.history.draws))
+        for column in summary.values():
+            column[:, self.history.deterministic] += self.measure.offset
+        return summary
 
     def rows(self) -> pd.DataFrame:
         """``residual`` is what the medians leave over, so that estimates add up to the data."""
@@ -53,9 +49,9 @@ class _Split:
         observed = measure.observed[measure.first_row :]
         columns = {}
         for name, values in self.summary.items():
-            parts = values[:, measure.first_row :]
-            left = observed - parts.sum(axis=0) if name in ("estimate", "mean") else np.full(len(observed), np.nan)
-            columns[name] = np.vstack([parts, left]).T
+            parts = values[measure.first_row :]
+            left = observed - parts.sum(axis=1) if name in ("estimate", "mean") else np.full(len(observed), np.nan)
+            columns[name] = np.column_stack([parts, left])
         return labelled(
             {"period": data.periods[measure.first_row :], "component": [*self.history.components, "residual"]},
             {"observed": observed[:, None], **columns},
@@ -65,16 +61,17 @@ class _Split:
             frequency=data.panel.frequency,
         )
 
-    def share_rows(self) -> pd.DataFrame:
-        assert self.shares is not None
-        history, windows = self.history, self.shares.windows
-        columns = self.shares.columns()
-        medians = self.summary["estimate"][: history.deterministic]
-        columns["share_of_medians"] = np.array([share_of_medians(medians, window) for window in windows])
-        rows = labelled({"window": range(len(windows)), "component": history.shock_components}, columns)
-        first, stop = np.array(windows)[rows.pop("window")].T
-        return rows.assign(
-            from_period=history.data.periods[first],
+    def share_rows(self, shares: Shares) -> pd.DataFrame:
+        history, columns = self.history, shares.columns()
+        medians = self.summary["estimate"][:, : history.deterministic]
+        columns["share_of_medians"] = shares_of_medians(medians, shares.windows)
+        first, stop = np.repeat(shares.windows, history.deterministic, axis=0).T
+        return labelled(
+            {
+                "from_period": history.data.periods[first[:: history.deterministic]],
+                "component": history.shock_components,
+            },
+            columns,
             to_period=history.data.periods[stop - 1],
             variable=self.measure.variable,
             measure=self.measure.name,
@@ -101,6 +98,7 @@ def _splits(study: SvarStudy, history: History, results: Results) -> list[_Split
                 source,
                 name="relative",
                 unit=f"{source.unit.split(' (')[0]}, less its {label(data.periods[row])} value",
+                offset=0.0,
                 first_row=row,
                 observed=source.observed - source.observed[row],
             )
@@ -112,13 +110,9 @@ def _splits(study: SvarStudy, history: History, results: Results) -> list[_Split
     return splits
 
 
-def _sweep(history: History, consumers: list[Callable[[Slab], None]], workers: Workers) -> None:
-    for slab in history.slabs(workers):
-        workers.map_here(partial(_feed, slab), consumers)
-
-
-def _feed(slab: Slab, consumer: Callable[[Slab], None]) -> None:
-    consumer(slab)
+def _sweep(history: History, consumers: list[Callable[[slice], None]], workers: Workers) -> None:
+    for rows in history.slabs(workers):
+        workers.map_here(call, [partial(consumer, rows) for consumer in consumers])
 
 
 def decompositions(study: SvarStudy, data: Regression, draws: Draws, workers: Workers) -> pd.DataFrame:
@@ -134,19 +128,16 @@ def decompose(study: SvarStudy, data: Regression, draws: Draws, workers: Workers
     history, names = History(data, study.shock_names, draws), study.shock_names
     splits = _splits(study, history, results)
     rates = [split for split in splits if split.measure.name == rate_measure(data, split.measure.variable).name]
-    for split in rates:
-        split.shares = Shares(windows_of(study, data, split.measure, results), draws.effective_size)
+    shares = {split: Shares(history, split.sums, windows_of(study, data, split.measure, results)) for split in rates}
     shocks: list[Summary] = []
 
-    def add_shocks(slab: Slab) -> None:
-        shocks.append(summarise_or_point(slab.shocks[: len(names)]))
+    def add_shocks(rows: slice) -> None:
+        terms = history.shock_rows(rows, len(names))
+        shocks.append(summarise_sums(history.shocks, len(draws), terms, np.ones(terms.shape)))
 
-    _sweep(
-        history,
-        [*(split.add for split in rates), add_shocks, *(split.add for split in splits if not split.shares)],
-        workers,
-    )
-    columns = {name: np.hstack([part[name] for part in shocks]) for name in shocks[0]}
+    # Long jobs first, so that the threads finish together.
+    _sweep(history, [*(split.add for split in splits), add_shocks, *(own.add for own in shares.values())], workers)
+    columns = {name: column.T for name, column in bands_if_any(joined(shocks), len(draws)).items()}
     labels = {"name": "shock", "unit": "standard deviations", "frequency": data.panel.frequency}
     results.add("paths", labelled({"variable": names, "period": data.periods}, columns, **labels))
     if len(draws) > 1:
@@ -154,15 +145,16 @@ def decompose(study: SvarStudy, data: Regression, draws: Draws, workers: Workers
             _dispersion(split, results)
     return Decomposed(
         pd.concat([split.rows() for split in splits], ignore_index=True),
-        pd.concat([split.share_rows() for split in rates], ignore_index=True),
-        {split.measure.variable: split.shares.windows for split in rates if split.shares},
+        pd.concat([split.share_rows(own) for split, own in shares.items()], ignore_index=True),
+        {split.measure.variable: own.windows for split, own in shares.items()},
     )
 
 
 def _dispersion(split: _Split, results: Results) -> None:
     """How much draws disagree on the last deterministic value, in standard deviations of the variable."""
-    measure, last = split.measure, split.last_deterministic
-    initial = split.history.data.panel.values[:, measure.position]
+    measure, history = split.measure, split.history
+    last = history.at(split.sums, -1)[history.deterministic]
+    initial = history.data.panel.values[:, measure.position]
     deviation = np.nanstd(initial if measure.name == "model" else measure.observed, ddof=1)
     band = summarise(last)
     results.statistic("deterministic_dispersion", float(last.std(ddof=1) / deviation), label=measure.variable)

@@ -6,32 +6,32 @@ from functools import partial
 
 import numpy as np
 
-from analytics.arrays import Array
+from analytics import lanes
+from analytics.arrays import Array, Indices
 from analytics.svar.estimation.data import Regression
 from analytics.svar.identification.draws import Draws
-from analytics.svar.outputs import kernel
+from analytics.var import across_draws
 from domain.work import Workers, blocks
 
-SLAB_BYTES = 24_000_000
-FEWEST_PERIODS = 8
-"""In shorter slabs, reading the coefficients and carrying the lags over would cost more than the recursion."""
+SLAB_PERIODS = 12
+"""Longer slabs leave the processor's cache; shorter ones read the coefficients and the lags more often."""
 
 
-@dataclass(frozen=True, eq=False)
-class Slab:
-    """Some consecutive periods. Its arrays are overwritten by the next slab."""
+@dataclass(frozen=True)
+class Sums:
+    """Weighted sums of the rows of ``History.values``."""
 
-    rows: slice
-    paths: Array
-    """(variable, component, period, draw), with ``memory`` earlier periods first."""
-    shocks: Array
-    """(shock, period, draw)"""
+    terms: Indices
+    """(period, component, term)"""
+    weights: Array
+    """The same shape."""
 
 
 class History:
     """Components are the named shocks, ``unidentified`` for the other shocks, ``deterministic``, then the dummies.
 
-    The deterministic component is simulated from the initial rows, not taken as a remainder.
+    The deterministic component is simulated from the initial rows, not taken as a remainder. Each path is a ring
+    that holds a slab of periods and the ``memory`` periods before it.
     """
 
     def __init__(self, data: Regression, shock_names: list[str], draws: Draws) -> None:
@@ -43,37 +43,65 @@ class History:
         terms = range(self.deterministic + (not data.constant), len(self.components))
         self._owners = np.array([*np.minimum(np.arange(n), len(shock_names)), *terms])
         self.memory = max(data.lags, data.panel.per_year)
+        self._ring = self.memory + SLAB_PERIODS
+        # An odd number of groups keeps the rows from competing for the same places in the cache.
+        groups = lanes.groups_of(len(draws)) | 1
+        self._paths = lanes.empty(n, len(self.components), self._ring + 1, groups)
+        self._shocks = lanes.empty(n, SLAB_PERIODS, groups)
+        self.values = self._paths.reshape(-1, groups * lanes.LANES)
+        """Each row is one variable, component and period of the current slab. Columns beyond the draws are padding."""
+        self.shocks = self._shocks.reshape(n * SLAB_PERIODS, -1)
+        """The same for the shocks."""
 
-    def slabs(self, workers: Workers) -> Iterator[Slab]:
-        data, draws, memory = self.data, self.draws, self.memory
+    def filtered(self, position: int, weights: Array, less_kept: bool = False) -> Sums:
+        """A variable's components under a filter with these weights on lags 0, 1, ...; less what ``keep`` kept."""
+        lags = np.flatnonzero(weights)
+        slots, weights = (np.arange(len(self.data.periods))[:, None] - lags) % self._ring, weights[lags]
+        if less_kept:
+            slots, weights = np.c_[slots, np.full(len(slots), self._ring)], np.r_[weights, -1.0]
+        terms = slots[:, None] + self._first_rows(position)[:, None]
+        return Sums(terms, np.broadcast_to(weights, terms.shape).copy())
+
+    def shock_rows(self, rows: slice, named: int) -> Indices:
+        """Where ``shocks`` holds the current slab, as (period, shock, 1)."""
+        return (np.arange(rows.stop - rows.start)[:, None] + SLAB_PERIODS * np.arange(named))[..., None]
+
+    def at(self, sums: Sums, row: int) -> Array:
+        """One period of the current slab, as (component, draw)."""
+        return np.asarray((self.values[sums.terms[row], : len(self.draws)] * sums.weights[row, ..., None]).sum(axis=1))
+
+    def keep(self, position: int, values: Array) -> None:
+        """Set aside (component, draw) values for a variable."""
+        self.values[self._first_rows(position) + self._ring, : len(self.draws)] = values
+
+    def _first_rows(self, position: int) -> Indices:
+        count = len(self.components)
+        return (position * count + np.arange(count)) * (self._ring + 1)
+
+    def slabs(self, workers: Workers) -> Iterator[slice]:
+        """Fill ``values`` and ``shocks`` slab by slab, and yield the rows of Y that they then hold."""
+        data, draws = self.data, self.draws
         regressors, outcomes = np.array(data.regressors, order="C"), np.array(data.outcomes, order="C")
-        matrices = [_in_lanes(array) for array in (draws.coefficients, draws.impact, np.linalg.inv(draws.impact))]
-        groups, n = len(matrices[0]), outcomes.shape[1]
-        width = groups * kernel.LANES
-        # Each slab costs the threads a few meetings, so more threads get longer slabs.
-        length = int(
-            np.clip(SLAB_BYTES * min(workers.threads, 4) // (8 * n * len(self.components) * width), FEWEST_PERIODS, 32)
-        )
-        paths, shocks = np.zeros((n, len(self.components), memory + length, width)), np.empty((n, length, width))
-        paths[:, self.deterministic, memory - data.lags : memory] = data.panel.values[: data.lags].T[..., None]
+        groups, n = lanes.groups_of(len(draws)), outcomes.shape[1]
+        parts = blocks(groups, -(-groups // workers.threads))
+
+        def start(part: slice) -> Array:
+            before = self._paths[:, :, self._ring - self.memory :, part]
+            before[:] = 0.0
+            before[:, self.deterministic, -1 - data.lags : -1] = data.panel.values[: data.lags].T[..., None, None]
+            return lanes.grouped(np.linalg.inv(draws.impact[part.start * lanes.LANES : part.stop * lanes.LANES]))
+
+        inverse = np.concatenate(workers.map_here(start, parts), out=lanes.empty(groups, n, n))
+        matrices = (*draws.grouped, inverse)
 
         def advance(rows: slice, part: slice) -> None:
-            own = paths[..., part.start * kernel.LANES : part.stop * kernel.LANES]
-            for kept in range(memory if rows.start else 0):
-                own[:, :, kept] = own[:, :, length + kept]
-            given = (regressors[rows], outcomes[rows], self._owners, memory, part.start, part.stop, paths, shocks)
-            kernel.advance(matrices[0], matrices[1], matrices[2], *given)
+            slots = np.arange(rows.start - data.lags, rows.stop) % self._ring
+            given = (regressors[rows], outcomes[rows], self._owners, slots, part.start, part.stop)
+            across_draws.decompose(*matrices, *given, self._paths, self._shocks)
 
-        spans = blocks(len(outcomes), length)
+        spans = blocks(len(outcomes), SLAB_PERIODS)
         with workers.progress("Decomposition" if len(draws) > 1000 else "", len(spans)) as step:
             for rows in spans:
-                workers.map_here(partial(advance, rows), blocks(groups, -(-groups // workers.threads)))
-                size = rows.stop - rows.start
-                yield Slab(rows, paths[:, :, : memory + size, : len(draws)], shocks[:, :size, : len(draws)])
+                workers.map_here(partial(advance, rows), parts)
+                yield rows
                 step()
-
-
-def _in_lanes(array: Array) -> Array:
-    """(draw, row, column) as (group, row, column, lane), padded with zeros."""
-    padded = np.pad(array, [(0, -len(array) % kernel.LANES), (0, 0), (0, 0)])
-    return np.ascontiguousarray(np.moveaxis(padded.reshape(-1, kernel.LANES, *array.shape[1:]), 1, -1))

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analytics import lanes
 from analytics.arrays import Array, Indices
-from analytics.summaries import Summary, labelled, summarise_or_point
+from analytics.summaries import Summary, joined, labelled, summarise_or_point
 from analytics.svar.identification.draws import Draws
-from analytics.var.dynamics import responses
+from analytics.var import across_draws
 from domain.work import Workers, blocks
 
 CLOSENESS_HORIZON = 16
-_DRAWS_PER_BLOCK = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +23,14 @@ class Responses:
 
 def response_draws(draws: Draws, horizon: int, workers: Workers) -> Array:
     """(variable, shock, horizon, draw)"""
-    n = draws.impact.shape[-1]
-    theta = np.empty((n, n, horizon + 1, len(draws)))
+    (b, impact), n, groups = draws.grouped, draws.impact.shape[-1], lanes.groups_of(len(draws))
+    theta, slots = lanes.empty(n, n, horizon + 1, groups), np.arange(horizon + 1)
 
     def fill(part: slice) -> None:
-        theta[..., part] = responses(draws[part].lag_matrices, draws.impact[part], horizon).transpose(2, 3, 1, 0)
+        across_draws.respond(b, impact, draws.lags, slots, part.start, part.stop, theta)
 
-    workers.map_here(fill, blocks(len(draws), _DRAWS_PER_BLOCK))
-    return theta
+    workers.map_here(fill, blocks(groups, -(-groups // workers.threads)))
+    return theta.reshape(n, n, horizon + 1, -1)[..., : len(draws)]
 
 
 def summarise_responses(
@@ -41,16 +41,17 @@ def summarise_responses(
     ends = {"ci_lower": theta[:, :named].min(axis=-1), "ci_upper": theta[:, :named].max(axis=-1)} if extremes else {}
 
     def summarise_variable(own: Array) -> tuple[Summary, Summary]:
-        variance = own * own
-        for step in range(1, horizon + 1):
-            variance[:, step] += variance[:, step - 1]
-        variance /= variance.sum(axis=0)
-        return summarise_or_point(own[:named]), summarise_or_point(variance[:named])
+        variance, impulses, shares = np.zeros_like(own[:, 0]), [], []
+        for step in range(horizon + 1):
+            impulses.append(summarise_or_point(own[None, :named, step]))
+            variance += own[:, step] ** 2
+            shares.append(summarise_or_point(variance[None, :named] / variance.sum(axis=0)))
+        return joined(impulses), joined(shares)
 
     parts = workers.map_here(summarise_variable, list(theta))
     axes = {"variable": variables, "shock": shocks, "horizon": range(horizon + 1)}
     impulse, variance = (
-        labelled(axes, {name: np.array([part[side][name] for part in parts]) for name in parts[0][side]})
+        labelled(axes, {name: np.array([part[side][name].T for part in parts]) for name in parts[0][side]})
         for side in (0, 1)
     )
     if ends:

@@ -1,12 +1,12 @@
 """Each shock's share of a window, computed per draw."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.summaries import Summary, summarise
+from analytics.arrays import Array, Indices
+from analytics.compiled import kernel
+from analytics.summaries import Summary, joined, summarise
 from analytics.svar.estimation.data import Regression
+from analytics.svar.outputs.history import History, Sums
 from analytics.svar.outputs.measures import Measure
 from analytics.svar.settings import SvarStudy
 from domain.results import Results
@@ -29,50 +29,71 @@ def windows_of(study: SvarStudy, data: Regression, measure: Measure, results: Re
     return list(dict.fromkeys([*named, *years]))
 
 
-@dataclass
 class Shares:
     """Adds up contributions as periods come by, and summarises each window as it closes."""
 
-    windows: list[Window]
-    effective_size: float
-    _closed: list[Window] = field(default_factory=list)
-    _summaries: list[Summary] = field(default_factory=list)
-    _open: dict[Window, Array] = field(default_factory=dict)
+    def __init__(self, history: History, sums: Sums, windows: list[Window]) -> None:
+        self.history, self.sums, self.windows = history, sums, windows
+        self._closed: dict[Window, Summary] = {}
+        self._open: dict[Window, Array] = {}
 
-    def add(self, rows: slice, contributions: Array) -> None:
-        """``contributions`` is (shock, period, draw), on these rows."""
-        closing = []
+    def add(self, rows: slice) -> None:
+        history, count = self.history, len(self.history.draws)
         for window in self.windows:
-            first, last = max(window[0], rows.start), min(window[1], rows.stop)
-            for row in range(first, last):  # One by one, so that rounding does not depend on the slabs.
-                if row == window[0]:
-                    self._open[window] = contributions[:, row - rows.start].copy()
-                else:
-                    self._open[window] += contributions[:, row - rows.start]
-            if first < last == window[1]:
-                closing.append(window)
-        if closing:
-            self._closed += closing
-            self._summaries.append(self._summary(np.array([self._open.pop(window) for window in closing])))
+            first, stop = max(window[0], rows.start), min(window[1], rows.stop)
+            if first >= stop:
+                continue
+            if first == window[0]:
+                self._open[window] = np.zeros((history.deterministic, count))
+            _accumulate(history.values, self.sums.terms[first:stop], self.sums.weights[first:stop], self._open[window])
+            if stop == window[1]:
+                shares = self._open.pop(window)
+                largest = _to_shares(shares)
+                with np.errstate(invalid="ignore"):
+                    summary = summarise(shares[None], history.draws.effective_size)
+                self._closed[window] = summary | {"probability_largest": largest[None]}
 
     def columns(self) -> Summary:
         """Columns of ``shares``, each as (window, shock)."""
-        order = [self._closed.index(window) for window in self.windows]
-        return {name: np.concatenate([part[name] for part in self._summaries])[order] for name in self._summaries[0]}
-
-    def _summary(self, shares: Array) -> Summary:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            shares /= shares.sum(axis=1, keepdims=True)
-            if shares.shape[-1] == 1:
-                return {"estimate": shares[..., 0]}
-            summary = summarise(shares, self.effective_size)
-        del summary["mean"]  # A ratio whose denominator can be near zero has none.
-        largest = np.count_nonzero(shares == shares.max(axis=1, keepdims=True), axis=-1)
-        return summary | {"probability_largest": largest / shares.shape[-1]}
+        columns = joined([self._closed[window] for window in self.windows])
+        mean = columns.pop("mean")  # A ratio whose denominator can be near zero has none.
+        return columns if len(self.history.draws) > 1 else {"estimate": mean}
 
 
-def share_of_medians(medians: Array, window: Window) -> Array:
-    """From (shock, period) medians. It means nothing when the shocks pull in opposite directions."""
-    totals = medians[:, window[0] : window[1]].sum(axis=1)
-    agree = (totals > 0).all() or (totals < 0).all()
-    return totals / totals.sum() if agree else np.full(len(totals), np.nan)
+@kernel()
+def _accumulate(rows: Array, terms: Indices, weights: Array, totals: Array) -> None:
+    """Add (period, component, term) sums of rows to (shock, draw) totals, in an order that no slab changes."""
+    for shock in range(len(totals)):
+        total = totals[shock]
+        for period in range(len(terms)):
+            for term in range(terms.shape[2]):
+                row, weight = rows[terms[period, shock, term]], weights[period, shock, term]
+                for at in range(len(total)):
+                    total[at] += weight * row[at]
+
+
+@kernel()
+def _to_shares(totals: Array) -> Array:
+    """Divide (shock, draw) totals by their sum over shocks. Returns how often each shock's share is the largest."""
+    shocks, count = totals.shape
+    whole, top, largest = np.zeros(count), np.full(count, -np.inf), np.empty(shocks)
+    for shock in range(shocks):
+        for at in range(count):
+            whole[at] += totals[shock, at]
+    for shock in range(shocks):
+        for at in range(count):
+            share = totals[shock, at] = totals[shock, at] / whole[at]
+            top[at] = top[at] if top[at] > share else share
+    for shock in range(shocks):
+        times = 0
+        for at in range(count):
+            times += totals[shock, at] == top[at]
+        largest[shock] = times / count
+    return largest
+
+
+def shares_of_medians(medians: Array, windows: list[Window]) -> Array:
+    """(window, shock), from (period, shock) medians. It means nothing when the shocks pull in opposite directions."""
+    totals = np.array([medians[first:stop].sum(axis=0) for first, stop in windows])
+    agree = (totals > 0).all(axis=1) | (totals < 0).all(axis=1)
+    return np.asarray(totals / np.where(agree, totals.sum(axis=1), np.nan)[:, None])

@@ -257,7 +257,6 @@ def test_threads_and_block_sizes_change_no_number(monkeypatch):
     settings = {"model__draws": 700, "decomposition__base_period": "2009Q4", "forecast__horizon": 2}
     first = compute(THREE_VARIABLES, LEVELS, **settings).tables()
     monkeypatch.setattr(sampler, "DRAWS_PER_BLOCK", 97)
-    monkeypatch.setattr(history, "SLAB_BYTES", 1)
-    monkeypatch.setattr(history, "FEWEST_PERIODS", 1)
+    monkeypatch.setattr(history, "SLAB_PERIODS", 1)
     for name, rows in compute(THREE_VARIABLES, LEVELS, threads=3, **settings).tables().items():
         pd.testing.assert_frame_equal(rows, first[name], check_exact=True)
