@@ -17,7 +17,8 @@ SOURCES = (*services.NAMES, INBOX)
 
 Plan = dict[str, list[Entry]]
 
-_NAMED_BY_CODE = ("fred", "bea", "boe", "riksbank")
+NAMED_BY_CODE = ("fred", "bea", "boe", "riksbank")
+"""Sources whose series are stored under their codes, so that the name is enough to pull one again."""
 
 
 def catalogue_of(context: Context) -> Catalogue:
@@ -60,7 +61,7 @@ class Planner:
     def entry(self, series: str) -> Entry | None:
         """Its entry in the catalogue; or the code by which it was once pulled."""
         name, source = self.stored.get(series_key(series), (series, None))
-        pulled = Entry(name=name, source=source, code=name) if source in _NAMED_BY_CODE else None
+        pulled = Entry(name=name, source=source, code=name) if source in NAMED_BY_CODE else None
         return self.catalogue.find(series) or pulled
 
     def named(self, name: str) -> list[Entry]:

@@ -11,6 +11,7 @@ from flows.data import inbox
 from flows.data.importing import remarks
 from flows.data.outcomes import Failure, Refreshed
 from flows.data.planning import INBOX, Plan, plan
+from flows.data.remembering import remember
 from flows.data.status import staleness
 from ingest import pulling, secrets
 from ingest.catalogue.entries import MANUAL, Entry
@@ -54,6 +55,7 @@ def refresh_source(
         for pulled in pulling.pull(source, entries, Wishes(_held(context, source, entries), dates)):
             recorder.record(pulled, advance)
     recorder.outcome.notes += [f"{listing(names)}: {remark}" for remark, names in recorder.remarks.items()]
+    recorder.outcome.notes += remember(context, recorder.brought)
     return recorder.outcome
 
 
@@ -86,6 +88,7 @@ class _Recorder:
         self.checks: list[tuple[str, str, str | None]] = []
         self.remarks: dict[str, list[str]] = defaultdict(list)
         """The series that each remark is about: a basket's hundreds must not get a line each."""
+        self.brought: list[tuple[Entry, list[str]]] = []
 
     def record(self, pulled: pulling.Pulled, advance: Callable[[], None]) -> None:
         self.outcome.notes += pulled.notes
@@ -125,6 +128,7 @@ class _Recorder:
         changed = {series_key(name) for name, _ in loaded.new}
         for entry, group in items:
             newest = {vintage.series.name: vintage for vintage in sorted(group, key=lambda vintage: vintage.date)}
+            self.brought.append((entry, list(newest)))
             for name in newest or entry.stored_names:
                 self.checks.append((name, "new" if series_key(name) in changed else "unchanged", None))
                 if series_key(name) not in changed:

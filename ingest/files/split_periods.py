@@ -1,6 +1,7 @@
 """Tables that give the year in one place and the quarter or month in another."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate
 
@@ -71,7 +72,7 @@ def _from_two_rows(grid: Grid, row: int) -> Grid | None:
     start = next((at for at, cells in enumerate(zip(years[:_LEFT], parts, strict=False)) if period(*cells)), None)
     if start is None:
         return None
-    held = accumulate(years[start:], lambda earlier, cell: earlier if cell == "" else cell)
+    held: Iterator[object] = accumulate(years[start:], lambda earlier, cell: earlier if cell == "" else cell)
     periods = [part and period(year, part) for year, part in zip(held, parts[start:], strict=True)]
     if None in periods or sum(map(bool, periods)) < 2:
         return None

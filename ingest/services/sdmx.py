@@ -59,9 +59,9 @@ def _request(job: Job, source: str, flow: str, key: str) -> tuple[str, dict[str,
 
 def _matching(job: Job, entry: Entry, raw: Raw) -> list[Reading]:
     readings = job.read(raw)
-    if entry.whole:
-        return readings
     key = _parts(entry.code)[1]
+    if "+" in key and entry.keeps_names:
+        return readings
     return job.one_series(raw, [found for found in readings if _has_key(key, found)], key)
 
 
@@ -83,7 +83,7 @@ def _oecd_batch(entry: Entry) -> Hashable:
     flow, key = _parts(entry.code)
     return (
         flow,
-        entry.whole and key,
+        "+" in key and key,
         tuple(code for at, code in enumerate(key.split(".")) if at != _area_position(flow)),
     )
 

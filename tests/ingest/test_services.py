@@ -312,3 +312,25 @@ def test_a_pinned_file_must_match_and_is_fetched_once(ledger, server):
         ledger.refresh("b")
     assert len(ledger.refresh("b")[0].new) == 2 and ledger.refresh("PAPER")[0].unchanged == ["a", "b"]
     assert len(server.requests) == 2 and stored(ledger, "a") == {"2020": 1234}
+
+
+def test_what_was_pulled_by_code_is_refreshed_by_name_afterwards(ledger, server):
+    settings = ledger.home / "shockledger.toml"
+    ledger.home.mkdir(exist_ok=True)
+    settings.write_text('# Mine.\n[series]\nOWN = { source = "fred", code = "GDP" }\n\n[import]\ndates = "day-first"\n')
+
+    def publish(values):
+        areas = [({"FREQ": "M", "AREA": area}, values) for area in ("SE", "NO")]
+        server.route("/bis/data/WS/M.SE+NO", sdmx_xml(*areas, flow="WS"))
+        server.route("/ons/a/timeseries/d7g7/mm23/data", ons("2024-03-19", values, cdid="D7G7"))
+        server.route("/file/gaps.csv", "date,gap,slack\n" + "".join(f"{at},{value},1\n" for at, value in values.items()))
+
+    publish({"2024-01": 1.5, "2024-02": 2})
+    ledger.refresh("bis:WS/M.SE+NO", "ons:/a/timeseries/d7g7/mm23", "file:https://example.org/gaps.csv")
+    written = settings.read_text()
+    assert written.startswith("# Mine.")
+    publish({"2024-01": 1.5, "2024-02": 2.5})
+    names = ("WS.M.NO", "D7G7", "gap")
+    ledger.refresh(*names)
+    assert [stored(ledger, name) for name in names] == [MONTHS] * 3
+    assert settings.read_text() == written
