@@ -68,11 +68,11 @@ def labelled(
     shape = tuple(len(labels) for labels in axes.values())
     positions = np.indices(shape).reshape(len(shape), -1)
     rows = {name: _as_array(labels).take(at) for (name, labels), at in zip(axes.items(), positions, strict=True)}
-    rows |= {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
+    rows |= {name: np.broadcast_to(values, shape).flatten() for name, values in columns.items()}
     texts = {
         name: _text_array((value,)).take(positions[0] * 0) for name, value in constants.items() if type(value) is str
     }
-    return pd.DataFrame({**rows, **constants, **texts})
+    return pd.DataFrame({**rows, **constants, **texts}, copy=False)
 
 
 def _as_array(labels: Sequence[Any] | pd.Index | npt.NDArray[Any]) -> Any:

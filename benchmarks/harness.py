@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from benchmarks import workloads
@@ -90,10 +90,14 @@ def _measure_here(name: str, side: str, threads: int, scale: int) -> Measured:
     workload = all_workloads()[name]
     prepare = workload.baseline if side == "baseline" and workload.baseline else workload.ours
     with tempfile.TemporaryDirectory() as folder:
-        work = prepare(Case(Path(folder), threads, scale))
+        case = Case(Path(folder), threads)
+        work, repeats = prepare(case), workload.repeats if side == "ours" else 0
+        if repeats:
+            work()
+        if scale > 1:
+            work = prepare(replace(case, scale=scale))
         # Baselines and the tenfold cases are slow enough for one call to tell.
-        repeats = workload.repeats if side == "ours" and scale == 1 else 0
-        times = [_timed(work) for _ in range(repeats + 1)][-max(repeats, 1) :]
+        times = [_timed(work) for _ in range(max(repeats, 1) if scale == 1 else 1)]
     cpu, wall = (sorted(column)[len(times) // 2] for column in zip(*times, strict=True))
     kilobytes = max(used.ru_maxrss for used in _usage()) / (1024 if sys.platform == "darwin" else 1)
     return Measured(cpu, wall, kilobytes / 1024)

@@ -51,7 +51,7 @@ def conform(table: str, rows: pd.DataFrame) -> pd.DataFrame:
         typed[column.name] = _typed(given[column.name], column) if column.name in given else _absent(column, len(rows))
         if column.required and pd.isna(typed[column.name]).any():
             raise ValueError(f"{table}.{column.name} must not be missing")
-    return pd.DataFrame(typed)
+    return pd.DataFrame(typed, copy=False)
 
 
 @dataclass

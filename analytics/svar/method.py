@@ -14,7 +14,7 @@ from analytics.svar.identification.sampler import Sampler
 from analytics.svar.outputs import decomposition, single_draws
 from analytics.svar.outputs.counterfactuals import add_counterfactual
 from analytics.svar.outputs.forecasts import Forecaster
-from analytics.svar.outputs.identified_set import IdentifiedSet, roles_of, with_bounds
+from analytics.svar.outputs.identified_set import IdentifiedSet, roles_of
 from analytics.svar.outputs.multipliers import add_multipliers
 from analytics.svar.outputs.responses import summarise_responses
 from analytics.svar.settings import SvarStudy
@@ -88,29 +88,18 @@ def run(study: SvarStudy, inputs: Inputs, workers: Workers) -> Results:
 
 
 def _add_main_tables(study: SvarStudy, estimated: Estimated, workers: Workers, results: Results) -> None:
-    data, draws, horizon = estimated.data, estimated.draws, study.model.horizon
-    split = decomposition.decompose(study, data, draws, workers, results)
+    data, draws, roles = estimated.data, estimated.draws, roles_of(study)
+    allowed = IdentifiedSet(roles, data, estimated.posterior) if roles else None
+    decomposition.decompose(study, data, draws, allowed, workers, results)
     extremes = bool(study.decomposition.closest_draws) and len(draws) > 1
-    found = summarise_responses(draws, data.panel.names, study.shock_names, horizon, workers, extremes)
-    tables = {
-        "decompositions": split.decompositions,
-        "shares": split.shares,
-        "impulse_responses": found.impulse_responses,
-        "variance_shares": found.variance_shares,
-    }
-    if roles := roles_of(study):
-        allowed = IdentifiedSet(roles, data, estimated.posterior)
+    names = data.panel.names, study.shock_names
+    found = summarise_responses(draws, *names, study.model.horizon, workers, extremes, allowed)
+    results.add("impulse_responses", found.impulse_responses)
+    results.add("variance_shares", found.variance_shares)
+    if allowed:
         results.statistic("residual_correlation", float(allowed.arc.correlation))
-        bounds = (
-            allowed.decompositions(study.decomposition.base_period),
-            allowed.shares(split.windows),
-            *allowed.responses(horizon),
-        )
-        tables = {name: with_bounds(rows, own) for (name, rows), own in zip(tables.items(), bounds, strict=True)}
-    for name, rows in tables.items():
-        results.add(name, rows)
     if study.multipliers:
-        add_multipliers(study.multipliers, study, data, draws, split.decompositions, workers, results)
+        add_multipliers(study.multipliers, study, data, draws, workers, results)
 
 
 def hold(study: SvarStudy, estimated_on: Inputs, inputs: Inputs, workers: Workers) -> Results:

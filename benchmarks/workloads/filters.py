@@ -21,7 +21,7 @@ def _whole_run(particles: int, repetitions: int) -> Prepare:
         ledger.sql("SELECT 1")
         data.load(ledger, surveys.columns(surveys.simulated(_QUARTERS), "1968Q3"))
         study = data.write_study(ledger, surveys.STICKY)
-        ledger.run(study)  # Loads the kernels, since the tenfold case has no warm-up.
+        ledger.run(study)  # Loads the kernels.
         sizes = {"model.particles": particles * case.scale, "model.repetitions": repetitions}
         return lambda: ledger.run(study, overrides={"seed": next(seeds), **sizes})
 

@@ -1,6 +1,6 @@
 """Sign-restricted VARs beside tsecon, on statsmodels' macrodata. Our time is a whole ``Ledger.run``."""
 
-import itertools
+import shutil
 from functools import partial
 
 import numpy as np
@@ -9,7 +9,7 @@ from statsmodels.datasets import macrodata
 
 from benchmarks.harness import Case, Workload
 
-DRAWS, LAGS, HORIZON = 10_000, 4, 20
+DRAWS, LAGS, HORIZON, REPEATS = 10_000, 4, 20, 9
 
 MODELS = {
     "A": ("dlog", ["realgdp", "cpi"], ["++", "+-"]),
@@ -40,12 +40,10 @@ def ours(model: str, case: Case):
     from shockledger import Ledger
     from tests.support.data import load, write_study
 
-    ledgers = [Ledger(case.home()) for _ in range(6)]
-    for ledger in ledgers:
-        load(ledger, levels(model))
-        write_study(ledger, study_text(model))
-    ledgers.pop().run("benchmark", overrides={"model.draws": 1000})  # Loads the kernels.
-    fresh = itertools.cycle(ledgers)
+    loaded = Ledger(case.home())
+    load(loaded, levels(model))
+    write_study(loaded, study_text(model))
+    fresh = iter([Ledger(shutil.copytree(loaded.home, case.home(), dirs_exist_ok=True)) for _ in range(REPEATS + 1)])
 
     def work():
         hyperparameters._mode.cache_clear()  # Each timed run finds its own mode.
@@ -79,7 +77,12 @@ def peer(model: str, case: Case):
 
 WORKLOADS = [
     Workload(
-        f"svar-{model}", "10× tsecon, in less memory; aim 25×", partial(ours, model), partial(peer, model), "tsecon"
+        f"svar-{model}",
+        "10× tsecon, in less memory; aim 25×",
+        partial(ours, model),
+        partial(peer, model),
+        "tsecon",
+        repeats=REPEATS,
     )
     for model in MODELS
 ]

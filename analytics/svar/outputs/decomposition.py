@@ -1,7 +1,7 @@
 """Summarising the historical decomposition over draws, into ``decompositions`` and ``shares``."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from operator import call
 
@@ -13,8 +13,9 @@ from analytics.summaries import Summary, bands_if_any, joined, labelled, summari
 from analytics.svar.estimation.data import Regression
 from analytics.svar.identification.draws import Draws
 from analytics.svar.outputs.history import History
+from analytics.svar.outputs.identified_set import IdentifiedSet
 from analytics.svar.outputs.measures import Measure, measures_of, rate_measure
-from analytics.svar.outputs.shares import Shares, Window, shares_of_medians, windows_of
+from analytics.svar.outputs.shares import Shares, shares_of_medians, windows_of
 from analytics.svar.settings import SvarStudy
 from domain.results import Results
 from domain.work import Workers
@@ -43,7 +44,7 @@ class _Split:
             column[:, self.history.deterministic] += self.measure.offset
         return summary
 
-    def rows(self) -> pd.DataFrame:
+    def rows(self, allowed: IdentifiedSet | None = None) -> pd.DataFrame:
         """``residual`` is what the medians leave over, so that estimates add up to the data."""
         measure, data = self.measure, self.history.data
         observed = measure.observed[measure.first_row :]
@@ -52,6 +53,9 @@ class _Split:
             parts = values[measure.first_row :]
             left = observed - parts.sum(axis=1) if name in ("estimate", "mean") else np.full(len(observed), np.nan)
             columns[name] = np.column_stack([parts, left])
+        for name, bounds in (allowed.contributions(measure, self.base_row) if allowed else {}).items():
+            columns[name] = np.full_like(columns["estimate"], np.nan)
+            columns[name][:, :2] = bounds[measure.first_row :]
         return labelled(
             {"period": data.periods[measure.first_row :], "component": [*self.history.components, "residual"]},
             {"observed": observed[:, None], **columns},
@@ -61,10 +65,11 @@ class _Split:
             frequency=data.panel.frequency,
         )
 
-    def share_rows(self, shares: Shares) -> pd.DataFrame:
+    def share_rows(self, shares: Shares, allowed: IdentifiedSet | None) -> pd.DataFrame:
         history, columns = self.history, shares.columns()
         medians = self.summary["estimate"][:, : history.deterministic]
         columns["share_of_medians"] = shares_of_medians(medians, shares.windows)
+        columns |= allowed.shares(self.measure, shares.windows) if allowed else {}
         first, stop = np.repeat(shares.windows, history.deterministic, axis=0).T
         return labelled(
             {
@@ -76,13 +81,6 @@ class _Split:
             variable=self.measure.variable,
             measure=self.measure.name,
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Decomposed:
-    decompositions: pd.DataFrame
-    shares: pd.DataFrame
-    windows: dict[str, list[Window]]
 
 
 def _splits(study: SvarStudy, history: History, results: Results) -> list[_Split]:
@@ -123,8 +121,10 @@ def decompositions(study: SvarStudy, data: Regression, draws: Draws, workers: Wo
     return pd.concat([split.rows() for split in splits], ignore_index=True)
 
 
-def decompose(study: SvarStudy, data: Regression, draws: Draws, workers: Workers, results: Results) -> Decomposed:
-    """The same with ``shares``. The shocks and the deterministic component's dispersion go into ``results``."""
+def decompose(
+    study: SvarStudy, data: Regression, draws: Draws, allowed: IdentifiedSet | None, workers: Workers, results: Results
+) -> None:
+    """Add ``decompositions``, ``shares``, the shocks and the deterministic component's dispersion."""
     history, names = History(data, study.shock_names, draws), study.shock_names
     splits = _splits(study, history, results)
     rates = [split for split in splits if split.measure.name == rate_measure(data, split.measure.variable).name]
@@ -143,11 +143,8 @@ def decompose(study: SvarStudy, data: Regression, draws: Draws, workers: Workers
     if len(draws) > 1:
         for split in rates:
             _dispersion(split, results)
-    return Decomposed(
-        pd.concat([split.rows() for split in splits], ignore_index=True),
-        pd.concat([split.share_rows(own) for split, own in shares.items()], ignore_index=True),
-        {split.measure.variable: own.windows for split, own in shares.items()},
-    )
+    results.add("decompositions", pd.concat([split.rows(allowed) for split in splits], ignore_index=True))
+    results.add("shares", pd.concat([one.share_rows(own, allowed) for one, own in shares.items()], ignore_index=True))
 
 
 def _dispersion(split: _Split, results: Results) -> None:

@@ -92,12 +92,12 @@ class History:
             return lanes.grouped(np.linalg.inv(draws.impact[part.start * lanes.LANES : part.stop * lanes.LANES]))
 
         inverse = np.concatenate(workers.map_here(start, parts), out=lanes.empty(groups, n, n))
-        matrices = (*draws.grouped, inverse)
+        coefficients, impact = draws.grouped
 
         def advance(rows: slice, part: slice) -> None:
             slots = np.arange(rows.start - data.lags, rows.stop) % self._ring
             given = (regressors[rows], outcomes[rows], self._owners, slots, part.start, part.stop)
-            across_draws.decompose(*matrices, *given, self._paths, self._shocks)
+            across_draws.decompose(coefficients, impact, inverse, *given, self._paths, self._shocks)
 
         spans = blocks(len(outcomes), SLAB_PERIODS)
         with workers.progress("Decomposition" if len(draws) > 1000 else "", len(spans)) as step:

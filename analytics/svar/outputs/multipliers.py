@@ -64,7 +64,6 @@ def add_multipliers(
     study: SvarStudy,
     data: Regression,
     draws: Draws,
-    decomposed: pd.DataFrame,
     workers: Workers,
     results: Results,
 ) -> None:
@@ -78,7 +77,7 @@ def add_multipliers(
         raise DataError(
             f"The sample has {length} periods, too few for multipliers.horizon = {wanted.horizon}. Lower it."
         )
-    regressors = data.regressors
+    regressors, decomposed = data.regressors, results.table("decompositions")
 
     def per_draw(part: slice) -> Array:
         some = draws[part]

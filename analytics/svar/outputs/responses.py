@@ -9,6 +9,7 @@ from analytics import lanes
 from analytics.arrays import Array, Indices
 from analytics.summaries import Summary, joined, labelled, summarise_or_point
 from analytics.svar.identification.draws import Draws
+from analytics.svar.outputs.identified_set import IdentifiedSet
 from analytics.var import across_draws
 from domain.work import Workers, blocks
 
@@ -34,7 +35,13 @@ def response_draws(draws: Draws, horizon: int, workers: Workers) -> Array:
 
 
 def summarise_responses(
-    draws: Draws, variables: list[str], shocks: list[str], horizon: int, workers: Workers, extremes: bool = False
+    draws: Draws,
+    variables: list[str],
+    shocks: list[str],
+    horizon: int,
+    workers: Workers,
+    extremes: bool = False,
+    allowed: IdentifiedSet | None = None,
 ) -> Responses:
     """With ``extremes``, rows with the estimator ``range`` hold the least and greatest response of any draw."""
     theta, named = response_draws(draws, horizon, workers), len(shocks)
@@ -50,13 +57,13 @@ def summarise_responses(
 
     parts = workers.map_here(summarise_variable, list(theta))
     axes = {"variable": variables, "shock": shocks, "horizon": range(horizon + 1)}
-    impulse, variance = (
-        labelled(axes, {name: np.array([part[side][name].T for part in parts]) for name in parts[0][side]})
-        for side in (0, 1)
-    )
+    columns = [{name: np.array([part[side][name].T for part in parts]) for name in parts[0][side]} for side in (0, 1)]
+    for own, bounds in zip(columns, allowed.responses(horizon) if allowed else ({}, {}), strict=True):
+        own |= {name: np.moveaxis(values, 0, -1) for name, values in bounds.items()}
+    impulse = labelled(axes, columns[0])
     if ends:
         impulse = pd.concat([impulse, labelled(axes, ends, estimator="range", ci_level=1.0)], ignore_index=True)
-    return Responses(impulse, variance.assign(measure="fevd"))
+    return Responses(impulse, labelled(axes, columns[1], measure="fevd"))
 
 
 def closest_draws(draws: Draws, named: int, count: int, workers: Workers) -> Indices:
