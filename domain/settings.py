@@ -1,8 +1,10 @@
 """The base of every TOML-backed setting: frozen, strict about keys, and plain in its complaints."""
 
+import re
 import tomllib
 import types
 import typing
+import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -100,11 +102,24 @@ def read_toml(path: Path) -> dict[str, Any]:
     """Parse a TOML file as editors save it, byte-order mark included."""
     try:
         body = path.read_bytes()
-        return tomllib.loads(body.decode("utf-16" if body[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        text = body.decode("utf-16" if body[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        lines = re.split(r"\r\n?|\n", text)
+        return tomllib.loads("\n".join(lines))
     except OSError as error:
         raise StudyError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     except UnicodeDecodeError as error:
         line = body[: error.start].count(b"\n") + 1
         raise StudyError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise StudyError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+        raise StudyError(f"{path} is not valid TOML: {error}. {_toml_advice(str(error), lines)}") from None
+
+
+def _toml_advice(complaint: str, lines: list[str]) -> str:
+    """Text pasted from a document brings marks that look like TOML's own, so name the one at fault."""
+    place = re.search(r"at line (\d+), column (\d+)", complaint)
+    line, column = (lines[int(place[1]) - 1], int(place[2]) - 1) if place else ("", 0)
+    if pasted := re.match(r"[^\w\x00-\x7f]", line[column:]):
+        return f"It has a {unicodedata.name(pasted[0], 'hidden mark').lower()} there. Retype it with a plain one."
+    if line.count('"') == 2 and "\\" in line:
+        return "Put a path with backslashes in single quotes."
+    return f"Correct that line{': ' if line.strip() else '.'}{line.strip()[:80]}"
