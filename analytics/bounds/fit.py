@@ -9,7 +9,7 @@ from analytics.arrays import Array
 from analytics.bounds.forms import filtered, history_forms
 from analytics.bounds.study import BoundsStudy
 from analytics.series.frequency import label, to_period
-from analytics.series.panel import YOY_UNIT, Panel, prepare
+from analytics.series.panel import Panel, prepare
 from analytics.var.design import LeastSquares, lag_matrices, lagged, least_squares, require_estimable
 from domain.errors import DataError
 from domain.inputs import Inputs
@@ -92,12 +92,10 @@ def history(study: BoundsStudy, panel: Panel) -> History:
     first = _origin(study, panel, order)
     targets = []
     for column, name in enumerate(panel.names):
-        measures = [("model", panel.unit(name), np.ones(1)), ("yoy", YOY_UNIT, panel.yearly_filter(name))]
-        for measure, unit, weights in measures:
-            if weights is not None:
-                observed = filtered(panel.values[:, column], weights)
-                observed[: len(weights) - 1] = np.nan
-                targets.append(Target(name, column, measure, unit, weights, observed[first:]))
+        for measure, (unit, weights) in panel.measures(name).items():
+            observed = filtered(panel.values[:, column], weights)
+            observed[: len(weights) - 1] = np.nan
+            targets.append(Target(name, column, measure, unit, weights, observed[first:]))
     return History(panel, panel.periods[first:], *lagged(panel.values[first - order :], order), targets)
 
 

@@ -6,7 +6,7 @@ from scipy.linalg import solveh_banded
 from analytics.arrays import Array
 from analytics.instrument import exact
 from analytics.instrument.reduced import Fit, Var
-from analytics.series.panel import YOY_UNIT, Panel
+from analytics.series.panel import Panel
 from analytics.summaries import labelled
 from analytics.var.dynamics import contributions
 from domain.results import Results
@@ -43,10 +43,7 @@ def add_history(results: Results, fit: Fit, panel: Panel, name: str) -> None:
     results.add("paths", labelled({"period": panel.periods[fit.order :]}, {"estimate": shock}, **constants))
     parts = np.pad(parts, ((fit.order, 0), (0, 0)))
     for at, variable in enumerate(panel.names[:-1]):
-        measures = (("model", panel.unit(variable), np.ones(1)), ("yoy", YOY_UNIT, panel.yearly_filter(variable)))
-        for measure, unit, weights in measures:
-            if weights is None:
-                continue
+        for measure, (unit, weights) in panel.measures(variable).items():
             kept = slice(max(fit.order, len(weights) - 1), len(parts))
             observed, part = (np.convolve(values[:, at], weights)[kept] for values in (panel.values, parts))
             rows = labelled(

@@ -2,17 +2,17 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, PositiveFloat
+from pydantic import BeforeValidator, Field, PositiveFloat
 
 from analytics.series import seasonal
 from analytics.series.frequency import Aggregation, convert, label, lowest, to_period, unbroken
-from domain.errors import DataError, listing
+from domain.errors import DataError, did_you_mean, listing
 from domain.inputs import Observed
-from domain.periods import PER_YEAR
+from domain.periods import FREQUENCY_NAMES, PER_YEAR
 from domain.settings import PeriodLabel, Settings
 
 Remark = Callable[[str, str], None]
@@ -188,13 +188,18 @@ class Seasonal(_OfOne, _AtOneFrequency):
 
     def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
         (source,) = operands
+        if source.frequency not in ("M", "Q"):
+            raise DataError(
+                f"{source.name} is {FREQUENCY_NAMES[source.frequency]}, and only monthly and quarterly series can "
+                'be seasonally adjusted. Leave it unadjusted, or "aggregate" it first.'
+            )
         values = unbroken(source.values)
-        if source.frequency in PER_YEAR and values.isna().any():
+        if values.isna().any():
             raise DataError(
                 f"{source.name} has no value in {listing(map(label, values.index[values.isna()]), 3)}, so it "
                 'cannot be seasonally adjusted. Set fill_gaps on the variable, or cut it with a "window".'
             )
-        adjusted = seasonal.adjust(source.name, values, PER_YEAR.get(source.frequency, 1), self.method)
+        adjusted = seasonal.adjust(source.name, values, PER_YEAR[source.frequency], self.method)
         program = {"x13": "X-13", "stl": "STL"}[self.method]
         remark("seasonal_adjustment", f"{name} is {source.name} seasonally adjusted by {program}.")
         return adjusted
@@ -256,10 +261,18 @@ class FirstGrowth(_OfOne):
         return Observed(name, source.frequency, pd.Series(list(first.values()), index, dtype=float))
 
 
-Derived = Annotated[
-    Ratio | Splice | GrowthAverage | Aggregate | Seasonal | Window | Linear | FirstGrowth,
-    Field(discriminator="kind"),
-]
+_Rule = Ratio | Splice | GrowthAverage | Aggregate | Seasonal | Window | Linear | FirstGrowth
+
+
+def _check_kind(given: Any) -> Any:
+    kinds = [get_args(rule.model_fields["kind"].annotation)[0] for rule in get_args(_Rule)]
+    if isinstance(given, dict) and (kind := given.get("kind")) not in kinds:
+        hint = did_you_mean(str(kind or ""), kinds) or f" The kinds are {listing(kinds)}."
+        raise ValueError(f"{f'there is no kind {kind!r}' if kind else 'kind is missing'}.{hint}")
+    return given
+
+
+Derived = Annotated[_Rule, Field(discriminator="kind"), BeforeValidator(_check_kind)]
 
 
 def require_positive(name: str, values: pd.Series) -> None:

@@ -60,6 +60,11 @@ class Panel:
         weights = {"dlog": np.ones(n), "log": np.r_[1.0, np.zeros(n - 1), -1.0], "yoy": np.ones(1)}
         return weights[variable.transform] / variable.scale if variable.transform in weights else None
 
+    def measures(self, name: str) -> dict[str, tuple[str, Array]]:
+        """The unit and the weights on lags 0, 1, ... of ``model``, and of ``yoy`` if the variable is in logs."""
+        yearly = self.yearly_filter(name)
+        return {"model": (self.unit(name), np.ones(1))} | ({} if yearly is None else {"yoy": (YOY_UNIT, yearly)})
+
 
 YOY_UNIT = "percent on a year earlier (100 × log change)"
 

@@ -20,10 +20,10 @@ def best_installed() -> Adjustment:
 
 def adjust(name: str, values: pd.Series, per_year: int, method: Adjustment) -> pd.Series:
     """Remove the seasonal pattern: as a factor when every value is positive, else as a term."""
-    if per_year == 1 or len(values) < MINIMUM_YEARS * per_year:
+    if len(values) < MINIMUM_YEARS * per_year:
         raise DataError(
-            f"{name} has {len(values)} values; seasonal adjustment needs {MINIMUM_YEARS} years of monthly "
-            "or quarterly data. Use a longer series, or leave it unadjusted."
+            f"{name} has {len(values)} values; seasonal adjustment needs {MINIMUM_YEARS} years. "
+            "Use a longer series, or leave it unadjusted."
         )
     multiplicative = bool((values > 0).all())
     if method == "x13":

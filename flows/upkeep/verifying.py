@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from domain.errors import listing
 from domain.files import sweep, write_bytes
 from domain.home import Home
-from flows import reproducing
 from flows.context import Context
+from flows.upkeep import reproducing
 from flows.workers import open_workers
 from warehouse import archive, integrity, runs, snapshots
 from warehouse.store import DamageError, advice

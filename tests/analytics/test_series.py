@@ -181,3 +181,7 @@ def test_needs_follow_derivations_and_substitutions():
         settings(derived={"Y": {"kind": "linear", "series": "y"}})
     with pytest.raises(StudyError, match="derived.Y: unknown key 'scal'. Did you mean 'scale'"):
         settings(derived={"Y": {"kind": "linear", "series": "X", "scal": 2}})
+    with pytest.raises(StudyError, match="derived.Y: there is no kind 'spline'. Did you mean 'splice'"):
+        settings(derived={"Y": {"kind": "spline"}})
+    with pytest.raises(StudyError, match="derived.Y: kind is missing. The kinds are ratio, splice"):
+        settings(derived={"Y": {"series": "X"}})

@@ -323,7 +323,9 @@ def test_what_was_pulled_by_code_is_refreshed_by_name_afterwards(ledger, server)
         areas = [({"FREQ": "M", "AREA": area}, values) for area in ("SE", "NO")]
         server.route("/bis/data/WS/M.SE+NO", sdmx_xml(*areas, flow="WS"))
         server.route("/ons/a/timeseries/d7g7/mm23/data", ons("2024-03-19", values, cdid="D7G7"))
-        server.route("/file/gaps.csv", "date,gap,slack\n" + "".join(f"{at},{value},1\n" for at, value in values.items()))
+        server.route(
+            "/file/gaps.csv", "date,gap,slack\n" + "".join(f"{at},{value},1\n" for at, value in values.items())
+        )
 
     publish({"2024-01": 1.5, "2024-02": 2})
     ledger.refresh("bis:WS/M.SE+NO", "ons:/a/timeseries/d7g7/mm23", "file:https://example.org/gaps.csv")

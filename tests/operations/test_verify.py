@@ -7,7 +7,7 @@ import pytest
 
 from analytics.svar import method
 from domain.results import Run, conform
-from flows import reproducing
+from flows.upkeep import reproducing
 from shockledger import WarehouseError
 from tests.support.data import load, series, write_study
 from tests.support.economy import economy

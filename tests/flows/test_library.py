@@ -1,0 +1,28 @@
+"""The built-in studies, against each other and against the catalogue."""
+
+import pytest
+
+from domain.home import Home
+from flows.analysis import studies
+from ingest.catalogue import Catalogue
+
+
+@pytest.fixture(scope="module")
+def papers(tmp_path_factory):
+    home = Home(tmp_path_factory.mktemp("home"))
+    loaded = {name: studies.load(home, name).study for name in studies.built_in() if not name.startswith("demo-")}
+    return {name: study for name, study in loaded.items() if study.needs()}
+
+
+def test_the_catalogue_knows_every_series_that_they_need(papers):
+    catalogue = Catalogue()
+    assert not {need.series for study in papers.values() for need in study.needs() if not catalogue.find(need.series)}
+
+
+def test_each_has_an_open_ended_twin_with_the_same_model(papers):
+    for name, study in papers.items():
+        if not name.endswith("-live"):
+            twin = papers["bergholt-us-diffuse-live" if name == "bergholt-us-pre-pandemic" else f"{name}-live"]
+            assert twin.sample.end is None, name
+            for key in ("method", "prior", "identification"):
+                assert getattr(twin, key, None) == getattr(study, key, None), name
