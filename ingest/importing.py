@@ -35,7 +35,7 @@ def prepare(
     raw = Raw(secrets.scrub_body(body), name)
     contents = reading.read(name, raw.body, options)
     readings = named(name, replace(contents, readings=list(map(recognise, contents.readings))), options)
-    notes = [*contents.notes, *_lookalikes(readings)]
+    notes = [*contents.notes, *_lookalikes(readings), *_set_apart(readings)]
     if vintage:
         notes += _check_given_date(name, readings, vintage)
     today = dt.date.today()
@@ -81,6 +81,16 @@ def _lookalikes(readings: list[Reading]) -> list[str]:
         if series_key(first.name) != series_key(found.name) and set(first.periods).isdisjoint(found.periods):
             return [f"'{first.name}' and '{found.name}' were read as two series. If they are one, spell them alike."]
     return []
+
+
+def _set_apart(readings: list[Reading]) -> list[str]:
+    names = [found.name for found in readings if found.dataset and found.name == f"{found.header}_{found.frequency}"]
+    if not names:
+        return []
+    return [
+        f"{listing(names, 3)}: named with _A or _Q, because studies read these codes at a higher frequency. "
+        "The monthly categories are in the BEA's underlying detail, not in its standard tables."
+    ]
 
 
 def _check_given_date(where: str, readings: list[Reading], vintage: dt.date) -> list[str]:

@@ -12,6 +12,7 @@ from domain.errors import DataError, LedgerError, SourceError
 from domain.periods import FREQUENCY_NAMES
 from domain.releases import Raw, Vintage
 from ingest import services
+from ingest.catalogue import Catalogue
 from ingest.catalogue.entries import Entry
 from ingest.importing import distinct
 from ingest.reading import expecting_layout
@@ -48,6 +49,7 @@ def pull(source: str, entries: Sequence[Entry], wishes: Wishes) -> Iterator[Pull
 
 def _vintages(job: Job, entry: Entry) -> tuple[Vintage, ...]:
     today, vintages = dt.date.today(), []
+    catalogue = Catalogue() if entry.whole else None
     for found in job.service.pull(job, entry):
         raw = found.raw
         assert raw is not None
@@ -60,6 +62,7 @@ def _vintages(job: Job, entry: Entry) -> tuple[Vintage, ...]:
             found = replace(found, name=entry.name, title=entry.title or found.title, unit=entry.unit or found.unit)
         elif entry.title and not found.title:
             found = replace(found, title=f"{entry.title} ({found.name})")
+        found = catalogue.set_apart(found) if catalogue else found
         vintages.append(found.vintage(job.service.name, raw.sha256, today))
     return distinct(f"The reply of {job.service.publisher}", vintages)
 

@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from domain.errors import StudyError
+from domain.periods import FREQUENCIES
 from domain.releases import series_key
 from domain.settings import read_toml
 from ingest import services
+from ingest.catalogue import pce
 from ingest.catalogue.entries import MANUAL, Entry, SeriesSettings
+from ingest.layouts import bea
 from ingest.readings import Reading
 
 _PCE_CATEGORY = re.compile(r"D[A-Z0-9]{3}R[GCA]", re.IGNORECASE)
@@ -69,4 +72,14 @@ class Catalogue:
         """Give a series in a downloaded data set the name under which a refresh stores it."""
         served = (entry for entry in self.entries if entry.source != MANUAL) if reading.codes else ()
         names = [entry.name for entry in served if services.named(entry.source).is_entry(entry, reading)]
-        return replace(reading, name=names[0], header=reading.name) if len(names) == 1 else reading
+        return replace(reading, name=names[0], header=reading.name) if len(names) == 1 else self.set_apart(reading)
+
+    def set_apart(self, reading: Reading) -> Reading:
+        """The BEA has one code for all frequencies. A lower one gets a suffix, or it would take the name for good."""
+        is_read = reading.dataset == bea.DATASET and (
+            series_key(reading.name) in self._by_name or reading.name in pce.codes()
+        )
+        entry = self.find(reading.name) if is_read else None
+        if entry and entry.frequency and FREQUENCIES.index(reading.frequency) > FREQUENCIES.index(entry.frequency):
+            return replace(reading, name=f"{reading.name}_{reading.frequency}", header=reading.name)
+        return reading

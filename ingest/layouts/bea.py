@@ -18,6 +18,7 @@ from ingest.layouts.stated import stated_date
 from ingest.readings import Contents, Reading, highest_frequency
 
 FLAT_HEADER = "%SeriesCode,Period,Value"
+DATASET = "BEA"
 _SCALES = {"3": "thousands", "6": "millions", "9": "billions"}
 
 
@@ -44,7 +45,7 @@ def _read_sheet(grid: Grid) -> list[Reading]:
     titles = {grid.rows[at][2]: re.sub(r"\s*\\[\d,]+\\", "", str(grid.rows[at][1])) for at in lines}
     date, unit = stated_date(grid.rows[:header], "data published"), str(grid.rows[1][0]).strip("[]")
     return [
-        replace(reading, date=date, title=titles.get(reading.name), unit=unit)
+        replace(reading, dataset=DATASET, date=date, title=titles.get(reading.name), unit=unit)
         for reading in read_table(table, ReadOptions(decimal="point", missing=("",))).readings
     ]
 
@@ -85,4 +86,5 @@ def read_reply(document: Any, where: str) -> Contents | None:
 
 def _series(code: str, rows: list[list[str]], where: str) -> Reading | None:
     values = plain_numbers([value.replace(",", "") for _, value in rows], f"{where}, {code}")
-    return from_labels(code, [period for period, _ in rows], values, where)
+    found = from_labels(code, [period for period, _ in rows], values, where)
+    return found and replace(found, dataset=DATASET)

@@ -69,6 +69,14 @@ def test_a_bea_workbook_keeps_each_code_at_its_highest_frequency():
     assert prepare(workbook(sheets)).release.vintages[0].series.title == "Autos"
 
 
+def test_a_bea_code_at_too_low_a_frequency_leaves_its_name_to_the_one_that_studies_read(ledger, tmp_path):
+    for name, lines in {"A": ["DNEARG,2019,1", "A191RX,2019,2", "DRARRG,2019,3"], "M": ["DNEARG,2020M01,4"]}.items():
+        (tmp_path / f"{name}.txt").write_text("\n".join(["%SeriesCode,Period,Value", *lines]))
+    assert "DNEARG_A and A191RX_A: named with _A" in ledger.import_file(tmp_path / "A.txt").notes[0]
+    ledger.import_file(tmp_path / "M.txt")
+    assert set(ledger.list("series")["series"]) == {"DNEARG_A", "A191RX_A", "DRARRG", "DNEARG"}
+
+
 def test_a_bea_flat_file():
     assert read('%SeriesCode,Period,Value\nDNEARC,2020M01,"12,118"\n') == {"DNEARC": {"2020M01": 12118}}
 

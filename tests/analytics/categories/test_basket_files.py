@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 from domain.errors import StudyError
-from flows.analysis.baskets import built_in, with_categories
+from flows.analysis.baskets import with_categories
+from ingest.catalogue import pce
 
 TEXT = "price,spending,sign,group,core\nP0,S0,1,cafés,1\nP1,S1,-1,goods,0\n"
 WANTED = [
@@ -63,7 +64,7 @@ def test_an_unknown_basket_names_the_nearest(tmp_path):
 
 
 def own(name):
-    return pd.DataFrame([one for one in built_in()[name] if not one["instead_of"]])
+    return pd.DataFrame([one for one in pce.baskets()[name] if not one["instead_of"]])
 
 
 def test_built_in_baskets_have_the_papers_counts():

@@ -8,9 +8,9 @@ import pytest
 from domain.errors import MissingSeriesError
 from domain.results import Run
 from domain.work import Workers
-from flows.analysis import baskets as basket_files
 from flows.analysis import pinning, running, studies
 from flows.analysis.drafting import TEMPLATES
+from ingest.catalogue import pce
 from reports import run_report, vega
 from tests.support import baskets, data
 
@@ -100,7 +100,7 @@ def test_built_in_studies_and_templates_are_valid(ledger):
 
 def test_replicate_makes_every_exhibit_and_lists_absent_categories(ledger):
     simulated, _ = baskets.basket(3, 808, "1959M01")
-    codes = basket_files.built_in()["pce-130"][:3]
+    codes = pce.baskets()["pce-130"][:3]
     columns = {
         one[kind]: simulated[f"{kind[0].upper()}{at}"] for at, one in enumerate(codes) for kind in ("price", "spending")
     }
