@@ -24,16 +24,16 @@ def summarise(draws: Array, effective_size: float | None = None) -> Summary:
     """
     rows = np.require(draws, np.float64, ["C", "W"]).reshape(-1, draws.shape[-1])
     each = np.arange(len(rows)).reshape(*draws.shape[:-1], 1)
-    return summarise_sums(rows, rows.shape[1], each, np.ones(each.shape), effective_size)
+    return summarise_sums(rows, rows.shape[1], each, effective_size=effective_size)
 
 
 def summarise_sums(
-    rows: Array, count: int, terms: Indices, weights: Array, effective_size: float | None = None
+    rows: Array, count: int, terms: Indices, weights: Array | None = None, effective_size: float | None = None
 ) -> Summary:
     """``summarise((rows[terms, :count] * weights[..., None]).sum(axis=-2))``, without making that array."""
     reach = min(effective_size**-0.5, 0.5) if effective_size else 0.0
     ranks, where, fractions = _ranks((*QUANTILES.values(), 0.5 - reach, 0.5 + reach), count)
-    flat = (-1, terms.shape[-1])
+    flat, weights = (-1, terms.shape[-1]), np.ones(terms.shape) if weights is None else weights
     found = ranked(rows, count, terms.reshape(flat), weights.reshape(flat), ranks)
     found = found.reshape(*terms.shape[:-1], len(ranks) + 1)
     low, high = found[..., where[0]], found[..., where[1]]

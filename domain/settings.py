@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 
 from domain.errors import StudyError, did_you_mean, listing
 from domain.periods import parse_period, period_label
@@ -39,7 +40,8 @@ class Settings(BaseModel):
             fields = {field.alias or name: field for name, field in cls.model_fields.items()}
             for name, value in given.items():
                 if name not in fields:
-                    hint = did_you_mean(str(name), fields) or f" The keys here are {listing(fields, 30)}."
+                    hint = _table_with(name, fields) or did_you_mean(str(name), fields)
+                    hint = hint or f" The keys here are {listing(fields, 30)}."
                     raise ValueError(f"unknown key '{name}'.{hint}")
                 if isinstance(value, bool) and _is_number(fields[name].annotation):
                     raise ValueError(f"'{name}' must be a number, not {str(value).lower()}.")
@@ -52,6 +54,20 @@ class Settings(BaseModel):
             return cls.model_validate(given)
         except ValidationError as error:
             raise StudyError(f"{where}: {_first_fault(error, given)}") from None
+
+
+def _table_with(key: str, fields: dict[str, FieldInfo]) -> str:
+    """A hint for a key that belongs one table further down, or nothing."""
+    owners = [
+        f"'{name}.{key}'"
+        for name, field in fields.items()
+        for kind in (field.annotation, *typing.get_args(field.annotation))
+        if typing.get_origin(field.annotation) not in (dict, list)
+        and isinstance(kind, type)
+        and issubclass(kind, Settings)
+        and key in kind.model_fields
+    ]
+    return f" Did you mean {' or '.join(owners)}?" if owners else ""
 
 
 def _is_number(annotation: Any) -> bool:

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.arrays import Array
-from analytics.filters.learning import Step, steps
+from analytics.compiled import kernel
+from analytics.filters.learning import steps
 from analytics.filters.model import DRIVERS, STATES, SURVEYS, Specification, covariance, reported
-from analytics.filters.pooling import FILTERING, Recorder, Repetition, Turn, weighted_mean
+from analytics.filters.pooling import FILTERING, Recorder, Repetition, Turn
 from analytics.filters.swarm import LearningSwarm
 
 FORECASTERS = {"rational": (0, 1), "sticky": (2, 3)}
 """Each forecasts h periods ahead by the first of these states plus theta^h times the second."""
+
+_BLOCK = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +41,9 @@ def learn(model: Specification, data: Array, particles: int, turn: Turn, horizon
         parameters = swarm.parameters(at)
         draws = _draws(swarm.moments.take(at, axis=1), swarm.drivers.take(at, axis=1), recorder.scores, horizon)
         draws |= {name: parameters[place] for name, place in model.parameter_rows().items()}
-        means = _means(swarm, step, horizon)
         # What the states leave of inflation is noise, and the forecasters who update take it for part of the gap.
         draws["sticky_gap_with_noise"] = draws["sticky_gap"]
-        if not np.isnan(row[0]):
-            updating = 1 - swarm.drivers[3]
-            with np.errstate(invalid="ignore"):
-                seen = updating * (row[0] - swarm.moments[0] - swarm.moments[1])
-            means["sticky_gap_with_noise"] = means["sticky_gap"] + weighted_mean(seen, step.weights)
-        recorder.record(step, draws, {"sticky_gap_with_noise": means["sticky_gap"]} | means)
+        recorder.record(step, draws, _means(swarm, step.weights, row[0], horizon))
         gains.append(swarm.gains(step.weights, row))
     return Learned(recorder.finish(), parameters, np.array(gains))
 
@@ -64,15 +61,52 @@ def _draws(moments: Array, drivers: Array, scores: Array, horizon: int) -> dict[
     return draws
 
 
-def _means(swarm: LearningSwarm, step: Step, horizon: int) -> dict[str, float]:
-    moments, drivers, weights = swarm.moments, swarm.drivers, step.weights
-    means = dict(zip(STATES, weighted_mean(moments[:4], weights), strict=True))
-    for name, values in zip(DRIVERS, (*map(np.sqrt, drivers[:2]), *drivers[2:]), strict=True):
-        means[name] = weighted_mean(values, weights)
-    means["forecast_age"] = weighted_mean(drivers[3] / (1 - drivers[3]), weights)
-    faded = weights.copy()
-    for h in range(1, horizon + 1):
-        faded *= drivers[2]
-        for name, (i, j) in FORECASTERS.items():
-            means[f"{name}_{h}"] = means[STATES[i]] + weighted_mean(moments[j], faded)
+def _means(swarm: LearningSwarm, weights: Array, inflation: float, horizon: int) -> dict[str, float]:
+    sums, faded = np.zeros(10), np.zeros((horizon, 2))
+    _add_up(swarm.moments, swarm.drivers, weights, inflation, sums, faded)
+    means = dict(zip((*STATES, *DRIVERS, "forecast_age"), sums[:-1], strict=True))
+    means["sticky_gap_with_noise"] = means["sticky_gap"] + (0.0 if np.isnan(inflation) else sums[-1])
+    for (name, (i, _)), gaps in zip(FORECASTERS.items(), faded.T, strict=True):
+        means |= {f"{name}_{h}": sums[i] + gap for h, gap in enumerate(gaps, 1)}
     return means
+
+
+@kernel(fastmath={"reassoc", "contract"})
+def _dot(weights: Array, values: Array) -> float:
+    """A particle of weight zero counts for nothing, even if it holds no number."""
+    total = 0.0
+    for i in range(len(weights)):
+        term = weights[i] * values[i]
+        total += term if abs(weights[i]) > 0 else 0.0
+    return total
+
+
+@kernel()
+def _add_up(moments: Array, drivers: Array, weights: Array, inflation: float, sums: Array, faded: Array) -> None:
+    """Weighted sums, a block at a time, so that the swarm is read once.
+
+    ``sums`` receives the states, the drivers as reported, the forecasts' age and the noise that enters the sticky
+    gap. ``faded`` receives theta^h times the gap and times the sticky gap.
+    """
+    made = np.empty((5, _BLOCK))
+    for first in range(0, len(weights), _BLOCK):
+        own = weights[first : first + _BLOCK]
+        trend, gap, sticky_gap = moments[0][first:], moments[1][first:], moments[3][first:]
+        theta, lam, power = drivers[2][first:], drivers[3][first:], made[4][: len(own)]
+        for row in range(2):
+            variance = drivers[row][first:]
+            for i in range(len(own)):
+                made[row, i] = np.sqrt(variance[i])
+            sums[4 + row] += _dot(own, made[row])
+            sums[6 + row] += _dot(own, drivers[2 + row][first:])
+        for row in range(4):
+            sums[row] += _dot(own, moments[row][first:])
+        for i in range(len(own)):
+            made[2, i], made[3, i] = lam[i] / (1 - lam[i]), (1 - lam[i]) * (inflation - trend[i] - gap[i])
+        sums[8] += _dot(own, made[2])
+        sums[9] += _dot(own, made[3])
+        for h in range(len(faded)):
+            for i in range(len(own)):
+                power[i] = (power[i] if h else own[i]) * theta[i]
+            faded[h, 0] += _dot(power, gap)
+            faded[h, 1] += _dot(power, sticky_gap)

@@ -61,10 +61,16 @@ class Writer:
             return pd.Index(pieces).repeat(len(self.panel.periods))
         return np.concatenate([np.broadcast_to(piece, len(self.panel.periods)) for piece in pieces])
 
+    def _is_level(self) -> bool:
+        """The log of a gross growth rate is near zero and falls about as often as it rises; a price level's is not."""
+        logs = self.inflation[~np.isnan(self.inflation)] / self.panel.variables["inflation"].scale
+        return len(logs) > 1 and bool(abs(np.median(logs)) > 50 or np.mean(np.diff(logs) > 0) > 0.8)
+
     def data(self) -> None:
         """The model's rows as paths, with a note on what is missing. Refuses a series with nothing in the sample."""
         periods = self.panel.periods
-        if (transform := self.panel.variables["inflation"].transform) in ("log", "yoy"):
+        transform = self.panel.variables["inflation"].transform
+        if transform == "yoy" or (transform == "log" and self._is_level()):
             self.results.note(
                 "transform",
                 f'The model is of inflation from one period to the next, which the transform "{transform}" is not: '

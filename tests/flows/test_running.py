@@ -111,6 +111,7 @@ def test_a_latest_variable_is_exempt_from_the_as_of_date_and_the_run_says_so(rea
         ({"use": {"GDP": "HOLED"}}, DataError, "HOLED has a gap: no value for 1995Q1"),
         ({"use": {"GDP": "NEGATIVE"}}, DataError, "which has no logarithm"),
         ({"overrides": {"sample.end": "1991Q4"}}, DataError, "Too few rows"),
+        ({"overrides": {"lags": 2}}, StudyError, "unknown key 'lags'. Did you mean 'model.lags'"),
         ({"overrides": {"model.drawz": 5}}, StudyError, "unknown key 'drawz'. Did you mean 'draws'"),
         ({"overrides": {"seed.x": 5, "name.x": 1}}, StudyError, "'name' is a value"),
         (

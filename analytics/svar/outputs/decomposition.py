@@ -132,8 +132,7 @@ def decompose(
     shocks: list[Summary] = []
 
     def add_shocks(rows: slice) -> None:
-        terms = history.shock_rows(rows, len(names))
-        shocks.append(summarise_sums(history.shocks, len(draws), terms, np.ones(terms.shape)))
+        shocks.append(summarise_sums(history.shocks, len(draws), history.shock_rows(rows, len(names))))
 
     # Long jobs first, so that the threads finish together.
     _sweep(history, [*(split.add for split in splits), add_shocks, *(own.add for own in shares.values())], workers)

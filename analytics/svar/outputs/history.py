@@ -42,15 +42,15 @@ class History:
         self.deterministic = len(self.shock_components)
         terms = range(self.deterministic + (not data.constant), len(self.components))
         self._owners = np.array([*np.minimum(np.arange(n), len(shock_names)), *terms])
-        self.memory = max(data.lags, data.panel.per_year)
-        self._ring = self.memory + SLAB_PERIODS
+        self.memory, self.slab = max(data.lags, data.panel.per_year), SLAB_PERIODS
+        self._ring = self.memory + self.slab
         # An odd number of groups keeps the rows from competing for the same places in the cache.
         groups = lanes.groups_of(len(draws)) | 1
         self._paths = lanes.empty(n, len(self.components), self._ring + 1, groups)
-        self._shocks = lanes.empty(n, SLAB_PERIODS, groups)
+        self._shocks = lanes.empty(n, self.slab, groups)
         self.values = self._paths.reshape(-1, groups * lanes.LANES)
         """Each row is one variable, component and period of the current slab. Columns beyond the draws are padding."""
-        self.shocks = self._shocks.reshape(n * SLAB_PERIODS, -1)
+        self.shocks = self._shocks.reshape(n * self.slab, -1)
         """The same for the shocks."""
 
     def filtered(self, position: int, weights: Array, less_kept: bool = False) -> Sums:
@@ -64,7 +64,7 @@ class History:
 
     def shock_rows(self, rows: slice, named: int) -> Indices:
         """Where ``shocks`` holds the current slab, as (period, shock, 1)."""
-        return (np.arange(rows.stop - rows.start)[:, None] + SLAB_PERIODS * np.arange(named))[..., None]
+        return (np.arange(rows.stop - rows.start)[:, None] + self.slab * np.arange(named))[..., None]
 
     def at(self, sums: Sums, row: int) -> Array:
         """One period of the current slab, as (component, draw)."""
@@ -99,7 +99,7 @@ class History:
             given = (regressors[rows], outcomes[rows], self._owners, slots, part.start, part.stop)
             across_draws.decompose(coefficients, impact, inverse, *given, self._paths, self._shocks)
 
-        spans = blocks(len(outcomes), SLAB_PERIODS)
+        spans = blocks(len(outcomes), self.slab)
         with workers.progress("Decomposition" if len(draws) > 1000 else "", len(spans)) as step:
             for rows in spans:
                 workers.map_here(partial(advance, rows), parts)

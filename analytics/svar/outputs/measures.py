@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.arrays import Array
-from analytics.series.panel import YOY_UNIT
 from analytics.svar.estimation.data import Regression
 
 
@@ -46,11 +45,10 @@ def _filtered(weights: Array, paths: Array, length: int) -> Array:
 def measures_of(data: Regression, variable: str) -> list[Measure]:
     """``model``, then ``yoy`` if the variable is in logs."""
     panel, position = data.panel, data.panel.names.index(variable)
-    filters = {"model": (panel.unit(variable), np.ones(1)), "yoy": (YOY_UNIT, panel.yearly_filter(variable))}
     values = np.r_[np.full(panel.per_year, np.nan), panel.values[:, position]][:, None]
     found = []
-    for name, (unit, weights) in filters.items():
-        if weights is not None and len(weights) <= len(panel.periods):
+    for name, (unit, weights) in panel.measures(variable).items():
+        if len(weights) <= len(panel.periods):
             offset = float(weights.sum() * data.means[position]) if name == "yoy" else 0.0
             observed = _filtered(weights, values, len(data.periods))[:, 0] + offset
             first_row = max(len(weights) - 1 - data.lags, 0)

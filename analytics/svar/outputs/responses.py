@@ -7,7 +7,8 @@ import pandas as pd
 
 from analytics import lanes
 from analytics.arrays import Array, Indices
-from analytics.summaries import Summary, joined, labelled, summarise_or_point
+from analytics.compiled import kernel
+from analytics.summaries import Summary, bands_if_any, labelled, summarise_sums
 from analytics.svar.identification.draws import Draws
 from analytics.svar.outputs.identified_set import IdentifiedSet
 from analytics.var import across_draws
@@ -23,7 +24,7 @@ class Responses:
 
 
 def response_draws(draws: Draws, horizon: int, workers: Workers) -> Array:
-    """(variable, shock, horizon, draw)"""
+    """(variable, shock, horizon, draw), with padding beyond the last draw."""
     (b, impact), n, groups = draws.grouped, draws.impact.shape[-1], lanes.groups_of(len(draws))
     theta, slots = lanes.empty(n, n, horizon + 1, groups), np.arange(horizon + 1)
 
@@ -31,7 +32,7 @@ def response_draws(draws: Draws, horizon: int, workers: Workers) -> Array:
         across_draws.respond(b, impact, draws.lags, slots, part.start, part.stop, theta)
 
     workers.map_here(fill, blocks(groups, -(-groups // workers.threads)))
-    return theta.reshape(n, n, horizon + 1, -1)[..., : len(draws)]
+    return theta.reshape(n, n, horizon + 1, -1)
 
 
 def summarise_responses(
@@ -44,20 +45,19 @@ def summarise_responses(
     allowed: IdentifiedSet | None = None,
 ) -> Responses:
     """With ``extremes``, rows with the estimator ``range`` hold the least and greatest response of any draw."""
-    theta, named = response_draws(draws, horizon, workers), len(shocks)
-    ends = {"ci_lower": theta[:, :named].min(axis=-1), "ci_upper": theta[:, :named].max(axis=-1)} if extremes else {}
+    theta, named, count = response_draws(draws, horizon, workers), len(shocks), len(draws)
+    drawn, terms = theta[:, :named, :, :count], np.arange(named * (horizon + 1)).reshape(named, -1, 1)
+    ends = {"ci_lower": drawn.min(axis=-1), "ci_upper": drawn.max(axis=-1)} if extremes else {}
 
     def summarise_variable(own: Array) -> tuple[Summary, Summary]:
-        variance, impulses, shares = np.zeros_like(own[:, 0]), [], []
-        for step in range(horizon + 1):
-            impulses.append(summarise_or_point(own[None, :named, step]))
-            variance += own[:, step] ** 2
-            shares.append(summarise_or_point(variance[None, :named] / variance.sum(axis=0)))
-        return joined(impulses), joined(shares)
+        impulses = summarise_sums(own.reshape(-1, own.shape[-1]), count, terms)
+        _to_variance_shares(own)
+        shares = summarise_sums(own.reshape(-1, own.shape[-1]), count, terms)
+        return bands_if_any(impulses, count), bands_if_any(shares, count)
 
     parts = workers.map_here(summarise_variable, list(theta))
     axes = {"variable": variables, "shock": shocks, "horizon": range(horizon + 1)}
-    columns = [{name: np.array([part[side][name].T for part in parts]) for name in parts[0][side]} for side in (0, 1)]
+    columns = [{name: np.array([part[side][name] for part in parts]) for name in parts[0][side]} for side in (0, 1)]
     for own, bounds in zip(columns, allowed.responses(horizon) if allowed else ({}, {}), strict=True):
         own |= {name: np.moveaxis(values, 0, -1) for name, values in bounds.items()}
     impulse = labelled(axes, columns[0])
@@ -66,9 +66,25 @@ def summarise_responses(
     return Responses(impulse, labelled(axes, columns[1], measure="fevd"))
 
 
+@kernel()
+def _to_variance_shares(responses: Array) -> None:
+    """Replace one variable's (shock, horizon, draw) responses by the shocks' shares of its forecast variance."""
+    shocks, horizons, count = responses.shape
+    own, whole = np.zeros((shocks, count)), np.zeros(count)
+    for h in range(horizons):
+        for shock in range(shocks):
+            for at in range(count):
+                own[shock, at] += responses[shock, h, at] ** 2
+                whole[at] = own[shock, at] + (whole[at] if shock else 0.0)
+        for shock in range(shocks):
+            for at in range(count):
+                responses[shock, h, at] = own[shock, at] / whole[at]
+
+
 def closest_draws(draws: Draws, named: int, count: int, workers: Workers) -> Indices:
     """Fry and Pagan: the draws whose cumulated responses are nearest the median, in standard deviations."""
-    cumulated = response_draws(draws, CLOSENESS_HORIZON, workers)[:, :named].cumsum(axis=2).reshape(-1, len(draws))
+    theta = response_draws(draws, CLOSENESS_HORIZON, workers)[:, :named, :, : len(draws)]
+    cumulated = theta.cumsum(axis=2).reshape(-1, len(draws))
     deviation = cumulated.std(axis=1)
     varying = deviation > 1e-12 * deviation.max()
     gaps = (cumulated[varying] - np.median(cumulated[varying], axis=1, keepdims=True)) / deviation[varying, None]

@@ -4,7 +4,7 @@ import numpy as np
 
 from analytics.arrays import Array, Indices
 from analytics.compiled import kernel
-from analytics.summaries import Summary, joined, summarise
+from analytics.summaries import Summary, joined, summarise_sums
 from analytics.svar.estimation.data import Regression
 from analytics.svar.outputs.history import History, Sums
 from analytics.svar.outputs.measures import Measure
@@ -34,49 +34,43 @@ class Shares:
 
     def __init__(self, history: History, sums: Sums, windows: list[Window]) -> None:
         self.history, self.sums, self.windows = history, sums, windows
-        self._closed: dict[Window, Summary] = {}
-        self._open: dict[Window, Array] = {}
+        self._closed: list[int] = []
+        self._summaries: list[Summary] = []
+        # A window keeps its place in the totals until the slab in which it closes has been summarised.
+        held_until: list[int] = []
+        self._spans = np.empty((len(windows), 3), np.int64)
+        for at in np.argsort([first for first, _ in windows]):
+            first, stop = windows[at]
+            free = (place for place, last in enumerate(held_until) if last < first // history.slab)
+            place = next(free, len(held_until))
+            held_until[place : place + 1] = [(stop - 1) // history.slab]
+            self._spans[at] = first, stop, place
+        self._totals = np.empty((len(held_until), history.deterministic, len(history.draws)))
+        self._largest = np.empty((len(windows), history.deterministic))
 
     def add(self, rows: slice) -> None:
-        history, count = self.history, len(self.history.draws)
-        for window in self.windows:
-            first, stop = max(window[0], rows.start), min(window[1], rows.stop)
-            if first >= stop:
-                continue
-            if first == window[0]:
-                self._open[window] = np.zeros((history.deterministic, count))
-            _accumulate(history.values, self.sums.terms[first:stop], self.sums.weights[first:stop], self._open[window])
-            if stop == window[1]:
-                shares = self._open.pop(window)
-                largest = _to_shares(shares)
-                with np.errstate(invalid="ignore"):
-                    summary = summarise(shares[None], history.draws.effective_size)
-                self._closed[window] = summary | {"probability_largest": largest[None]}
+        sums, (_, shocks, count) = self.sums, self._totals.shape
+        given = (self.history.values, sums.terms, sums.weights, rows.start, rows.stop)
+        _advance(*given, self._spans, self._totals, self._largest)
+        closing = np.flatnonzero((rows.start < self._spans[:, 1]) & (self._spans[:, 1] <= rows.stop))
+        self._closed += closing.tolist()
+        terms = (self._spans[closing, 2, None] * shocks + np.arange(shocks))[..., None]
+        with np.errstate(invalid="ignore"):
+            totals, effective = self._totals.reshape(-1, count), self.history.draws.effective_size
+            self._summaries.append(summarise_sums(totals, count, terms, effective_size=effective))
 
     def columns(self) -> Summary:
         """Columns of ``shares``, each as (window, shock)."""
-        columns = joined([self._closed[window] for window in self.windows])
+        columns = {name: values[np.argsort(self._closed)] for name, values in joined(self._summaries).items()}
         mean = columns.pop("mean")  # A ratio whose denominator can be near zero has none.
-        return columns if len(self.history.draws) > 1 else {"estimate": mean}
+        return columns | {"probability_largest": self._largest} if len(self.history.draws) > 1 else {"estimate": mean}
 
 
 @kernel()
-def _accumulate(rows: Array, terms: Indices, weights: Array, totals: Array) -> None:
-    """Add (period, component, term) sums of rows to (shock, draw) totals, in an order that no slab changes."""
-    for shock in range(len(totals)):
-        total = totals[shock]
-        for period in range(len(terms)):
-            for term in range(terms.shape[2]):
-                row, weight = rows[terms[period, shock, term]], weights[period, shock, term]
-                for at in range(len(total)):
-                    total[at] += weight * row[at]
-
-
-@kernel()
-def _to_shares(totals: Array) -> Array:
-    """Divide (shock, draw) totals by their sum over shocks. Returns how often each shock's share is the largest."""
+def _to_shares(totals: Array, largest: Array) -> None:
+    """Divide (shock, draw) totals by their sum over shocks, and note how often each shock's share is the largest."""
     shocks, count = totals.shape
-    whole, top, largest = np.zeros(count), np.full(count, -np.inf), np.empty(shocks)
+    whole, top = np.zeros(count), np.full(count, -np.inf)
     for shock in range(shocks):
         for at in range(count):
             whole[at] += totals[shock, at]
@@ -89,7 +83,25 @@ def _to_shares(totals: Array) -> Array:
         for at in range(count):
             times += totals[shock, at] == top[at]
         largest[shock] = times / count
-    return largest
+
+
+@kernel()
+def _advance(
+    rows: Array, terms: Indices, weights: Array, start: int, stop: int, spans: Indices, totals: Array, largest: Array
+) -> None:
+    """Add some periods to the totals of the windows that hold them, one by one, so that slabs change no rounding."""
+    for window in range(len(spans)):
+        first, end, place = spans[window, 0], spans[window, 1], spans[window, 2]
+        for shock in range(totals.shape[1]):
+            total = totals[place, shock]
+            for period in range(max(first, start), min(end, stop)):
+                for term in range(terms.shape[2]):
+                    row, weight = rows[terms[period, shock, term]], weights[period, shock, term]
+                    is_first = period == first and term == 0
+                    for at in range(len(total)):
+                        total[at] = (0.0 if is_first else total[at]) + weight * row[at]
+        if start < end <= stop:
+            _to_shares(totals[place], largest[window])
 
 
 def shares_of_medians(medians: Array, windows: list[Window]) -> Array:

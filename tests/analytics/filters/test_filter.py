@@ -5,9 +5,9 @@ from scipy import stats
 
 from analytics.filters import priors
 from analytics.filters.learning import Step, steps
-from analytics.filters.model import Specification, initial_moments
+from analytics.filters.model import DRIVERS, Specification, initial_moments
 from analytics.filters.pooling import FILTERING, SAMPLED, Pool, Recorder, Turn, turns, weighted_mean
-from analytics.filters.repetition import increments, learn
+from analytics.filters.repetition import _means, increments, learn
 from analytics.filters.swarm import FixedSwarm, LearningSwarm
 from analytics.filters.variates import Variates
 from domain.errors import EstimationError
@@ -87,6 +87,25 @@ def test_a_row_that_nothing_explains_is_named():
 
 def test_a_particle_without_weight_cannot_spoil_a_mean():
     assert weighted_mean(np.array([1.0, np.nan, 3.0, np.inf]), np.array([0.5, 0, 0.5, 0])) == 2
+
+
+def test_the_swarms_means_equal_plain_averages_over_the_particles_that_have_weight():
+    rng = np.random.default_rng(0)
+    swarm, weights = LearningSwarm(Specification(), 1100, rng), rng.random(1100)
+    swarm.moments[:4] = rng.standard_normal((4, 1100))
+    swarm.moments[:, -1], swarm.drivers[:, -1], weights[-1] = np.nan, np.inf, 0
+    (trend, gap, sticky, sticky_gap), (v1, _, theta, lam) = swarm.moments[:4, :-1], swarm.drivers[:, :-1]
+    plain = {
+        "trend": trend,
+        DRIVERS[0]: np.sqrt(v1),
+        DRIVERS[3]: lam,
+        "forecast_age": lam / (1 - lam),
+        "rational_3": trend + theta**3 * gap,
+        "sticky_1": sticky + theta * sticky_gap,
+        "sticky_gap_with_noise": sticky_gap + (1 - lam) * (2.0 - trend - gap),
+    }
+    means = _means(swarm, weights / weights.sum(), 2.0, 3)
+    assert_allclose([means[name] for name in plain], np.average(list(plain.values()), 1, weights[:-1]), rtol=1e-10)
 
 
 def test_pooled_bands_are_those_of_the_mixture_of_the_runs():

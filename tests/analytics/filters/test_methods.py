@@ -157,6 +157,21 @@ def test_yearly_trend_and_gap_add_up_to_the_log_change_over_a_year(start, scale,
     assert (parts(results, "yoy", "p05") < parts(results, "yoy", "p95")).all().all()
 
 
+@pytest.mark.parametrize(
+    ("made", "transform", "is_warned"),
+    [
+        (lambda prices: prices, "dlog", False),
+        (lambda prices: (prices / prices.shift()).dropna(), "log", False),
+        (lambda prices: prices, "log", True),
+        (lambda prices: prices / prices.iloc[0], "log", True),
+        (lambda prices: prices, "yoy", True),
+    ],
+)
+def test_only_a_variable_that_is_not_one_period_inflation_is_warned_of(made, transform, is_warned):
+    columns = {"PRICES": made(surveys.prices(30)["PRICES"])}
+    assert ("transform" in codes(data.compute(UCSV, columns, variables__inflation__transform=transform))) == is_warned
+
+
 def test_a_rate_in_levels_has_no_yearly_measure():
     assert set(sticky().table("decompositions")["measure"]) == {"model"}
 
