@@ -24,9 +24,9 @@ _SETTINGS = CONFIG | {
     # Each transaction ends by letting go of the file, so a log would only be written to be folded in at once.
     "checkpoint_threshold": "1B",
     "auto_checkpoint_skip_wal_threshold": 1,
-    # Text columns hold a few words each, which a dictionary stores better. Trying FSST is a third of a checkpoint.
-    "disabled_compression_methods": "fsst",
 }
+# Text columns hold a few words each, which a dictionary stores better. Trying FSST is a third of a checkpoint.
+_COMPRESSION = "SET disabled_compression_methods = 'fsst'"
 
 _HEADER_BYTES = 4096
 _BLOCK_BYTES = 262_144
@@ -95,7 +95,7 @@ def _attach(connection: sa.Connection, path: Path) -> None:
     deadline = time.monotonic() + OUTSIDER_SECONDS
     while True:
         try:
-            return _run(connection, f"ATTACH '{literal}' AS store (TYPE duckdb); USE store")
+            return _run(connection, f"ATTACH '{literal}' AS store (TYPE duckdb); USE store; {_COMPRESSION}")
         except duckdb.IOException as error:
             if not is_held(error) or time.monotonic() > deadline:
                 raise

@@ -71,6 +71,8 @@ def to_renew(session: Session, run_ids: Iterable[str]) -> list[str]:
 
 def save(session: Session, finished: Sequence[tuple[RunInfo, Packed]]) -> None:
     """Store runs, except any that another process has just stored."""
+    # ALP looks for numbers with few decimals, as data have and estimates do not. This lasts until the store closes.
+    session.execute("SET disabled_compression_methods = 'fsst,alp'")
     stored = stored_ids(session, [info.run_id for info, _ in finished])
     new = [(info, packed) for info, packed in finished if info.run_id not in stored]
     session.insert_records("run_records", [_record(info) | {"results_sha256": packed.sha256} for info, packed in new])
