@@ -1,8 +1,9 @@
 # Deploys shockledger's flows to a process work pool. `shockledger deployments` prints it with your schedules.
 #
 #   export SHOCKLEDGER_HOME=/absolute/path/to/ledger
-#   prefect worker start --pool shockledger --type process --install-policy never    # creates the pool
+#   prefect work-pool create shockledger --type process --overwrite
 #   prefect --no-prompt deploy --all
+#   prefect worker start --pool shockledger --install-policy never
 name: shockledger
 pull:
 - prefect.deployments.steps.set_working_directory: {directory: .}

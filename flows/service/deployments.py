@@ -19,8 +19,9 @@ _HEADER = f"""\
 # Deploys shockledger's flows to a process work pool. `shockledger deployments` prints it with your schedules.
 #
 #   export SHOCKLEDGER_HOME=/absolute/path/to/ledger
-#   prefect worker start --pool {POOL} --type process --install-policy never    # creates the pool
+#   prefect work-pool create {POOL} --type process --overwrite
 #   prefect --no-prompt deploy --all
+#   prefect worker start --pool {POOL} --install-policy never
 """
 
 

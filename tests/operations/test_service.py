@@ -1,6 +1,7 @@
 """One ``serve`` provides the Prefect server for every test here. The last test stops it."""
 
 import json
+import re
 import shutil
 import signal
 import socket
@@ -155,9 +156,10 @@ def test_a_worker_runs_the_deployments_of_prefect_yaml(service, tmp_path):
         fred.route("*", fred_api(spells))
         env = service.env | {"FRED_API_KEY": FRED_KEY, "SHOCKLEDGER_FRED_URL": fred.url}
         env |= {"PREFECT_WORKER_QUERY_SECONDS": "1", "PREFECT_WORKER_PREFETCH_SECONDS": "0"}
-        start = "-m prefect worker start --pool shockledger --type process --install-policy never"
+        create = "-m prefect work-pool create shockledger --type process --overwrite"
+        completed(create.split(), env, tmp_path)
+        start = "-m prefect worker start --pool shockledger --install-policy never"
         with running(start.split(), env, tmp_path) as worker:
-            until(lambda: api.all("work_pools"), "the pool", worker)
             deploying = env | {"SHOCKLEDGER_HOME": str(ledger.home)}
             completed(["-m", "prefect", "--no-prompt", "deploy", "--all"], deploying, tmp_path)
             run = ["-m", "prefect", "deployment", "run"]
@@ -181,6 +183,18 @@ def test_a_service_joins_a_server_makes_good_what_was_missed_and_leaves_nothing_
         until(lambda: len(joined.family()) > 2, "a flow run's process", joined)
         joined.process.kill()
         until(lambda: not joined.family(), "its processes to end")
+
+
+def test_the_manuals_recipe_posts_a_failure_to_a_webhook(service, ledger, tmp_path):
+    manual = (ROOT / "docs" / "operations.md").read_text(encoding="utf-8")
+    (recipe,) = re.findall(r"```py\n(.*?)```", manual, re.DOTALL)
+    with serving() as chat:
+        chat.route("/hook", "ok")
+        assert "https://chat.example" in recipe
+        completed(["-c", recipe.replace("https://chat.example", chat.url)], service.env, tmp_path)
+        call_flows(service, ledger, [("analyse", {"study": "absent"})])
+        posted = until(lambda: chat.asked("/hook"), "the notification", service.program)
+    assert re.match(r"analyse: .*no study named 'absent'", json.loads(posted[0].body)["text"])
 
 
 def test_serve_stops_cleanly(service):
