@@ -42,15 +42,29 @@ def unchecked() -> AbstractContextManager[None]:
     return debug_mode(False)
 
 
+def calendar_ticks(days: pd.Series, frequency: str | None = None) -> dict[str, Any]:
+    """The format and spacing of at most a dozen ticks over these dates. No two ticks get the same label."""
+    years = (days.max() - days.min()).days / 365 if len(days) else 0
+    if years >= 2 or frequency == "A":
+        step = next(step for step in (1, 2, 5, 10, 20, 1000) if years / step <= 12)
+        return {"format": "%Y", "tickCount": {"interval": "year", "step": step}}
+    if frequency == "Q":
+        return {"format": "%YQ%q", "tickCount": {"interval": "month", "step": 3}}
+    if years >= 0.2 or frequency == "M":
+        return {"format": "%b %Y", "tickCount": {"interval": "month", "step": 1 if years <= 1 else 3}}
+    return {"format": "%-d %b %Y", "tickCount": {"interval": "day" if years < 0.03 else "week", "step": 1}}
+
+
 def x_axis(rows: pd.DataFrame, x: str, title: str | None = None) -> alt.X:
     """A calendar axis for dates, else a numeric one."""
     if pd.api.types.is_datetime64_any_dtype(rows[x]):
-        years = (rows[x].max() - rows[x].min()).days / 365 if len(rows) else 0
-        step = next(step for step in (1, 2, 5, 10, 20, 1000) if years / step <= 12)
-        ticks: dict[str, Any] = {"format": "%Y", "tickCount": {"interval": "year", "step": step}}
-        return alt.X(f"{x}:T", title=title, axis=alt.Axis(**(ticks if years >= 2 else {"format": "%b %Y"})))
+        return alt.X(f"{x}:T", title=title, axis=alt.Axis(**calendar_ticks(rows[x], _frequency(rows, x))))
     whole: dict[str, Any] = {"tickMinStep": 1, "format": "d"} if pd.api.types.is_integer_dtype(rows[x]) else {}
     return alt.X(f"{x}:Q", title=title, scale=alt.Scale(nice=False, zero=False), axis=alt.Axis(**whole))
+
+
+def _frequency(rows: pd.DataFrame, x: str) -> str | None:
+    return str(rows["frequency"].iloc[0]) if x == "period" and "frequency" in rows and len(rows) else None
 
 
 def legend(colours: Colours, field: str = "name") -> alt.Color:
@@ -121,6 +135,7 @@ def stacked(
     line = bars.loc[totals.index, [*place, "label"]].assign(
         middle=totals["period"] + length / 2, observed=totals["observed"], name=wording.heading(total)
     )
+    last = rows if frame is None else rows[rows["frame"] == rows["frame"].max()]
     colour = legend({**present, total: palette.INK})
     y_title = y_title or wording.heading(rows["unit"].iloc[0].split(" (")[0])
     shown = [
@@ -131,7 +146,7 @@ def stacked(
         shown[0]
         .mark_rect()
         .encode(
-            x=x_axis(bars if frame is None else bars[bars["frame"] == bars["frame"].max()], "from"),
+            x=alt.X("from:T", title=None, axis=alt.Axis(**calendar_ticks(last["period"], frequency))),
             x2="to:T",
             y=alt.Y("bottom:Q", title=y_title),
             y2="top:Q",
@@ -250,8 +265,12 @@ def _with_labels(rows: pd.DataFrame, x: str, columns: list[str]) -> tuple[pd.Dat
     data = rows[[x, *columns]]
     if not pd.api.types.is_datetime64_any_dtype(rows[x]):
         return data, tip(f"{x}:Q", wording.heading(x))
-    frequency = rows["frequency"].iloc[0] if x == "period" and "frequency" in rows and len(rows) else "D"
+    frequency = _frequency(rows, x) or "D"
     return data.assign(label=[wording.period(day, frequency) for day in rows[x]]), tip("label:N", "Period")
+
+
+LEFT_OUT = "Draws that run off the chart are left out."
+"""For the caption of a ``spaghetti`` with limits."""
 
 
 def spaghetti(rows: pd.DataFrame, x: str, y_title: str, colour: str, limits: tuple[float, float]) -> alt.Chart:

@@ -24,6 +24,12 @@ def rows_of(run: Run, variable: str | None = None) -> pd.DataFrame:
     return rows[rows["measure"] == ("yoy" if (rows["measure"] == "yoy").any() else "model")]
 
 
+def frequency_of(run: Run) -> str | None:
+    """None for a model that has no calendar."""
+    dated = [rows for rows in run.tables.values() if "frequency" in rows and len(rows)]
+    return str(dated[0]["frequency"].iloc[0]) if dated else None
+
+
 def is_trend(run: Run) -> bool:
     """Whether a run splits its variable into a trend and a gap, not into shocks."""
     return set(run.rows("decompositions")["component"].unique()) == {"trend", "gap"}
@@ -71,3 +77,13 @@ def interval_columns(rows: pd.DataFrame) -> tuple[str, str, str]:
     if rows["p16"].isna().all() and rows["lower_bound"].notna().any():
         return "lower_bound", "upper_bound", "identified set"
     return "p16", "p84", "68% interval"
+
+
+def wide(run: Run) -> pd.DataFrame:
+    """The lead rows with a row for each period, ready to chart: every component's estimate, then their intervals."""
+    rows, names = lead_rows(run), list(colours_of(run))
+    low, high, _ = interval_columns(rows)
+    pairs = [("estimate", name) for name in names] + [(end, name) for name in names for end in (low, high)]
+    spread = rows.pivot(index="period", columns="component", values=["estimate", low, high]).reindex(columns=pairs)
+    spread = spread.set_axis([f"{name} {column}" for column, name in pairs], axis=1).dropna(axis=1, how="all")
+    return rows.drop_duplicates("period")[["variable", "unit", "period", "observed"]].join(spread, on="period")

@@ -21,7 +21,7 @@ def _cell(value: object, digits: int) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, float):
-        return wording.number(value, digits)
+        return wording.number(value, digits if abs(value) < 10_000 else 0)
     if isinstance(value, dt.date):
         return f"{value:%Y-%m-%d}"
     return str(value)

@@ -117,6 +117,10 @@ def finding(made: Sequence[Made], skipped: Sequence[Skipped]) -> str:
     text = f"{len(made)} of {len(made) + len(skipped)} exhibits were made."
     if compared:
         text += f" {verdicts['matched']} of {compared} published results are matched within their tolerances."
+    if context := sum(
+        check.verdict == "context" and check.published is not None for one in made for check in one.checks
+    ):
+        text += f" Another {context} {'stands' if context == 1 else 'stand'} beside ours for context, untested."
     return text
 
 
@@ -130,7 +134,7 @@ def document(paper: Paper, made: Sequence[Made], skipped: Sequence[Skipped], com
     card = scorecard(made).drop(columns="run_ids").rename(columns=str.capitalize)
     differing = card[card["Verdict"] == "differs"]
     if len(differing) and len(card) > 25:
-        opening.append(Table("differences", "Where we differ", differing, digits=3))
+        opening.append(Table("differences", "Where we differ", differing.drop(columns="Verdict"), digits=3))
     if len(card):
         opening.append(Table("scorecard", "Published against ours", card, digits=3, folded=len(card) > 25))
     if skipped:

@@ -28,7 +28,7 @@ def document(run: Run) -> Document:
     data = f"data as of {wording.day(info.as_of)}" if info.as_of else "no data: a model or a simulation"
     return Document(
         title=info.spec.get("title", info.study),
-        subtitle=f"{info.study} · {data}",
+        subtitle=f"{info.study}{' with overrides' * info.has_overrides} · {data}",
         finding=teller.finding(run),
         sections=[section for section in sections if section.blocks],
     )
@@ -50,6 +50,8 @@ def vintages_table(infos: Iterable[RunInfo]) -> Table:
         ],
         columns=["Series", "Title", "Source", "Vintage", "Dated by", "Vintage id"],
     ).drop_duplicates()
+    if not rows["Title"].any():
+        rows = rows.drop(columns="Title")
     return Table("vintages", "Data vintages", rows, folded=len(rows) > _LONG_LIST)
 
 

@@ -29,8 +29,16 @@ def to_parquet(rows: pd.DataFrame) -> bytes:
     return bytes(rows.to_parquet(index=False))
 
 
-def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    """One sheet a table, with a frozen header and filters."""
+def _width(title: str, cells: pd.Series) -> int:
+    """In characters: room for the text, and for the filter's button beside the heading."""
+    longest = (
+        10 if pd.api.types.is_numeric_dtype(cells) else max(map(len, map(str, cells.dropna().unique())), default=0)
+    )
+    return min(max(len(title) + 4, longest + 2), 40)
+
+
+def to_workbook(sheets: Mapping[str, pd.DataFrame], front: str | None = None) -> bytes:
+    """One sheet a table, with a frozen header and filters. It opens on the sheet ``front``, if there is one."""
     buffer = io.BytesIO()
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     with pd.ExcelWriter(
@@ -44,5 +52,8 @@ def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             sheet.add_write_handler(str, lambda target, *cell: target.write_string(*cell) if cell[2] else None)
             rows.to_excel(writer, sheet_name=name, index=False, freeze_panes=(1, 0))
             sheet.autofilter(0, 0, len(rows), len(rows.columns) - 1)
-            sheet.set_column(0, len(rows.columns) - 1, 15)
+            for at, (title, cells) in enumerate(rows.items()):
+                sheet.set_column(at, at, _width(str(title), cells))
+            if name == front:
+                sheet.activate()
     return buffer.getvalue()

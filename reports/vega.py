@@ -82,6 +82,7 @@ def _unite_colours(spec: Specification) -> None:
     for scale in scales:
         for name, colour in zip(scale["domain"], scale["range"], strict=False):
             colours.setdefault(name, colour)
+    colours = dict(sorted(colours.items(), key=lambda entry: entry[1] == palette.INK))  # The total comes last.
     for scale in scales:
         scale |= {"domain": list(colours), "range": list(colours.values())}
 

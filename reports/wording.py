@@ -6,9 +6,26 @@ import pandas as pd
 
 from domain.periods import period_label
 
+_PERIOD_NAMES = {"M": "month", "Q": "quarter", "A": "year"}
+
 
 def period(start: pd.Timestamp, frequency: str) -> str:
     return period_label(start.date(), frequency)
+
+
+def periods(frequency: str | None) -> str:
+    """What a horizon is counted in: ``quarters``."""
+    return f"{_PERIOD_NAMES.get(frequency or '', 'period')}s"
+
+
+def after_shock(frequency: str | None) -> str:
+    """The title of an axis of horizons."""
+    return f"{heading(periods(frequency))} after the shock"
+
+
+def count(total: int, noun: str) -> str:
+    """``1 run``, ``2 runs``."""
+    return f"{total:,} {noun}{'' if total == 1 else 's'}"
 
 
 def day(date: dt.date | None) -> str:
@@ -19,6 +36,16 @@ def number(value: float, digits: int = 1, sign: bool = False) -> str:
     """With a true minus sign, and never ``-0.0``."""
     rounded = round(value, digits) + 0.0
     return f"{rounded:{'+' if sign and rounded else ''},.{digits}f}".replace("-", "−")
+
+
+def percent(share: float, digits: int = 0) -> str:
+    """A share that is neither 0 nor 1 is never rounded to either."""
+    step = 10.0 ** -(digits + 2)
+    if 0 < share <= step / 2:
+        return f"under {step:.{digits}%}"
+    if 1 - step / 2 <= share < 1:
+        return f"over {1 - step:.{digits}%}"
+    return f"{share:.{0 if share in (0, 1) else digits}%}"
 
 
 def interval(lower: float, upper: float, digits: int = 1) -> str:

@@ -73,7 +73,7 @@ class Entry:
         shocks = shocks[shocks["estimate"] != 0].sort_values("estimate", key=abs, ascending=False).head(most)
         low, high, _ = headline.interval_columns(shocks)
         return [
-            f"{wording.words(name)} {wording.number(row['estimate'])}"
+            f"{wording.words(name)} {wording.number(row['estimate'], sign=True)}"
             + ("" if pd.isna(row[low]) else f" ({wording.interval(row[low], row[high])})")
             for name, row in shocks.iterrows()
         ]

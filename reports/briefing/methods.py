@@ -9,7 +9,7 @@ from domain.errors import listing
 from reports import headline
 from reports.briefing.entries import Entry, brackets
 from reports.document import Table
-from reports.wording import heading, number
+from reports.wording import heading
 
 _WHAT_IS_SPLIT = {
     "svar": "a structural VAR splits only the distance from its no-shock path, and averages over rotations by a prior",
@@ -26,9 +26,9 @@ def side_by_side(entries: Sequence[Entry], name: str) -> Table:
     unit = headline.short_unit(entries[0].last)
     rows = [
         (
-            entry.name,
+            entry.name + ("" if own_unit == unit else f", {own_unit}"),
             entry.period,
-            number(entry.last["observed"].iloc[0]) + ("" if own_unit == unit else f" ({own_unit})"),
+            entry.last["observed"].iloc[0],
             entry.last["estimate"].get("deterministic"),
             heading("; ".join(entry.drivers(5))),
         )
@@ -37,7 +37,8 @@ def side_by_side(entries: Sequence[Entry], name: str) -> Table:
     ]
     table = pd.DataFrame(rows, columns=["Method", "Period", "Inflation", "With no shocks", "Drivers"])
     caption = f"{heading(unit)}.{brackets(entries)}"
-    return Table(name, "The latest period, by each method", table.astype({"With no shocks": float}), caption, digits=1)
+    title = "The latest period" + ", by each method" * (len(entries) > 1)
+    return Table(name, title, table.astype({"With no shocks": float}), caption, digits=1)
 
 
 def _families(rows: pd.DataFrame) -> list[pd.DataFrame]:

@@ -46,15 +46,16 @@ def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
     if not bridges:
         return [Text("No run on an earlier release is stored, so there is no change to explain yet.")]
 
-    def paragraph(bridge: Bridge, drivers: int) -> Text:
-        old, sentences = bridge.comparison.old.info, " ".join(map(bridge.sentence, bridge.drivers[:drivers]))
-        return Text(f"Since the data of {wording.day(old.as_of)} ({old.study}): {sentences}")
+    def paragraphs(bridge: Bridge, drivers: int) -> list[Text]:
+        old, (first, *rest) = bridge.comparison.old.info, map(bridge.sentence, bridge.drivers[:drivers])
+        opening = f"This is how {old.study} has changed since the data of {wording.day(old.as_of)}."
+        return [Text(f"{opening} {first}"), *map(Text, rest)]
 
     first, *others = bridges
     return [
-        paragraph(first, 2),
+        *paragraphs(first, 2),
         *pages.change_blocks(first, prefix, folded=True),
-        *(paragraph(one, 1) for one in others),
+        *(text for one in others for text in paragraphs(one, 1)),
     ]
 
 
@@ -85,8 +86,12 @@ def _opening(country: str, lead: Entry) -> str:
     if lead.is_trend:
         return f"{country}: {_trend_sentence(lead)}."
     level = headline.quantity(lead.last["observed"].iloc[0], lead.last)
-    drivers = f"; the contributions were {listing(parts)}" if (parts := lead.drivers(2)) else ""
-    return f"{country} inflation was {level} in {lead.period}{drivers}."
+    calm = lead.last["estimate"].get("deterministic")
+    against = "" if calm is None else f", against {wording.number(calm)} with no shocks"
+    parts, every = lead.drivers(2), lead.drivers(len(lead.last))
+    noun = f"{'largest ' * (len(every) > len(parts))}{'contribution was' if len(parts) == 1 else 'contributions were'}"
+    drivers = f"; the {noun} {listing(parts)}" if parts else ""
+    return f"In {lead.period}, {country} inflation was {level}{against}{drivers}."
 
 
 def _by_country(entries: Sequence[Entry]) -> dict[str, list[Entry]]:

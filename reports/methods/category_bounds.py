@@ -16,8 +16,8 @@ _SHOWN = 120
 def finding(run: Run) -> str:
     rows = sets.history(run)
     cover = (
-        f"This adds up the sets of {run.statistic('categories_used'):.0f} categories, with "
-        f"{run.statistic('covered_weight'):.1%} of the spending in the basket as stored, at their OLS estimates."
+        f"This adds up the sets of {run.statistic('categories_used'):.0f} categories at their OLS estimates. They "
+        f"hold {wording.percent(run.statistic('covered_weight') or 0.0, 1)} of the spending for which there are data."
     )
     return f"{sets.latest_sentence(rows)} {sets.dominance_sentence(rows)} {cover}"
 

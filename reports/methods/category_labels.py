@@ -17,7 +17,7 @@ def finding(run: Run) -> str:
     first, digits = last.iloc[0], 1 if _measure(run) == "yoy" else 2
     points = {name: wording.number(value, digits) for name, value in last["estimate"].items()}
     text = (
-        f"In {wording.period(first['period'], first['frequency'])} inflation was "
+        f"In {wording.period(first['period'], first['frequency'])}, inflation was "
         f"{wording.number(first['observed'], digits)}%{first['unit'].split(' (')[0].removeprefix('percent')}. "
         f"Demand-driven categories added {points['demand']} points and supply-driven ones {points['supply']}"
     )

@@ -126,6 +126,8 @@ def trend_sentence(run: Run) -> str:
     if pd.isna(trend["observed"]):
         return f"{text} Inflation itself is not known for that period."
     gap = round(trend["observed"], digits) - round(trend["estimate"], digits)  # So that the printed numbers add up.
+    if not round(gap, digits):
+        return f"{text} Inflation itself was at that trend."
     return (
         f"{text} Inflation itself was {wording.number(trend['observed'], digits)}, leaving a gap of "
         f"{wording.number(gap, digits, sign=True)} that is expected to fade."

@@ -54,13 +54,17 @@ def coverage_figure(run: Run) -> Figure:
 
 
 def coverage_tables(run: Run) -> list[Table]:
-    rows, tables = coverage(run), []
+    rows, tables, model = coverage(run), [], run.info.spec["model"]
+    caption = (
+        f"{100 * model['confidence']:g}% intervals, on {model['replications']:,} samples a design. Simulation "
+        f"standard errors are at most {rows['mc_error'].max():.3f}."
+    )
     for target, title in TARGETS.items():
         columns = {"True value": run.rows("statistics", name=target).set_index("label")["estimate"]}
         for kind, part in rows[rows["target"] == target].groupby("kind", sort=False):
             columns[_COVERS[kind]] = part.set_index("label")["estimate"]
         table = pd.DataFrame(columns).rename_axis("Design").reset_index()
-        tables.append(Table(f"coverage-{target}", f"{title}: shares of samples", table, digits=3))
+        tables.append(Table(f"coverage-{target}", f"{title}: shares of samples", table, caption, digits=3))
     return tables
 
 

@@ -9,6 +9,7 @@ from domain.errors import listing
 from domain.results import Run
 from reports import charts, palette, wording
 from reports.document import Table
+from reports.headline import frequency_of
 
 NOT_SHOCKS = ["deterministic", "residual", "unidentified"]
 ALL_SHOCKS = "all shocks"
@@ -41,18 +42,25 @@ def unit(rows: pd.DataFrame) -> str:
     return wording.heading(rows["unit"].iloc[0])
 
 
+def subject_of(rows: pd.DataFrame) -> str:
+    """What these rows split. Over a year, that is the variable's growth."""
+    name = wording.words(rows["variable"].iloc[0])
+    if rows["measure"].iloc[0] != "yoy":
+        return name
+    return "inflation" if name in ("price", "inflation") else f"growth in {name}"
+
+
 def latest_sentence(rows: pd.DataFrame) -> str:
     """The last period: the total, and each shock's set."""
     last = rows[rows["period"] == rows["period"].max()].set_index("component")
     first, yearly = last.iloc[0], rows["measure"].iloc[0] == "yoy"
     when, digits = wording.period(first["period"], first["frequency"]), 1 if yearly else 2
     observed, total = wording.number(first["observed"], digits), wording.number(first["total"], digits, sign=True)
-    subject = wording.words(first["variable"])
+    subject = subject_of(rows)
     if not yearly:
-        opening = f"In {when} {subject} was {observed} ({first['unit']}), of which shocks explain {total}."
+        opening = f"In {when}, {subject} was {observed} ({first['unit']}), of which shocks explain {total}."
     else:
-        subject = "inflation" if subject in ("price", "inflation") else f"growth in {subject}"
-        opening = f"In {when} {subject} was {observed}% on a year earlier, of which shocks explain {total} points."
+        opening = f"In {when}, {subject} was {observed}% on a year earlier, of which shocks explain {total} points."
     ranges = [
         f"{wording.words(name)} at {wording.interval(lower, upper, digits)}"
         for name, lower, upper in last.loc[shocks(rows), ["lower_bound", "upper_bound"]].itertuples()
@@ -96,8 +104,9 @@ def each_shock(rows: pd.DataFrame) -> alt.ConcatChart:
     return contribution_grid([contribution_band(rows, shock, wording.heading(shock)) for shock in shocks(rows)])
 
 
-def horizon_band(rows: pd.DataFrame, y_title: str, colour: str, title: str | None = None) -> alt.LayerChart:
-    return charts.band(rows, "horizon", y_title, colour, x_title="Periods after the shock", title=title, line=None)
+def horizon_band(run: Run, rows: pd.DataFrame, y_title: str, colour: str, title: str | None = None) -> alt.LayerChart:
+    across = wording.after_shock(frequency_of(run))
+    return charts.band(rows, "horizon", y_title, colour, x_title=across, title=title, line=None)
 
 
 def elasticity(value: float) -> str:

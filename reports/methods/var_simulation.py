@@ -6,10 +6,11 @@ import pandas as pd
 from domain.results import Run
 from reports import charts, palette
 from reports.document import Block, Figure, Section, Story, Table, Text
-from reports.wording import heading, number
+from reports.wording import after_shock, heading, number
 
 FAN_CAPTION = (
-    "The median inside its 68% and 90% bands, with single draws as thin lines; the simulated data are in black."
+    "The median inside its 68% and 90% bands, with single draws as thin lines; the simulated data are in black. "
+    + charts.LEFT_OUT
 )
 _UNIT = "Simulated units"
 
@@ -35,9 +36,9 @@ def response_panels(run: Run, prefix: str = "") -> list[charts.Chart]:
                 "horizon",
                 _UNIT,
                 palette.INDIGO,
-                x_title="Horizon",
+                x_title=after_shock(None),
             ),
-            charts.lines(own[own["estimator"] == "true"], "horizon", _UNIT, x_title="Horizon", dashed=True),
+            charts.lines(own[own["estimator"] == "true"], "horizon", _UNIT, x_title=after_shock(None), dashed=True),
             title=f"{prefix}{shock} → {variable}",
         )
         for (variable, shock), own in rows.groupby(["variable", "shock"])

@@ -9,7 +9,7 @@ from domain.files import file_stem
 from domain.results import Run
 from reports import charts, palette
 from reports.document import Block, Figure, Table
-from reports.methods.svar.dynamics import MULTIPLIER_CAPTION, multiplier_panel, restriction_table
+from reports.methods.svar.dynamics import MULTIPLIER_CAPTION, multiplier_axis, multiplier_panel, restriction_table
 from reports.replication import Check, Exhibit, Paper, Wanted
 from reports.wording import heading, number
 
@@ -83,7 +83,7 @@ def _slopes(name: str, country: str, baseline: Run, international: Run, monetary
         "monetary_policy": monetary,
     }
     rows = {shock: _multipliers(run, shock) for shock, run in sources.items()}
-    panels = [multiplier_panel(own, _COLOURS[shock], heading(shock)) for shock, own in rows.items()]
+    panels = [multiplier_panel(baseline, own, _COLOURS[shock], heading(shock)) for shock, own in rows.items()]
     yield Figure(
         file_stem(name), "Phillips multipliers by horizon", charts.grid(panels, 2, height=160), MULTIPLIER_CAPTION
     )
@@ -118,7 +118,7 @@ def _before_2020(
                 _multipliers(run, shock)[["horizon", "estimate", "ci_lower", "ci_upper"]],
                 "horizon",
                 "Inflation per point of growth",
-                x_title="Horizon",
+                x_title=multiplier_axis(run),
                 name=label,
                 colours=colours,
             )

@@ -208,9 +208,9 @@ PAPER = Paper(
     exhibits=(
         Exhibit("Table 1", "Invertibility of monetary shocks", ("funds", "one-year"), _table_1),
         Exhibit("Monetary ratios", "How much monetary shocks matter", ("funds",), _monetary_ratios),
-        Exhibit("Monetary SVAR-IV", "The same by SVAR-IV", ("funds",), partial(_svar_iv, "monetary-svar-iv")),
+        Exhibit("Monetary SVAR-IV", "If the shock were invertible", ("funds",), partial(_svar_iv, "monetary-svar-iv")),
         Exhibit("Oil ratios", "How much oil supply news matters", ("oil",), _oil_ratios),
-        Exhibit("Oil SVAR-IV", "The same by SVAR-IV", ("oil",), partial(_svar_iv, "oil-svar-iv")),
+        Exhibit("Oil SVAR-IV", "If the news were invertible", ("oil",), partial(_svar_iv, "oil-svar-iv")),
         Exhibit("Table 2", "Coverage in nine Monte Carlo designs", ("coverage",), _table_2),
         Exhibit(
             "Table B.1",

@@ -43,7 +43,7 @@ def _scatter(run: Run) -> Parts:
 
 
 def _one_step_share(run: Run) -> Parts:
-    band = _against_correlation(run.rows("curves", name="one_step_variance_share"), "Share of 1")
+    band = _against_correlation(run.rows("curves", name="one_step_variance_share"), "Share of the variance")
     chart = charts.layers(band, charts.rule(x=run.statistic("residual_correlation")))
     caption = "The set has width 1 − ρ². The dashed line is the estimate for US GDP and its deflator."
     yield Figure("illustration-b", "Supply's share of one-step variance", chart, caption)
@@ -51,7 +51,7 @@ def _one_step_share(run: Run) -> Parts:
 
 def _one_step_history(run: Run) -> Parts:
     panels = [
-        _against_correlation(rows, "Standard deviations", wording.heading(case))
+        _against_correlation(rows, "Standard deviations", wording.heading(case).replace("-", "−"))
         for case, rows in run.rows("curves", name="one_step_contribution").groupby("label", sort=False)
     ]
     caption = (
@@ -62,7 +62,7 @@ def _one_step_history(run: Run) -> Parts:
 
 def _variance_band(run: Run, estimator: str, title: str | None = None) -> charts.Chart:
     rows = run.rows("variance_shares", variable="price", shock="supply", estimator=estimator)
-    return sets.horizon_band(_for(rows, estimator), "Share of 1", palette.VERMILION, title)
+    return sets.horizon_band(run, _for(rows, estimator), "Share of the variance", palette.VERMILION, title)
 
 
 def _for(rows: pd.DataFrame, estimator: str) -> pd.DataFrame:

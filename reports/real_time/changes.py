@@ -18,7 +18,14 @@ _CAUSE_NAMES = {
 }
 
 _VISIBLE = 0.005
+_PRINTED = 0.0005
 _REBASING = 0.02
+
+
+def worth_showing(observations: pd.DataFrame) -> pd.DataFrame:
+    """The first eight revised observations, less those that would print as no revision and no effect."""
+    rows = observations.head(8)
+    return rows[rows[["revision", "effect"]].astype(float).abs().max(axis="columns") >= _PRINTED]
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,8 +136,8 @@ class Bridge:
         else:
             text = (
                 f"{heading(component)} was put at {before}{unit} for {self.from_period}, and is now put at {after} for "
-                f"{self.to_period}{band}. Of that change, {number(row['new_periods'], 2, sign=True)} is the new "
-                f"periods and {number(row['rewritten_past'], 2, sign=True)} is the rewritten past."
+                f"{self.to_period}{band}. Of that change, {number(row['new_periods'], 2, sign=True)} comes from the "
+                f"new periods and {number(row['rewritten_past'], 2, sign=True)} from the rewritten past."
             )
         if self.comparison.why_unsplit:
             return text
@@ -140,7 +147,8 @@ class Bridge:
             for cause in self.causes
             if abs(row[cause]) >= _VISIBLE
         ]
-        return f"{text} The rewriting comes from {listing(parts)}." if parts else text
+        opening = "The change splits into" if self.from_period == self.to_period else "The rewriting splits into"
+        return f"{text} {opening} {listing(parts)}." if parts else text
 
     def remarks(self) -> list[str]:
         comparison, found = self.comparison, []
@@ -148,9 +156,8 @@ class Bridge:
         if first and second and second < first:
             found.append("The second run has the older data, so this goes back in time: new data are taken away.")
         if self.starts[0] != self.starts[1]:
-            found.append(
-                f"The decomposition now starts in {self.starts[1]}, not {self.starts[0]}; new_data includes that."
-            )
+            counted = "" if comparison.why_unsplit else "; that counts under the changed sample (new_data)"
+            found.append(f"The decomposition now starts in {self.starts[1]}, not {self.starts[0]}{counted}.")
         if comparison.why_unsplit:
             found.append(f"The change is not split into causes. {comparison.why_unsplit}")
         if comparison.differing_settings:
@@ -178,9 +185,9 @@ class Bridge:
             .reset_index()
         )
 
-    def observations(self, count: int = 8) -> pd.DataFrame:
-        rows = self.comparison.observations.head(count)
+    def observations(self) -> pd.DataFrame:
+        rows = worth_showing(self.comparison.observations)
         names = {"series": "Series", "period": "Period", "old_value": "Was", "new_value": "Now", "revision": "Revision"}
-        names |= {"component": "Moves", "effect": "By"}
+        names |= {"component": "Moves most", "effect": "By"}
         labels = [wording.period(*pair) for pair in zip(rows["period"], rows["frequency"], strict=True)]
         return rows.assign(period=labels)[list(names)].rename(columns=names).dropna(axis="columns", how="all")

@@ -8,11 +8,11 @@ from domain.comparison import RealTime
 from reports import charts, headline, palette, wording
 from reports.document import Figure
 from reports.real_time.changes import Bridge
+from reports.real_time.heat_map import heat_maps
 from reports.wording import heading, words
 
 _SLIDER_PERIODS = {"M": 36, "Q": 20, "A": 12}
 _SLIDER_VINTAGES = 120
-_MAPPED_YEARS = 20
 
 
 def waterfall(bridge: Bridge, name: str) -> Figure:
@@ -85,9 +85,8 @@ def slider(history: RealTime, name: str) -> Figure:
     rows = pd.concat(
         [headline.recent(estimates[estimates["as_of"] == day], count).assign(frame=at) for at, day in dates.items()]
     )
-    control = alt.binding_range(
-        min=0, max=len(dates) - 1, step=1, name=f"Release, {dates.iloc[0]:%Y} to {dates.iloc[-1]:%Y}"
-    )
+    years = " to ".join(dict.fromkeys(f"{day:%Y}" for day in dates.iloc[[0, -1]]))
+    control = alt.binding_range(min=0, max=len(dates) - 1, step=1, name=f"Release, {years}")
     release = alt.param(name="release", value=len(dates) - 1, bind=control)
     labels = pd.DataFrame({"frame": dates.index, "text": [f"As known on {wording.day(day)}" for day in dates]})
     label = (
@@ -153,66 +152,6 @@ def one_period(history: RealTime, name: str) -> Figure:
     return Figure(name, f"One period across releases: {label}", charts.grid(panels, 2, share_y=True), caption)
 
 
-def heat_map(history: RealTime, name: str) -> Figure:
-    panels = []
-    for changes in history.data_revisions:
-        rows = changes[changes["period"] > changes["period"].max() - pd.DateOffset(years=_MAPPED_YEARS)]
-        days = rows["vintage_date"].drop_duplicates()
-        following = dict(
-            zip(
-                days,
-                days.shift(-1).fillna(
-                    days.iloc[-1] + (days.diff().median() if len(days) > 1 else pd.Timedelta(days=30))
-                ),
-                strict=True,
-            )
-        )
-        extent = rows[["period", "vintage_date"]].assign(until=rows["vintage_date"].map(following))
-        rows = rows.assign(until=extent["until"])[rows["revision"].abs() >= 0.005]
-        if rows.empty:
-            continue
-        step = {"M": 1, "Q": 3, "A": 12}.get(rows["frequency"].iloc[0], 1)
-        cells = rows[["vintage_date", "until", "period"]].assign(
-            revision=rows["revision"].round(3),
-            end=rows["period"] + pd.DateOffset(months=step),
-            label=[wording.period(day, rows["frequency"].iloc[0]) for day in rows["period"]],
-        )
-        reach = float(f"{cells['revision'].abs().quantile(0.95):.1g}")
-        scale = alt.Scale(
-            domain=[-reach, 0, reach], range=[palette.INDIGO, "white", palette.WINE], clamp=True, interpolate="lab"
-        )
-        chart = (
-            alt.Chart(cells)
-            .mark_rect()
-            .encode(
-                x=charts.x_axis(cells, "vintage_date", "Date of the release"),
-                x2="until:T",
-                y=alt.Y(
-                    "period:T",
-                    title="Period revised",
-                    axis=alt.Axis(grid=False, format="%Y", tickCount={"interval": "year", "step": 4}),
-                ),
-                y2="end:T",
-                color=alt.Color(
-                    "revision:Q",
-                    scale=scale,
-                    title=heading(rows["unit"].iloc[0]),
-                    legend=alt.Legend(titleFontWeight=400, titleLimit=260, gradientThickness=8),
-                ),
-                tooltip=[
-                    alt.Tooltip("vintage_date:T", title="Release", format="%Y-%m-%d"),
-                    charts.tip("label:N", "Period"),
-                    charts.tip("revision:Q", "Revision"),
-                ],
-            )
-        )
-        panels.append(charts.layers(chart, title=rows["series"].iloc[0]))
-    chart = charts.grid(panels, 2, height=240).resolve_scale(color="independent")
-    return Figure(
-        name, "How each release revised the data", chart, "White means no revision. A rebasing leaves growth unchanged."
-    )
-
-
 def all_of(history: RealTime, prefix: str = "") -> list[Figure]:
     """Nothing when the study has run on one release only."""
     if history.estimates["as_of"].nunique() < 2:
@@ -220,6 +159,4 @@ def all_of(history: RealTime, prefix: str = "") -> list[Figure]:
     found = [slider(history, f"{prefix}releases")]
     if _drivers(history):
         found += [first_against_final(history, f"{prefix}real-time"), one_period(history, f"{prefix}one-period")]
-    if any(changes["revision"].abs().max() >= 0.005 for changes in history.data_revisions):
-        found.append(heat_map(history, f"{prefix}data-revisions"))
-    return found
+    return [*found, *heat_maps(history, f"{prefix}data-revisions")]

@@ -2,7 +2,7 @@
 
 from domain.comparison import Comparison, RealTime
 from reports import charts, headline, wording
-from reports.document import Block, Callout, Code, Document, Section, Table
+from reports.document import Block, Callout, Code, Document, Section, Table, Text
 from reports.real_time import figures
 from reports.real_time.changes import Bridge
 from reports.run_report import vintages_table
@@ -15,23 +15,21 @@ def change_blocks(bridge: Bridge, prefix: str = "", folded: bool = False) -> lis
         figures.waterfall(bridge, f"{prefix}causes"),
         Table(f"{prefix}causes", "The change, step by step", bridge.table(), f"In {bridge.unit}.", 3, folded),
     ]
-    if len(bridge.comparison.observations):
+    if len(revised := bridge.observations()):
         caption = "For a series in logs, the revision is in points of growth on the period before."
-        blocks.append(
-            Table(f"{prefix}revised", "The revised data that mattered most", bridge.observations(), caption, 3, folded)
-        )
+        blocks.append(Table(f"{prefix}revised", "The revised data that mattered most", revised, caption, 3, folded))
     return blocks
 
 
 def comparison_page(comparison: Comparison) -> Document:
     bridge, old, new = Bridge.of(comparison), comparison.old.info, comparison.new.info
     with charts.unchecked():
-        blocks = change_blocks(bridge)
+        blocks = [*(Text(bridge.sentence(name)) for name in bridge.drivers[1:4]), *change_blocks(bridge)]
     provenance: list[Block] = [vintages_table([old, new]), Code(f"shockledger compare {old.run_id} {new.run_id}")]
     return Document(
         f"Why the story on {words(bridge.variable)} changed",
-        f"{new.study} · from the data of {old.as_of} to those of {new.as_of}",
-        " ".join(map(bridge.sentence, bridge.drivers[:2])),
+        f"{new.study} · from the data of {wording.day(old.as_of)} to those of {wording.day(new.as_of)}",
+        bridge.sentence(bridge.drivers[0]),
         [Section("What changed, and why", blocks), Section("Where the numbers come from", provenance)],
     )
 
@@ -39,7 +37,9 @@ def comparison_page(comparison: Comparison) -> Document:
 def history_sentence(history: RealTime) -> str:
     """How far first estimates were from today's, beside today's uncertainty."""
     rows, count = history.estimates, history.estimates["as_of"].nunique()
-    text = f"The study has run on {count} release{'s' * (count > 1)}, the first of {wording.day(rows['as_of'].min())}."
+    text = (
+        f"The study has run on {wording.count(count, 'release')}, the first dated {wording.day(rows['as_of'].min())}."
+    )
     rows = rows[~rows["component"].isin(headline.REMAINDERS)]
     rows = rows[rows["period"] >= rows.loc[rows["as_of"] == rows["as_of"].min(), "period"].max()]
     keys = ["period", "component"]
@@ -62,7 +62,7 @@ def history_page(history: RealTime) -> Document:
     blocks += [Callout(remark, "info") for remark in info.spec.get("remarks", [])]
     return Document(
         info.spec.get("title", info.study),
-        f"{info.study} · in real time, up to the data of {info.as_of}",
+        f"{info.study} · in real time, up to the data of {wording.day(info.as_of)}",
         history_sentence(history),
         [Section("Release by release", blocks)],
     )

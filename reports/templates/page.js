@@ -1,4 +1,4 @@
-// Draws each figure at the width of the page, and again when that width changes.
+// Draws each figure and fits each table at the width of the page, and again when that width changes.
 const PANEL_MINIMUM = 230;
 
 // Words along the vertical axis take more room than numbers.
@@ -23,9 +23,19 @@ async function draw(figure) {
   figure.drawn = await vegaEmbed(holder, spec, {renderer: "svg", actions: false, bind: controls});
 }
 
+function fitTable(details) {
+  const table = details.querySelector("table"), headings = table.tHead.rows[0].cells;
+  table.classList.remove("listed");
+  if (!details.open || table.offsetWidth <= table.parentElement.clientWidth) return;
+  for (const cell of table.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex].textContent;
+  table.classList.add("listed");
+}
+
 async function drawAll() {
   delete document.body.dataset.ready;
+  document.querySelectorAll("details").forEach(fitTable);
   for (const figure of document.querySelectorAll("figure")) {
+    await new Promise(resume => setTimeout(resume));  // Lets the reader see and scroll what is drawn so far.
     await draw(figure).catch(error => {
       console.error(error);
       figure.querySelector(".chart").textContent = `This figure could not be drawn: ${error.message}`;
@@ -33,6 +43,8 @@ async function drawAll() {
   }
   document.body.dataset.ready = "true";
 }
+
+document.addEventListener("toggle", ({target}) => fitTable(target), true);
 
 document.addEventListener("click", async ({target}) => {
   const format = target.dataset.format, figure = target.closest("figure");

@@ -1,4 +1,7 @@
+import re
+
 import pandas as pd
+import pytest
 
 from reports import charts, palette, vega
 
@@ -21,3 +24,16 @@ def test_usual_shocks_have_fixed_colours_and_others_take_the_rest():
     colours = palette.colours(["oil", "Supply", "demand", "other_demand"])
     assert (colours["demand"], colours["Supply"]) == (palette.BLUE, palette.VERMILION)
     assert len(set(colours.values())) == 4
+
+
+@pytest.mark.parametrize(
+    ("frequency", "periods", "first"),
+    [("Q", 3, "2025Q4"), ("M", 2, "Oct 2025"), ("M", 20, "Oct 2025"), ("D", 5, "1 Oct 2025"), ("D", 40, "5 Oct 2025")],
+)
+def test_a_short_calendar_axis_names_its_own_periods_and_none_twice(frequency, periods, first):
+    days = pd.period_range("2025-10-01", periods=periods, freq=frequency).to_timestamp()
+    rows = pd.DataFrame({"period": days, "frequency": frequency, "estimate": 1.0})
+    drawn = vega.render(vega.specification(charts.lines(rows, "period", "Points")), "Title", "svg").decode()
+    labels = re.findall(r">([^<>]*202\d[^<>]*)</text>", drawn)
+    assert labels[0] == first
+    assert 2 <= len(labels) == len(set(labels))

@@ -56,6 +56,8 @@ def test_the_report_says_when_the_deterministic_component_is_unreliable(prior, w
     text = path.read_text()
     assert ("makes the decomposition unreliable" in text) == warned
     assert ("The single-unit-root prior cures this" in text) == warned
+    assert ("pinned down by assumption, not by the data" in text) != warned
+    assert ("economy with overrides" in text) == bool(prior)
     assert "the data and the sign restrictions alone put the share" in text
 
 

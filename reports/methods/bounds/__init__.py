@@ -48,13 +48,13 @@ def history_figure(run: Run) -> Figure:
         + (", and the paler band is its robust credible interval" if rows["ci_level"].notna().any() else "")
         + f". The line is the series less what the constant and the starting values explain. {sets.POINTWISE}"
     )
-    title = f"Contributions to {wording.words(sets.headline(run))}: identified sets"
+    title = f"Contributions to {sets.subject_of(rows)}: identified sets"
     return Figure("identified-sets", title, sets.each_shock(rows), caption)
 
 
 def variance_figure(run: Run) -> Figure:
     caption = "Horizon 0 is the one-step forecast. Any paler band is the robust credible interval."
-    chart = _by_horizon(run, "variance_shares", "Share of 1")
+    chart = _by_horizon(run, "variance_shares", "Share of the variance")
     return Figure("variance-shares", "Shares of forecast error variance", chart, caption)
 
 
@@ -72,7 +72,9 @@ def _empty_finding(run: Run) -> str:
         "flatter the other."
     )
     plausibility = run.statistic("posterior_plausibility")
-    return text if plausibility is None else f"{text} The limits can be met in {plausibility:.1%} of posterior draws."
+    if plausibility is None:
+        return text
+    return f"{text} The limits can be met in {wording.percent(plausibility, 1)} of posterior draws."
 
 
 def _elasticity_sets(run: Run, estimator: str, ends: tuple[str, str] = ("lower_bound", "upper_bound")) -> list[str]:
@@ -96,10 +98,11 @@ def _by_horizon(run: Run, table: str, y_title: str | None = None) -> charts.Char
     colours = palette.colours(sets.shocks(sets.history(run)))
     panels = [
         sets.horizon_band(
+            run,
             rows[(rows["variable"] == variable) & (rows["shock"] == shock)],
             y_title or wording.heading(units[variable]),
             colour,
-            f"{wording.heading(variable)}: {wording.words(shock)}",
+            f"{wording.heading(shock)} → {wording.words(variable)}",
         )
         for variable in rows["variable"].unique()
         for shock, colour in colours.items()
@@ -141,8 +144,8 @@ def _diagnostics(run: Run) -> list[Block]:
         texts.append(f"Which shock mattered more is known in {known.sum()} of {len(known)} periods.")
     if (kept := run.statistic("draws_kept")) is not None:
         texts.append(
-            f"Of {run.info.spec['model']['draws']:,} draws under a flat prior, {run.statistic('unstable_share'):.1%} "
-            f"were unstable, and {kept:,.0f} were kept."
+            f"Of {run.info.spec['model']['draws']:,} draws under a flat prior, "
+            f"{wording.percent(run.statistic('unstable_share') or 0.0, 1)} were unstable, and {kept:,.0f} were kept."
         )
     if not run.statistic("empty_set"):
         texts.append(

@@ -15,7 +15,8 @@ def finding(run: Run) -> str:
     variable = figures.headline_of(run)
     rows = shares(run, "main", variable=variable)
     last = rows.iloc[-1]
-    when = "on impact" if last["horizon"] == 0 else f"at horizon {last['horizon']}"
+    later = wording.count(last["horizon"], wording.periods(headline.frequency_of(run)).removesuffix("s"))
+    when = "on impact" if last["horizon"] == 0 else f"at a horizon of {later}"
     text = (
         f"The {wording.words(figures.shock_of(run))} shock accounts for "
         f"{percents(last['lower_bound'], last['upper_bound'])} of the forecast variance of "
@@ -91,7 +92,10 @@ def svar_iv_comparison(run: Run) -> list[Block]:
         rows, when = sets[sets["horizon"] == horizon], f"horizon {horizon}" if horizon else "impact"
         table[f"Set, {when}"] = list(map(percents, rows["lower_bound"], rows["upper_bound"]))
         table[f"SVAR-IV, {when}"] = list(map(percent, rows["estimate_svar"]))
-    caption = "SVAR-IV is right only under invertibility. It has its own VAR, without lags of the instrument."
+    caption = (
+        "Point estimates, not corrected for bias. SVAR-IV is right only under invertibility. It has its own VAR, "
+        "without lags of the instrument."
+    )
     blocks: list[Block] = [Table("svar-iv", "Variance shares by both methods", table, caption)]
     if _noted(run, "not_invertible"):
         return [Callout(run.rows("notes", code="not_invertible")["message"].iloc[0]), *blocks]
@@ -156,8 +160,9 @@ def _diagnostics(run: Run) -> list[Block]:
     ]
     if _has_draws(run):
         texts.append(
-            f"The intervals rest on {model['draws']:,} bootstrap draws, of which {number('unstable_share'):.1%} are "
-            "explosive. They correct for bias, so a set can lie off their centre. They hold horizon by horizon. "
+            f"The intervals rest on {model['draws']:,} bootstrap draws, of which "
+            f"{wording.percent(number('unstable_share') or 0.0, 1)} are explosive. "
+            "They correct for bias, so a set can lie off their centre. They hold horizon by horizon. "
             "Like the test of invertibility, they assume residuals of constant variance, which surprises seldom have."
         )
     if "truncation" in model:

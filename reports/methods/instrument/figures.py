@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from domain.results import Run
-from reports import charts, palette, wording
+from reports import charts, headline, palette, wording
 
 SET, SVAR_IV, TRUTH = "identified set", "SVAR-IV", "truth"
-SHARE = "Share of 1"
+SHARE = "Share of the variance"
 
 _ENDS = ["lower_bound", "upper_bound", "ci_lower", "ci_upper"]
 
@@ -56,10 +56,11 @@ def panel(
     title: str | None = None,
     *,
     x: str = "horizon",
-    x_title: str = "Horizon (0 is impact)",
+    x_title: str | None = None,
     name: str = SET,
 ) -> charts.Chart:
     """A band called ``name`` under named lines. Only the truth is drawn solid."""
+    x_title = x_title or wording.after_shock(headline.frequency_of(run))
     spare = {TRUTH: palette.INK, SVAR_IV: palette.BLUE if colour_of(run) == palette.VERMILION else palette.VERMILION}
     colours = {name: spare.get(name, colour_of(run))} | {line: spare.get(line, palette.GREY) for line in lines}
     middle = "estimate" if band["estimate"].notna().any() else None
@@ -93,7 +94,8 @@ def leads_panel(run: Run, estimator: str = "main", title: str | None = None) -> 
     rows = clipped(run.rows("curves", name="r2_leads")).astype({"x": int})
     truth = {TRUTH: rows[rows["estimator"] == "true"]} if (rows["estimator"] == "true").any() else {}
     band = rows[rows["estimator"] == estimator]
-    return panel(run, band, truth, "Share of the shock's variance", title, x="x", x_title="Later periods seen")
+    across = f"Later {wording.periods(headline.frequency_of(run))} seen"
+    return panel(run, band, truth, "Share of the shock's variance", title, x="x", x_title=across)
 
 
 def _wide(rows: pd.DataFrame, x: str) -> pd.DataFrame:

@@ -12,7 +12,7 @@ def finding(run: Run) -> str:
     last = path(run, "filtered", "lambda").iloc[-1]
     stickiness = (
         f"Each period, {last['estimate']:.0%} of forecasters do not update their forecasts "
-        f"({last['p16']:.0%} to {last['p84']:.0%})."
+        f"(68% interval {last['p16']:.0%} to {last['p84']:.0%})."
     )
     rivals = comparison.densities(run)
     return " ".join([filters.trend_sentence(run), stickiness, *([comparison.verdict(rivals)] * (len(rivals) > 1))])

@@ -32,7 +32,7 @@ def gaps(run: Run, title: str | None = None) -> Chart:
 
 def change(run: Run, variable: str, title: str | None = None) -> Chart:
     rows = path(run, "smoothed_change", variable)
-    return charts.band(rows, "period", "Change", filters.TREND, title=title)
+    return charts.band(rows, "period", "Change since the first period", filters.TREND, title=title)
 
 
 def uncertainty_panels(run: Run) -> list[Chart]:

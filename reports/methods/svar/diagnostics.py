@@ -7,7 +7,7 @@ from reports import headline
 from reports.document import Block, Callout, Table, Text
 from reports.methods.svar.history import deterministic_figure
 from reports.methods.svar.summary import leading_share
-from reports.wording import heading, number, words
+from reports.wording import heading, number, percent, words
 
 UNRELIABLE_SPREAD = 0.15
 """Half the 68% range of the last deterministic value, in standard deviations of the variable."""
@@ -42,7 +42,7 @@ def _estimation(run: Run) -> str:
         text += f"Pandemic periods count for less: residuals there are up to {largest:.0f} times the usual size. "
     unstable = run.statistic("unstable_share") or 0.0
     if spec["identification"]["scheme"] == "signs":
-        text += f"The restrictions were met in {run.statistic('acceptance_rate'):.1%} of the tries"
+        text += f"The restrictions were met in {percent(run.statistic('acceptance_rate') or 0.0, 1)} of the tries"
         text += f", giving {spec['model']['draws']:,} draws"
         effective = run.statistic("effective_sample_size") or 0
         text += f", worth {effective:,.0f} after importance weighting. " if effective < spec["model"]["draws"] else ". "
@@ -52,7 +52,7 @@ def _estimation(run: Run) -> str:
         )
     else:
         fate = "were redrawn" if prior["stable"] else "are kept"
-        text += f"Explosive draws, {unstable:.1%} of all, {fate}. "
+        text += f"Explosive draws, {percent(unstable, 1)} of all, {fate}. " if unstable else "No draw is explosive. "
         if unstable > 0.5 and any(one["transform"] in ("log", "level") for one in spec["variables"].values()):
             text += "That is usual for a model in levels. "
     error = leading_share(run)["mc_error"]
@@ -71,11 +71,19 @@ def _dispersion(run: Run) -> Block:
     )
     if dispersion > max(3 * spread, UNRELIABLE_SPREAD):
         measured += " A few explosive draws inflate the second figure; they do not move the medians."
+    is_tight = (run.statistic("single_unit_root") or 1) <= 1e-3
+    on_sample = run.info.spec["prior"].get("anchor") == "sample"
+    if spread < UNRELIABLE_SPREAD and is_tight:
+        return Text(
+            "The deterministic component is pinned down by assumption, not by the data: the tight single-unit-root "
+            f"prior draws it toward the mean of {'the sample' if on_sample else 'the first rows'}. Another sample "
+            f"gives another path with no shocks, and the bands do not allow for that. {measured}"
+        )
     if spread < UNRELIABLE_SPREAD:
         return Text(f"The deterministic component is well pinned down. {measured}")
     if any(one["transform"] == "log" for one in run.info.spec["variables"].values()):
         cure = "In growth rates (transform dlog), the single-unit-root prior cures this: prior.single_unit_root = 1e-4."
-    elif (run.statistic("single_unit_root") or 1) <= 1e-3 and run.info.spec["prior"].get("anchor") == "sample":
+    elif is_tight and on_sample:
         cure = (
             "The single-unit-root prior is already tight, so the VAR is close to a unit root: difference the variable."
         )

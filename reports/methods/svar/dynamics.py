@@ -6,9 +6,7 @@ from domain.results import Run
 from reports import charts, headline
 from reports.document import Block, Figure, Section, Table
 from reports.methods.svar.summary import shocks_of
-from reports.wording import heading, words
-
-PERIODS_AFTER = {"M": "Months after the shock", "Q": "Quarters after the shock", "A": "Years after the shock"}
+from reports.wording import after_shock, heading, periods, words
 
 
 def responses(run: Run) -> Section:
@@ -21,7 +19,7 @@ def responses(run: Run) -> Section:
             "horizon",
             heading(headline.point_unit(model[model["variable"] == variable])),
             colours[shock],
-            x_title=PERIODS_AFTER[model["frequency"].iloc[0]],
+            x_title=after_shock(headline.frequency_of(run)),
             title=f"{heading(shock)} → {words(variable)}",
         )
         for variable in run.info.spec["variables"]
@@ -59,17 +57,22 @@ def _variance(run: Run) -> Table:
     rows = rows[rows["horizon"].isin([0, 4, 8, rows["horizon"].max()])]
     names = {"shock": "Shock", "horizon": "Horizon", "estimate": "Share", "p16": "16%", "p84": "84%"}
     table: pd.DataFrame = rows.assign(shock=rows["shock"].map(heading))[list(names)].rename(columns=names)
+    caption = f"Horizons are in {periods(headline.frequency_of(run))}, and 0 is impact."
     title = f"Shares of the forecast variance of {words(variable)}"
-    return Table("variance-shares", title, table.dropna(axis="columns", how="all"), "Horizon 0 is impact.", folded=True)
+    return Table("variance-shares", title, table.dropna(axis="columns", how="all"), caption, folded=True)
 
 
-def multiplier_panel(rows: pd.DataFrame, colour: str, title: str) -> charts.Chart:
+def multiplier_axis(run: Run) -> str:
+    return f"Horizon, {periods(headline.frequency_of(run))}"
+
+
+def multiplier_panel(run: Run, rows: pd.DataFrame, colour: str, title: str) -> charts.Chart:
     """One shock's ``main`` rows of ``multipliers``: the Newey-West band shaded, the posterior one dashed."""
-    unit = "Inflation per point of growth"
+    unit, across = "Inflation per point of growth", multiplier_axis(run)
     edges = [edge for edge in ("p16", "p84") if rows[edge].notna().any()]
     return charts.layers(
-        charts.band(rows[["horizon", "estimate", "ci_lower", "ci_upper"]], "horizon", unit, colour, x_title="Horizon"),
-        *(charts.lines(rows, "horizon", unit, y=edge, x_title="Horizon", dashed=True) for edge in edges),
+        charts.band(rows[["horizon", "estimate", "ci_lower", "ci_upper"]], "horizon", unit, colour, x_title=across),
+        *(charts.lines(rows, "horizon", unit, y=edge, x_title=across, dashed=True) for edge in edges),
         title=title,
     )
 
@@ -84,6 +87,8 @@ def multipliers(run: Run) -> Section:
     rows, colours = run.rows("multipliers", estimator="main"), headline.colours_of(run)
     if rows.empty:
         return Section("Phillips multipliers", [])
-    panels = [multiplier_panel(own, colours[shock], heading(shock)) for shock, own in rows.groupby("shock", sort=False)]
+    panels = [
+        multiplier_panel(run, own, colours[shock], heading(shock)) for shock, own in rows.groupby("shock", sort=False)
+    ]
     chart = charts.grid(panels, 2 + len(panels) % 2)
     return Section("Phillips multipliers", [Figure("multipliers", "Multipliers by horizon", chart, MULTIPLIER_CAPTION)])

@@ -136,12 +136,19 @@ def background(run: Run) -> Section:
     closest = run.rows("decompositions", variable=lead, measure=rows["measure"].iloc[0])
     if ranks := [name for name in closest["estimator"].unique() if name.startswith("closest_")][:3]:
         panels = [
-            charts.stacked(headline.recent(closest[closest["estimator"] == rank], 29), colours, title=heading(rank))
+            charts.stacked(
+                headline.recent(closest[closest["estimator"] == rank], 29), colours, title=closest_title(rank)
+            )
             for rank in ranks
         ]
         caption = "Single draws whose responses are nearest the median ones. They can still tell different stories."
         blocks.append(Figure("closest-draws", "The closest draws", charts.grid(panels, 3, share_y=True), caption))
     return Section("The wider picture", blocks)
+
+
+def closest_title(estimator: str) -> str:
+    """For the estimators ``closest_1`` to ``closest_3``."""
+    return ("The closest draw", "The second closest", "The third closest")[int(estimator.removeprefix("closest_")) - 1]
 
 
 def deterministic_figure(run: Run) -> Figure:

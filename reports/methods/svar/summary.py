@@ -6,7 +6,7 @@ from domain.errors import listing
 from domain.periods import parse_period, period_end
 from domain.results import Run
 from reports import headline
-from reports.wording import heading, interval, number, period, words
+from reports.wording import heading, interval, number, percent, period, words
 
 _YEARS_SEARCHED = 10
 _OTHER_PARTS = {"unidentified": "unidentified shocks", "residual": "a residual of"}
@@ -67,7 +67,7 @@ def _share_sentence(run: Run) -> str:
         return f"{text} (a point estimate, with no interval). "
     return (
         f"{text} (68% interval {interval(row['p16'], row['p84'], 2)}); the probability that it was the "
-        f"main driver is {row['probability_largest']:.0%}. "
+        f"main driver is {percent(row['probability_largest'])}. "
     )
 
 

@@ -9,10 +9,11 @@ from domain.files import file_stem
 from domain.results import Run
 from reports import charts, headline, palette
 from reports.document import Block, Figure, Table
-from reports.methods.svar.dynamics import PERIODS_AFTER, restriction_table
+from reports.methods.svar.dynamics import restriction_table
+from reports.methods.svar.history import closest_title
 from reports.papers.bergholt import published
 from reports.replication import Check
-from reports.wording import heading, words
+from reports.wording import after_shock, heading, words
 
 Parts = Iterator[Block | Check]
 
@@ -30,7 +31,7 @@ def _place(run: Run) -> str:
 
 def responses(name: str, run: Run) -> Parts:
     colours, panels = headline.colours_of(run), []
-    x_title = PERIODS_AFTER[_model_rows(run)["frequency"].iloc[0]]
+    x_title = after_shock(headline.frequency_of(run))
     for (variable, shock), rows in run.rows("impulse_responses").groupby(["variable", "shock"], sort=False):
         main = rows[rows["estimator"] == "main"].set_index("horizon", drop=False)
         singles = rows[rows["estimator"].isin(_CLOSEST)].assign(label=rows["estimator"])
@@ -68,8 +69,8 @@ def closest(name: str, *runs: Run) -> Parts:
             rows = headline.recent(
                 rows[rows["component"] != "residual"], 37 if rows["frequency"].iloc[0] == "M" else 29
             )
-            title = heading(estimator) if len(runs) == 1 else _place(run)
-            panels.append(charts.stacked(rows, headline.colours_of(run), y_title="Percent", title=title))
+            title = closest_title(estimator) if len(runs) == 1 else _place(run)
+            panels.append(charts.stacked(rows, headline.colours_of(run), title=title))
         share, level = published.CLOSEST[run.info.study]
         rows, where = _model_rows(run, _CLOSEST[0]), "" if len(runs) == 1 else f"{_place(run)}: "
         yield Check(f"{where}closest draw's demand share, 2021-22", share, _window_share(rows), remark=_SINGLE_DRAW)
@@ -110,7 +111,10 @@ def _top_ten(run: Run, title: str) -> charts.Chart:
     return _over_data(run, "inflation", rows[rows["estimator"] != "main"].assign(label=rows["estimator"]), title, False)
 
 
-_FAN_CAPTION = "The median inside its 68% and 90% bands, with single draws as thin lines; the data are in black."
+_FAN_CAPTION = (
+    "The median inside its 68% and 90% bands, with single draws as thin lines; the data are in black. "
+    + charts.LEFT_OUT
+)
 
 
 def fan(name: str, run: Run) -> Parts:
@@ -131,7 +135,10 @@ def fan_and_top_ten(name: str, run: Run) -> Parts:
 def top_tens(name: str, *runs: Run) -> Parts:
     chart = charts.grid([_top_ten(run, _place(run)) for run in runs], 2)
     yield Figure(
-        file_stem(name), "The deterministic component in the ten closest draws", chart, "The data are in black."
+        file_stem(name),
+        "The deterministic component in the ten closest draws",
+        chart,
+        f"The data are in black. {charts.LEFT_OUT}",
     )
 
 

@@ -30,7 +30,7 @@ def estimates(name: str, *runs: Run) -> Iterator[Block]:
     }
     table = pd.DataFrame(cells).fillna("")
     table = table.loc[sorted(table.index, key=lambda parameter: parameter.startswith("r_"))]
-    model = runs[0].info.spec["model"]
+    table, model = table.rename(index=filters.TITLES), runs[0].info.spec["model"]
     caption = (
         f"Medians and 90% bands at the last date, pooling {model['repetitions']} runs of {model['particles']:,} "
         "particles. The paper's bands are those of one run, and narrower."

@@ -34,7 +34,7 @@ def test_a_users_basket_runs_and_its_run_outlives_the_file(ledger, method):
         "SELECT category FROM category_results JOIN categories USING (run_id, category) WHERE period = '2017-04-01'"
     )
     assert sorted(latest["category"]) == ["P0", "P1", "P2", "P3"]
-    assert "In 2017Q2 inflation was" in result.finding
+    assert "In 2017Q2, inflation was" in result.finding
 
     pd.DataFrame(CATEGORIES).assign(sign=1).to_csv(path, index=False)
     assert ledger.run(name).run_id != result.run_id
