@@ -11,10 +11,12 @@ from domain.files import file_stem, write_bytes
 from domain.results import Run
 from flows.analysis import running
 from flows.context import Context
-from reports import spreadsheets
+from flows.output.reporting import names_a_file
+from reports import headline, spreadsheets
 from warehouse import runs
 
 FORMATS = ("csv", "parquet", "xlsx")
+_HEADLINE = "headline"
 
 
 def export(
@@ -31,6 +33,10 @@ def export(
         raise StudyError(f"'{kind}' is not an export format. Choose among {listing(FORMATS)}.")
     if suffix in FORMATS and suffix != kind:
         raise StudyError(f"--out {out} does not end in .{kind}. Change the name or the format.")
+    if out and suffix not in FORMATS and names_a_file(out):
+        raise StudyError(
+            f"--out {out}: tables are not exported as .{suffix}. End it in .csv, .parquet or .xlsx, or give a folder."
+        )
     if not names:
         with context.store.read() as session:
             names = [run_id for run_id, *_ in runs.current(session)]
@@ -49,7 +55,7 @@ def export(
     named_file = out if suffix == kind else None
     if kind == "xlsx":
         path = named_file or (out or context.home.reports) / f"{stem}.xlsx"
-        return [write_bytes(path, spreadsheets.to_workbook(tables), durable=False)]
+        return [write_bytes(path, spreadsheets.to_workbook(tables, _HEADLINE), durable=False)]
     encode = spreadsheets.to_csv if kind == "csv" else spreadsheets.to_parquet
     if named_file:
         single = list(only) or ["decompositions"]
@@ -75,7 +81,8 @@ def _tables(chosen: Sequence[Run]) -> dict[str, pd.DataFrame]:
             "runs": pd.DataFrame([about]),
             "run_inputs": pd.DataFrame(pins, columns=["series", "vintage_id", "vintage_date"]),
         }
-        for name, rows in {**run.tables, **provenance}.items():
+        wide = {_HEADLINE: headline.wide(run)} if len(run.rows("decompositions", estimator="main")) else {}
+        for name, rows in {**run.tables, **wide, **provenance}.items():
             labelled = rows.assign(run_id=info.run_id, study=info.study)[["run_id", "study", *rows.columns]]
             parts.setdefault(name, []).append(labelled)
     return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}

@@ -13,21 +13,33 @@ from reports import page, run_report, vega
 from reports.real_time import pages
 from warehouse import runs
 
+_FILE_ENDINGS = {
+    *("html", "htm", "pdf", "doc", "docx", "ppt", "pptx", "md", "tex", "txt", "png", "svg", "jpg", "jpeg", "eps"),
+    *("csv", "tsv", "parquet", "xls", "xlsx", "xlsm", "ods", "json", "dta", "mat", "rds", "duckdb", "zip", "gz"),
+}
+
 
 def default_path(context: Context, info: RunInfo) -> Path:
     return context.home.reports / f"{file_stem(info.study)}-{info.run_id}.html"
+
+
+def names_a_file(out: Path) -> bool:
+    """Whether ``--out`` ends as files do, so that nobody means a folder by it."""
+    return out.suffix.lower().lstrip(".") in _FILE_ENDINGS and not out.is_dir()
 
 
 def page_path(out: Path | None, default: Path) -> Path:
     """``--out`` names a file when it ends in .html, else a folder."""
     if out is None:
         return default
-    if out.suffix.lower() in (".pdf", ".png", ".svg", ".docx", ".xlsx", ".csv") and not out.is_dir():
+    if out.suffix.lower() in (".html", ".htm"):
+        return out
+    if names_a_file(out):
         raise StudyError(
             f"--out {out}: a report is an HTML file. Give a name ending in .html, or a folder; print the page for a "
             "PDF, and use --figures for figure files."
         )
-    return out if out.suffix.lower() in (".html", ".htm") else out / default.name
+    return out / default.name
 
 
 def report_run(context: Context, run: Run, out: Path | None = None, formats: tuple[str, ...] = ("svg",)) -> Path:

@@ -59,7 +59,7 @@ RunLike = str | RunResult
 
 
 def run_name(run: RunLike) -> str:
-    return run if isinstance(run, str) else run.run_id
+    return run.run_id if isinstance(run, RunResult) else str(run)
 
 
 class AnalysisVerbs(Verbs):

@@ -1,10 +1,12 @@
 """Verbs that follow a study through its vintages."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from domain.errors import StudyError
 from shockledger.api.analysis import RunLike, RunResult, run_name
 from shockledger.api.base import DateLike, PathLike, Verbs, optional_date, optional_path
 
@@ -18,6 +20,9 @@ class ComparisonResult:
 
     from_run: str
     to_run: str
+    from_date: dt.date | None
+    to_date: dt.date | None
+    """The date of each run's data."""
     variable: str
     measure: str
     from_period: str
@@ -88,21 +93,40 @@ class RealTimeVerbs(Verbs):
             history = comparing.history(context, running.fetch(context, run_name(run)))
             return reporting.report_history(context, history, optional_path(out), tuple(figures))
 
-    def compare(self, first: RunLike, second: RunLike, *, report: bool = False) -> ComparisonResult:
-        """Split the change from one run to another into its causes, and store them in ``revisions``."""
+    def compare(
+        self,
+        first: RunLike,
+        second: RunLike | None = None,
+        *,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        report: bool = False,
+    ) -> ComparisonResult:
+        """Split the change from one run to another into its causes, and store them in ``revisions``.
+
+        Given a study alone, it runs it as of ``start`` and ``end``: by default on its last two releases.
+        """
         from flows import workers
-        from flows.analysis import comparing, running
+        from flows.analysis import comparing, releases, running, studies
         from flows.output import reporting
         from reports.real_time.changes import Bridge
 
+        if second is not None and (start or end):
+            raise StudyError("Give two runs, or one study with --from and --to, but not both.")
         with self._job() as context, workers.open_workers(context) as pool:
-            old, new = (running.fetch(context, run_name(run)) for run in (first, second))
+            if second is None:
+                resolved = studies.load(self._home, run_name(first))
+                old, new = releases.run_both(context, resolved, pool, optional_date(start), optional_date(end))
+            else:
+                old, new = (running.fetch(context, run_name(run)) for run in (first, second))
             comparison = comparing.compare(context, old, new, pool)
             path = reporting.report_comparison(context, comparison) if report else None
         bridge = Bridge.of(comparison)
         return ComparisonResult(
             old.info.run_id,
             new.info.run_id,
+            old.info.as_of,
+            new.info.as_of,
             bridge.variable,
             bridge.measure,
             bridge.from_period,

@@ -53,12 +53,29 @@ def options(
     context.obj = Ledger(home, progress=output.progress)
 
 
+def _common_options_first(words: list[str]) -> list[str]:
+    """``--home`` and ``--debug`` belong before the command, but are as often typed after it."""
+    first, rest, left = [], [], iter(words)
+    for word in left:
+        if word == "--":
+            rest += [word, *left]
+        elif word == "--debug" or word.startswith("--home="):
+            first.append(word)
+        elif word == "--home":
+            if (folder := next(left, None)) is None:
+                return [word]  # For the parser to say that its value is missing.
+            first += [word, folder]
+        else:
+            rest.append(word)
+    return first + rest
+
+
 def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A console in a legacy code page must not lose a result.
     try:
-        app(arguments, prog_name="shockledger")
+        app(_common_options_first(sys.argv[1:] if arguments is None else arguments), prog_name="shockledger")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise SystemExit(1) from None

@@ -104,7 +104,15 @@ def replicate(
 def new(
     context: typer.Context,
     name: Annotated[str, typer.Argument(help="The new study's name.")],
-    method: Annotated[str, typer.Option(help="Whose template to start from.")] = "svar",
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="Whose template to start from: svar (the default), bounds, ucsv, sticky-information, instrument, "
+            "category-labels or category-bounds.",
+            show_default=False,
+        ),
+    ] = "svar",
     source: Annotated[str | None, typer.Option("--from", metavar="STUDY", help="Copy this study instead.")] = None,
 ) -> None:
     """Start a study file in studies/."""

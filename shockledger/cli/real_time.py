@@ -34,6 +34,8 @@ def backfill(
     as_json: options.AsJson = False,
 ) -> None:
     """Run a study on each past set of vintages; resumes if stopped."""
+    from reports.wording import count
+
     steps = ledger(context).backfill(study, start, end, options.overrides(overrides), options.substitutions(use))
     ran, failed = steps.dropna(subset="run_id"), steps.dropna(subset="reason")
     for _, alike in failed.groupby([re.sub(r"\d+", "", reason) for reason in failed["reason"]], sort=False):
@@ -46,7 +48,7 @@ def backfill(
         return
     output.show_frame(ran[["as_of", "run_id"]])
     reused = int(ran["reused"].sum())
-    print(f"\n{len(ran) - reused} runs stored, {reused} already stored, {len(failed)} dates not run.")
+    print(f"\n{count(len(ran) - reused, 'run')} stored, {reused} already stored, {count(len(failed), 'date')} not run.")
     if path:
         print(f"Report: {path}")
 
@@ -54,26 +56,37 @@ def backfill(
 @app.command()
 def compare(
     context: typer.Context,
-    first: Annotated[str, typer.Argument(metavar="RUN", help="The earlier run.")],
-    second: Annotated[str, typer.Argument(metavar="RUN", help="The later run, or a study for its latest run.")],
+    first: Annotated[str, typer.Argument(metavar="STUDY|RUN", help="A study, or the earlier of two runs.")],
+    second: Annotated[
+        str | None, typer.Argument(metavar="[RUN]", help="The later run, or a study for its latest run.")
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option("--from", metavar="DATE", help="For a study: the earlier data. Default: the release before."),
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="DATE", help="For a study: the later data. Default: the newest.")
+    ] = None,
     report: Annotated[bool, typer.Option("--report", help="Write a report with figures too.")] = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Explain why a decomposition changed from one run to another."""
-    found = ledger(context).compare(first, second, report=report)
+    """Explain why the answer changed since the last release, or between two runs."""
+    from reports.real_time.changes import worth_showing
+
+    found = ledger(context).compare(first, second, start=start, end=end, report=report)
     tables = {name: getattr(found, name) for name in ("headline", "causes", "revised_observations")}
     if as_json:
         plain = {name: value for name, value in vars(found).items() if name != "revisions"}
         output.show_json(plain | {name: output.records(rows) for name, rows in tables.items()})
         return
+    if second is None:
+        print(f"From run {found.from_run} (data as of {found.from_date}) to {found.to_run} ({found.to_date}).\n")
     for sentence in found.sentences:
         output.say(sentence)
     print(f"\n{found.variable} ({found.measure}), from {found.from_period} to {found.to_period}:")
     output.show_frame(found.headline.drop(columns=["rewritten_past", "lower", "upper"]).round(3))
-    if len(found.revised_observations):
+    if len(revised := worth_showing(found.revised_observations)):
         print("\nThe revised observations that mattered most:")
-        output.show_frame(
-            found.revised_observations.head(8).drop(columns=["frequency"]).round({"revision": 3, "effect": 3})
-        )
+        output.show_frame(revised.drop(columns=["frequency"]).round({"revision": 3, "effect": 3}))
     if found.report:
         print(f"\nReport: {found.report}")

@@ -7,6 +7,7 @@ import sys
 import pandas as pd
 import pytest
 
+from tests.support.command import run_command
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy
 
@@ -99,3 +100,27 @@ finally:
 def test_a_users_module_that_hides_an_internal_package_is_named(tmp_path):
     (tmp_path / "flows.py").touch()
     assert "flows.py hides shockledger's internal package 'flows'" in python("import shockledger", tmp_path).stderr
+
+
+def test_the_headline_is_exported_with_a_row_for_each_period(run_id, ledger, cli, tmp_path):
+    assert cli("export", run_id, "--table", "headline", "--out", tmp_path / "wide.csv").code == 0
+    wide = pd.read_csv(tmp_path / "wide.csv")
+    stored = ledger.sql(
+        "SELECT estimate, p84 FROM decompositions WHERE variable = 'inflation' AND measure = 'yoy' "
+        "AND component = 'supply' AND estimator = 'main' ORDER BY period"
+    )
+    assert wide[["supply estimate", "supply p84"]].to_numpy() == pytest.approx(stored.to_numpy())
+    assert list(wide.filter(like=" estimate").sum(axis=1)) == pytest.approx(list(wide["observed"]))
+
+
+@pytest.mark.parametrize(("command", "name"), [("export", "a.xls"), ("export", "a.json"), ("report", "a.pptx")])
+def test_a_file_name_of_another_kind_does_not_become_a_folder(command, name, run_id, cli, tmp_path):
+    ended = cli(command, run_id, "--out", tmp_path / name)
+    assert (ended.code, "or a folder" in ended.err or "give a folder" in ended.err) == (1, True)
+    assert not (tmp_path / name).exists()
+
+
+def test_the_home_may_be_named_after_the_command(capsys, tmp_path):
+    assert run_command(capsys, "new", "mine", "--home", tmp_path / "other").code == 0
+    assert (tmp_path / "other" / "studies" / "mine.toml").exists()
+    assert "requires an argument" in run_command(capsys, "new", "mine", "--home").err

@@ -108,3 +108,10 @@ def test_every_built_in_study_and_template_is_valid(tmp_path):
             studies.load(Home(tmp_path), drafting.new_study(Home(tmp_path), f"my-{method}", method)).study.method
             == method
         )
+
+
+@pytest.mark.parametrize("method", ["svar", "bounds", "ucsv"])
+def test_a_template_that_says_so_runs_on_the_sample(method, home):
+    ledger = Ledger(home)
+    assert "runs on the bundled sample" in ledger.new("mine", method=method).read_text()
+    assert "In 2026Q1" in ledger.run("mine").finding

@@ -159,7 +159,7 @@ def test_the_simulation_error_is_the_spread_over_seeds(ledger):
 
 def test_a_sample_that_starts_later_is_not_called_new_data(ledger):
     found, _ = compared(ledger, DEMAND_SUPPLY, OLD.iloc[20:])
-    assert "The decomposition now starts in 1996Q1, not 1991Q1; new_data includes that." in found.sentences
+    assert "now starts in 1996Q1, not 1991Q1; that counts under the changed sample" in " ".join(found.sentences)
     assert "learning from new data" not in " ".join(found.sentences)
 
 
@@ -212,7 +212,7 @@ def test_a_backfill_resumes_lists_what_cannot_run_and_fills_the_real_time_view(l
     write_study(ledger, GROWTH)
     assert "2 runs stored, 0 already stored" in cli("backfill", "economy", "--from", "2020-03", "--to", "2020").out
     ended = cli("backfill", "economy")
-    assert "1 runs stored, 2 already stored, 2 dates not run" in ended.out
+    assert "1 run stored, 2 already stored, 2 dates not run" in ended.out
     assert "Not run on 2019-12-15. PRICES has no vintage" in ended.err
     assert "Not run on 2020-01-15. Too few rows" in ended.err
     assert len(ledger.sql("FROM run_failures")) == 2
