@@ -11,29 +11,20 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from analytics.arrays import Array, Indices, Mask
-from analytics.categories import rolling
-from analytics.categories.basket import TOTAL, BasketStudy
+from analytics.arrays import Array
+from analytics.categories import label_rows, rolling
+from analytics.categories.basket import BasketStudy
+from analytics.categories.label_rows import AMBIGUOUS, DEMAND, NO_TIER, SUPPLY, UNCLASSIFIED, Labelled
 from analytics.categories.levels import Levels, read_levels, read_like
 from analytics.methods import Method
 from analytics.series.frequency import label
-from analytics.summaries import labelled
-from domain.errors import DataError, StudyError, listing
+from domain.errors import DataError, StudyError
 from domain.inputs import Inputs
-from domain.periods import PERIOD_NAMES
 from domain.results import Results
 from domain.settings import Settings
 from domain.work import Workers
 
-LABELS = pd.Index(["demand", "supply", "ambiguous", "unclassified"])
-TIERS = pd.Index(["high", "middle", "low", None], dtype="str")
-YOY_UNIT = "percent on a year earlier (compounded percent changes)"
-
 _TIER_EDGES = (0.30, 0.15)
-_DEMAND, _SUPPLY, _AMBIGUOUS, _UNCLASSIFIED = range(4)
-_NO_TIER = 3
-_CLASSES = [(kind, tier) for kind in (_DEMAND, _SUPPLY) for tier in range(3)]
-_CLASSES += [(_AMBIGUOUS, _NO_TIER), (_UNCLASSIFIED, _NO_TIER)]
 
 
 class LabelsModel(Settings):
@@ -70,31 +61,15 @@ class Plan:
     """The rows that a regression needs."""
 
 
-@dataclass(frozen=True, eq=False)
-class Labelled:
-    """Arrays by (category, period)."""
-
-    periods: pd.PeriodIndex
-    labels: Indices
-    tiers: Indices
-    weights: Array
-    inflation: Array
-
-    @property
-    def added(self) -> Array:
-        """Points of the basket's inflation."""
-        return self.weights * np.nan_to_num(self.inflation)
-
-
 def run(study: CategoryLabelsStudy, inputs: Inputs, workers: Workers) -> Results:
     results = Results()
     levels = read_levels(study, inputs, results)
     plan = _plan(study.model, levels)
     scores = _scores(study.model, plan, levels, levels, workers)
     found = _label(study.model, plan, levels, scores)
-    _decompose(results, levels, found)
-    _add_breakdowns(results, levels, found, scores)
-    _add_categories(results, levels, found, scores)
+    label_rows.decompose(results, levels, found)
+    label_rows.add_breakdowns(results, levels, found, scores)
+    label_rows.add_categories(results, levels, found, scores)
     results.statistic("lags", plan.lags)
     results.statistic("window", plan.window)
     return results
@@ -104,7 +79,7 @@ def hold(study: CategoryLabelsStudy, first: Inputs, second: Inputs, workers: Wor
     fitted, results = read_levels(study, first, Results()), Results()
     plan, levels = _plan(study.model, fitted), read_like(study, second, fitted)
     scores = _scores(study.model, plan, fitted, levels, workers)
-    _decompose(results, levels, _label(study.model, plan, levels, scores))
+    label_rows.decompose(results, levels, _label(study.model, plan, levels, scores))
     return results
 
 
@@ -152,110 +127,10 @@ def _scores(model: LabelsModel, plan: Plan, fitted: Levels, scored: Levels, work
 def _label(model: LabelsModel, plan: Plan, levels: Levels, scores: Array) -> Labelled:
     strength = np.abs(scores).min(axis=-1)
     agree = (scores[..., 0] > 0) == (scores[..., 1] > 0)
-    labels = np.select(
-        [np.isnan(strength), strength <= model.cutoff, agree], [_UNCLASSIFIED, _AMBIGUOUS, _DEMAND], _SUPPLY
-    )
-    tiers = np.where(labels < _AMBIGUOUS, sum(strength <= edge for edge in _TIER_EDGES), _NO_TIER)
+    labels = np.select([np.isnan(strength), strength <= model.cutoff, agree], [UNCLASSIFIED, AMBIGUOUS, DEMAND], SUPPLY)
+    tiers = np.where(labels < AMBIGUOUS, sum(strength <= edge for edge in _TIER_EDGES), NO_TIER)
     inflation = 100 * (levels.prices[:, plan.first :] / levels.prices[:, plan.first - 1 : -1] - 1)
     return Labelled(levels.periods[plan.first :], labels, tiers, levels.weights(plan.first), inflation)
-
-
-def _compounded(points: Array, periods: int) -> Array:
-    """Percent changes along the last axis, compounded over each run of ``periods``."""
-    if points.shape[-1] < periods:
-        return points[..., :0]
-    yearly: Array = 100 * (np.lib.stride_tricks.sliding_window_view(1 + points / 100, periods, -1).prod(axis=-1) - 1)
-    return yearly
-
-
-def _by_class(found: Labelled, members: Mask | slice = slice(None)) -> Array:
-    """What some of the categories add in each tier of each label, as (class, period)."""
-    added, labels, tiers = found.added[members], found.labels[members], found.tiers[members]
-    return np.array([(added * ((labels == kind) & (tiers == tier))).sum(axis=0) for kind, tier in _CLASSES])
-
-
-def _by_label(classes: Array) -> Array:
-    return np.array([classes[:3].sum(axis=0), classes[3:6].sum(axis=0), classes[6], classes[7]])
-
-
-def _measures(levels: Levels, classes: Array) -> dict[str, tuple[str, Array]]:
-    """Each measure's unit and values. Classes are compounded one by one, as Shapiro does."""
-    return {
-        "model": (f"percent on the previous {PERIOD_NAMES[levels.frequency]}", classes),
-        "yoy": (YOY_UNIT, _compounded(classes, levels.per_year)),
-    }
-
-
-def _last(periods: pd.PeriodIndex, values: Array) -> pd.PeriodIndex:
-    return periods[len(periods) - values.shape[-1] :]
-
-
-def _decompose(results: Results, levels: Levels, found: Labelled) -> None:
-    classes = _by_class(found)
-    for measure, (unit, values) in _measures(levels, np.vstack([classes, classes.sum(axis=0)])).items():
-        parts, observed, names = _by_label(values[:-1]), values[-1], list(LABELS)
-        if measure == "yoy":
-            parts, names = np.vstack([parts, observed - parts.sum(axis=0)]), [*names, "residual"]
-        rows = labelled(
-            {"period": _last(found.periods, values), "component": names},
-            {"estimate": parts.T, "observed": observed[:, None]},
-            variable=TOTAL,
-            measure=measure,
-            unit=unit,
-            frequency=levels.frequency,
-        )
-        results.add("decompositions", rows)
-
-
-def _add_breakdowns(results: Results, levels: Levels, found: Labelled, scores: Array) -> None:
-    frames = []
-
-    def add(name: str, variables: list[str], unit: str, values: Array) -> None:
-        axes = {"variable": variables, "period": _last(found.periods, values)}
-        frames.append(labelled(axes, {"estimate": values}, name=name, unit=unit))
-
-    classes = _by_class(found)
-    tiers = [f"{LABELS[kind]}: {TIERS[tier]}" for kind, tier in _CLASSES[:6]]
-    for measure, (unit, values) in _measures(levels, classes[:6]).items():
-        add(f"tier_{measure}", tiers, unit, values)
-    groups = pd.Index([category.group for category in levels.categories])
-    for group in groups.unique():
-        for measure, (unit, values) in _measures(levels, _by_class(found, groups == group)).items():
-            add(f"group_{measure}", [f"{kind}: {group}" for kind in LABELS], unit, _by_label(values))
-    annualised = 100 * ((1 + _by_label(classes) / 100) ** levels.per_year - 1)
-    add("annualised", list(LABELS), "percent at an annual rate", annualised)
-
-    kinds = {name: found.labels == kind for kind, name in enumerate(LABELS)}
-    for name in LABELS[:2]:
-        kinds[f"{name}: price up"] = kinds[name] & (scores[..., 0] > 0)
-        kinds[f"{name}: price down"] = kinds[name] & (scores[..., 0] < 0)
-    members = np.array(list(kinds.values()))
-    add("spending_share", list(kinds), "share of 1", (members * found.weights).sum(axis=1))
-    add("category_count", list(kinds), "categories", members.sum(axis=1))
-    results.add("paths", pd.concat(frames).assign(frequency=levels.frequency))
-
-
-def _add_categories(results: Results, levels: Levels, found: Labelled, scores: Array) -> None:
-    columns = {
-        "weight": found.weights,
-        "inflation": found.inflation,
-        "contribution": found.added,
-        "z_price": scores[..., 0],
-        "z_quantity": scores[..., 1],
-    }
-    words = {"label": LABELS.take(found.labels.ravel()), "tier": TIERS.take(found.tiers.ravel())}
-    results.add("category_results", labelled({"category": levels.names, "period": found.periods}, columns, **words))
-    missed = found.labels == _UNCLASSIFIED
-    reasons = ["never classified: missing values or too few rows" if row.all() else None for row in missed]
-    results.add("categories", levels.described(found.weights).assign(left_out=reasons))
-    if missed.any():
-        latest = pd.Index(levels.names)[missed[:, -1]]
-        results.note(
-            "unclassified",
-            f"Missing, zero or negative values leave {listing(pd.Index(levels.names)[missed.any(axis=1)])} "
-            f"unclassified in some periods, the last being {label(found.periods[missed.any(axis=0)][-1])}.",
-            "warning" if len(latest) else "info",
-        )
 
 
 CATEGORY_LABELS = Method(CategoryLabelsStudy, run, hold=hold)

@@ -9,9 +9,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from analytics.arrays import Array, Mask
-from analytics.instrument import bootstrap, statespace
+from analytics.instrument import bootstrap
 from analytics.instrument.intervals import Hall
 from analytics.instrument.moments import moments_of
+from analytics.instrument.population import statespace
 from analytics.instrument.reduced import Fit, Var, choose_order
 from analytics.instrument.sets import Estimates, Request, identified_sets, numerators
 from analytics.methods import Method

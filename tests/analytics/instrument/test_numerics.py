@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import multivariate_normal
 
-from analytics.instrument import bootstrap, exact, history, intervals, smets_wouters, statespace, svar_iv
+from analytics.instrument import bootstrap, exact, history, intervals, svar_iv
 from analytics.instrument.moments import moments_of
+from analytics.instrument.population import smets_wouters, statespace
 from analytics.instrument.reduced import Fit, Var
 from analytics.instrument.sets import Request, identified_sets
 from analytics.instrument.simulations import DESIGNS

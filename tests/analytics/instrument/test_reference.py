@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.instrument import bootstrap, intervals, reduced, smets_wouters, statespace
+from analytics.instrument import bootstrap, intervals, reduced
 from analytics.instrument.moments import moments_of
+from analytics.instrument.population import smets_wouters, statespace
 from analytics.instrument.sets import Request, identified_sets, numerators
 from analytics.instrument.simulations import DESIGNS, population
 from domain.work import Workers

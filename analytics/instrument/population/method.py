@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from analytics.instrument import statespace
 from analytics.instrument.moments import moments_of, spectrum_of
-from analytics.instrument.population_study import StateSpaceStudy
+from analytics.instrument.population import statespace
+from analytics.instrument.population.statespace import Model
+from analytics.instrument.population.study import StateSpaceStudy
 from analytics.instrument.rows import Rows
 from analytics.instrument.sets import identified_sets, numerators
-from analytics.instrument.statespace import Model
 from analytics.methods import Method
 from analytics.summaries import labelled
 from analytics.var.dynamics import variance_shares

@@ -5,8 +5,8 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from analytics.instrument import smets_wouters
-from analytics.instrument.statespace import Model
+from analytics.instrument.population import smets_wouters
+from analytics.instrument.population.statespace import Model
 from analytics.instrument.study import SetsModel
 from analytics.study import Name, Study
 from domain.errors import did_you_mean, listing

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import ordqz
 
 from analytics.arrays import Array
-from analytics.instrument.statespace import Model
+from analytics.instrument.population.statespace import Model
 from domain.errors import EstimationError
 
 Shock = Literal["monetary", "technology", "forward-guidance"]
