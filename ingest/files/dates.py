@@ -167,10 +167,22 @@ class _Column:
 
     def _order(self) -> None:
         dates = self.of("either", "dotted")
+        self._refuse_half_converted(dates)
         day_first = bool(dates) and self._is_day_first(dates)
         for at, found in dates.items():
             month, day = (found.second, found.first) if day_first else (found.first, found.second)
             self.labels[at] = Label("day", found.year, month, day)
+
+    def _refuse_half_converted(self, texts: dict[int, Label]) -> None:
+        """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
+        days = [cell for cell in self.cells if isinstance(cell, dt.date)]
+        swappable = any(day.day != day.month for day in days) and all(day.day <= 12 for day in days)
+        if swappable and texts and all(max(found.first, found.second) > 12 for found in texts.values()):
+            raise self.fault(
+                min(texts),
+                "is text among dates, so the spreadsheet may have swapped the others' days and months. "
+                "Import the file that it opened, or write all the dates as 2020-01-31.",
+            )
 
     def _is_day_first(self, dates: dict[int, Label]) -> bool:
         if self.options.dates:

@@ -16,6 +16,8 @@ TIME = CALENDAR | _words(
     "date dates time period periods periode période periodo datum dato data fecha tid zeit week timestamp datetime",
     "sasdate obs timeperiod observationdate periodstartdate refdate yearmonth yearquarter yyyymm yyyyq yyyymmdd",
 )
+ALSO_VALUES = _words("data obs")
+"""Words for time that also head columns of values."""
 SPELL_START = _words("realtimestart realtimestartdate")
 SPELL_END = _words("realtimeend realtimeenddate")
 VINTAGE = _words("vintage vintagedate vintages asof asofdate edition releasedate")
@@ -36,10 +38,12 @@ ABOUT = _words(
 """Words that start a line about the series, above their values."""
 TOTALS = _words("total totals sum average mean")
 
+_PUNCTUATION = re.compile(r"[\W_]+")
+
 
 def word(cell: object) -> str:
     """A header without case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", cell.casefold()) if isinstance(cell, str) else ""
+    return _PUNCTUATION.sub("", cell.casefold()) if isinstance(cell, str) else ""
 
 
 def text(cell: object) -> str:
@@ -48,4 +52,4 @@ def text(cell: object) -> str:
 
 
 def mentions_time(cell: object) -> bool:
-    return isinstance(cell, str) and (word(cell) in TIME or not TIME.isdisjoint(re.split(r"[\W_]+", cell.casefold())))
+    return isinstance(cell, str) and (word(cell) in TIME or not TIME.isdisjoint(_PUNCTUATION.split(cell.casefold())))

@@ -33,7 +33,7 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 _POINT, _COMMA = _grammar(r"\.", ","), _grammar(",", r"\.")
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _BARE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
-_SURELY_POINT = re.compile(r"\.(?!\d{3}$)|\d{4}\.|^[-+]?0?\.", re.MULTILINE)
+_SURELY_POINT = re.compile(r"\.(?!\d{3}$)|\d{4}\.|^[-+]?(0\d*)?\.", re.MULTILINE)
 _SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
 
@@ -157,7 +157,10 @@ def _plain(cells: Sequence[object], decimal: str | None) -> dict[str, Floats] | 
         return None
     if "." not in text:
         return {"point": values, "comma": values}
-    return {"point": values} if decimal or _SURELY_POINT.search(text) else None
+    if decimal or _SURELY_POINT.search(text):
+        return {"point": values}
+    # Every point has one to three digits before it and three after, so it could as well set off thousands.
+    return {"point": values, "comma": np.where(["." in str(cell) for cell in cells], np.rint(1000 * values), values)}
 
 
 def _settle(column: _Column, shown: set[str], separator: str | None) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from domain.errors import did_you_mean, listing
+from domain.errors import DataError, did_you_mean, listing
 from ingest.files import headers, split_periods
 from ingest.files.grids import Grid, Row
 from ingest.files.labels import label
@@ -182,6 +182,10 @@ def _across(grid: Grid, filled: list[int]) -> Shape | None:
     start = min(labels)
     columns = [at for at in range(start, len(grid.rows[header])) if any(grid.rows[row][at] != "" for row in filled)]
     rows = [row for row in filled if row > header and any(is_number(cell) for cell in grid.rows[row][start:])]
+    if rows:
+        rows = sorted(
+            set(rows) - _later_headers(grid, [row for row in filled if rows[0] <= row <= rows[-1]], header, start)
+        )
     if not rows:
         return None
     names = _row_names(grid, header, rows, start)
@@ -191,6 +195,19 @@ def _across(grid: Grid, filled: list[int]) -> Shape | None:
         return grid.cell((header, *rows)[column], (0, *columns)[row])
 
     return Shape(replace(grid, rows=turned, cell=cell), 0, 0, list(range(1, len(turned))), across=True)
+
+
+def _later_headers(grid: Grid, below: list[int], header: int, start: int) -> set[int]:
+    """Rows that repeat a row of periods. One with other periods would misdate all below it, and is refused."""
+    first, repeats = grid.rows[header], set()
+    for row in below:
+        cells = grid.rows[row]
+        found = [label(cell) for cell in cells[start : start + 2]]
+        if cells[start:] == first[start:]:
+            repeats.add(row)
+        elif all(one and (not one.numeric or (cells[:start] == first[:start] and any(cells[:start]))) for one in found):
+            raise DataError(f"{grid.where(row, start)}: a second table starts here. Give it a file of its own.")
+    return repeats
 
 
 def _row_names(grid: Grid, header: int, rows: list[int], start: int) -> list[str]:

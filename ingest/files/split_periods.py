@@ -24,7 +24,7 @@ def joined(grid: Grid) -> Grid:
             found = _from_columns(grid, header, year, words) or _from_calendar(grid, header, year)
             if found:
                 return found
-        if header and (found := _from_two_rows(grid, header)):
+        if header and any(words) and (found := _from_two_rows(grid, header)):
             return found
     return grid
 

@@ -89,7 +89,7 @@ class _Table:
 
     def _data_rows(self) -> list[int]:
         """Rows with a period, and rows that have values and so should have one."""
-        time, rows, totals, footnotes = self.shape.time, [], [], []
+        time, rows, totals, footnotes, headings = self.shape.time, [], [], [], []
         repeated = [name.casefold() for name in self.names]
         for row in self.shape.body:
             cells = self.grid.rows[row]
@@ -105,6 +105,10 @@ class _Table:
                 rows.append(row)
             elif any(map(is_number, cells)):
                 footnotes.append(self.grid.cell(row, time))
+            elif rows and cells[time] == "" and not all(map(is_missing, cells)):
+                headings.append(row)
+        if within := [self.grid.cell(row, time) for row in headings if row < rows[-1]]:
+            self.notes.append(f"Rows of words were skipped, and the table was read on as one: {listing(within, 3)}.")
         if footnotes:
             self.notes.append(f"Rows with numbers but no period were taken for footnotes: {listing(footnotes, 3)}.")
         if totals:
@@ -150,7 +154,7 @@ class _Table:
         """A year or a month beside the date, or a line number beside a column called value."""
         if self.roles[column] in headers.CALENDAR:
             return all(headers.text(cell).isdecimal() for cell in self.columns[column])
-        if self.roles[column] in headers.TIME - {"data", "obs"}:
+        if self.roles[column] in headers.TIME - headers.ALSO_VALUES:
             return all(map(label, self.columns[column]))
         return self.roles[column] in headers.ASIDE and self.column(headers.VALUE) is not None
 

@@ -19,9 +19,9 @@ _DATED_COLUMN = re.compile(r"(.+)[_ ]((?:19|20)\d\d-?\d\d-?\d\d)")
 
 def read_panel(grid: Grid, options: ReadOptions) -> Contents | None:
     """FRED-MD or FRED-QD. The month in the file's name is its vintage, known at that month's end."""
-    top = [list(map(headers.word, row)) for row in grid.rows[:12]]
-    column = next((words.index("sasdate") for words in top if "sasdate" in words), None)
-    firsts = [] if column is None else [words[column] for words in top]
+    top = grid.rows[:12]
+    column = next((at for row in top for at, cell in enumerate(row) if headers.word(cell) == "sasdate"), None)
+    firsts = [] if column is None else [headers.word(row[column]) for row in top]
     if "sasdate" not in firsts or not {"transform", "factors"} & set(firsts):
         return None
     header = firsts.index("sasdate")

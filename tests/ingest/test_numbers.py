@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from domain.errors import DataError
+from ingest.files import numbers
 from tests.support.files import prepare, read
 
 
@@ -104,3 +105,10 @@ def test_a_mark_settled_by_the_separator_alone_is_reported():
 def test_what_is_not_surely_a_number_is_refused(cells, separator, message):
     with pytest.raises(DataError, match=message):
         values(cells, separator)
+
+
+@given(st.lists(st.from_regex(r"-?[0-9]{1,4}(\.[0-9]{3})?", fullmatch=True), min_size=1, max_size=4))
+def test_the_fast_path_allows_the_readings_that_each_cell_does(cells):
+    readings = dict(zip(("point", "comma"), zip(*map(numbers.both_ways, cells), strict=True), strict=True))
+    fast = {mark: tuple(values) for mark, values in numbers._plain(cells, None).items()}
+    assert fast == {mark: values for mark, values in readings.items() if None not in values}

@@ -216,6 +216,7 @@ def test_names():
         ("year,Löhne\n2020,1\n".encode("cp1252"), "--encoding"),
         ("country,year,x\nUS,2020,1\nUS.,2021,2\n", "'US_x' and 'US._x' were read as two series"),
         ("year,x,y\n2020,1,\n", "'y' has no values"),
+        (",gdp\n2020Q1,1.5\n2020Q2,2\n,cpi\n2020Q3,3\n", "read on as one: cell A4"),
         (",cpi,gdp\n,index,bn\n2020Q1,1.5,3\n2020Q2,2,4\n", "The row of cell A1 (line 1) could be the header too"),
         ("date,x\n2019Q1,1\n2091Q2,2\n2019Q3,3\n2019Q4,4\n", "cell A3 (line 3): '2091Q2' is 72 years from the others"),
         ("year,x,y\n2020,1,2\n2021,3", "Line 3, the last, is short"),
@@ -241,9 +242,16 @@ def test_each_of_several_columns_of_periods_dates_its_own_values(text):
     assert read(text) == CLEAN
 
 
+def test_a_short_table_beside_a_long_one_keeps_its_own_frequency():
+    beside = {11: "2019Q1,5", 12: "2019Q2,6"}
+    text = "date,a,date,b\n" + "".join(f"2020M{at:02},1.5,{beside.get(at, ',')}\n" for at in range(1, 13))
+    assert read(text)["b"] == {"2019Q1": 5, "2019Q2": 6}
+
+
 @pytest.mark.parametrize(
     "text",
     [
+        "code,2020Q1,2020Q2,2020Q3\ngdp,100.5,91.25,98\ncode,2020Q1,2020Q2,2020Q3\ncpi,1.5,,-0.25\n",
         ",2020,,\n,Q1,Q2,Q3\ngdp,100.5,91.25,98\ncpi,1.5,,-0.25\n",
         "Line,,2020,2020,2020\nLine,,Q1,Q2,Q3\n1,gdp,100.5,91.25,98\n2,cpi,1.5,,-0.25\n",
         WIDE.replace("date,gdp,cpi", "Code,gdp,cpi\nUnit,bn,percent\nSource,SSB,SSB\nUpdated,2024-05-10,2024-05-10"),
@@ -272,6 +280,17 @@ def test_two_rows_of_periods_lines_about_the_series_and_spans_of_months(text):
         ("date,x\n2020Q1,\n", {}, "no values"),
         ("date a,a,date b,b\n2020Q1,1.5,2019Q1,5\n2020Q2,2,2019Q2,6\n", {}, "cell C2 .*second column of periods"),
         ("date,a,date,b\n2020Q1,1.5,2019Q1,5\n2020Q2,2,2019Q2,6s\n", {}, "cell D3 .*'6s' is not a number"),
+        ("month,a,quarter,b\n2020M01,1.5,2020Q1,5\n2020M02,2,2020Q2,6\n", {}, "cell C2 .*second column of periods"),
+        ("year,a,Jahr,b\n2000,1.5,1990,5\n2001,2,1991,6\n", {}, "cell C2 .*second column of periods"),
+        ("a,date,b,date\n1.5,2020Q1,5,2019Q1\n2,2020Q2,6,2019Q2\n", {}, "cell D2 .*second column of periods"),
+        ("code,2020Q1,2020Q2\na,1.5,2\n\ncode,2021Q1,2021Q2\nb,3,4\n", {}, "cell B4 .*a second table"),
+        ("code,2020,2021\na,1.5,2\n\ncode,2022,2023\nb,3,4\n", {}, "cell B4 .*a second table"),
+        pytest.param(
+            workbook({"S": [["date", "x"], [dt.date(2020, 12, 1), 1], ["13/01/2020", 2]]}),
+            {},
+            "cell A3.*swapped",
+            id="half-converted dates",
+        ),
         ("year,x\n2009/10,1\n2010/11,2\n", {}, "cell A2 .*fiscal year"),
         ("date,x\nJan-Mar 2020,1\nFeb-Apr 2020,2\n", {}, "'Feb-Apr 2020' is not a period"),
         ("date,x\n2020Q1,1.5\n2020Q2,-99.99\n", {}, "cell B3 .*--missing=-99.99"),
