@@ -116,7 +116,7 @@ def document(
             sections.append(_country(country, own, f"{position}-{file_stem(country).lower()}-", links))
     linked = [Link(run.info.spec.get("title", run.info.study), links[run.info.run_id]) for run in others]
     sections.append(Section("Other studies", linked))
-    finding = " ".join(_opening(country, own[0]) for country, own in countries.items())
+    finding = "\n".join(_opening(country, own[0]) for country, own in countries.items())
     finding += brackets(own[0] for own in countries.values() if not own[0].is_trend)
     shown = [section for section in sections if section.blocks]
     return Document("Inflation briefing", f"Prepared on {wording.day(today)}", finding or _NOTHING, shown)

@@ -147,7 +147,7 @@ class Bridge:
             for cause in self.causes
             if abs(row[cause]) >= _VISIBLE
         ]
-        opening = "The change splits into" if self.from_period == self.to_period else "The rewriting splits into"
+        opening = "The change comes from" if self.from_period == self.to_period else "The rewriting comes from"
         return f"{text} {opening} {listing(parts)}." if parts else text
 
     def remarks(self) -> list[str]:

@@ -11,6 +11,7 @@ from reports.document import Figure
 
 _MOST_YEARS, _LEAST_YEARS = 20, 5
 _VISIBLE = 0.005
+_QUARTER = pd.Timedelta(days=91)
 _MONTHS = {"M": 1, "Q": 3, "A": 12}
 
 
@@ -40,7 +41,7 @@ def _span(days: list[pd.Timestamp]) -> dict[str, Any]:
 
 def _panel(changes: pd.DataFrame, releases: pd.Series, last: pd.Timestamp) -> charts.Chart:
     days = pd.concat([releases.head(1), changes["vintage_date"]]).drop_duplicates().sort_values()
-    usual = days.diff().median() if len(days) > 1 else pd.Timedelta(days=30)
+    usual = min(days.diff().median(), _QUARTER) if len(days) > 1 else _QUARTER
     following = dict(zip(days, days.shift(-1).fillna(days.iloc[-1] + usual), strict=True))
     rows, frequency = changes[changes["revision"].abs() >= _VISIBLE], changes["frequency"].iloc[0]
     cells = rows[["vintage_date", "period"]].assign(

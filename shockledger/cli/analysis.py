@@ -39,7 +39,7 @@ def run(
     output.say(result.finding)
     vintages = f", data as of {result.as_of}" if result.as_of else ""
     print(f"\nRun {result.run_id} ({'already stored' if result.reused else 'stored'}{vintages})")
-    print(f"Report: {path}" if path else f"For its report: shockledger report {result.run_id}")
+    print(f"Report: {path}" if path else f"For its report: {options.program(context)} report {result.run_id}")
 
 
 @app.command()
@@ -118,7 +118,7 @@ def new(
     """Start a study file in studies/."""
     path = ledger(context).new(name, method=method, source=source)
     print(path)
-    output.hint(f"Edit it, then: shockledger run {path.stem}")
+    output.hint(f"Edit it, then: {options.program(context)} run {path.stem}")
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -38,7 +39,10 @@ def ledger(context: typer.Context) -> Ledger:
 
 def program(context: typer.Context) -> str:
     """How to call the command line on this home folder again."""
-    words = ["uv", "run", "shockledger"] if "UV_RUN_RECURSION_DEPTH" in os.environ else ["shockledger"]
+    words = ["shockledger"]
+    if "UV_RUN_RECURSION_DEPTH" in os.environ:
+        # The uv that make installs is on no PATH.
+        words = ["uv" if shutil.which("uv") else os.environ.get("UV", "uv"), "run", *words]
     home = ledger(context).home
     return shlex.join(words if home == Home.locate().root else [*words, "--home", str(home)])
 

@@ -124,3 +124,10 @@ def test_the_home_may_be_named_after_the_command(capsys, tmp_path):
     assert run_command(capsys, "new", "mine", "--home", tmp_path / "other").code == 0
     assert (tmp_path / "other" / "studies" / "mine.toml").exists()
     assert "requires an argument" in run_command(capsys, "new", "mine", "--home").err
+
+
+def test_a_suggested_command_can_be_pasted(capsys, tmp_path, monkeypatch):
+    for name, value in {"UV_RUN_RECURSION_DEPTH": "1", "UV": "/here/.tools/bin/uv", "PATH": str(tmp_path)}.items():
+        monkeypatch.setenv(name, value)
+    ended = run_command(capsys, "--home", tmp_path / "other", "new", "mine")
+    assert f"then: /here/.tools/bin/uv run shockledger --home {tmp_path / 'other'} run mine" in ended.err

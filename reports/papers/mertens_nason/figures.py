@@ -144,7 +144,12 @@ def model_figures(name: str, run: Run) -> Parts:
     ]
     caption = "Filtered and smoothed paths with 90% bands, and uncertainty about the trends by the series seen."
     yield _figure(f"{name}-states", "States", run, panels, caption)
-    yield Figure(f"{name}-learning", "Parameters", charts.grid(filters.learning_panels(run), 3), "Medians and bands.")
+    yield Figure(
+        f"{name}-learning",
+        "Parameters",
+        charts.grid(filters.learning_panels(run), 3),
+        "Medians with 68% and 90% bands.",
+    )
 
 
 def ucsv(name: str, run: Run) -> Parts:
