@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from domain.errors import DataError, did_you_mean, listing
 from domain.releases import Raw, Release, Vintage, series_key
 from ingest import limits, reading, secrets
-from ingest.files import headers
+from ingest.files import headers, text
 from ingest.files.options import ImportOptions
 from ingest.readings import Contents, Reading
 
@@ -32,6 +32,7 @@ def prepare(
     recognise: Callable[[Reading], Reading] = lambda found: found,
 ) -> Prepared:
     """Read a file whole. ``recognise`` gives a series its name in the catalogue, if it has one."""
+    name = text.storable(name)
     raw = Raw(secrets.scrub_body(body), name)
     contents = reading.read(name, raw.body, options)
     readings = named(name, replace(contents, readings=list(map(recognise, contents.readings))), options)

@@ -11,6 +11,7 @@ from flows.context import Context
 from flows.data import importing
 from flows.data.outcomes import Failure, Refreshed
 from ingest.files.packing import read_bytes
+from ingest.files.text import storable
 from warehouse import listings
 
 QUIET_SECONDS = 2.0
@@ -61,7 +62,8 @@ def _state(path: Path) -> tuple[float, int] | None:
 
 
 def _import(context: Context, path: Path, state: tuple[float, int], outcome: Refreshed) -> None:
-    name = path.relative_to(context.home.inbox).as_posix()
+    relative = path.relative_to(context.home.inbox)
+    name = storable(relative.as_posix())
     imported, fault = None, None
     try:
         body = read_bytes(path)
@@ -83,20 +85,21 @@ def _import(context: Context, path: Path, state: tuple[float, int], outcome: Ref
         outcome.notes += [f"{name}: {note}" for note in imported.notes]
     try:
         if _state(path) == state:  # Else a newer version has taken its place, and waits its turn.
-            moved = _set_aside(path, context.home.inbox / (_FAILED if fault else _DONE), name)
+            moved = _set_aside(path, context.home.inbox / (_FAILED if fault else _DONE), relative)
             if fault:
-                write_bytes(moved.with_name(f"{moved.name}.error.txt"), f"{fault}\n".encode())
+                write_bytes(moved.with_name(f"{moved.name}.error.txt"), storable(f"{fault}\n").encode())
                 fault = f"{fault} The file is now {moved}."
     except (OSError, LedgerError) as error:
         fault = f"{fault or f'{name} was imported.'} It could not be moved aside ({error}). Check the permissions."
     if fault:
+        fault = storable(fault)
         outcome.failures.append(Failure(name, fault))
     with context.store.write() as session:
         result = "failed" if fault else "new" if imported and imported.new else "unchanged"
         listings.record_checks(session, "inbox", [(name, result, fault)])
 
 
-def _set_aside(path: Path, folder: Path, name: str) -> Path:
+def _set_aside(path: Path, folder: Path, name: Path) -> Path:
     """A second file of one name goes into a numbered folder: a file's own name can date its vintage."""
     target, number = folder / name, 1
     while target.exists():

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import glob
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -82,7 +83,8 @@ def _still_matters(context: Context, check: Any, today: dt.date) -> bool:
     """A failed file shows until it is removed; a series that is neither stored nor needed, for a week."""
     if check.source == INBOX:
         inbox = context.home.inbox
-        return (inbox / check.series).exists() or any(inbox.glob(f"failed/**/{glob.escape(check.series)}"))
+        pattern = re.sub("\ufffd+", "*", glob.escape(check.series))  # Stands for bytes of a name that are not UTF-8.
+        return any(inbox.glob(pattern)) or any(inbox.glob(f"failed/**/{pattern}"))
     return bool((today - check.failed_at.date()).days <= 7)
 
 

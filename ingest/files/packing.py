@@ -14,6 +14,7 @@ from typing import Any
 
 from domain.errors import DataError
 from ingest import limits
+from ingest.files.text import storable
 
 _DATA_SUFFIX = re.compile(r"\.(csv|tsv|tab|txt|dat|xls[xmb]?|ods|parquet|json|xml|mat|t?gz|bz2|xz|zip|tar)", re.I)
 
@@ -76,7 +77,7 @@ class _Unpacker:
                 for entry in bundle:
                     self._count(entry.size if entry.issparse() else 0, 1)
                     if entry.isfile() and is_data_file(entry.name) and (stream := bundle.extractfile(entry)):
-                        yield from self.files(f"{name}/{entry.name}", stream.read(), depth + 1)
+                        yield from self.files(f"{name}/{storable(entry.name)}", stream.read(), depth + 1)
         else:
             yield name, body
 

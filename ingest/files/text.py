@@ -59,6 +59,11 @@ def decode_words(body: bytes, where: str) -> str:
     return text
 
 
+def storable(name: str) -> str:
+    """A file's name, or a message with one, without the raw bytes that stand in it when it is not UTF-8."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")
+
+
 def _wide(head: bytes) -> str | None:
     """UTF-16 without its mark: every other byte of a table is zero."""
     even, odd = head[0::2].count(0), head[1::2].count(0)

@@ -3,6 +3,7 @@
 import datetime as dt
 import os
 import pickle
+import sys
 import time
 import tomllib
 
@@ -187,6 +188,15 @@ def test_a_file_that_is_still_growing_waits(ledger, context, monkeypatch):
     monkeypatch.setattr(inbox, "sleep", lambda seconds: path.write_text("year,x\n2020,12\n"))
     outcome = refresh_source(context, "inbox", [])
     assert not outcome.new and "still being written" in outcome.notes[0] and path.exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Other systems refuse such names.")
+def test_a_file_name_that_is_not_utf_8_stops_nothing(ledger):
+    drop(ledger, os.fsdecode(b"br\xf8d.csv"), "year,x\n2020,1\n")
+    drop(ledger, os.fsdecode(b"sm\xf8\xf8r.csv"), "no table")
+    ledger.refresh(check=False)
+    assert stored(ledger, "x") == {"2020": 1}
+    assert ledger.status("inbox")[["series", "state"]].values.tolist() == [["sm\ufffd\ufffdr.csv", "failing"]]
 
 
 def test_import_settings_reach_the_inbox_and_a_fault_in_them_keeps_the_file(ledger):
