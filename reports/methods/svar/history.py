@@ -6,7 +6,7 @@ from domain.results import Run
 from reports import charts, headline, palette
 from reports.document import Block, Figure, Section, Table, Text
 from reports.methods.svar.summary import lead_window, leading_share, named_windows, shocks_of, window_label
-from reports.wording import heading, interval, number, period, words
+from reports.wording import heading, interval, number, percent, period, words
 
 _RECENT_YEARS = 6
 
@@ -82,7 +82,8 @@ def _data_or_prior(run: Run) -> str:
     ruled_out = 1 - max(min(upper, 1) - max(lower, 0), 0)
     text = (
         f"For {window_label(run, lead_window(run))}, the data and the sign restrictions alone put the share of {shock} "
-        f"anywhere from {interval(lower, upper, 2)}, which rules out {ruled_out:.0%} of the range from 0 to 1. "
+        f"anywhere from {interval(lower, upper, 2)}, which rules out {percent(ruled_out) if ruled_out else 'none'} "
+        "of the range from 0 to 1. "
     )
     if lower > 0.5:
         return text + (
