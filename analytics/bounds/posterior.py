@@ -13,6 +13,7 @@ from analytics.bounds.forms import history_forms, variance_forms
 from analytics.summaries import Summary
 from analytics.var.design import lag_matrices
 from analytics.var.dynamics import is_stable, responses
+from analytics.var.posterior import Posterior
 from domain.work import Workers, blocks
 
 Nested = dict[str, dict[str, Summary]]
@@ -45,21 +46,8 @@ class PosteriorHistory:
     """Lower and upper probabilities."""
 
 
-def draw_reduced_forms(fit: Fit, draws: int, generator: np.random.Generator) -> tuple[Array, Array]:
-    """Coefficients and covariances from Σ ~ IW(U'U, T - K) and B | Σ ~ N(B̂, Σ ⊗ (X'X)⁻¹).
-
-    By Bartlett's factorisation: with A A' a standard Wishart matrix, Σ = F F' for F = R22' A'⁻¹.
-    """
-    k, n = fit.estimate.coefficients.shape
-    bartlett = np.tril(generator.standard_normal((draws, n, n)), -1)
-    bartlett[:, range(n), range(n)] = np.sqrt(generator.chisquare(fit.freedom - np.arange(n), (draws, n)))
-    factor = np.linalg.solve(bartlett, fit.estimate.residual_root)
-    noise = np.linalg.inv(fit.estimate.root) @ generator.standard_normal((draws, k, n)) @ factor
-    return fit.estimate.coefficients + noise, factor.mT @ factor
-
-
 def draw(fit: Fit, limits: tuple[Limits, Limits], draws: int, seed: int, stable_only: bool) -> Draws:
-    coefficients, covariances = draw_reduced_forms(fit, draws, np.random.default_rng(seed))
+    coefficients, covariances = Posterior.of([fit.estimate], fit.freedom).draw(draws, seed)
     lags, arc = lag_matrices(coefficients, fit.order), admissible_arc(covariances, *limits)
     stable = is_stable(lags)
     eligible = stable | (not stable_only)

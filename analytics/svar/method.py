@@ -7,7 +7,7 @@ import numpy as np
 from analytics.arrays import Array
 from analytics.methods import Method
 from analytics.svar.estimation import hyperparameters
-from analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters, Posterior
+from analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
 from analytics.svar.estimation.data import Regression, pandemic_scale, regression
 from analytics.svar.identification.draws import Draws
 from analytics.svar.identification.sampler import Sampler
@@ -18,6 +18,7 @@ from analytics.svar.outputs.identified_set import IdentifiedSet, roles_of
 from analytics.svar.outputs.multipliers import add_multipliers
 from analytics.svar.outputs.responses import summarise_responses
 from analytics.svar.settings import SvarStudy
+from analytics.var.posterior import Posterior
 from domain.errors import listing
 from domain.inputs import Inputs
 from domain.results import Results

@@ -5,7 +5,6 @@ Every posterior is Sigma ~ IW(S, nu), vec B | Sigma ~ N(vec B^, Sigma x (R'R)^-1
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrf
@@ -15,34 +14,13 @@ from analytics.arrays import Array
 from analytics.svar.estimation.data import Regression, pandemic_scale
 from analytics.svar.settings import Prior
 from analytics.var.design import lagged, least_squares, triangular
+from analytics.var.posterior import Posterior
 
 Hyperparameters = Mapping[str, float]
 
 PANDEMIC = ("pandemic_scale_0", "pandemic_scale_1", "pandemic_scale_2", "pandemic_decay")
 
 _CONSTANT_VARIANCE = 1e7
-
-
-@dataclass(frozen=True, eq=False)
-class Posterior:
-    """One conjugate posterior for each of several values of the hyperparameters."""
-
-    coefficients: Array
-    """B^, (state, regressor, variable)"""
-    spread: Array
-    """R^-1, upper triangular, (state, regressor, regressor)"""
-    scale_root: Array
-    """The lower Cholesky factor of S, (state, variable, variable)"""
-    degrees: float
-    """nu"""
-    is_point: bool = False
-    """Least squares: B = B^ and Sigma = S / nu, with no uncertainty."""
-
-    def centre(self) -> tuple[Array, Array]:
-        """The point estimates of B and Sigma: posterior means."""
-        n = self.scale_root.shape[-1]
-        divisor = self.degrees if self.is_point else max(self.degrees - n - 1, 1)
-        return self.coefficients.mean(axis=0), (self.scale_root @ self.scale_root.mT).mean(axis=0) / divisor
 
 
 def residual_variances(outcomes: Array) -> Array:
@@ -129,10 +107,4 @@ class ConjugateModel:
             rows = np.concatenate([prior_rows, self._data_rows(hyper)[0]])
             fits.append(least_squares(rows[:, :k], rows[:, k:]))
         flat = {"ols": self.rows - k, "diffuse": self.rows - k - self.n - 1}
-        return Posterior(
-            np.array([fit.coefficients for fit in fits]),
-            np.triu(np.linalg.inv(np.array([fit.root for fit in fits]))),
-            np.array([fit.residual_root.T for fit in fits]),
-            float(flat.get(self.prior.kind, degrees + self.rows)),
-            is_point=self.prior.kind == "ols",
-        )
+        return Posterior.of(fits, flat.get(self.prior.kind, degrees + self.rows), is_point=self.prior.kind == "ols")

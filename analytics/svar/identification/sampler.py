@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analytics.arrays import Array, Indices
-from analytics.svar.estimation.conjugate import Posterior
 from analytics.svar.estimation.data import Regression
 from analytics.svar.identification import kernel, zeros
 from analytics.svar.identification.draws import Draws
@@ -14,6 +13,7 @@ from analytics.svar.identification.table import SignTable
 from analytics.svar.settings import SvarStudy
 from analytics.var.design import lag_matrices
 from analytics.var.dynamics import is_stable, responses
+from analytics.var.posterior import Posterior
 from domain.errors import EstimationError
 from domain.results import Results
 from domain.work import Workers, blocks
@@ -80,17 +80,14 @@ class Sampler:
 
     def _search(self, draws: Indices, tries: Indices, table: SignTable) -> tuple[Array, Array, Indices] | None:
         """Each draw's next candidate, with shocks in the study's order; None when the tries run out."""
-        posterior = self.posterior
-        _, k, n = posterior.coefficients.shape
+        _, k, n = self.posterior.coefficients.shape
         out = (np.empty((len(draws), k, n)), np.empty((len(draws), n, n)), np.empty(len(draws), np.int64))
-        arrays = (posterior.coefficients, posterior.spread, posterior.scale_root)
-        centres, spreads, roots = (np.ascontiguousarray(array) for array in arrays)
         found = kernel.search(
             np.uint64(self.study.seed),
             draws,
             tries,
             self.identification.max_tries,
-            (centres, spreads, roots, posterior.degrees, posterior.is_point),
+            self.posterior.for_kernel(),
             self.lags,
             table.for_kernel(),
             self.rotate,

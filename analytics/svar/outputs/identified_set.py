@@ -8,13 +8,13 @@ from analytics.arrays import Array
 from analytics.bounds.arc import admissible_arc, quadratic_bounds, response_bounds, trace
 from analytics.bounds.forms import history_forms
 from analytics.summaries import Summary
-from analytics.svar.estimation.conjugate import Posterior
 from analytics.svar.estimation.data import Regression
 from analytics.svar.outputs.measures import Measure
 from analytics.svar.outputs.shares import Window
 from analytics.svar.settings import SvarStudy
 from analytics.var.design import lag_matrices
 from analytics.var.dynamics import responses
+from analytics.var.posterior import Posterior
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from pandas.testing import assert_frame_equal
 from analytics.bounds import posterior
 from analytics.bounds.fit import estimate, read_panel
 from analytics.bounds.method import BOUNDS
+from analytics.var.posterior import Posterior
 from domain.errors import DataError, EstimationError, StudyError
 from domain.results import Results
 from domain.work import Workers
@@ -85,7 +86,7 @@ def fitted(study):
 
 def test_posterior_draws_have_the_flat_priors_moments():
     fit = fitted(data.study(MARKET))
-    coefficients, covariances = posterior.draw_reduced_forms(fit, 40_000, np.random.default_rng(0))
+    coefficients, covariances = Posterior.of([fit.estimate], fit.freedom).draw(40_000, 0)
     mean = fit.estimate.squares / (fit.freedom - 3)
     assert (np.abs(covariances.mean(axis=0) - mean) < 4 * covariances.std(axis=0) / 200).all()
     wanted = np.kron(np.linalg.inv(fit.estimate.root.T @ fit.estimate.root), mean)

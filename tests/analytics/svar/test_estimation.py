@@ -5,7 +5,7 @@ from scipy import stats
 from analytics.svar.estimation import metropolis
 from analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel
 from analytics.svar.estimation.data import pandemic_scale, regression
-from analytics.svar.identification import kernel
+from analytics.var import drawing
 from domain.errors import DataError, StudyError
 from domain.results import Results
 from tests.oracles import svar as oracle
@@ -91,13 +91,13 @@ def test_draws_have_the_posterior_moments():
 
 @pytest.mark.parametrize("degrees", [1.0, 2.5, 150.0])
 def test_the_keyed_generator_has_the_right_laws(degrees):
-    keys = [np.uint64(kernel.branch(np.uint64(1), index)) for index in range(5000)]
+    keys = [np.uint64(drawing.branch(np.uint64(1), index)) for index in range(5000)]
     assert (
-        stats.kstest([kernel.chi_square(key, degrees, np.empty(1)) for key in keys], stats.chi2(degrees).cdf).pvalue
+        stats.kstest([drawing.chi_square(key, degrees, np.empty(1)) for key in keys], stats.chi2(degrees).cdf).pvalue
         > 0.001
     )
     values = np.empty(100_001)
-    kernel.normals(keys[int(degrees)], values)
+    drawing.normals(keys[int(degrees)], values)
     assert stats.kstest(values, "norm").pvalue > 0.001
     assert abs(np.corrcoef(values[1:], values[:-1])[0, 1]) < 0.012
 

@@ -1,0 +1,54 @@
+"""The conjugate posterior of a VAR: Sigma ~ IW(S, nu), vec B | Sigma ~ N(vec B^, Sigma x (R'R)^-1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Array
+from analytics.var import drawing
+from analytics.var.design import LeastSquares
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """One conjugate posterior for each of several values of the hyperparameters."""
+
+    coefficients: Array
+    """B^, (state, regressor, variable)"""
+    spread: Array
+    """R^-1, upper triangular, (state, regressor, regressor)"""
+    scale_root: Array
+    """The lower Cholesky factor of S, (state, variable, variable)"""
+    degrees: float
+    """nu"""
+    is_point: bool = False
+    """Least squares: B = B^ and Sigma = S / nu, with no uncertainty."""
+
+    @classmethod
+    def of(cls, fits: Sequence[LeastSquares], degrees: float, is_point: bool = False) -> "Posterior":
+        """From one fit for each state, on the data's rows and any of the prior's."""
+        return cls(
+            np.array([fit.coefficients for fit in fits], order="C"),
+            np.triu(np.linalg.inv(np.array([fit.root for fit in fits]))),
+            np.array([fit.residual_root.T for fit in fits], order="C"),
+            float(degrees),
+            is_point,
+        )
+
+    def for_kernel(self) -> tuple[Array, Array, Array, float, bool]:
+        centres, spreads, roots = map(np.ascontiguousarray, (self.coefficients, self.spread, self.scale_root))
+        return centres, spreads, roots, self.degrees, self.is_point
+
+    def draw(self, count: int, seed: int) -> tuple[Array, Array]:
+        """B and Sigma, with draws along the first axis."""
+        _, k, n = self.coefficients.shape
+        coefficients, roots = np.empty((count, k, n)), np.zeros((count, n, n))
+        drawing.reduced_forms(np.uint64(seed), self.for_kernel(), coefficients, roots)
+        return coefficients, roots @ roots.mT
+
+    def centre(self) -> tuple[Array, Array]:
+        """The point estimates of B and Sigma: posterior means."""
+        n = self.scale_root.shape[-1]
+        divisor = self.degrees if self.is_point else max(self.degrees - n - 1, 1)
+        return self.coefficients.mean(axis=0), (self.scale_root @ self.scale_root.mT).mean(axis=0) / divisor
