@@ -16,13 +16,14 @@ from domain.home import Home
 from domain.periods import parse_date, parse_period
 from flows.analysis import backfilling, rerunning, running, studies
 from flows.context import Context
-from flows.data import refreshing
-from flows.data.planning import INBOX
+from flows.data.planning import INBOX, plan
 from flows.output import briefing, replicating
-from flows.service import deployments, tasks
+from flows.service import deployments, logs, tasks
 from flows.service.retrying import Pull
 from flows.service.tasks import step
 from ingest.catalogue.entries import MANUAL
+
+logs.drop_needless_tracebacks()
 
 
 def _several(names: str | list[str] | None) -> list[str]:
@@ -50,7 +51,7 @@ def refresh(
         home: The home folder. Omit for SHOCKLEDGER_HOME.
     """
     folder = tasks.locate(home)
-    planned = refreshing.plan(Context(folder), _several(names), _several(sources) or None)
+    planned = plan(Context(folder), _several(names), _several(sources) or None)
     pulls = {source: Pull(source, entries) for source, entries in planned.items()}
     states: dict[str, State[Any]] = {}
     # Whether a series must be brought by hand is known only once the inbox has been read.

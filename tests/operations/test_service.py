@@ -66,6 +66,17 @@ def test_serve_reruns_the_affected_study_when_a_file_reaches_the_inbox(service):
     assert {schedule["slug"] for one in api.all("deployments") for schedule in one["schedules"]} == {"inbox"}
 
 
+def test_a_refused_file_fails_the_refresh_with_a_message_and_no_traceback(service):
+    home = service.ledger.home
+    (home / "inbox" / "notes.csv").write_text("no table here\n")
+    (failed,) = until(lambda: service.api.runs("refresh", home, "FAILED"), "the refusal", service.program)
+    assert "notes.csv" in failed["state"]["message"]
+    shutil.rmtree(home / "inbox" / "failed")
+    (home / "inbox" / "other.csv").write_text("date,UNUSED\n2020Q1,1\n2020Q2,2\n")
+    until(lambda: "New: UNUSED" in service.program.said(), "the next refresh", service.program)
+    assert "Traceback" not in service.program.said(), service.program.said()
+
+
 def test_a_second_service_or_a_busy_port_is_refused(service, cli, monkeypatch):
     monkeypatch.delenv("PREFECT_API_URL", raising=False)
     assert "Choose another port with --port" in cli("serve", "--port", service.port).err
