@@ -20,8 +20,8 @@ def row(workload: Workload, quick: bool) -> list[str]:
         "",
     ]
     if not quick and len(workload.threads) > 1:
-        two = measure(workload.name, "ours", workload.threads[1])
-        cells[5] = f"{two.wall:.3g} s wall, {first.wall / two.wall:.2f}×"
+        two = measure(workload.name, "threads", workload.threads[1])
+        cells[5] = f"{two.wall:.3g} s wall, {two.speedup:.2f}×"
     if not quick and workload.scales:
         large = measure(workload.name, "ours", workload.threads[0], scale=10)
         cells[6] = f"{large.cpu / first.cpu:.1f}× time, {large.megabytes / first.megabytes:.1f}× memory"

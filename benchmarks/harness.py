@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from statistics import median
 
 from benchmarks import workloads
 
@@ -58,6 +59,8 @@ class Measured:
     cpu: float
     wall: float
     megabytes: float
+    speedup: float | None = None
+    """Over one thread."""
 
 
 def all_workloads() -> dict[str, Workload]:
@@ -69,7 +72,10 @@ def all_workloads() -> dict[str, Workload]:
 
 
 def measure(name: str, side: str, threads: int = 1, scale: int = 1) -> Measured:
-    """Run one case in a new process, so that its peak memory is its own."""
+    """Run one case in a new process, so that its peak memory is its own.
+
+    ``side`` is ``ours``, ``baseline``, or ``threads`` for ours beside itself on one thread.
+    """
     one_thread = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
     command = [sys.executable, "-m", __spec__.name, name, side, str(threads), str(scale)]
     ended = subprocess.run(command, env=os.environ | one_thread, stdout=subprocess.PIPE, check=True, text=True)
@@ -90,17 +96,19 @@ def _measure_here(name: str, side: str, threads: int, scale: int) -> Measured:
     workload = all_workloads()[name]
     prepare = workload.baseline if side == "baseline" and workload.baseline else workload.ours
     with tempfile.TemporaryDirectory() as folder:
-        case = Case(Path(folder), threads)
-        work, repeats = prepare(case), workload.repeats if side == "ours" else 0
-        if repeats:
+        case, repeats = Case(Path(folder), threads), workload.repeats if side != "baseline" else 0
+        # A machine's speed drifts, so one thread and several are timed by turns.
+        works = [prepare(case), *([prepare(replace(case, threads=1))] if side == "threads" else [])]
+        for work in works if repeats else ():
             work()
         if scale > 1:
-            work = prepare(replace(case, scale=scale))
+            works = [prepare(replace(case, scale=scale))]
         # Baselines and the tenfold cases are slow enough for one call to tell.
-        times = [_timed(work) for _ in range(max(repeats, 1) if scale == 1 else 1)]
-    cpu, wall = (sorted(column)[len(times) // 2] for column in zip(*times, strict=True))
+        rounds = [[_timed(work) for work in works] for _ in range(max(repeats, 1) if scale == 1 else 1)]
+    cpu, wall = (median(column) for column in zip(*(times[0] for times in rounds), strict=True))
+    speedup = median(alone[1] / ours[1] for ours, alone in rounds) if side == "threads" else None
     kilobytes = max(used.ru_maxrss for used in _usage()) / (1024 if sys.platform == "darwin" else 1)
-    return Measured(cpu, wall, kilobytes / 1024)
+    return Measured(cpu, wall, kilobytes / 1024, speedup)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Files beside the store, named by their hash: raw bodies and posterior draws.
 
-They are written before the rows that point to them, so a crash leaves at most an unused file.
+They are written before the rows that point to them are committed, so a crash leaves at most an unused file.
 """
 
 import gzip
@@ -8,7 +8,8 @@ import hashlib
 import io
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -43,8 +44,15 @@ def raw_is_whole(home: Home, sha256: str) -> bool:
         return False
 
 
-def save_draws(home: Home, arrays: Arrays) -> str | None:
-    """Write an ``.npz`` file whose bytes depend on the arrays alone, and return its hash; None if there are none."""
+@dataclass(frozen=True)
+class Bundle:
+    """An ``.npz`` file whose bytes depend on its arrays alone."""
+
+    body: bytes
+    sha256: str
+
+
+def bundle_of(arrays: Arrays) -> Bundle | None:
     if not arrays:
         return None
     buffer = io.BytesIO()
@@ -53,9 +61,12 @@ def save_draws(home: Home, arrays: Arrays) -> str | None:
             with bundle.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
                 np.save(member, np.asarray(array, order="C"), allow_pickle=False)
     body = buffer.getvalue()
-    sha256 = hashlib.sha256(body).hexdigest()
-    write_bytes(draws_path(home, sha256), body)
-    return sha256
+    return Bundle(body, hashlib.sha256(body).hexdigest())
+
+
+def save_draws(home: Home, bundles: Iterable[Bundle]) -> None:
+    for bundle in bundles:
+        write_bytes(draws_path(home, bundle.sha256), bundle.body)
 
 
 def draws_are_whole(home: Home, sha256: str) -> bool:

@@ -91,10 +91,14 @@ def run(study: SvarStudy, inputs: Inputs, workers: Workers) -> Results:
 def _add_main_tables(study: SvarStudy, estimated: Estimated, workers: Workers, results: Results) -> None:
     data, draws, roles = estimated.data, estimated.draws, roles_of(study)
     allowed = IdentifiedSet(roles, data, estimated.posterior) if roles else None
-    decomposition.decompose(study, data, draws, allowed, workers, results)
+    decomposed = decomposition.Decomposed(study, data, draws, workers, results)
     extremes = bool(study.decomposition.closest_draws) and len(draws) > 1
     names = data.panel.names, study.shock_names
-    found = summarise_responses(draws, *names, study.model.horizon, workers, extremes, allowed)
+    # Labelling cannot be spread over threads, so the others get on with the responses.
+    _, found = workers.both(
+        lambda: decomposed.add_tables(allowed, results),
+        lambda: summarise_responses(draws, *names, study.model.horizon, workers, extremes, allowed),
+    )
     results.add("impulse_responses", found.impulse_responses)
     results.add("variance_shares", found.variance_shares)
     if allowed:

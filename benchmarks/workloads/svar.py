@@ -35,7 +35,7 @@ def study_text(model: str) -> str:
     return "\n".join(lines)
 
 
-def ours(model: str, case: Case):
+def ours(model: str, case: Case, draws: int = DRAWS):
     from analytics.svar.estimation import hyperparameters
     from shockledger import Ledger
     from tests.support.data import load, write_study
@@ -47,7 +47,7 @@ def ours(model: str, case: Case):
 
     def work():
         hyperparameters._mode.cache_clear()  # Each timed run finds its own mode.
-        return next(fresh).run("benchmark", overrides={"model.draws": DRAWS * case.scale})
+        return next(fresh).run("benchmark", overrides={"model.draws": draws * case.scale})
 
     return work
 
@@ -85,4 +85,4 @@ WORKLOADS = [
         repeats=REPEATS,
     )
     for model in MODELS
-]
+] + [Workload("svar-B-100000", "none", partial(ours, "B", draws=100_000), scales=False)]

@@ -157,17 +157,16 @@ def _attempt(job: tuple[Study, Inputs, Workers]) -> Results | LedgerError:
 
 
 def _store(context: Context, computed: Sequence[tuple[RunInfo, Results]], workers: Workers) -> list[Run]:
-    finished, packed = [], []
+    finished, packed, bundles = [], [], []
     for info, results in computed:
         tables = results.tables()
-        draws, rows = workers.both(
-            partial(archive.save_draws, context.home, results.arrays), partial(runs.pack, tables)
-        )
-        finished.append(Run(replace(info, draws_sha256=draws, created_at=now()), tables))
+        draws, rows = workers.both(partial(archive.bundle_of, results.arrays), partial(runs.pack, tables))
+        finished.append(Run(replace(info, draws_sha256=draws.sha256 if draws else None, created_at=now()), tables))
         packed.append((finished[-1].info, rows))
+        bundles += [draws] if draws else []
     if packed:
         with context.store.write() as session:
-            runs.save(session, packed)
+            workers.both(partial(archive.save_draws, context.home, bundles), partial(runs.save, session, packed))
     for run in finished:
         shutil.rmtree(context.home.unfinished / run.info.run_id, ignore_errors=True)
     return finished

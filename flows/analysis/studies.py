@@ -70,7 +70,7 @@ def locate(home: Home, name: StudyName) -> Path:
         beside = home.studies / text
         return beside if not Path(text).exists() and beside.exists() else Path(text)
     own = users(home)
-    known = built_in() | {path.stem: path for path in own.values()} | own
+    known = own if text in own else built_in() | {path.stem: path for path in own.values()} | own
     if text not in known:
         raise StudyError(
             f"There is no study named '{text}'.{did_you_mean(text, known)} "

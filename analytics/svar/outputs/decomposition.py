@@ -121,29 +121,38 @@ def decompositions(study: SvarStudy, data: Regression, draws: Draws, workers: Wo
     return pd.concat([split.rows() for split in splits], ignore_index=True)
 
 
-def decompose(
-    study: SvarStudy, data: Regression, draws: Draws, allowed: IdentifiedSet | None, workers: Workers, results: Results
-) -> None:
-    """Add ``decompositions``, ``shares``, the shocks and the deterministic component's dispersion."""
-    history, names = History(data, study.shock_names, draws), study.shock_names
-    splits = _splits(study, history, results)
-    rates = [split for split in splits if split.measure.name == rate_measure(data, split.measure.variable).name]
-    shares = {split: Shares(history, split.sums, windows_of(study, data, split.measure, results)) for split in rates}
-    shocks: list[Summary] = []
+class Decomposed:
+    """The sweep over all draws, with ``shares`` and the shocks; ``add_tables`` then labels what it found."""
 
-    def add_shocks(rows: slice) -> None:
-        shocks.append(summarise_sums(history.shocks, len(draws), history.shock_rows(rows, len(names))))
+    def __init__(self, study: SvarStudy, data: Regression, draws: Draws, workers: Workers, results: Results) -> None:
+        self.history, self.shock_names = History(data, study.shock_names, draws), study.shock_names
+        self.splits = _splits(study, self.history, results)
+        self.shares = {
+            split: Shares(self.history, split.sums, windows_of(study, data, split.measure, results))
+            for split in self.splits
+            if split.measure.name == rate_measure(data, split.measure.variable).name
+        }
+        self._shocks: list[Summary] = []
+        # Long jobs first, so that the threads finish together.
+        consumers = [*(split.add for split in self.splits), *(own.add for own in self.shares.values())]
+        _sweep(self.history, [*consumers, self._add_shocks], workers)
 
-    # Long jobs first, so that the threads finish together.
-    _sweep(history, [*(split.add for split in splits), add_shocks, *(own.add for own in shares.values())], workers)
-    columns = {name: column.T for name, column in bands_if_any(joined(shocks), len(draws)).items()}
-    labels = {"name": "shock", "unit": "standard deviations", "frequency": data.panel.frequency}
-    results.add("paths", labelled({"variable": names, "period": data.periods}, columns, **labels))
-    if len(draws) > 1:
-        for split in rates:
+    def _add_shocks(self, rows: slice) -> None:
+        history = self.history
+        terms = history.shock_rows(rows, len(self.shock_names))
+        self._shocks.append(summarise_sums(history.shocks, len(history.draws), terms))
+
+    def add_tables(self, allowed: IdentifiedSet | None, results: Results) -> None:
+        """Add ``decompositions``, ``shares``, the shocks and the deterministic component's dispersion."""
+        data, count = self.history.data, len(self.history.draws)
+        columns = {name: column.T for name, column in bands_if_any(joined(self._shocks), count).items()}
+        labels = {"name": "shock", "unit": "standard deviations", "frequency": data.panel.frequency}
+        results.add("paths", labelled({"variable": self.shock_names, "period": data.periods}, columns, **labels))
+        for split in self.shares if count > 1 else ():
             _dispersion(split, results)
-    results.add("decompositions", pd.concat([split.rows(allowed) for split in splits], ignore_index=True))
-    results.add("shares", pd.concat([one.share_rows(own, allowed) for one, own in shares.items()], ignore_index=True))
+        results.add("decompositions", pd.concat([split.rows(allowed) for split in self.splits], ignore_index=True))
+        shares = [split.share_rows(own, allowed) for split, own in self.shares.items()]
+        results.add("shares", pd.concat(shares, ignore_index=True))
 
 
 def _dispersion(split: _Split, results: Results) -> None:

@@ -13,7 +13,7 @@ from analytics.svar.identification.draws import Draws
 from analytics.var import across_draws
 from domain.work import Workers, blocks
 
-SLAB_PERIODS = 12
+SLAB_PERIODS = 16
 """Longer slabs leave the processor's cache; shorter ones read the coefficients and the lags more often."""
 
 

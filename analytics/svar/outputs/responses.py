@@ -15,6 +15,7 @@ from analytics.var import across_draws
 from domain.work import Workers, blocks
 
 CLOSENESS_HORIZON = 16
+_GROUPS_PER_BLOCK = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ def response_draws(draws: Draws, horizon: int, workers: Workers) -> Array:
     def fill(part: slice) -> None:
         across_draws.respond(b, impact, draws.lags, slots, part.start, part.stop, theta)
 
-    workers.map_here(fill, blocks(groups, -(-groups // workers.threads)))
+    workers.map_here(fill, blocks(groups, _GROUPS_PER_BLOCK))
     return theta.reshape(n, n, horizon + 1, -1)
 
 
