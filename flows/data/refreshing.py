@@ -10,15 +10,13 @@ from flows.context import Context
 from flows.data import inbox
 from flows.data.importing import remarks
 from flows.data.outcomes import Failure, Refreshed
-from flows.data.planning import INBOX, Plan, plan
+from flows.data.planning import INBOX, plan
 from flows.data.remembering import remember
 from flows.data.status import staleness
 from ingest import pulling, secrets
 from ingest.catalogue.entries import MANUAL, Entry
 from ingest.services.base import AbsentError, Wishes
 from warehouse import listings, loading
-
-__all__ = ["Plan", "plan", "refresh", "refresh_source"]
 
 _Items = Sequence[tuple[Entry, tuple[Vintage, ...]]]
 

@@ -143,6 +143,7 @@ def _read(cells: Sequence[object], locate: Locate, options: ReadOptions) -> _Col
         raise column.fault(at, f"does not fit the decimal {mark} of its column. Correct it, or check --decimal.")
     if len(column.ways) == 1 and not options.decimal:
         _check_thousands(column, np.array([None not in pair and abs(pair[0] - pair[1]) > 0 for pair in pairs]))  # type: ignore[operator]
+    _check_percents(column)
     return column
 
 
@@ -188,6 +189,17 @@ def _check_thousands(column: _Column, is_open: np.ndarray) -> None:
     if is_open.any() and len(sure) and sizes[is_open].min() >= max(1000, 100 * sure.max()):
         at = int(np.argmax(is_open))
         raise column.fault(at, f"would be far above the rest of its column if its mark were for thousands. {_ASK}")
+
+
+def _check_percents(column: _Column) -> None:
+    """A spreadsheet holds 2.6% as 0.026, and a column may have some cells in each form."""
+    signed = np.array([isinstance(cell, str) and "%" in cell for cell in column.cells], bool)
+    sizes = np.abs(next(iter(column.ways.values())))
+    with_sign, bare = signed & (sizes > 0), ~signed & (sizes > 0)
+    if with_sign.any() and bare.any() and 20 * np.median(sizes[bare]) < np.median(sizes[with_sign]):
+        raise column.fault(
+            int(np.argmax(bare)), "looks like a fraction, in a column of percents. Write all its cells in one way."
+        )
 
 
 def _check(column: _Column, values: Floats, options: ReadOptions) -> None:

@@ -24,6 +24,8 @@ METHOD_NAMES = {
 }
 """In the order in which they are shown."""
 
+_PRICE_INDEXES = {"price": "", "prices": "", "core": "core", "cpi": "CPI", "hicp": "HICP", "pce": "PCE"}
+
 
 @dataclass(frozen=True, eq=False)
 class Entry:
@@ -57,6 +59,14 @@ class Entry:
     @property
     def name(self) -> str:
         return f"{METHOD_NAMES.get(self.run.info.method, self.run.info.method)} ({self.study})"
+
+    @property
+    def subject(self) -> str:
+        """The headline variable in words. It need not be inflation."""
+        name = wording.words(headline.variable_of(self.run))
+        if name.lower() in _PRICE_INDEXES:
+            return f"{_PRICE_INDEXES[name.lower()]} inflation".strip()
+        return name
 
     @property
     def is_trend(self) -> bool:

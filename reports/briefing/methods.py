@@ -23,10 +23,10 @@ _OUT_OF_DATE = dt.timedelta(days=370)
 
 
 def side_by_side(entries: Sequence[Entry], name: str) -> Table:
-    unit = headline.short_unit(entries[0].last)
+    unit, subject = headline.short_unit(entries[0].last), entries[0].subject
     rows = [
         (
-            entry.name + ("" if own_unit == unit else f", {own_unit}"),
+            entry.name + f", {entry.subject}" * (entry.subject != subject) + f", {own_unit}" * (own_unit != unit),
             entry.period,
             entry.last["observed"].iloc[0],
             entry.last["estimate"].get("deterministic"),
@@ -35,7 +35,8 @@ def side_by_side(entries: Sequence[Entry], name: str) -> Table:
         for entry in entries
         for own_unit in [headline.short_unit(entry.last)]
     ]
-    table = pd.DataFrame(rows, columns=["Method", "Period", "Inflation", "With no shocks", "Drivers"])
+    observed = heading(subject) if subject.endswith("inflation") else "Observed"
+    table = pd.DataFrame(rows, columns=["Method", "Period", observed, "With no shocks", "Drivers"])
     caption = f"{heading(unit)}.{brackets(entries)}"
     title = "The latest period" + ", by each method" * (len(entries) > 1)
     return Table(name, title, table.astype({"With no shocks": float}), caption, digits=1)

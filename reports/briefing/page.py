@@ -91,7 +91,7 @@ def _opening(country: str, lead: Entry) -> str:
     parts, every = lead.drivers(2), lead.drivers(len(lead.last))
     noun = f"{'largest ' * (len(every) > len(parts))}{'contribution was' if len(parts) == 1 else 'contributions were'}"
     drivers = f"; the {noun} {listing(parts)}" if parts else ""
-    return f"In {lead.period}, {country} inflation was {level}{against}{drivers}."
+    return f"In {lead.period}, {country} {lead.subject} was {level}{against}{drivers}."
 
 
 def _by_country(entries: Sequence[Entry]) -> dict[str, list[Entry]]:

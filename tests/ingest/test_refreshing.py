@@ -14,7 +14,8 @@ from domain.home import Home
 from flows.analysis import studies
 from flows.context import Context
 from flows.data import inbox
-from flows.data.refreshing import plan, refresh_source
+from flows.data.planning import plan
+from flows.data.refreshing import refresh_source
 from ingest import services
 from ingest.catalogue import Catalogue
 from tests.support.data import write_study

@@ -10,7 +10,8 @@ import pytest
 from domain.errors import SourceError
 from domain.home import Home
 from flows.context import Context
-from flows.data.refreshing import plan, refresh_source
+from flows.data.planning import plan
+from flows.data.refreshing import refresh_source
 from ingest import services
 from ingest.pulling import pull
 from ingest.services.base import Wishes

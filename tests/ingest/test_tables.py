@@ -294,6 +294,7 @@ def test_two_rows_of_periods_lines_about_the_series_and_spans_of_months(text):
         ("year,x\n2009/10,1\n2010/11,2\n", {}, "cell A2 .*fiscal year"),
         ("date,x\nJan-Mar 2020,1\nFeb-Apr 2020,2\n", {}, "'Feb-Apr 2020' is not a period"),
         ("date,x\n2020Q1,1.5\n2020Q2,-99.99\n", {}, "cell B3 .*--missing=-99.99"),
+        ("date,x\n2020Q1,2.5%\n2020Q2,0.026\n2020Q3,2.7%\n", {}, "cell B3 .*looks like a fraction"),
         ("date,x\n2020H1,1\n2020H2,2\n", {}, "cell A2 .*'2020H1' is not a period"),
         ("year,x,y\n2020,s,1\n2021,s,2\n2022,1,3\n", {}, "cell B2 .*--missing"),
         ("a,b\n1,2\n3,4\n", {}, "no column or row of periods"),

@@ -30,6 +30,13 @@ def test_studies_keep_their_own_shocks_and_are_compared_at_a_common_date(ledger)
     assert "AD " in page.split("Structural VAR (odd)")[1].split("</tr>")[0]
 
 
+@pytest.mark.parametrize(("name", "subject"), [("core", "core inflation"), ("wage_growth", "wage growth")])
+def test_a_headline_variable_is_not_passed_off_as_inflation(ledger, name, subject):
+    load(ledger, LEVELS)
+    ledger.run(write_study(ledger, PLACED.replace("inflation", name)))
+    assert f"In 2004Q4, Here {subject} was" in ledger.report(figures=())[0].read_text()
+
+
 def test_a_trend_is_quoted_in_one_measure_everywhere(ledger):
     runs = []
     for levels, date in ((LEVELS.iloc[:-1], "2020-01-31"), (LEVELS, "2020-04-30")):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
@@ -108,4 +109,7 @@ def _mean_ranges(table: pd.DataFrame, step: float) -> Chart:
         for side in (-1, 1)
     ]
     rows = pd.DataFrame(ends, columns=["model", "x", "estimate"])
-    return charts.lines(rows, "x", "Density", "model", filters.MODELS, x_title="Log marginal data density")
+    chart = charts.lines(rows, "x", "Density", "model", filters.MODELS, x_title="Log marginal data density")
+    # The bars lie below zero only to be out of the way.
+    chart.layer[0].encoding.y.axis = alt.Axis(labelExpr="datum.value < 0 ? '' : datum.label")
+    return chart
