@@ -60,6 +60,8 @@ def x_axis(rows: pd.DataFrame, x: str, title: str | None = None) -> alt.X:
     if pd.api.types.is_datetime64_any_dtype(rows[x]):
         return alt.X(f"{x}:T", title=title, axis=alt.Axis(**calendar_ticks(rows[x], _frequency(rows, x))))
     whole: dict[str, Any] = {"tickMinStep": 1, "format": "d"} if pd.api.types.is_integer_dtype(rows[x]) else {}
+    if whole and len(rows) and rows[x].max() - rows[x].min() <= 5:  # Vega would put ticks between them.
+        whole["values"] = list(range(rows[x].min(), rows[x].max() + 1))
     return alt.X(f"{x}:Q", title=title, scale=alt.Scale(nice=False, zero=False), axis=alt.Axis(**whole))
 
 

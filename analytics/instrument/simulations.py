@@ -163,7 +163,9 @@ def run(study: SimulationStudy, inputs: Inputs, workers: Workers) -> Results:
         }
         for kind, hits in covered.items():
             for target, rate in zip(TARGETS[-hits.shape[1] :], hits.mean(axis=0), strict=True):
-                error = math.sqrt(rate * (1 - rate) / settings.replications)
+                # A rate of 0 or 1 in a few samples is not certain.
+                rarer = max(min(rate, 1 - rate), 1 / (settings.replications + 2))
+                error = math.sqrt(rarer * (1 - rarer) / settings.replications)
                 results.statistic(f"{target}_{kind}_coverage", rate, label=label, mc_error=error)
     return results
 

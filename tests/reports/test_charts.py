@@ -37,3 +37,9 @@ def test_a_short_calendar_axis_names_its_own_periods_and_none_twice(frequency, p
     labels = re.findall(r">([^<>]*202\d[^<>]*)</text>", drawn)
     assert labels[0] == first
     assert 2 <= len(labels) == len(set(labels))
+
+
+def test_a_short_horizon_axis_has_one_tick_for_each_horizon():
+    chart = charts.lines(pd.DataFrame({"horizon": [0, 1, 2], "estimate": [7.0, 8.0, 9.0]}), "horizon", "Size")
+    svg = vega.render(vega.specification(chart), "Short", "svg").decode()
+    assert re.findall(r">(\d)</text>", svg) == ["0", "1", "2"]

@@ -257,3 +257,8 @@ def test_the_other_exhibits_are_made_on_simulated_data(ledger):
 
 def _needs(ledger, study):
     return studies.load(ledger._home, study).study.needs()
+
+
+def test_full_coverage_in_a_few_samples_is_not_called_certain():
+    rates = data.compute(COVERAGE, {}, model__designs=[0], **SMALL).table("statistics").dropna(subset="mc_error")
+    assert (rates["estimate"] == 1).any() and (rates["mc_error"] > 0.2).all()
