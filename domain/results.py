@@ -130,9 +130,11 @@ class Run:
     def rows(self, table: str, **where: object) -> pd.DataFrame:
         """Rows of a table whose columns equal the given values, or are among them when given a list."""
         rows = self.tables[table] if table in self.tables else conform(table, pd.DataFrame())
+        kept = np.ones(len(rows), bool)
         for column, wanted in where.items():
-            rows = rows[rows[column].isin(wanted) if isinstance(wanted, list) else rows[column] == wanted]
-        return rows
+            matches = rows[column].isin(wanted) if isinstance(wanted, list) else rows[column] == wanted
+            kept &= matches.to_numpy(bool, na_value=False)
+        return rows[kept] if where else rows
 
     def statistic(self, name: str, column: str = "estimate", **where: object) -> float | None:
         """One number from ``statistics`` (estimator ``main`` unless given); None when it is absent."""

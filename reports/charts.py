@@ -1,6 +1,7 @@
 """The few chart forms from which every figure is built. They take rows of the result tables.
 
-Users' text goes into data values and titles only, never into a field name or an expression.
+Users' text goes into data values and titles only, never into a field name or an expression. Channels are given as
+objects, ``alt.X("a:Q")``: Altair hashes its whole schema to convert each bare string.
 """
 
 from collections.abc import Mapping, Sequence
@@ -84,18 +85,31 @@ def rule(*, x: float | None = None, y: float | None = None, dashed: bool = True)
     line = alt.Chart(pd.DataFrame({"at": [y if x is None else x]})).mark_rule(
         color=palette.GREY, strokeWidth=0.8, strokeDash=[4, 3] if dashed else [1, 0]
     )
-    encoded: alt.Chart = line.encode(y="at:Q") if x is None else line.encode(x="at:Q")
+    encoded: alt.Chart = line.encode(y=alt.Y("at:Q")) if x is None else line.encode(x=alt.X("at:Q"))
     return encoded
+
+
+class _Layers(alt.LayerChart):
+    """Altair's constructor copies each layer in depth, twice, in search of parameters to hoist, and every change to
+    a chart calls it again. Here nothing is hoisted: set ``params`` on the outermost chart, not by ``add_params``.
+    """
+
+    def __init__(self, layer: Sequence[Chart], **properties: Any) -> None:
+        super().__init__(**properties)
+        self.layer = list(layer)
+
+
+class _Grid(alt.ConcatChart):
+    """The same for panels."""
+
+    def __init__(self, concat: Sequence[Chart], **properties: Any) -> None:
+        super().__init__(**properties)
+        self.concat = list(concat)
 
 
 def layers(*charts: Chart, title: str | None = None) -> alt.LayerChart:
     """Charts on top of each other. A title names the panel within a ``grid``."""
-    # Given to the constructor, nested layers would be copied in depth in search of parameters to hoist.
-    nested = any(isinstance(chart, alt.LayerChart) for chart in charts)
-    layered = alt.LayerChart(layer=[] if nested else list(charts), title=title or alt.Undefined)
-    if nested:
-        layered.layer = list(charts)
-    return layered
+    return _Layers(charts, title=title or alt.Undefined)
 
 
 def stacked(
@@ -149,9 +163,9 @@ def stacked(
         .mark_rect()
         .encode(
             x=alt.X("from:T", title=None, axis=alt.Axis(**calendar_ticks(last["period"], frequency))),
-            x2="to:T",
+            x2=alt.X2("to:T"),
             y=alt.Y("bottom:Q", title=y_title),
-            y2="top:Q",
+            y2=alt.Y2("top:Q"),
             color=colour,
             tooltip=[tip("label:N", "Period"), tip("name:N", "Part"), tip("estimate:Q", "Estimate")],
         ),
@@ -159,8 +173,8 @@ def stacked(
         shown[1]
         .mark_line(strokeWidth=1.8)
         .encode(
-            x="middle:T",
-            y="observed:Q",
+            x=alt.X("middle:T"),
+            y=alt.Y("observed:Q"),
             color=colour,
             tooltip=[tip("label:N", "Period"), tip("observed:Q", "Total")],
         ),
@@ -191,12 +205,12 @@ def band(
     named = name is not None and colours is not None
     base = alt.Chart(data.assign(name=wording.heading(name or "")) if named else data).encode(
         x=x_axis(rows, x, x_title),
-        color=legend(colours) if colours and named else alt.value(colour),
+        color=legend(colours) if colours and named else alt.ColorValue(colour),
         tooltip=[where, *(tip(f"{column}:Q", _BAND_TITLES.get(column, "Estimate")) for column in shown)],
     )
     scale = alt.Scale(zero=zero)
     parts = [
-        base.mark_area(opacity=opacity).encode(y=alt.Y(f"{low}:Q", title=y_title, scale=scale), y2=f"{high}:Q")
+        base.mark_area(opacity=opacity).encode(y=alt.Y(f"{low}:Q", title=y_title, scale=scale), y2=alt.Y2(f"{high}:Q"))
         for low, high, opacity in bands
     ]
     if line:
@@ -219,7 +233,7 @@ def lines(
 ) -> alt.LayerChart:
     """A line for each value of the column ``by``, with a legend; one dark line when there is no ``by``."""
     data, where = _with_labels(rows, x, [y])
-    encoding: dict[str, Any] = {"color": alt.value(palette.INK), "tooltip": [where, tip(f"{y}:Q", "Value")]}
+    encoding: dict[str, Any] = {"color": alt.ColorValue(palette.INK), "tooltip": [where, tip(f"{y}:Q", "Value")]}
     if by is not None:
         data = data.assign(name=rows[by].map(wording.heading))
         encoding["color"] = legend(colours or palette.colours(rows[by]))
@@ -245,9 +259,8 @@ def grid(
         "width": (WIDTH + 60) // columns - 60,
         "height": height or (HEIGHT, 200, 160)[min(columns, 3) - 1],
     }
-    chart = alt.ConcatChart(concat=[], columns=columns, spacing=18)
-    chart.concat = [_with(panel, **size) for panel in panels]
-    return chart.resolve_scale(y="shared").resolve_axis(y="independent") if share_y else chart
+    resolve = alt.Resolve(scale={"y": "shared"}, axis={"y": "independent"}) if share_y else alt.Undefined
+    return _Grid([_with(panel, **size) for panel in panels], columns=columns, spacing=18, resolve=resolve)
 
 
 def _with(chart: Chart, **properties: int) -> Chart:
@@ -281,6 +294,10 @@ def spaghetti(rows: pd.DataFrame, x: str, y_title: str, colour: str, limits: tup
     chart: alt.Chart = (
         alt.Chart(rows.loc[inside, [x, "label", "estimate"]].round({"estimate": 3}))
         .mark_line(strokeWidth=0.7, opacity=0.45, color=colour)
-        .encode(x=f"{x}:{'T' if x == 'period' else 'Q'}", y=alt.Y("estimate:Q", title=y_title), detail="label:N")
+        .encode(
+            x=alt.X(f"{x}:{'T' if x == 'period' else 'Q'}"),
+            y=alt.Y("estimate:Q", title=y_title),
+            detail=alt.Detail("label:N"),
+        )
     )
     return chart

@@ -48,9 +48,9 @@ def correlation_figure(run: Run) -> Figure:
         .mark_rect(color=palette.INDIGO)
         .encode(
             x=alt.X("from:Q", title="Correlation of price and quantity residuals", scale=alt.Scale(domain=[-1, 1])),
-            x2="to:Q",
+            x2=alt.X2("to:Q"),
             y=alt.Y("count:Q", title="Categories", axis=alt.Axis(tickMinStep=1)),
-            y2="zero:Q",
+            y2=alt.Y2("zero:Q"),
             tooltip=[alt.Tooltip("count:Q", title="Categories")],
         )
     )

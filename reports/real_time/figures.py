@@ -57,12 +57,12 @@ def _waterfall_panel(bridge: Bridge, component: str, colour: str) -> charts.Char
     return charts.layers(
         base.mark_bar(color=colour, stroke=colour, strokeWidth=1).encode(
             x=alt.X("start:Q", title=heading(bridge.unit)),
-            x2="end:Q",
+            x2=alt.X2("end:Q"),
             fillOpacity=alt.FillOpacity("opacity:Q", scale=None),
         ),
         base.transform_filter(alt.FieldValidPredicate(field="lower", valid=True))
         .mark_rule(color=palette.INK, strokeWidth=1.5)
-        .encode(x="lower:Q", x2="upper:Q"),
+        .encode(x=alt.X("lower:Q"), x2=alt.X2("upper:Q")),
         charts.rule(x=0.0, dashed=False),
         title=heading(component),
     )
@@ -93,11 +93,10 @@ def slider(history: RealTime, name: str) -> Figure:
         alt.Chart(labels)
         .transform_filter(alt.datum.frame == release)
         .mark_text(align="right", baseline="top", fontSize=13, fontWeight=600, color=palette.INK, x="width", y=4)
-        .encode(text="text:N")
+        .encode(text=alt.Text("text:N"))
     )
-    chart = charts.layers(charts.stacked(rows, headline.colours_of(history.latest), frame=release), label).add_params(
-        release
-    )
+    chart = charts.layers(charts.stacked(rows, headline.colours_of(history.latest), frame=release), label)
+    chart.params = [release.param]
     title = f"{heading(estimates['variable'].iloc[0])} by source, release by release"
     return Figure(name, title, chart, "Move the slider to see what could have been said with the data of the day.")
 

@@ -61,9 +61,9 @@ def _panel(changes: pd.DataFrame, releases: pd.Series, last: pd.Timestamp) -> ch
         .mark_rect()
         .encode(
             x=alt.X("vintage_date:T", title="Date of the release", **_span(across)),
-            x2="until:T",
+            x2=alt.X2("until:T"),
             y=alt.Y("period:T", title="Period revised", **_span(upward)),
-            y2="end:T",
+            y2=alt.Y2("end:T"),
             color=alt.Color(
                 "revision:Q",
                 scale=shades,

@@ -27,7 +27,9 @@ def residual_scatter(run: Run, name: str = "residuals") -> Figure:
     colours = palette.colours(["supply", "demand"])
     curves = alt.Chart(_extreme_curves(run, reach)).mark_line(strokeWidth=2)
     chart = charts.layers(
-        curves.encode(x=x, y=y, detail="end:N", color=charts.legend({f"{k} curve": v for k, v in colours.items()})),
+        curves.encode(
+            x=x, y=y, detail=alt.Detail("end:N"), color=charts.legend({f"{k} curve": v for k, v in colours.items()})
+        ),
         dots.encode(x=x, y=y, tooltip=[alt.Tooltip("label:N", title="Period")]),
     )
     caption = (

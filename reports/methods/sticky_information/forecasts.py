@@ -70,7 +70,7 @@ def error_stack(run: Run, constant: float | None = None, title: str | None = Non
         .encode(
             x=charts.x_axis(areas, "period"),
             y=alt.Y("from:Q", title=filters.axis(total)),
-            y2="to:Q",
+            y2=alt.Y2("to:Q"),
             color=charts.legend(colours),
         )
     )

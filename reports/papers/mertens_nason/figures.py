@@ -43,13 +43,13 @@ def _figure(name: str, title: str, run: Run, panels: Sequence[Chart], caption: s
     """Panels over the calendar, each with its own legend, on shaded recessions."""
     periods = run.rows("paths", name="data")["period"]
     inside = _RECESSIONS[(_RECESSIONS["peak"] >= periods.min()) & (_RECESSIONS["trough"] <= periods.max())]
-    shade = alt.Chart(inside).mark_rect(color=palette.GREY, opacity=0.1).encode(x="peak:T", x2="trough:T")
+    shade = (
+        alt.Chart(inside).mark_rect(color=palette.GREY, opacity=0.1).encode(x=alt.X("peak:T"), x2=alt.X2("trough:T"))
+    )
     chart = charts.grid(panels, columns, height=200 if columns == 1 else None)
-    # Set in place: each of Altair's own ways would copy the whole figure.
     for panel in chart.concat:
         panel.layer = [shade, *panel.layer]
-    chart.resolve = alt.Resolve(scale=alt.ScaleResolveMap(color="independent"))
-    return Figure(name, title, chart, f"{caption} NBER recessions are shaded.")
+    return Figure(name, title, chart.resolve_scale(color="independent"), f"{caption} NBER recessions are shaded.")
 
 
 def _distance(key: str, item: str, rows: pd.DataFrame, column: str = "median", remark: str = "") -> Check:
