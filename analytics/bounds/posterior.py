@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from operator import methodcaller
 
 import numpy as np
 
@@ -19,8 +21,7 @@ from domain.work import Workers, blocks
 Nested = dict[str, dict[str, Summary]]
 """Summary columns by estimator, then by shock."""
 
-_CELLS = 250_000
-"""Draws times periods that are bounded at once."""
+_PERIODS_AT_ONCE, _DRAWS_AT_ONCE = 16, 2000
 
 
 @dataclass(frozen=True)
@@ -71,25 +72,44 @@ def over_horizons(draws: Draws, horizon: int, level: float) -> dict[str, Nested]
 
 def over_history(draws: Draws, history: History, level: float, threshold: float, workers: Workers) -> PosteriorHistory:
     """Each draw has residuals of its own. Periods go in blocks, so memory does not grow with their number."""
-    count = len(draws.lags)
-    memory = max(draws.lags.shape[1], *(len(target.weights) for target in history.targets))
-    recent: Array = np.zeros((count, memory, 2, 2, 2))
+    spans = blocks(len(history.periods), _PERIODS_AT_ONCE)
+    batches = [_Batch(draws, own, history) for own in blocks(len(draws.lags), _DRAWS_AT_ONCE)]
+    # (lower, upper, mean and total; target; period; 1; draw)
+    found = np.empty((4, len(history.targets), _PERIODS_AT_ONCE, 1, len(draws.lags)))
     parts = []
-    for rows in blocks(len(history.periods), max(4, _CELLS // count)):
-        fresh = history_forms(draws.lags, draws.arc.root, history.residuals(draws.coefficients, rows), recent)
-        forms = np.concatenate([recent, fresh], axis=1)
-        jobs = [(forms[:, :, target.column], target.weights) for target in history.targets]
-        parts.append(workers.map_here(lambda job: _block(draws.arc, *job, memory, level, threshold), jobs))
-        recent = forms[:, -memory:]
+    for rows in spans:
+        current = found[:, :, : rows.stop - rows.start]
+        workers.map_here(methodcaller("advance", rows, current), batches)
+        parts.append(workers.map_here(partial(_summarise_target, level, threshold), list(current.swapaxes(0, 1))))
     return _join_histories([_join_histories(row, axis=1) for row in parts], axis=0)
 
 
-def _block(arc: Arc, forms: Array, weights: Array, skip: int, level: float, threshold: float) -> PosteriorHistory:
-    """One target over the periods of (draw, period, 2, 2) forms after the first ``skip``."""
-    draws, periods = forms.shape[:2]
-    sums = sum(weight * np.eye(periods - skip, periods, skip - lag) for lag, weight in enumerate(weights))
-    matrices = (sums @ forms.reshape(draws, periods, 4)).reshape(draws, -1, 1, 2, 2)
-    supply, total = _draws_last(quadratic_bounds(arc, matrices)), _moved(trace(matrices))
+class _Batch:
+    """Some draws on their way through the sample: few enough for their arrays to stay in the processor's cache."""
+
+    def __init__(self, draws: Draws, own: slice, history: History) -> None:
+        self.own, self.history = own, history
+        self.coefficients, self.lags, self.arc = draws.coefficients[own], draws.lags[own], draws.arc[own]
+        self.memory = max(draws.lags.shape[1], *(len(target.weights) for target in history.targets))
+        self.recent: Array = np.zeros((len(self.lags), self.memory, 2, 2, 2))
+
+    def advance(self, rows: slice, out: Array) -> None:
+        """Write supply's bounds and both shocks' total, for the next periods, into these draws' places."""
+        fresh = history_forms(self.lags, self.arc.root, self.history.residuals(self.coefficients, rows), self.recent)
+        forms = np.concatenate([self.recent, fresh], axis=1)
+        (count, periods), skip = forms.shape[:2], self.memory
+        for at, target in enumerate(self.history.targets):
+            sums = sum(
+                weight * np.eye(periods - skip, periods, skip - lag) for lag, weight in enumerate(target.weights)
+            )
+            matrices = (sums @ forms[:, :, target.column].reshape(count, periods, 4)).reshape(count, -1, 1, 2, 2)
+            for place, values in zip(out[:, at], (*quadratic_bounds(self.arc, matrices), trace(matrices)), strict=True):
+                place[..., self.own] = np.moveaxis(values, 0, -1)
+        self.recent = forms[:, -skip:].copy()
+
+
+def _summarise_target(level: float, threshold: float, found: Array) -> PosteriorHistory:
+    supply, total = Bounds(*found[:3]), found[3]
     demand = supply.rest_of(total)
     claims = {
         "supply_above_demand": robust.probabilities(supply, total / 2),

@@ -26,7 +26,8 @@ def shortest(lower: Array, upper: Array, level: float) -> tuple[Array, Array]:
     """The shortest interval that holds the whole set in a share ``level`` of the draws."""
     draws = lower.shape[-1]
     lows, highs = (np.ascontiguousarray(end).reshape(-1, draws) for end in (lower, upper))
-    ends = _sweep(lows, highs, np.argsort(lows), np.argsort(highs), _needed(draws, level))
+    tail = draws - _needed(draws, level) + 1
+    ends = _sweep(lows, highs, _least(lows, tail), _least(-highs, tail))
     return ends[:, 0].reshape(lower.shape[:-1]), ends[:, 1].reshape(lower.shape[:-1])
 
 
@@ -58,26 +59,33 @@ def _needed(draws: int, level: float) -> int:
     return max(1, math.ceil(level * draws - 1e-9))
 
 
+def _least(rows: Array, count: int) -> Indices:
+    """Where each row's least values are, in rising order."""
+    places = np.argpartition(rows, count - 1)[:, :count]
+    return np.take_along_axis(places, np.argsort(np.take_along_axis(rows, places, axis=1)), axis=1)
+
+
 @kernel()
-def _sweep(lower: Array, upper: Array, by_lower: Indices, by_upper: Indices, needed: int) -> Array:
-    """Raise the left end draw by draw; whenever a covered draw is lost, raise the right end to cover another."""
-    rows, draws = lower.shape
+def _sweep(lower: Array, upper: Array, lowest: Indices, highest: Indices) -> Array:
+    """Raise the left end draw by draw; whenever a covered draw is lost, raise the right end to cover another.
+
+    Only the draws in the two tails can be left out. Both lists start with the outermost.
+    """
+    (rows, draws), tail = lower.shape, lowest.shape[1]
     best = np.empty((rows, 2))
     state = np.empty(draws, np.int8)  # 0: not reached yet, 1: covered, 2: passed by the left end.
     for row in range(rows):
-        state[:] = 0
-        covered, right, length = 0, -1, np.inf
-        for left in range(draws - needed + 1):
-            while covered < needed:
-                right += 1
-                if state[by_upper[row, right]] == 0:
-                    state[by_upper[row, right]] = 1
-                    covered += 1
-            first = by_lower[row, left]
-            low, high = lower[row, first], upper[row, by_upper[row, right]]
+        state[:] = 1
+        state[highest[row, : tail - 1]] = 0
+        is_short, right, length = False, tail - 1, np.inf
+        for left in range(tail):
+            while is_short:
+                right -= 1
+                if state[highest[row, right]] == 0:
+                    state[highest[row, right]], is_short = 1, False
+            first = lowest[row, left]
+            low, high = lower[row, first], upper[row, highest[row, right]]
             if left == 0 or high - low < length:
                 length, best[row, 0], best[row, 1] = high - low, low, high
-            if state[first] == 1:
-                covered -= 1
-            state[first] = 2
+            is_short, state[first] = state[first] == 1, 2
     return best

@@ -95,7 +95,8 @@ def test_posterior_draws_have_the_flat_priors_moments():
 
 
 def test_posterior_sets_equal_brute_force_draw_by_draw(monkeypatch):
-    monkeypatch.setattr(posterior, "_CELLS", 100)
+    monkeypatch.setattr(posterior, "_PERIODS_AT_ONCE", 3)
+    monkeypatch.setattr(posterior, "_DRAWS_AT_ONCE", 7)
     results = run(model__draws=20, model__threshold=0.3)
     study, values = data.study(MARKET), growth_of(market())
     draws = posterior.draw(fitted(study), study.model.limits(), 20, study.seed, True)
