@@ -31,8 +31,15 @@ _EXPLAIN = re.compile(rf"(?is){_COMMENTS}explain\b\s*(?:analy[sz]e\b|\(\s*(?:ana
 _QUERY = re.compile(rf"(?is){_COMMENTS}(?:\(|(?:pivot|from|select|with)\b)")
 
 
+class OutdatedError(WarehouseError):
+    """The published copy is missing, or has another version's format."""
+
+
 @contextmanager
 def _reader(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
+    outdated = OutdatedError(f"{home.published} is not this version's copy. Run 'shockledger verify' to make one.")
+    if not home.published.exists():
+        raise outdated
     # Attaching to a fresh connection sees the newest copy; connecting by path may return an older one.
     with duckdb.connect(config=_SEALED) as connection:
         path = str(home.published).replace("'", "''")
@@ -44,15 +51,9 @@ def _reader(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
                 "Run 'shockledger verify', which makes a new copy if the store is sound."
             ) from error
         connection.execute(_SEAL)
+        if connection.execute("SELECT version_num FROM alembic_version").fetchall() != [(REVISION,)]:
+            raise outdated
         yield connection
-
-
-def is_current(home: Home) -> bool:
-    """Whether the published copy exists and has this version's format."""
-    if not home.published.exists():
-        return False
-    with _reader(home) as connection:
-        return connection.execute("SELECT version_num FROM alembic_version").fetchall() == [(REVISION,)]
 
 
 def _only_reads(connection: duckdb.DuckDBPyConnection, query: str) -> bool:

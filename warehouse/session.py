@@ -35,10 +35,15 @@ def arrow_rows(table: str, rows: pd.DataFrame | Mapping[str, Any]) -> pa.Table:
         if column.name in given:
             values, kind = given[column.name], _ARROW_TYPES[column.kind]
             if isinstance(values, pd.Series) and column.kind == "number":
-                values = values.to_numpy("float64", na_value=np.nan)  # Several times quicker to convert.
+                values = _as_floats(values)
             array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
             arrays[column.name] = array if array.type == kind else array.cast(kind)
     return pa.table(arrays)
+
+
+def _as_floats(values: pd.Series) -> Any:
+    """Arrow converts these several times as fast as it does a Series."""
+    return values.to_numpy() if values.dtype == np.float64 else values.to_numpy("float64", na_value=np.nan)
 
 
 class Session:

@@ -1,27 +1,29 @@
 """SQL on the published copy. Imports little, so that a query starts quickly."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from domain.home import Home
 from warehouse import published
+from warehouse.interrupts import Answer
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def _require_published(home: Home) -> None:
-    if not published.is_current(home):
-        from warehouse.store import Store
+def _from_current_copy(home: Home, ask: Callable[[], Answer]) -> Answer:
+    with suppress(published.OutdatedError):
+        return ask()
+    from warehouse.store import Store
 
-        Store(home).publish(always=True)
+    Store(home).publish(always=True)
+    return ask()
 
 
 def rows(home: Home, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
-    _require_published(home)
-    return published.rows(home, query)
+    return _from_current_copy(home, lambda: published.rows(home, query))
 
 
 def frame(home: Home, query: str, parameters: Mapping[str, Any] | None = None) -> "pd.DataFrame":
-    _require_published(home)
-    return published.frame(home, query, parameters)
+    return _from_current_copy(home, lambda: published.frame(home, query, parameters))

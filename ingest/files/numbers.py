@@ -186,7 +186,7 @@ def _check_thousands(column: _Column, is_open: np.ndarray) -> None:
     """One stray mark must not turn 1,234 into a thousand times its neighbours."""
     sizes = np.abs(next(iter(column.ways.values())))
     sure = sizes[~is_open & (sizes > 0)]
-    if is_open.any() and len(sure) and sizes[is_open].min() >= max(1000, 100 * sure.max()):
+    if is_open.any() and len(sure) and sizes[is_open].min() / 100 >= max(10, sure.max()):
         at = int(np.argmax(is_open))
         raise column.fault(at, f"would be far above the rest of its column if its mark were for thousands. {_ASK}")
 
