@@ -23,6 +23,8 @@ from domain.results import Results
 from domain.work import Workers, blocks
 
 _ENOUGH_PARTICLES, _SMOOTHER_PARTICLES = 10_000, 2000
+_ENOUGH_DRAWS = 19
+"""The whole range of n draws holds (n - 1) / (n + 1) of a distribution on average, which is then 90%."""
 _SQUARED, _SHARE = "squared points", "share"
 
 
@@ -47,6 +49,7 @@ def run(study: StickyStudy, inputs: Inputs, workers: Workers) -> Results:
         smoothed = _smoothed(study, data, learned, workers)
         _write_smoothed(writer, smoothed)
         _write_errors(writer, settings, smoothed)
+        _note_few_draws(settings, results)
     if settings.particles < _ENOUGH_PARTICLES:
         results.note(
             "few_particles",
@@ -67,6 +70,17 @@ def _smoothed(study: StickyStudy, data: Array, learned: Sequence[Learned], worke
     particles = settings.smoother_particles or min(settings.particles, _SMOOTHER_PARTICLES)
     job = partial(smooth_from, settings.specification(), data, particles)
     return Smoothed.joined(workers.map(job, jobs, label="Smoother", keep=True))
+
+
+def _note_few_draws(settings: StickyModel, results: Results) -> None:
+    draws = len(blocks(settings.smoother_paths, settings.paths_per_filter))
+    if draws < _ENOUGH_DRAWS:
+        results.note(
+            "few_parameter_draws",
+            f"The smoothed paths share {draws} draw{'s' * (draws > 1)} of the parameters, so their bands are too "
+            "narrow, above all for a constant θ or λ. Raise model.smoother_paths, or lower model.paths_per_filter.",
+            "warning" if 2 * draws < _ENOUGH_DRAWS else "info",
+        )
 
 
 def _driver_units(writer: Writer) -> dict[str, str]:

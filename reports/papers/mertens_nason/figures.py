@@ -60,6 +60,11 @@ def _distance(key: str, item: str, rows: pd.DataFrame, column: str = "median", r
     return Check(f"{item}: distance from the paper's line", 0.0, distance, _TOLERANCES.get(key), remark)
 
 
+def _with_caveat(caption: str, run: Run) -> str:
+    """For a figure with smoothed bands."""
+    return " ".join([caption, *run.rows("notes", code="few_parameter_draws")["message"]])
+
+
 def _outer(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(columns=["p16", "p84"])
 
@@ -110,7 +115,7 @@ def figure_6(run: Run) -> Parts:
         "Medians with 90% bands; the change also has a 68% band. We take the change path by path. The paper's "
         "program subtracts sorted draws, which makes its bands much narrower."
     )
-    yield _figure("figure-6", "Stickiness", run, panels, caption, 1)
+    yield _figure("figure-6", "Stickiness", run, panels, _with_caveat(caption, run), 1)
 
 
 def figure_7(run: Run) -> Parts:
@@ -143,7 +148,7 @@ def model_figures(name: str, run: Run) -> Parts:
         filters.effective_panel(run, "Effective sample size"),
     ]
     caption = "Filtered and smoothed paths with 90% bands, and uncertainty about the trends by the series seen."
-    yield _figure(f"{name}-states", "States", run, panels, caption)
+    yield _figure(f"{name}-states", "States", run, panels, _with_caveat(caption, run))
     yield Figure(
         f"{name}-learning",
         "Parameters",

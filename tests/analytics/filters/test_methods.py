@@ -71,6 +71,13 @@ def test_trend_and_gap_add_up_inside_ordered_bands(variant, noise):
         assert_allclose(paths(results, "smoothed", "gap"), parts(results, estimator="smoothed")["gap"], atol=1e-6)
 
 
+@pytest.mark.parametrize(("total", "each", "levels"), [(19, 10, ["warning"]), (19, 2, ["info"]), (19, 1, [])])
+def test_smoothed_bands_from_few_parameter_draws_are_called_too_narrow(total, each, levels):
+    results = sticky(surveys.simulated(8), model__smoother_paths=total, model__paths_per_filter=each)
+
+    assert list(results.table("notes").query("code == 'few_parameter_draws'")["level"]) == levels
+
+
 def test_values_may_be_missing_anywhere():
     rows = surveys.simulated(16)
     rows[0] = rows[6] = rows[-1, 0] = rows[:9, 5] = rows[-3:, 2] = np.nan
