@@ -10,7 +10,7 @@ demo: $(TOOLS)
 	$(RUN) --no-dev shockledger demo
 
 test: $(TOOLS)
-	$(RUN) --all-extras pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(RUN) --all-extras pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(TOOLS)
 	$(RUN) --all-extras ruff check .

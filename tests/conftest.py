@@ -21,6 +21,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slowest folders go first, so that no worker is left to finish alone."""
+    items.sort(key=lambda item: {"operations": 0, "docs": 1, "flows": 2}.get(item.path.parent.name, 3))
+
+
 def _missing(reason):
     """Skip, unless this machine is meant to have everything."""
     (pytest.fail if os.environ.get("SHOCKLEDGER_TEST_EVERYTHING") else pytest.skip)(reason)
