@@ -55,15 +55,15 @@ class Repetition:
 class Recorder:
     """Collects a ``Repetition`` date by date, keeping no particle."""
 
-    def __init__(self, turn: Turn) -> None:
-        self._rng = turn.generator(SAMPLING)
+    def __init__(self, turn: Turn, periods: int) -> None:
+        self._rng, self._periods = turn.generator(SAMPLING), periods
         self.scores: Array = self._rng.permutation(ndtri((np.arange(SAMPLED) + 0.5) / SAMPLED))
         """Stratified standard normals, one for each sampled particle."""
         kept = max(_LEAST_KEPT, SAMPLED // turn.of)
         # Each repetition keeps other ranks, so that together they cover the tails evenly.
         self._ranks = ((np.arange(kept) + (turn.number + 0.5) / turn.of) * SAMPLED / kept).astype(np.int64)
         self._names: tuple[str, ...] = ()
-        self._dates: list[tuple[Summary, npt.NDArray[np.float32], float, float]] = []
+        self._dates: list[tuple[Summary, float, float]] = []
         self._failed = 0
 
     def sample(self, step: Step) -> Indices:
@@ -72,20 +72,21 @@ class Recorder:
 
     def record(self, step: Step, draws: Mapping[str, Array], means: Mapping[str, float]) -> None:
         """``draws`` has a value for each sampled particle. ``means`` replace the sample's where they are given."""
-        self._names = tuple(draws)
+        if not self._dates:
+            self._names = tuple(draws)
+            self._points = np.empty((len(draws), self._periods, len(self._ranks)), np.float32)
         ordered = np.sort(np.array(list(draws.values()), np.float32))
         summary = {column: ordered[:, int(level * SAMPLED)].astype(float) for column, level in QUANTILES.items()}
         summary["mean"] = np.array([means[name] if name in means else draws[name].mean() for name in draws])
         effective = 1 / (len(step.weights) * float(step.weights @ step.weights))
-        self._dates.append((summary, ordered[:, self._ranks], step.increment, effective))
+        self._points[:, len(self._dates)] = ordered[:, self._ranks]
+        self._dates.append((summary, step.increment, effective))
         self._failed += step.failed
 
     def finish(self) -> Repetition:
-        summaries, points, increments, effective = zip(*self._dates, strict=True)
+        summaries, increments, effective = zip(*self._dates, strict=True)
         summary = {column: np.stack([one[column] for one in summaries], axis=1) for column in summaries[0]}
-        return Repetition(
-            self._names, summary, np.stack(points, axis=1), np.array(increments), np.array(effective), self._failed
-        )
+        return Repetition(self._names, summary, self._points, np.array(increments), np.array(effective), self._failed)
 
 
 def weighted_mean(values: Array, weights: Array) -> Any:

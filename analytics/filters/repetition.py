@@ -34,7 +34,7 @@ def increments(model: Specification, data: Array, particles: int, turn: Turn) ->
 
 def learn(model: Specification, data: Array, particles: int, turn: Turn, horizon: int = SURVEYS) -> Learned:
     """Filter ``data`` (period, 6). Forecasts are recorded as ``rational_1``, ``sticky_1`` and so on."""
-    rng, recorder = turn.generator(FILTERING), Recorder(turn)
+    rng, recorder = turn.generator(FILTERING), Recorder(turn, len(data))
     swarm, gains = LearningSwarm(model, particles, rng), []
     for row, step in zip(data, steps(swarm, data, rng), strict=True):
         at = recorder.sample(step)

@@ -90,7 +90,7 @@ def _log_density(error: Array, variance: Array) -> Array:
 
 def repeat(data: Array, particles: int, turn: Turn) -> Repetition:
     """One run of the filter on ``data`` (period, 1)."""
-    rng, recorder = turn.generator(FILTERING), Recorder(turn)
+    rng, recorder = turn.generator(FILTERING), Recorder(turn, len(data))
     swarm = TrendSwarm(particles, rng)
     for step in steps(swarm, data, rng):
         volatility, at = np.sqrt(swarm.shock_variances), recorder.sample(step)

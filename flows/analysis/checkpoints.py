@@ -42,6 +42,6 @@ class Resuming(Workers):
                 outcomes[position] = pickle.loads(path.read_bytes())
         left = [position for position in range(len(items)) if position not in outcomes]
         for done, outcome in self.completed(function, [items[position] for position in left], label=label):
-            write_bytes(paths[left[done]], pickle.dumps(outcome))
+            write_bytes(paths[left[done]], pickle.dumps(outcome, protocol=5))
             outcomes[left[done]] = outcome
         return [outcomes[position] for position in range(len(items))]

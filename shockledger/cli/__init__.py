@@ -1,5 +1,7 @@
 """The command line. Commands parse, call one verb of ``Ledger`` and print."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -71,6 +73,7 @@ def _common_options_first(words: list[str]) -> list[str]:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    atexit.register(gc.freeze)  # Collecting every object on the way out would add a tenth to a short command.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A console in a legacy code page must not lose a result.

@@ -111,7 +111,7 @@ def test_the_swarms_means_equal_plain_averages_over_the_particles_that_have_weig
 def test_pooled_bands_are_those_of_the_mixture_of_the_runs():
     records, centres = [], (-2.0, 0.0, 1.0, 5.0)
     for turn, centre in zip(turns(1, 4), centres, strict=True):
-        recorder = Recorder(turn)
+        recorder = Recorder(turn, 1)
         recorder.record(Step(np.full(SAMPLED, 1 / SAMPLED), 0.0, 0), {"x": centre + recorder.scores}, {})
         records.append(recorder.finish())
     pooled = Pool(records).summary("x")
