@@ -1,7 +1,7 @@
 """Normal and chi-square numbers in bulk, several times faster than numpy's, which would take half the filter's time.
 
-Bits come from SplitMix64 (Steele, Lea and Flood 2014), normals from the ziggurat and gammas from the cube method
-(both Marsaglia and Tsang 2000). All three are exact. Each call starts from a key drawn from a numpy generator.
+Normals come from the ziggurat and gammas from the cube method (both Marsaglia and Tsang 2000). Both are exact. Each
+call starts from a key drawn from a numpy generator.
 """
 
 import math
@@ -12,8 +12,8 @@ import numpy as np
 
 from analytics.arrays import Array
 from analytics.compiled import kernel
+from analytics.splitmix import GOLDEN, MIX_1, bits
 
-_GOLDEN, _MIX_1, _MIX_2 = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)
 _LAYERS, _TAIL = 1024, 4.038849846109504
 """With the tail beginning here, this many layers of equal area close exactly at the top of the density."""
 
@@ -35,40 +35,33 @@ _RISES = np.diff(_HEIGHTS)
 
 
 @kernel()
-def _bits(counter: Any) -> Any:
-    mixed = (counter ^ (counter >> np.uint64(30))) * _MIX_1
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * _MIX_2
-    return mixed ^ (mixed >> np.uint64(31))
-
-
-@kernel()
 def _uniform(counter: Any) -> Any:
     """In (0, 1]."""
-    return (np.int64(_bits(counter) >> np.uint64(11)) + 1) * 2.0**-53
+    return (np.int64(bits(counter) >> np.uint64(11)) + 1) * 2.0**-53
 
 
 @kernel()
 def _candidate(counter: Any) -> tuple[Any, Any]:
     """A point of the ziggurat, and its layer."""
-    bits = _bits(counter)
-    layer = bits & np.uint64(_LAYERS - 1)
-    return (np.int64(bits) >> 11) * 2.0**-52 * _EDGES[layer], layer
+    word = bits(counter)
+    layer = word & np.uint64(_LAYERS - 1)
+    return (np.int64(word) >> 11) * 2.0**-52 * _EDGES[layer], layer
 
 
 @kernel()
 def _settle(value: float, layer: Any, counter: Any) -> float:
     """Accept or replace a point that lies beyond its layer's core, using a stream of its own."""
     while abs(value) >= _CORES[layer]:
-        counter += _GOLDEN
+        counter += GOLDEN
         if layer == 0:
             beyond = -math.log(_uniform(counter)) / _TAIL
-            counter += _GOLDEN
+            counter += GOLDEN
             if -2 * math.log(_uniform(counter)) > beyond * beyond:
                 return math.copysign(_TAIL + beyond, value)
         elif _HEIGHTS[layer] + _uniform(counter) * _RISES[layer] < math.exp(-0.5 * value**2):
             break
         else:
-            counter += _GOLDEN
+            counter += GOLDEN
             value, layer = _candidate(counter)
     return value
 
@@ -76,18 +69,18 @@ def _settle(value: float, layer: Any, counter: Any) -> float:
 @kernel(forceinline=True)
 def _normal(counter: Any) -> Any:
     value, layer = _candidate(counter)
-    return value if abs(value) < _CORES[layer] else _settle(value, layer, _bits(~counter))
+    return value if abs(value) < _CORES[layer] else _settle(value, layer, bits(~counter))
 
 
 @kernel()
 def _fill_normal(key: Any, out: Array) -> None:
     # Two passes: the first has no branch and is vectorised; the second mends the few points that it leaves.
     for i in range(len(out)):
-        value, layer = _candidate(key + np.uint64(i) * _GOLDEN)
+        value, layer = _candidate(key + np.uint64(i) * GOLDEN)
         out[i] = value if abs(value) < _CORES[layer] else math.inf
     for i in range(len(out)):
         if out[i] == math.inf:
-            out[i] = _normal(key + np.uint64(i) * _GOLDEN)
+            out[i] = _normal(key + np.uint64(i) * GOLDEN)
 
 
 @kernel()
@@ -96,9 +89,9 @@ def _gamma(counter: Any, d: float, c: float) -> float:
     while True:
         x = _normal(counter)
         cube = (1 + c * x) ** 3
-        if cube > 0 and math.log(_uniform(counter + _GOLDEN)) < 0.5 * x * x + d * (1 - cube + math.log(cube)):
+        if cube > 0 and math.log(_uniform(counter + GOLDEN)) < 0.5 * x * x + d * (1 - cube + math.log(cube)):
             return float(d * cube)
-        counter = _bits(counter ^ _MIX_1)
+        counter = bits(counter ^ MIX_1)
 
 
 @kernel()
@@ -106,16 +99,16 @@ def _fill_inverse_gamma(key: Any, degrees: float, scales: Array, out: Array) -> 
     d = degrees / 2 - 1 / 3
     c = 1 / math.sqrt(9 * d)
     for i in range(len(out)):
-        counter = key + np.uint64(2 * i) * _GOLDEN
+        counter = key + np.uint64(2 * i) * GOLDEN
         x, layer = _candidate(counter)
         root = 1 + c * x
         # The log of the acceptance probability is at least -x^4 / (108 d min(1, root)).
-        sure = (1 - _uniform(counter + _GOLDEN)) * 108 * d * min(1.0, root) > (x * x) * (x * x)
+        sure = (1 - _uniform(counter + GOLDEN)) * 108 * d * min(1.0, root) > (x * x) * (x * x)
         value = scales[i] / (2 * d * root * root * root)
         out[i] = value if sure & (abs(x) < _CORES[layer]) else -1.0
     for i in range(len(out)):
         if out[i] < 0:
-            out[i] = scales[i] / (2 * _gamma(key + np.uint64(2 * i) * _GOLDEN, d, c))
+            out[i] = scales[i] / (2 * _gamma(key + np.uint64(2 * i) * GOLDEN, d, c))
 
 
 @kernel()
@@ -123,11 +116,11 @@ def _fill_truncated(key: Any, means: Array, variances: Array, low: float, high: 
     _fill_normal(key, out)
     for i in range(len(out)):
         out[i] = means[i] + math.sqrt(variances[i]) * out[i]
-    counter = key + np.uint64(len(out)) * _GOLDEN
+    counter = key + np.uint64(len(out)) * GOLDEN
     for i in range(len(out)):
         while out[i] <= low or out[i] >= high:  # A broken particle's NaN passes, instead of looping for ever.
             out[i] = means[i] + math.sqrt(variances[i]) * _normal(counter)
-            counter += _GOLDEN
+            counter += GOLDEN
 
 
 @dataclass(frozen=True)

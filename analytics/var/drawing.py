@@ -9,18 +9,15 @@ import numpy as np
 
 from analytics.arrays import Array
 from analytics.compiled import kernel
+from analytics.splitmix import GOLDEN, bits
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 STATE, _CHI_SQUARE, _BELOW_DIAGONAL, _COEFFICIENTS, COLUMN, CHOICE = range(6)
 """The purposes."""
 
 
 @kernel(inline="always")
 def _branch(key: np.uint64, index: int) -> np.uint64:
-    z = np.uint64(key) + np.uint64(index + 1) * _GOLDEN
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> np.uint64(31))
+    return np.uint64(bits(np.uint64(key) + np.uint64(index + 1) * GOLDEN))
 
 
 @kernel()

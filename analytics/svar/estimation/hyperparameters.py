@@ -106,8 +106,8 @@ def _mode(objective: Objective) -> Hyperparameters:
 
 def _requested(study: SvarStudy, model: ConjugateModel) -> dict[str, float | str]:
     prior = study.prior
-    names = {"minnesota": ["tightness"], "ols": None}.get(prior.kind, [])
-    names = [] if names is None else [*names, "single_unit_root", "sum_of_coefficients"]
+    dummies = ["single_unit_root", "sum_of_coefficients"]
+    names = {"minnesota": ["tightness", *dummies], "ols": []}.get(prior.kind, dummies)
     requested = {name: getattr(prior, name) for name in names if getattr(prior, name)}
     if study.pandemic and model.data.pandemic_row is not None:
         given = study.pandemic.volatility
