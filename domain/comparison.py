@@ -38,3 +38,9 @@ class RealTime:
     """The headline's main rows of ``decompositions`` from every run, with ``as_of``."""
     data_revisions: Sequence[pd.DataFrame]
     """For each input that was revised, how each vintage changed the one before."""
+
+    @property
+    def followed(self) -> pd.DataFrame:
+        """The estimates for periods that can be followed from their first: the oldest run's last, and later ones."""
+        rows = self.estimates
+        return rows[rows["period"] >= rows.loc[rows["as_of"] == rows["as_of"].min(), "period"].max()]

@@ -18,9 +18,9 @@ def variable_of(run: Run) -> str:
     return str(next((name for name in preferred if name in names), names[-1]))
 
 
-def rows_of(run: Run, variable: str | None = None) -> pd.DataFrame:
-    """The main decomposition of a variable: over a year where there is one, else as it enters the model."""
-    rows = run.rows("decompositions", variable=variable or variable_of(run), estimator="main")
+def rows_of(run: Run, variable: str | None = None, estimator: str = "main") -> pd.DataFrame:
+    """The decomposition of a variable: over a year where there is one, else as it enters the model."""
+    rows = run.rows("decompositions", variable=variable or variable_of(run), estimator=estimator)
     return rows[rows["measure"] == ("yoy" if (rows["measure"] == "yoy").any() else "model")]
 
 

@@ -4,9 +4,7 @@ import datetime as dt
 
 import pandas as pd
 
-from domain.periods import period_label
-
-_PERIOD_NAMES = {"M": "month", "Q": "quarter", "A": "year"}
+from domain.periods import PERIOD_NAMES, period_label
 
 
 def period(start: pd.Timestamp, frequency: str) -> str:
@@ -15,7 +13,7 @@ def period(start: pd.Timestamp, frequency: str) -> str:
 
 def periods(frequency: str | None) -> str:
     """What a horizon is counted in: ``quarters``."""
-    return f"{_PERIOD_NAMES.get(frequency or '', 'period')}s"
+    return f"{PERIOD_NAMES.get(frequency or '', 'period')}s"
 
 
 def after_shock(frequency: str | None) -> str:

@@ -9,7 +9,7 @@ from domain.errors import listing
 from domain.results import Run
 from reports import charts, palette, wording
 from reports.document import Table
-from reports.headline import frequency_of
+from reports.headline import frequency_of, rows_of
 
 NOT_SHOCKS = ["deterministic", "residual", "unidentified"]
 ALL_SHOCKS = "all shocks"
@@ -18,8 +18,7 @@ POINTWISE = "The bounds hold period by period: a band's edge is not the path of 
 
 def history(run: Run, estimator: str = "main") -> pd.DataFrame:
     """The headline's decomposition, year on year where it has that, with ``total``: what all shocks add."""
-    rows = run.rows("decompositions", variable=headline(run), estimator=estimator)
-    rows = rows[rows["measure"] == ("yoy" if (rows["measure"] == "yoy").any() else "model")]
+    rows = rows_of(run, headline(run), estimator)
     rest = ["deterministic", "residual"] if shocks(rows) else ["deterministic"]
     return rows.assign(
         total=rows["estimate"].mask(rows["component"].isin(rest), 0).groupby(rows["period"]).transform("sum")

@@ -102,10 +102,9 @@ def slider(history: RealTime, name: str) -> Figure:
 
 
 def first_against_final(history: RealTime, name: str) -> Figure:
-    estimates, colours = history.estimates, headline.colours_of(history.latest)
-    newest = estimates["period"] >= estimates.loc[estimates["as_of"] == estimates["as_of"].min(), "period"].max()
-    first = estimates[newest].drop_duplicates(["period", "component"]).sort_values("period")
-    final = estimates[newest & (estimates["as_of"] == estimates["as_of"].max())]
+    followed, colours = history.followed, headline.colours_of(history.latest)
+    first = followed.drop_duplicates(["period", "component"]).sort_values("period")
+    final = followed[followed["as_of"] == history.estimates["as_of"].max()]
     (bands, inside), unit = _band_columns(final), heading(headline.point_unit(final))
     panels = [
         charts.layers(
@@ -127,12 +126,9 @@ def first_against_final(history: RealTime, name: str) -> Figure:
 
 def one_period(history: RealTime, name: str) -> Figure:
     """The period with the highest observed value among those that can be followed from their first estimate."""
-    estimates, colours = history.estimates, headline.colours_of(history.latest)
-    followed = estimates[
-        estimates["period"] >= estimates.loc[estimates["as_of"] == estimates["as_of"].min(), "period"].max()
-    ]
+    followed, colours = history.followed, headline.colours_of(history.latest)
     followed = followed[followed.groupby("period")["as_of"].transform("nunique") > 1]
-    followed = followed if len(followed) else estimates
+    followed = followed if len(followed) else history.estimates
     rows = followed[followed["period"] == followed["period"].iloc[followed["observed"].argmax()]]
     (bands, inside), unit = _band_columns(rows), heading(headline.point_unit(rows))
     panels = [

@@ -40,8 +40,7 @@ def history_sentence(history: RealTime) -> str:
     text = (
         f"The study has run on {wording.count(count, 'release')}, the first dated {wording.day(rows['as_of'].min())}."
     )
-    rows = rows[~rows["component"].isin(headline.REMAINDERS)]
-    rows = rows[rows["period"] >= rows.loc[rows["as_of"] == rows["as_of"].min(), "period"].max()]
+    rows = history.followed[~history.followed["component"].isin(headline.REMAINDERS)]
     keys = ["period", "component"]
     final = rows[rows["as_of"] == rows["as_of"].max()].set_index(keys)
     first = rows[rows["as_of"] < rows["as_of"].max()].drop_duplicates(keys).set_index(keys)

@@ -61,6 +61,18 @@ def test_the_report_says_when_the_deterministic_component_is_unreliable(prior, w
     assert "the data and the sign restrictions alone put the share" in text
 
 
+@pytest.mark.parametrize(
+    ("anchor", "centre"),
+    [("sample", "mean of the sample"), ("initial", "mean of the first rows"), ([0.5, 0.5], "values in prior.anchor")],
+)
+def test_the_report_names_what_the_deterministic_component_is_drawn_to(anchor, centre, ledger):
+    load(ledger, LEVELS)
+    (path,) = ledger.report(
+        ledger.run(write_study(ledger, DEMAND_SUPPLY), overrides={"prior.anchor": anchor}), figures=()
+    )
+    assert f"prior draws it toward the {centre}." in path.read_text()
+
+
 def test_the_finding_names_every_part_that_matters(ledger):
     levels = LEVELS.copy()
     levels.loc["2014Q4", "PRICES"] *= 1.05

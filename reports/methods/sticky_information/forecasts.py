@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import altair as alt
 import pandas as pd
 
-from domain.periods import PERIOD_NAMES
 from domain.results import Run
 from reports import charts, palette, wording
 from reports.charts import Chart
@@ -27,7 +26,7 @@ def term_structure(run: Run, origin: pd.Timestamp, smoothed: bool = False, const
     if smoothed:
         rows = rows.assign(estimate=rows["median"].fillna(rows["estimate"]))
     frequency = rows["frequency"].iloc[0]
-    ahead, unit = f"{PERIOD_NAMES[frequency].capitalize()}s ahead", filters.axis(rows)
+    ahead, unit = f"{wording.periods(frequency).capitalize()} ahead", filters.axis(rows)
     # Smoothed quantiles leave out the uncertainty of the states given a path, so they make no band.
     rational = rows[rows["scenario"] == "rational"].drop(columns=["p05", "p95"])
     band = (

@@ -18,13 +18,14 @@ _PRIORS = {
     "niw": "a normal-inverse-Wishart prior",
     "minnesota": "a Minnesota prior",
 }
+_ANCHORS = {"sample": "the mean of the sample", "initial": "the mean of the first rows"}
 
 
 def blocks(run: Run) -> list[Block]:
     found: list[Block] = [Text(_estimation(run))]
     if run.statistic("deterministic_spread", label=headline.variable_of(run)) is not None:
         found += [_dispersion(run), deterministic_figure(run)]
-    if (run.statistic("chain_acceptance_rate")) is not None:
+    if run.statistic("chain_acceptance_rate") is not None:
         found.append(Text(_chain(run)))
     names = {"name": "Statistic", "label": "Of", "estimate": "Value", "p16": "16%", "p84": "84%"}
     table = run.rows("statistics")[list(names)].rename(columns=names).dropna(axis="columns", how="all")
@@ -72,18 +73,19 @@ def _dispersion(run: Run) -> Block:
     if dispersion > max(3 * spread, UNRELIABLE_SPREAD):
         measured += " A few explosive draws inflate the second figure; they do not move the medians."
     is_tight = (run.statistic("single_unit_root") or 1) <= 1e-3
-    on_sample = run.info.spec["prior"].get("anchor") == "sample"
+    anchor = run.info.spec["prior"].get("anchor")
+    centre = "the values in prior.anchor" if isinstance(anchor, list) else _ANCHORS.get(anchor)
     if spread < UNRELIABLE_SPREAD and is_tight:
         return Text(
             "The deterministic component is pinned down by assumption, not by the data: the tight single-unit-root "
-            f"prior draws it toward the mean of {'the sample' if on_sample else 'the first rows'}. Another sample "
+            f"prior draws it toward {centre}. Another {'anchor' if isinstance(anchor, list) else 'sample'} "
             f"gives another path with no shocks, and the bands do not allow for that. {measured}"
         )
     if spread < UNRELIABLE_SPREAD:
         return Text(f"The deterministic component is well pinned down. {measured}")
     if any(one["transform"] == "log" for one in run.info.spec["variables"].values()):
         cure = "In growth rates (transform dlog), the single-unit-root prior cures this: prior.single_unit_root = 1e-4."
-    elif is_tight and on_sample:
+    elif is_tight and anchor == "sample":
         cure = (
             "The single-unit-root prior is already tight, so the VAR is close to a unit root: difference the variable."
         )
