@@ -15,6 +15,7 @@ from warehouse.schema import TABLES
 from warehouse.session import Session
 
 _VINTAGES_AT_ONCE = 2000
+_RUNS_AT_ONCE = 16
 
 _OWNERS = {
     "vintage_key": "vintage_records.vintage_key",
@@ -121,10 +122,10 @@ def _misnamed_runs(session: Session) -> Iterator[str]:
 
 
 def _changed_runs(session: Session, run_ids: Sequence[str], progress: Progress) -> Iterator[str]:
-    # A run that the view lacks cannot be read; the check of references names it.
-    digests = dict(session.rows("SELECT run_id, results_sha256 FROM run_records SEMI JOIN runs USING (run_id)"))
+    recorded = dict(session.rows("SELECT run_id, results_sha256 FROM run_records"))
     with progress("Checking runs", len(run_ids)) as advance:
-        for run_id in run_ids:
-            if run_id in digests and runs.pack(runs.load(session, run_id).tables).sha256 != digests[run_id]:
-                yield run_id
-            advance()
+        for block in blocks(len(run_ids), _RUNS_AT_ONCE):
+            for run_id, digest in runs.digests(session, run_ids[block]).items():
+                if digest != recorded[run_id]:
+                    yield run_id
+                advance()

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from domain.errors import StudyError, did_you_mean, listing
 from domain.releases import Pin
@@ -28,9 +29,12 @@ class Packed:
 
 
 def pack(tables: Mapping[str, pd.DataFrame]) -> Packed:
+    return _packed({name: arrow_rows(name, rows) for name, rows in tables.items()})
+
+
+def _packed(tables: Mapping[str, pa.Table]) -> Packed:
     packed, digest = {}, hashlib.sha256()
-    for name in sorted(tables):
-        rows = arrow_rows(name, tables[name])
+    for name, rows in sorted(tables.items()):
         packed[name] = rows.select([at for at, values in enumerate(rows.columns) if values.null_count < len(rows)])
         for column in sorted(packed[name].column_names):
             digest.update(f"{name}.{column}".encode())
@@ -167,13 +171,35 @@ def info(session: Session, run_id: str) -> RunInfo:
 
 def load(session: Session, run_id: str, tables: Iterable[str] = RESULT_TABLES) -> Run:
     """A run with its rows, in the order in which the method gave them."""
+    stored = _stored_rows(session, [run_id], tables)[run_id]
+    found = {name: conform(name, rows.to_pandas(date_as_object=False)) for name, rows in stored.items()}
+    return Run(info(session, run_id), found)
+
+
+def digests(session: Session, run_ids: Sequence[str]) -> dict[str, str]:
+    """The hash that ``pack`` would give each run's rows as they now stand."""
     found = {}
+    for run_id, tables in _stored_rows(session, run_ids, RESULT_TABLES).items():
+        typed = {name: arrow_rows(name, _by_column(rows)) for name, rows in tables.items()}
+        found[run_id] = _packed(typed).sha256
+    return found
+
+
+def _by_column(rows: pa.Table) -> dict[str, pa.Array]:
+    return {name: rows[name].combine_chunks() for name in rows.column_names}
+
+
+def _stored_rows(session: Session, run_ids: Sequence[str], tables: Iterable[str]) -> dict[str, dict[str, pa.Table]]:
+    """Each run's tables, leaving out the empty ones."""
+    found: dict[str, dict[str, pa.Table]] = {run_id: {} for run_id in run_ids}
+    ids = {f"id{at}": run_id for at, run_id in enumerate(run_ids)}
+    wanted = ", ".join(f"${key}" for key in ids)
     for name in tables:
         columns = ", ".join(column.name for column in RESULT_TABLES[name].columns)
-        rows = session.frame(f"SELECT {columns} FROM {name} WHERE run_id = $id ORDER BY rowid", id=run_id)
-        if len(rows):
-            found[name] = conform(name, rows)
-    return Run(info(session, run_id), found)
+        rows = session.arrow(f"SELECT run_id, {columns} FROM {name} WHERE run_id IN ({wanted}) ORDER BY rowid", **ids)
+        for run_id in rows["run_id"].unique().to_pylist():
+            found[run_id][name] = rows.filter(pc.equal(rows["run_id"], run_id)).drop_columns("run_id")
+    return found
 
 
 def save_figures(session: Session, run_id: str, figures: Sequence[tuple[str, str, dict[str, Any]]]) -> None:

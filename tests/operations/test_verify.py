@@ -12,6 +12,7 @@ from shockledger import WarehouseError
 from tests.support.data import load, series, write_study
 from tests.support.economy import economy
 from tests.support.operations import damage_table, outside, tamper
+from warehouse import integrity
 
 BOUNDS = """
 name = "sets"
@@ -72,6 +73,15 @@ def test_a_changed_row_is_named(change, named, ledger, cli):
     assert (ended.code, ended.out) == (1, "")
     assert named in ended.err
     assert "store.duckdb is damaged" in ended.err
+
+
+def test_of_runs_that_are_checked_together_only_the_changed_ones_are_named(ledger, monkeypatch):
+    monkeypatch.setattr(integrity, "_RUNS_AT_ONCE", 2)
+    second, third = (ledger.run("economy", overrides={"seed": seed}).run_id for seed in (2, 3))
+    assert ledger.verify().ok
+    tamper(ledger.home / "store.duckdb", f"DELETE FROM statistics WHERE run_id IN ('{second}', '{third}')")
+    with pytest.raises(WarehouseError, match=f"results have changed since they were stored: {second} and {third}."):
+        ledger.verify()
 
 
 def test_a_store_found_damaged_is_not_published_until_it_is_mended(ledger):
