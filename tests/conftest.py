@@ -22,8 +22,10 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """The slowest folders go first, so that no worker is left to finish alone."""
-    items.sort(key=lambda item: {"operations": 0, "docs": 1, "flows": 2}.get(item.path.parent.name, 3))
+    """The slowest go first, so that no worker is left to finish alone. The first two compile different kernels."""
+    first = ["test_service", "filters", "docs", "operations", "flows"]
+    rank = {name: at for at, name in enumerate(first)}
+    items.sort(key=lambda item: rank.get(item.path.stem, rank.get(item.path.parent.name, len(first))))
 
 
 def _missing(reason):

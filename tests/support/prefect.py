@@ -97,9 +97,11 @@ def completed(words, env, folder):
 class Api:
     def __init__(self, port):
         self.url = f"http://127.0.0.1:{port}/api"
+        self._tls = httpx.create_ssl_context()  # Made anew for each request, it costs more than the request.
 
     def post(self, path, body):
-        return httpx.post(f"{self.url}/{path}", json=body, trust_env=False, timeout=PATIENCE).raise_for_status().json()
+        reply = httpx.post(f"{self.url}/{path}", json=body, verify=self._tls, trust_env=False, timeout=PATIENCE)
+        return reply.raise_for_status().json()
 
     def all(self, kind, **filters):
         return self.post(f"{kind}/filter", filters)
