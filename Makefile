@@ -4,10 +4,13 @@ UV := $(shell uv --version >/dev/null 2>&1 && echo uv || echo .tools/bin/uv)
 TOOLS := $(filter .tools/%,$(UV))
 RUN := $(UV) run --locked
 
-.PHONY: demo test lint docs benchmark
+.PHONY: demo install test lint docs benchmark
 
 demo: $(TOOLS)
 	$(RUN) --no-dev shockledger demo
+
+install: $(TOOLS)
+	$(UV) sync --locked --all-extras
 
 test: $(TOOLS)
 	$(RUN) --all-extras pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
