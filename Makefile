@@ -10,7 +10,7 @@ demo: $(TOOLS)
 	$(RUN) --no-dev shockledger demo
 
 install: $(TOOLS)
-	$(UV) sync --locked --all-extras
+	$(UV) sync --quiet --locked --all-extras
 
 test: $(TOOLS)
 	$(RUN) --all-extras pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
