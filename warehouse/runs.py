@@ -28,13 +28,10 @@ class Packed:
     """Empty columns do not count, so a migration may add columns and tables."""
 
 
-def pack(tables: Mapping[str, pd.DataFrame]) -> Packed:
-    return _packed({name: arrow_rows(name, rows) for name, rows in tables.items()})
-
-
-def _packed(tables: Mapping[str, pa.Table]) -> Packed:
+def pack(tables: Mapping[str, pd.DataFrame | pa.Table]) -> Packed:
     packed, digest = {}, hashlib.sha256()
-    for name, rows in sorted(tables.items()):
+    for name in sorted(tables):
+        rows = arrow_rows(name, tables[name])
         packed[name] = rows.select([at for at, values in enumerate(rows.columns) if values.null_count < len(rows)])
         for column in sorted(packed[name].column_names):
             digest.update(f"{name}.{column}".encode())
@@ -177,26 +174,17 @@ def load(session: Session, run_id: str, tables: Iterable[str] = RESULT_TABLES) -
 
 
 def digests(session: Session, run_ids: Sequence[str]) -> dict[str, str]:
-    """The hash that ``pack`` would give each run's rows as they now stand."""
-    found = {}
-    for run_id, tables in _stored_rows(session, run_ids, RESULT_TABLES).items():
-        typed = {name: arrow_rows(name, _by_column(rows)) for name, rows in tables.items()}
-        found[run_id] = _packed(typed).sha256
-    return found
-
-
-def _by_column(rows: pa.Table) -> dict[str, pa.Array]:
-    return {name: rows[name].combine_chunks() for name in rows.column_names}
+    """The hash of each run's rows as they now stand."""
+    return {run_id: pack(tables).sha256 for run_id, tables in _stored_rows(session, run_ids, RESULT_TABLES).items()}
 
 
 def _stored_rows(session: Session, run_ids: Sequence[str], tables: Iterable[str]) -> dict[str, dict[str, pa.Table]]:
     """Each run's tables, leaving out the empty ones."""
     found: dict[str, dict[str, pa.Table]] = {run_id: {} for run_id in run_ids}
-    ids = {f"id{at}": run_id for at, run_id in enumerate(run_ids)}
-    wanted = ", ".join(f"${key}" for key in ids)
     for name in tables:
         columns = ", ".join(column.name for column in RESULT_TABLES[name].columns)
-        rows = session.arrow(f"SELECT run_id, {columns} FROM {name} WHERE run_id IN ({wanted}) ORDER BY rowid", **ids)
+        query = f"SELECT run_id, {columns} FROM {name} WHERE run_id IN (SELECT unnest($ids::VARCHAR[])) ORDER BY rowid"
+        rows = session.arrow(query, ids=list(run_ids))
         for run_id in rows["run_id"].unique().to_pylist():
             found[run_id][name] = rows.filter(pc.equal(rows["run_id"], run_id)).drop_columns("run_id")
     return found

@@ -28,15 +28,16 @@ def now() -> dt.datetime:
     return dt.datetime.now(dt.UTC).replace(tzinfo=None)
 
 
-def arrow_rows(table: str, rows: pd.DataFrame | Mapping[str, Any]) -> pa.Table:
-    """Type the given columns as the table has them. NaN becomes NULL."""
-    given, arrays = dict(rows.items()), {}
+def arrow_rows(table: str, rows: pd.DataFrame | pa.Table | Mapping[str, Any]) -> pa.Table:
+    """Type the given columns as the table has them. NaN becomes NULL, unless it comes as Arrow data."""
+    given = dict(zip(rows.column_names, rows.columns, strict=True) if isinstance(rows, pa.Table) else rows.items())
+    arrays = {}
     for column in TABLES[table].columns:
         if column.name in given:
             values, kind = given[column.name], _ARROW_TYPES[column.kind]
             if isinstance(values, pd.Series) and column.kind == "number":
                 values = _as_floats(values)
-            array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
+            array = values if isinstance(values, pa.Array | pa.ChunkedArray) else pa.array(values, from_pandas=True)
             arrays[column.name] = array if array.type == kind else array.cast(kind)
     return pa.table(arrays)
 
