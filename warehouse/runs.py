@@ -181,10 +181,12 @@ def digests(session: Session, run_ids: Sequence[str]) -> dict[str, str]:
 def _stored_rows(session: Session, run_ids: Sequence[str], tables: Iterable[str]) -> dict[str, dict[str, pa.Table]]:
     """Each run's tables, leaving out the empty ones."""
     found: dict[str, dict[str, pa.Table]] = {run_id: {} for run_id in run_ids}
+    # A parameter for each id: unnesting one list makes a load a fifth slower.
+    ids = {f"id{at}": run_id for at, run_id in enumerate(run_ids)}
+    wanted = ", ".join(f"${key}" for key in ids)
     for name in tables:
         columns = ", ".join(column.name for column in RESULT_TABLES[name].columns)
-        query = f"SELECT run_id, {columns} FROM {name} WHERE run_id IN (SELECT unnest($ids::VARCHAR[])) ORDER BY rowid"
-        rows = session.arrow(query, ids=list(run_ids))
+        rows = session.arrow(f"SELECT run_id, {columns} FROM {name} WHERE run_id IN ({wanted}) ORDER BY rowid", **ids)
         for run_id in rows["run_id"].unique().to_pylist():
             found[run_id][name] = rows.filter(pc.equal(rows["run_id"], run_id)).drop_columns("run_id")
     return found
