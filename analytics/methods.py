@@ -32,8 +32,8 @@ class Method:
     settings: type[Study]
     run: Callable[[Any, Inputs, Workers], Results]
     """Takes a study of type ``settings``."""
-    version: int = 1
-    """Raise it with any change to the numbers: it is part of every run id."""
+    version: Callable[[Any], int] = lambda study: 1
+    """Part of a study's run ids. Raise it for the studies whose numbers change, and for no others."""
     spreads: bool = False
     """It maps long jobs of its own over the workers, so several such studies run one after another."""
     hold: Callable[[Any, Inputs, Inputs, Workers], Results] | None = None

@@ -8,7 +8,7 @@ import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
 from domain.errors import StudyError, did_you_mean, listing
@@ -24,6 +24,15 @@ def _normal_label(label: str) -> str:
 
 PeriodLabel = Annotated[str, BeforeValidator(str), AfterValidator(_normal_label)]
 """A period as text. TOML years and dates are accepted too."""
+
+
+def added(default: Any, **constraints: Any) -> Any:
+    """Declare a study key that the first release lacked, as in ``ragged_edge: bool = added(False)``.
+
+    At its default the key is neither stored nor hashed, so studies that do not use it keep their run ids.
+    ``constraints`` go to pydantic's ``Field``.
+    """
+    return Field(default, exclude_if=lambda value: value == default, **constraints)
 
 
 class Settings(BaseModel):

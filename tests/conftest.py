@@ -28,9 +28,9 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: rank.get(item.path.stem, rank.get(item.path.parent.name, len(first))))
 
 
-def _missing(reason):
-    """Skip, unless this machine is meant to have everything."""
-    (pytest.fail if os.environ.get("SHOCKLEDGER_TEST_EVERYTHING") else pytest.skip)(reason)
+def _missing(reason, setting):
+    """Skip, unless the setting says that this machine is meant to have it."""
+    (pytest.fail if os.environ.get(setting) else pytest.skip)(f"{reason} ({setting})")
 
 
 @pytest.fixture(scope="session")
@@ -38,7 +38,7 @@ def shared():
     """The folder of papers' data, reference numbers and recorded replies, which is not distributed."""
     folder = Path(os.environ.get("SHOCKLEDGER_TEST_DATA") or Path(__file__).absolute().parents[2] / "shared")
     if not (folder / "reference").is_dir():
-        _missing("needs the reference data, which are not distributed (set SHOCKLEDGER_TEST_DATA)")
+        _missing("needs the reference data, which are not distributed", "SHOCKLEDGER_TEST_DATA")
     return folder
 
 
@@ -79,6 +79,6 @@ def browser():
     """``with browser(path) as page`` opens a report in headless Chromium, and fails on any error or request."""
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:
-        _missing("needs Chromium on PATH")
+        _missing("needs Chromium on PATH", "SHOCKLEDGER_TEST_BROWSER")
     with open_browser(program) as opener:
         yield opener

@@ -53,7 +53,7 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
         inputs = pinning.read_inputs(session, study, old.info.pins), pinning.read_inputs(session, later, new.info.pins)
         revisions, revised = real_time.comparison(session, old.info.run_id, new.info.run_id)
     aligned, settings = align(study, *inputs), differing_settings(old.info, new.info)
-    why = _why_unsplit(old.info, new.info, bool(settings))
+    why = _why_unsplit(study, old.info, new.info, bool(settings))
     if revisions.empty:
         with computing(study):
             revisions, revised, why = _account(old, new, study, aligned, workers, why)
@@ -67,13 +67,13 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
     return Comparison(old, new, revisions, revised, rebased, settings, why)
 
 
-def _why_unsplit(old: RunInfo, new: RunInfo, settings_differ: bool) -> str | None:
+def _why_unsplit(study: Study, old: RunInfo, new: RunInfo, settings_differ: bool) -> str | None:
     method = method_named(old.method)
     if settings_differ:
         return "The runs have different settings."
     if method.hold is None:
         return f"The method {old.method} has no parameters that can be held fixed."
-    if {old.method_version, new.method_version} != {method.version}:
+    if {old.method_version, new.method_version} != {method.version(study)}:
         return "A run was made by another version of the method."
     return None
 

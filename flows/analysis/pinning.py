@@ -62,7 +62,7 @@ def pins_on(study: Study, timelines: Timelines, day: dt.date | None) -> tuple[Pi
 def identify(resolved: Resolved, pins: tuple[Pin, ...]) -> RunInfo:
     """The run that this study and these vintages make, whether or not it has been computed."""
     study = resolved.study
-    spec, method_version = spec_of(study), method_named(study.method).version
+    spec, method_version = spec_of(study), method_named(study.method).version(study)
     exempt = {series_key(need.series) for need in study.needs() if need.latest}
     dated = [pin.vintage_date for pin in pins if series_key(pin.series) not in exempt]
     as_of = max(dated or [pin.vintage_date for pin in pins], default=None)

@@ -33,7 +33,7 @@ class Resolved:
 
 
 def spec_of(study: Study) -> dict[str, Any]:
-    """The study as it is hashed and stored: every default written out."""
+    """The study as it is hashed and stored: every default written out, except those of keys declared ``added``."""
     return study.model_dump(mode="json", exclude_none=True, by_alias=True)
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.methods import METHODS, method_named
-from domain.errors import LedgerError, WarehouseError, listing
+from analytics.methods import method_named
+from domain.errors import LedgerError, StudyError, WarehouseError, listing
 from domain.results import Run, RunInfo, conform
 from domain.tables import RESULT_TABLES
 from domain.work import Workers
@@ -18,6 +18,8 @@ from warehouse.store import Store
 TOLERANCE = 1e-6
 """Processors round differently, and an optimiser magnifies that. Relative to a number or its column's median size."""
 _ROUNDING = 1e-12
+_KIND = ["estimator", "name", "measure", "scenario"]
+"""The columns that tell one kind of row from another."""
 
 
 @dataclass(frozen=True)
@@ -51,13 +53,13 @@ def reproduce(store: Store, run_id: str, workers: Workers) -> Reproduction:
 def compare(stored: Run, again: Mapping[str, pd.DataFrame]) -> tuple[float, list[str]]:
     """The largest relative difference, and the differences that are more than rounding.
 
-    Notes are left out, since they are words, and so are tables and columns that the stored run never had.
+    Notes are left out, being words, and so are tables, columns and kinds of rows that the stored run never had.
     """
     largest, differences = 0.0, []
     for name, old in stored.tables.items():
         if name == "notes":
             continue
-        new = again.get(name, conform(name, pd.DataFrame()))
+        new = _of_stored_kinds(again.get(name, conform(name, pd.DataFrame())), old)
         if len(old) != len(new):
             differences.append(f"{name} has {len(new)} rows where {len(old)} are stored")
             continue
@@ -71,6 +73,13 @@ def compare(stored: Run, again: Mapping[str, pd.DataFrame]) -> tuple[float, list
             if gaps[at] > TOLERANCE:
                 differences.append(f"{name}.{column.name} is {after.iloc[at]} where {before.iloc[at]} is stored")
     return largest, differences
+
+
+def _of_stored_kinds(rows: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:
+    if not (columns := [name for name in _KIND if name in stored and stored[name].notna().any()]):
+        return rows
+    kinds, known = (pd.MultiIndex.from_frame(table[columns].fillna("")) for table in (rows, stored))
+    return rows[kinds.isin(known.unique())].reset_index(drop=True)
 
 
 def _mismatches(before: pd.Series, after: pd.Series) -> np.ndarray:
@@ -90,7 +99,10 @@ def _gaps(before: pd.Series, after: pd.Series) -> np.ndarray:
 
 
 def _other_version(info: RunInfo) -> str:
-    current = method_named(info.method).version if info.method in METHODS else "none"
+    try:
+        current = method_named(info.method).version(studies.from_spec(info.spec, "Its study"))
+    except StudyError:
+        return ""  # The verdict already says that the study cannot be read.
     if current == info.method_version:
         return ""
     return f"It was made by version {info.method_version} of the method '{info.method}'; the version here is {current}."

@@ -7,12 +7,14 @@ import tomllib
 from pathlib import Path
 
 import pytest
+import tomlkit
 
 from analytics.methods import METHODS
 from domain.home import Home
 from flows.analysis import drafting, studies
 from scripts import make_reference
 from shockledger import Ledger
+from tests.support import baskets, instruments, surveys
 from tests.support.command import run_command
 from tests.support.data import load, series, write_study
 
@@ -73,20 +75,39 @@ def test_the_briefing_opens_with_stale_and_retracted_inputs(home):
     assert "demo-us rests on a vintage that has been retracted" in page
 
 
+def stand_in(page, ledger):
+    """Made-up data and small runs, for the pages whose queries ask about data that are not in the sample."""
+    if page == "instrument":
+        one, other = instruments.columns(), instruments.columns(design=0)
+        load(ledger, {"ff": one["Y1"], "dlogip": other["Y1"], "dlogcpi": one["Y2"], "ff4_tc": one["Z"]})
+    elif page == "sticky-information":
+        load(ledger, surveys.columns(surveys.simulated()))
+        ledger.run(write_study(ledger, surveys.STICKY))
+    elif page == "categories":
+        columns, categories = baskets.basket()
+        load(ledger, columns)
+        smaller = {"basket.categories": categories, "sample.frequency": "Q", "model.lags": 1, "model.window": 40}
+        study = studies.spec_of(studies.load(Home(ledger.home), "shapiro-live", smaller).study)
+        ledger.run(write_study(ledger, tomlkit.dumps(study)))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_a_pages_commands_queries_and_studies_work(page, home, capsys):
     text = page.read_text(encoding="utf-8")
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / target).exists(), target
+    stand_in(page.stem, Ledger(home))
+    queries = "".join(re.findall(r"^```sql\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
     for language, name, body in re.findall(r"^```(\w+)(?: (\S+))?\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if name:  # A file that later commands on the page read.
             Path(name).write_text(body, encoding="utf-8")
         if language == "sql":
-            assert Ledger(home).sql(body).columns.size
+            assert len(Ledger(home).sql(body)), body
         elif language == "python":
             exec(body, {})
         elif language == "toml" and body.startswith("name =") and "[basket]" not in body:
-            studies.from_spec(tomllib.loads(body), page.name)
+            if f"'{studies.from_spec(tomllib.loads(body), page.name).name}'" in queries:
+                Ledger(home).run(write_study(Ledger(home), body))
         elif language == "sh":
             for line in body.replace("\\\n", " ").splitlines():
                 words = shlex.split(line.removeprefix("uv run "), comments=True)

@@ -124,7 +124,7 @@ def shifted_by(amount, version):
         return results
 
     original = method.SVAR
-    return replace(original, run=run, version=original.version + version)
+    return replace(original, run=run, version=lambda study: original.version(study) + version)
 
 
 @pytest.mark.parametrize(
@@ -161,6 +161,18 @@ def test_numbers_are_compared_on_their_own_scale(stored, again, agrees):
         for values in (stored, again)
     )
     assert (reproducing.compare(Run(None, old), new)[1] == []) == agrees
+
+
+def test_only_the_kinds_of_rows_that_a_run_has_are_compared():
+    def statistics(*rows):
+        return {"statistics": conform("statistics", pd.DataFrame(rows, columns=["name", "estimator", "estimate"]))}
+
+    stored = Run(None, statistics(("a", "main", 1), ("b", "main", 2)))
+    later = [("new", "main", 7), ("a", "main", 1), ("a", "grouped", 8), ("b", "main", 2)]
+    assert reproducing.compare(stored, statistics(*later)) == (0, [])
+    assert "is 3.0 where 2.0 is stored" in reproducing.compare(stored, statistics(*later[:3], ("b", "main", 3)))[1][0]
+    assert "has 1 rows where 2 are stored" in reproducing.compare(stored, statistics(*later[:3]))[1][0]
+    assert "has 3 rows where 2 are stored" in reproducing.compare(stored, statistics(*later, later[1]))[1][0]
 
 
 def test_a_changed_study_is_named(ledger):

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from analytics.methods import METHODS
+from domain.home import Home
 from flows.analysis import studies
 from shockledger import Ledger
 from tests.support.data import load, write_study
@@ -57,11 +58,13 @@ def test_a_stored_home_opens_whole(archive, tmp_path):
     for table, (columns, digest) in json.loads((tmp_path / "contents.json").read_text()).items():
         assert fingerprint(ledger, table, columns) == digest, table
     for run_id, spec in ledger.sql("SELECT run_id, spec FROM runs").itertuples(index=False):
-        studies.from_spec(json.loads(spec), run_id)
+        assert json.dumps(studies.spec_of(studies.from_spec(json.loads(spec), run_id))) == spec
+        assert "was computed again" in ledger.verify(run_id).findings[-1]
         run = ledger.result(run_id)
         run.draws()
         assert ledger.report(run, figures=())[0].exists()
-    assert ledger.run("economy").study == "economy"
+    for name in studies.users(Home(tmp_path)):
+        assert ledger.run(name).reused, name
 
 
 def test_the_current_format_has_an_archive():

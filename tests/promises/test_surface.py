@@ -13,9 +13,17 @@ from pathlib import Path
 
 import shockledger
 from analytics.methods import METHODS, method_named
+from domain.releases import Pin
 from flows.analysis import studies
+from flows.data.importing import Imported
+from flows.data.outcomes import Refreshed
+from flows.output.replicating import Replication
+from flows.upkeep.backups import Backup, Restored
+from flows.upkeep.verifying import Verification
 from reports import papers
 from scripts import make_reference
+from tests.support.data import load, write_study
+from tests.support.economy import DEMAND_SUPPLY, economy
 
 RECORD = Path(__file__).with_name("surface.json")
 
@@ -63,6 +71,17 @@ def python_names():
                 yield from [f"{name}.{member}({place}{one.name})"] if at else []
 
 
+def instance_attributes(ledger):
+    """What is set on an object and not on its class, and the fields of what the verbs return."""
+    load(ledger, economy(40))
+    run = ledger.run(write_study(ledger, DEMAND_SUPPLY))
+    for instance in (run, shockledger.MissingSeriesError(""), shockledger.SourceError("")):
+        yield from (f"{type(instance).__name__}.{name}" for name in vars(instance) if not name.startswith("_"))
+    for returned in (Backup, Imported, Pin, Refreshed, Replication, Restored, Verification):
+        names = {*dir(returned), *(field.name for field in dataclasses.fields(returned))}
+        yield from (f"{returned.__name__}.{name}" for name in names if not name.startswith("_"))
+
+
 def surface(ledger):
     columns = make_reference.sql_columns(ledger)
     flows = subprocess.run([sys.executable, "-c", FLOWS], capture_output=True, text=True, check=True).stdout
@@ -71,7 +90,7 @@ def surface(ledger):
         "study keys": study_keys(),
         "settings": dict(make_reference.settings_keys()),
         "built-in studies and papers": [*studies.built_in(), *papers.names()],
-        "python": python_names(),
+        "python": [*python_names(), *instance_attributes(ledger)],
         "flows": flows.split(),
         "sql": (
             f"{table}.{name} {kind}"
