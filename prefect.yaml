@@ -9,7 +9,7 @@ pull:
 - prefect.deployments.steps.set_working_directory: {directory: .}
 deployments:
 - name: refresh
-  entrypoint: flows.service.pipelines.refresh
+  entrypoint: shockledger.flows.service.pipelines.refresh
   parameters: {home: '{{ $SHOCKLEDGER_HOME }}'}
   work_pool:
     name: shockledger
@@ -102,7 +102,7 @@ deployments:
     parameters:
       sources: [inbox]
 - name: analyse
-  entrypoint: flows.service.pipelines.analyse
+  entrypoint: shockledger.flows.service.pipelines.analyse
   parameters: {home: '{{ $SHOCKLEDGER_HOME }}'}
   work_pool:
     name: shockledger
@@ -120,14 +120,14 @@ deployments:
         __prefect_kind: json
         value: {__prefect_kind: jinja, template: '{{ event.payload.home | tojson }}'}
 - name: backfill
-  entrypoint: flows.service.pipelines.backfill
+  entrypoint: shockledger.flows.service.pipelines.backfill
   parameters: {home: '{{ $SHOCKLEDGER_HOME }}'}
   work_pool:
     name: shockledger
     job_variables:
       env: {DO_NOT_TRACK: '1', PREFECT_SERVER_ANALYTICS_ENABLED: 'false', PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: 'false'}
 - name: replicate
-  entrypoint: flows.service.pipelines.replicate
+  entrypoint: shockledger.flows.service.pipelines.replicate
   parameters: {home: '{{ $SHOCKLEDGER_HOME }}'}
   work_pool:
     name: shockledger

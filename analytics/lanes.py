@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from analytics.arrays import Array
+from shockledger.analytics.arrays import Array
 
 LANES = 32
 

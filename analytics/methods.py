@@ -5,25 +5,25 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from analytics.study import Study
-from domain.errors import StudyError, did_you_mean, listing
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.study import Study
+from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 # Imported on demand, so that a command pays only for the method that it runs.
 METHODS = {
-    "svar": "analytics.svar.method:SVAR",
-    "var-simulation": "analytics.svar.simulations:SIMULATION",
-    "bounds": "analytics.bounds.method:BOUNDS",
-    "category-bounds": "analytics.categories.bounds:CATEGORY_BOUNDS",
-    "category-labels": "analytics.categories.labels:CATEGORY_LABELS",
-    "instrument": "analytics.instrument.method:INSTRUMENT",
-    "state-space": "analytics.instrument.population:STATE_SPACE",
-    "instrument-simulation": "analytics.instrument.simulations:SIMULATION",
-    "sticky-information": "analytics.filters.method:STICKY_INFORMATION",
-    "ucsv": "analytics.filters.ucsv:UCSV",
-    "filter-simulation": "analytics.filters.simulations:SIMULATION",
+    "svar": "shockledger.analytics.svar.method:SVAR",
+    "var-simulation": "shockledger.analytics.svar.simulations:SIMULATION",
+    "bounds": "shockledger.analytics.bounds.method:BOUNDS",
+    "category-bounds": "shockledger.analytics.categories.bounds:CATEGORY_BOUNDS",
+    "category-labels": "shockledger.analytics.categories.labels:CATEGORY_LABELS",
+    "instrument": "shockledger.analytics.instrument.method:INSTRUMENT",
+    "state-space": "shockledger.analytics.instrument.population:STATE_SPACE",
+    "instrument-simulation": "shockledger.analytics.instrument.simulations:SIMULATION",
+    "sticky-information": "shockledger.analytics.filters.method:STICKY_INFORMATION",
+    "ucsv": "shockledger.analytics.filters.ucsv:UCSV",
+    "filter-simulation": "shockledger.analytics.filters.simulations:SIMULATION",
 }
 
 

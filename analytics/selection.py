@@ -4,8 +4,8 @@ import numpy as np
 import numpy.typing as npt
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from analytics.arrays import Array, Indices
-from analytics.compiled import kernel
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.compiled import kernel
 
 _BINS = 1024
 _PROBES = 128

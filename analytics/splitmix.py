@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from analytics.compiled import kernel
+from shockledger.analytics.compiled import kernel
 
 GOLDEN, MIX_1, _MIX_2 = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)
 """``GOLDEN`` is the step from one counter to the next."""

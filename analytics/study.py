@@ -6,12 +6,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from analytics.series.derived import Derived
-from domain.errors import did_you_mean, listing
-from domain.inputs import Inputs, Need
-from domain.periods import parse_period, period_end
-from domain.releases import series_key
-from domain.settings import PeriodLabel, Settings
+from shockledger.analytics.series.derived import Derived
+from shockledger.domain.errors import did_you_mean, listing
+from shockledger.domain.inputs import Inputs, Need
+from shockledger.domain.periods import parse_period, period_end
+from shockledger.domain.releases import series_key
+from shockledger.domain.settings import PeriodLabel, Settings
 
 Transform = Literal["level", "log", "diff", "dlog", "yoy"]
 

@@ -8,8 +8,8 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from analytics.arrays import Array, Indices
-from analytics.selection import ranked
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.selection import ranked
 
 QUANTILES = {"p05": 0.05, "p16": 0.16, "median": 0.5, "p84": 0.84, "p95": 0.95}
 

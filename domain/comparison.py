@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from domain.results import Run
+from shockledger.domain.results import Run
 
 CAUSES = ("revised_data", "reestimation", "new_data", "rebasing")
 UNSPLIT = "unsplit"

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from domain.errors import WarehouseError
+from shockledger.domain.errors import WarehouseError
 
 
 @dataclass(frozen=True)

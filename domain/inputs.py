@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from domain.periods import Frequency
-from domain.releases import Pin
+from shockledger.domain.periods import Frequency
+from shockledger.domain.releases import Pin
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from typing import Literal
 
-from domain.errors import StudyError
+from shockledger.domain.errors import StudyError
 
 Frequency = Literal["D", "W", "M", "Q", "A"]
 

@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 import numpy.typing as npt
 
-from domain.errors import DataError
-from domain.periods import FREQUENCY_NAMES, PER_YEAR, Frequency, period_label
+from shockledger.domain.errors import DataError
+from shockledger.domain.periods import FREQUENCY_NAMES, PER_YEAR, Frequency, period_label
 
 DatedBy = Literal["publisher", "user", "first_seen"]
 

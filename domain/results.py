@@ -11,8 +11,8 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from domain.releases import Pin
-from domain.tables import RESULT_TABLES, Column
+from shockledger.domain.releases import Pin
+from shockledger.domain.tables import RESULT_TABLES, Column
 
 _DTYPES = {
     "number": np.dtype("float64"),

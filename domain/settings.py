@@ -11,8 +11,8 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
-from domain.errors import StudyError, did_you_mean, listing
-from domain.periods import parse_period, period_label
+from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.periods import parse_period, period_label
 
 
 def _normal_label(label: str) -> str:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from domain.home import Home
-from domain.work import Progress, no_progress
-from warehouse.store import Store
+from shockledger.domain.home import Home
+from shockledger.domain.work import Progress, no_progress
+from shockledger.warehouse.store import Store
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from domain.results import Run
-from domain.work import Workers
-from flows.analysis import backfilling, running, studies
-from flows.context import Context
-from flows.data.sample import load_sample
-from flows.output import briefing, reporting
+from shockledger.domain.results import Run
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import backfilling, running, studies
+from shockledger.flows.context import Context
+from shockledger.flows.data.sample import load_sample
+from shockledger.flows.output import briefing, reporting
 
 ONCE = ("demo-us", "demo-us-bounds", "demo-us-trend")
 ACROSS_VINTAGES = "demo-uk"

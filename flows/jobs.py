@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from domain.errors import LedgerError, WarehouseError
-from domain.home import Home
-from domain.work import Progress, no_progress
-from flows.context import Context
+from shockledger.domain.errors import LedgerError, WarehouseError
+from shockledger.domain.home import Home
+from shockledger.domain.work import Progress, no_progress
+from shockledger.flows.context import Context
 
 
 @contextmanager

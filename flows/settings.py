@@ -2,9 +2,9 @@
 
 from typing import TypeVar
 
-from domain.errors import StudyError, did_you_mean, listing
-from domain.home import Home
-from domain.settings import Settings, read_toml
+from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.home import Home
+from shockledger.domain.settings import Settings, read_toml
 
 SECTIONS = ("briefing", "compute", "import", "series", "serve")
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from domain.errors import LedgerError, StudyError
-from domain.settings import Settings
-from domain.work import Workers
-from flows.context import Context
-from flows.settings import read_section
+from shockledger.domain.errors import LedgerError, StudyError
+from shockledger.domain.settings import Settings
+from shockledger.domain.work import Workers
+from shockledger.flows.context import Context
+from shockledger.flows.settings import read_section
 
 Connect = Callable[[str | None, dict[str, Any]], AbstractContextManager[Any]]
 """Opens a Dask client: to an address, or else to a local cluster with the given options."""
@@ -56,7 +56,7 @@ def open_workers(context: Context, connect: Connect | None = None) -> Iterator[W
             f"{context.home.settings}, [compute]: dask is set, but Dask is not installed. "
             "Install shockledger with its extra, as shockledger[dask], or remove the setting."
         )
-    from flows.service.cluster import Cluster, DaskWorkers, plain_client
+    from shockledger.flows.service.cluster import Cluster, DaskWorkers, plain_client
 
     with closing(Cluster(compute, threads, connect or plain_client)) as cluster:
         yield DaskWorkers(threads, context.progress, cluster=cluster)

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from domain.errors import DataError, did_you_mean
-from domain.releases import series_key
-from ingest.files import grids, text
-from ingest.files.grids import Grid
+from shockledger.domain.errors import DataError, did_you_mean
+from shockledger.domain.releases import series_key
+from shockledger.ingest.files import grids, text
+from shockledger.ingest.files.grids import Grid
 
 Category = dict[str, Any]
 

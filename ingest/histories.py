@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ingest import limits
-from ingest.readings import Days, Floats, Reading
+from shockledger.ingest import limits
+from shockledger.ingest.readings import Days, Floats, Reading
 
 OPEN = np.datetime64("9999-12-31")
 

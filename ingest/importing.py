@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from domain.errors import DataError, did_you_mean, listing
-from domain.releases import Raw, Release, Vintage, series_key
-from ingest import limits, reading, secrets
-from ingest.files import headers, text
-from ingest.files.options import ImportOptions
-from ingest.readings import Contents, Reading
+from shockledger.domain.errors import DataError, did_you_mean, listing
+from shockledger.domain.releases import Raw, Release, Vintage, series_key
+from shockledger.ingest import limits, reading, secrets
+from shockledger.ingest.files import headers, text
+from shockledger.ingest.files.options import ImportOptions
+from shockledger.ingest.readings import Contents, Reading
 
 SOURCE = "import"
 

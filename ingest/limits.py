@@ -1,6 +1,6 @@
 """How large a file or a reply may be. Each limit is far above any publisher's real file."""
 
-from domain.errors import DataError
+from shockledger.domain.errors import DataError
 
 BYTES = 500_000_000
 """A file or a reply as it comes, and all that it unpacks to."""

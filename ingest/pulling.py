@@ -8,16 +8,16 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from domain.errors import DataError, LedgerError, SourceError
-from domain.periods import FREQUENCY_NAMES
-from domain.releases import Raw, Vintage
-from ingest import services
-from ingest.catalogue import Catalogue
-from ingest.catalogue.entries import Entry
-from ingest.importing import distinct
-from ingest.reading import expecting_layout
-from ingest.services.base import Job, Wishes
-from ingest.transport import Transport
+from shockledger.domain.errors import DataError, LedgerError, SourceError
+from shockledger.domain.periods import FREQUENCY_NAMES
+from shockledger.domain.releases import Raw, Vintage
+from shockledger.ingest import services
+from shockledger.ingest.catalogue import Catalogue
+from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.importing import distinct
+from shockledger.ingest.reading import expecting_layout
+from shockledger.ingest.services.base import Job, Wishes
+from shockledger.ingest.transport import Transport
 
 
 @dataclass
@@ -68,7 +68,7 @@ def _vintages(job: Job, entry: Entry) -> tuple[Vintage, ...]:
 
 
 def search_fred(words: str, limit: int) -> pd.DataFrame:
-    from ingest.services import fred
+    from shockledger.ingest.services import fred
 
     with closing(Transport(fred.FRED.publisher, fred.FRED.rate)) as transport, expecting_layout("FRED's reply"):
         return fred.search(Job(fred.FRED, transport, (), Wishes()), words, limit)

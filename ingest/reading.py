@@ -8,15 +8,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from domain.errors import DataError, listing
-from ingest.files import grids, headers, packing, text
-from ingest.files.dates import read_dates
-from ingest.files.grids import Grid
-from ingest.files.labels import label
-from ingest.files.options import ReadOptions
-from ingest.files.tables import read_table
-from ingest.layouts import bea, jsonstat, matlab, ons, philadelphia, sdmx, stlouis
-from ingest.readings import Contents, NoDataError
+from shockledger.domain.errors import DataError, listing
+from shockledger.ingest.files import grids, headers, packing, text
+from shockledger.ingest.files.dates import read_dates
+from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.labels import label
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.files.tables import read_table
+from shockledger.ingest.layouts import bea, jsonstat, matlab, ons, philadelphia, sdmx, stlouis
+from shockledger.ingest.readings import Contents, NoDataError
 
 _GRID_LAYOUTS = (stlouis.read_panel, philadelphia.read_matrix, philadelphia.read_survey, ons.read_csv, sdmx.read_csv)
 _FAULTS = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, csv.Error)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import numpy.typing as npt
 
-from domain.errors import DataError
-from domain.periods import FREQUENCIES, Frequency
-from domain.releases import DatedBy, Raw, SeriesInfo, Vintage, series_key
+from shockledger.domain.errors import DataError
+from shockledger.domain.periods import FREQUENCIES, Frequency
+from shockledger.domain.releases import DatedBy, Raw, SeriesInfo, Vintage, series_key
 
 Days = npt.NDArray[np.datetime64]
 Floats = npt.NDArray[np.float64]

@@ -19,9 +19,9 @@ from typing import Any
 import httpx
 from httpx_retries import Retry
 
-from domain.errors import SourceError
-from domain.releases import Raw
-from ingest import limits, secrets
+from shockledger.domain.errors import SourceError
+from shockledger.domain.releases import Raw
+from shockledger.ingest import limits, secrets
 
 ATTEMPTS = 4
 FIRST_WAIT = 1.0

@@ -2,7 +2,7 @@
 
 from alembic import context
 
-if __name__ != "migrations.env":  # Alembic runs this file under a name of its own.
+if __name__ != "shockledger.migrations.env":  # Alembic runs this file under a name of its own.
     context.configure(connection=context.config.attributes["connection"], transaction_per_migration=True)
     with context.begin_transaction():
         context.run_migrations()

@@ -12,8 +12,8 @@ import altair as alt
 import pandas as pd
 from altair.utils.schemapi import debug_mode
 
-from domain.periods import PER_YEAR
-from reports import palette, wording
+from shockledger.domain.periods import PER_YEAR
+from shockledger.reports import palette, wording
 
 Chart = alt.Chart | alt.LayerChart | alt.ConcatChart
 Colours = Mapping[str, str]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 if TYPE_CHECKING:
-    from reports.charts import Chart
+    from shockledger.reports.charts import Chart
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from domain.results import Run
-from reports import palette, wording
+from shockledger.domain.results import Run
+from shockledger.reports import palette, wording
 
 REMAINDERS = ("deterministic", "residual")
 """Components that are no shock's doing."""

@@ -10,9 +10,9 @@ from urllib.parse import quote
 import jinja2
 import pandas as pd
 
-from domain.files import file_stem, write_bytes
-from reports import spreadsheets, vega, wording
-from reports.document import Document, Table
+from shockledger.domain.files import file_stem, write_bytes
+from shockledger.reports import spreadsheets, vega, wording
+from shockledger.reports.document import Document, Table
 
 TEMPLATES = Path(__file__).parent / "templates"
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from domain.errors import listing
-from domain.results import Run
-from reports import charts
-from reports.document import Block, Callout, Code, Document, Section, Table, Text
-from reports.run_report import vintages_table
+from shockledger.domain.errors import listing
+from shockledger.domain.results import Run
+from shockledger.reports import charts
+from shockledger.reports.document import Block, Callout, Code, Document, Section, Table, Text
+from shockledger.reports.run_report import vintages_table
 
 
 @dataclass(frozen=True)

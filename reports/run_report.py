@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 import tomlkit
 
-from domain.results import Run, RunInfo
-from reports import charts, wording
-from reports.document import Block, Callout, Code, Document, Section, Table, Text
-from reports.methods import narrator
+from shockledger.domain.results import Run, RunInfo
+from shockledger.reports import charts, wording
+from shockledger.reports.document import Block, Callout, Code, Document, Section, Table, Text
+from shockledger.reports.methods import narrator
 
 _DATED_BY = {"publisher": "the publisher", "user": "the user", "first_seen": "first sight"}
 _LONG_LIST = 12

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from domain.errors import DataError
+from shockledger.domain.errors import DataError
 
 # Some programs trim a cell before they look at it, and some take the full-width signs as the plain ones.
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")

@@ -13,10 +13,10 @@ import pandas as pd
 import vl_convert
 from platformdirs import user_cache_path
 
-from domain.errors import LedgerError, StudyError, listing
-from domain.files import write_bytes
-from reports import palette
-from reports.charts import HEIGHT, WIDTH, Chart, unchecked
+from shockledger.domain.errors import LedgerError, StudyError, listing
+from shockledger.domain.files import write_bytes
+from shockledger.reports import palette
+from shockledger.reports.charts import HEIGHT, WIDTH, Chart, unchecked
 
 Specification = dict[str, Any]
 

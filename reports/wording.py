@@ -4,7 +4,7 @@ import datetime as dt
 
 import pandas as pd
 
-from domain.periods import PERIOD_NAMES, period_label
+from shockledger.domain.periods import PERIOD_NAMES, period_label
 
 
 def period(start: pd.Timestamp, frequency: str) -> str:

@@ -29,10 +29,10 @@ from unittest.mock import patch
 import duckdb
 import numpy as np
 
-from domain.home import Home
 from shockledger import Ledger
-from warehouse import store, upgrade
-from warehouse.engine import REVISION
+from shockledger.domain.home import Home
+from shockledger.warehouse import store, upgrade
+from shockledger.warehouse.engine import REVISION
 
 WRITERS = 4
 ROWS = 60
@@ -65,11 +65,11 @@ def upgrade():
 # Children are forked from a process that has imported everything, so that they start in milliseconds.
 PROCESSES = multiprocessing.get_context("forkserver")
 PRELOAD = [
-    "flows.data.importing",
-    "flows.analysis.running",
-    "flows.workers",
-    "analytics.svar.method",
-    "warehouse.upgrade",
+    "shockledger.flows.data.importing",
+    "shockledger.flows.analysis.running",
+    "shockledger.flows.workers",
+    "shockledger.analytics.svar.method",
+    "shockledger.warehouse.upgrade",
 ]
 
 

@@ -14,18 +14,18 @@ import tomlkit
 import typer.main
 from pydantic.fields import FieldInfo
 
-from analytics.methods import METHODS, method_named
-from analytics.series.derived import Derived
-from analytics.study import Study, Variable
-from domain.settings import Settings
-from domain.tables import SUMMARY
-from flows.data.importing import ImportSettings
-from flows.output.briefing import BriefingSettings
-from flows.service.settings import Serve
-from flows.workers import Compute
-from ingest.catalogue.entries import SeriesSettings
 from shockledger import Ledger
+from shockledger.analytics.methods import METHODS, method_named
+from shockledger.analytics.series.derived import Derived
+from shockledger.analytics.study import Study, Variable
 from shockledger.cli import app
+from shockledger.domain.settings import Settings
+from shockledger.domain.tables import SUMMARY
+from shockledger.flows.data.importing import ImportSettings
+from shockledger.flows.output.briefing import BriefingSettings
+from shockledger.flows.service.settings import Serve
+from shockledger.flows.workers import Compute
+from shockledger.ingest.catalogue.entries import SeriesSettings
 
 DOCS = Path(__file__).parent.parent / "docs"
 

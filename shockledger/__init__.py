@@ -4,11 +4,17 @@
 >>> run = Ledger("ledger").run("demo-us")  # doctest: +SKIP
 """
 
-from shockledger import _siblings
+from pathlib import Path
 
-_siblings.require_ours()
+# A wheel holds `analytics` and the rest in this folder. A checkout keeps them at its top level, with links here that
+# serve only static checkers, since Windows often lacks links.
+if (_inner := Path(__file__).with_name("analytics")).is_symlink() or not _inner.is_dir():
+    __path__.insert(0, str(_inner.parents[1]))
 
-from domain.errors import (  # noqa: E402
+from shockledger.api import Ledger
+from shockledger.api.analysis import RunResult
+from shockledger.api.real_time import ComparisonResult, DemoResult
+from shockledger.domain.errors import (
     DataError,
     EstimationError,
     LedgerError,
@@ -17,9 +23,6 @@ from domain.errors import (  # noqa: E402
     StudyError,
     WarehouseError,
 )
-from shockledger.api import Ledger  # noqa: E402
-from shockledger.api.analysis import RunResult  # noqa: E402
-from shockledger.api.real_time import ComparisonResult, DemoResult  # noqa: E402
 
 __all__ = [
     "ComparisonResult",

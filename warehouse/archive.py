@@ -15,10 +15,10 @@ from pathlib import Path
 import numpy as np
 import numpy.typing as npt
 
-from domain.errors import WarehouseError
-from domain.files import write_bytes
-from domain.home import Home
-from domain.releases import Raw
+from shockledger.domain.errors import WarehouseError
+from shockledger.domain.files import write_bytes
+from shockledger.domain.home import Home
+from shockledger.domain.releases import Raw
 
 Arrays = Mapping[str, npt.NDArray[np.generic]]
 

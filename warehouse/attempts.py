@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from warehouse.session import Session
+from shockledger.warehouse.session import Session
 
 
 def settled(session: Session, run_ids: Iterable[str]) -> set[str]:

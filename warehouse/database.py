@@ -13,8 +13,8 @@ import duckdb
 import numpy as np
 import sqlalchemy as sa
 
-from domain.files import scratch_in
-from warehouse.engine import CONFIG
+from shockledger.domain.files import scratch_in
+from shockledger.warehouse.engine import CONFIG
 
 OUTSIDER_SECONDS = 10
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from domain.errors import DataError, listing
-from domain.releases import SeriesInfo, Vintage
-from domain.results import run_id_of
-from domain.work import Progress, blocks, no_progress
-from warehouse import runs
-from warehouse.schema import TABLES
-from warehouse.session import Session
+from shockledger.domain.errors import DataError, listing
+from shockledger.domain.releases import SeriesInfo, Vintage
+from shockledger.domain.results import run_id_of
+from shockledger.domain.work import Progress, blocks, no_progress
+from shockledger.warehouse import runs
+from shockledger.warehouse.schema import TABLES
+from shockledger.warehouse.session import Session
 
 _VINTAGES_AT_ONCE = 2000
 _RUNS_AT_ONCE = 16

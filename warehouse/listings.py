@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from domain.releases import series_key
-from warehouse.session import Session, now
+from shockledger.domain.releases import series_key
+from shockledger.warehouse.session import Session, now
 
 _MATCHES = "($only::VARCHAR IS NULL OR lower({}) = lower($only))"
 

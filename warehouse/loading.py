@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from domain.errors import DataError
-from domain.periods import FREQUENCY_NAMES
-from domain.releases import Pin, Release, Vintage, series_key
-from warehouse import archive, vintages
-from warehouse.session import Session, now
-from warehouse.store import Store
+from shockledger.domain.errors import DataError
+from shockledger.domain.periods import FREQUENCY_NAMES
+from shockledger.domain.releases import Pin, Release, Vintage, series_key
+from shockledger.warehouse import archive, vintages
+from shockledger.warehouse.session import Session, now
+from shockledger.warehouse.store import Store
 
 _ROWS_PER_BATCH = 2_000_000
 

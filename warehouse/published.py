@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from domain.errors import StudyError, WarehouseError
-from domain.home import Home
-from warehouse.engine import REVISION
-from warehouse.interrupts import Answer, stoppable
+from shockledger.domain.errors import StudyError, WarehouseError
+from shockledger.domain.home import Home
+from shockledger.warehouse.engine import REVISION
+from shockledger.warehouse.interrupts import Answer, stoppable
 
 if TYPE_CHECKING:
     import pandas as pd

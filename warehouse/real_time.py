@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from domain.results import RunInfo
-from warehouse.session import Session
+from shockledger.domain.results import RunInfo
+from shockledger.warehouse.session import Session
 
 _PAIR = "from_run = $old AND to_run = $new"
 

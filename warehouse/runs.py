@@ -11,11 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from domain.errors import StudyError, did_you_mean, listing
-from domain.releases import Pin
-from domain.results import Run, RunInfo, conform
-from domain.tables import RESULT_TABLES
-from warehouse.session import Session, arrow_rows, now
+from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.releases import Pin
+from shockledger.domain.results import Run, RunInfo, conform
+from shockledger.domain.tables import RESULT_TABLES
+from shockledger.warehouse.session import Session, arrow_rows, now
 
 
 @dataclass(frozen=True, eq=False)

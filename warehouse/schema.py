@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from domain.tables import COMPONENT, MEASURE, PERIOD, RESULT_TABLES, VARIABLE, Column, Table, key
+from shockledger.domain.tables import COMPONENT, MEASURE, PERIOD, RESULT_TABLES, VARIABLE, Column, Table, key
 
 RUN_ID = key("run_id", "text", "The run; see runs.")
 STUDY = key("study", "text", "The study's name.")

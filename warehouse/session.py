@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
 
-from warehouse.schema import TABLES
+from shockledger.warehouse.schema import TABLES
 
 _ARROW_TYPES = {
     "text": pa.string(),

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from domain.errors import WarehouseError
-from domain.files import flush, remove, scratch_in
-from domain.home import Home
-from warehouse import database
-from warehouse.store import DamageError, Store, advice
+from shockledger.domain.errors import WarehouseError
+from shockledger.domain.files import flush, remove, scratch_in
+from shockledger.domain.home import Home
+from shockledger.warehouse import database
+from shockledger.warehouse.store import DamageError, Store, advice
 
 
 class _Suspect(Store):

@@ -14,13 +14,13 @@ import duckdb
 import sqlalchemy as sa
 from filelock import FileLock, Timeout
 
-from domain.errors import WarehouseError
-from domain.files import replacing, sweep
-from domain.home import Home
-from warehouse import database
-from warehouse.engine import REVISION
-from warehouse.interrupts import interruptible
-from warehouse.session import Session, now
+from shockledger.domain.errors import WarehouseError
+from shockledger.domain.files import replacing, sweep
+from shockledger.domain.home import Home
+from shockledger.warehouse import database
+from shockledger.warehouse.engine import REVISION
+from shockledger.warehouse.interrupts import interruptible
+from shockledger.warehouse.session import Session, now
 
 LOCK_SECONDS = 600
 
@@ -132,7 +132,7 @@ class Store:
             yield Session(connection)
 
     def _create(self) -> None:
-        from warehouse import upgrade
+        from shockledger.warehouse import upgrade
 
         if self.home.published.exists():
             raise WarehouseError(
@@ -147,7 +147,7 @@ class Store:
                 database.drop_logs(scratch)
 
     def _upgrade(self, revision: str) -> None:
-        from warehouse import upgrade
+        from shockledger.warehouse import upgrade
 
         upgrade.refuse_unknown(revision, self.home.store)
         with replacing(self.home.backups / f"store-{revision}-{now():%Y%m%dT%H%M%S}.duckdb") as scratch:

@@ -7,9 +7,9 @@ from alembic import command
 from alembic.config import Config
 from alembic.script import ScriptDirectory
 
-from domain.errors import WarehouseError
-from warehouse.database import abandon
-from warehouse.engine import CONFIG
+from shockledger.domain.errors import WarehouseError
+from shockledger.warehouse.database import abandon
+from shockledger.warehouse.engine import CONFIG
 
 SCRIPTS = Path(__file__).parent.parent / "migrations"
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from domain.errors import MissingSeriesError, WarehouseError, did_you_mean
-from domain.inputs import Observed
-from domain.periods import PANDAS_FREQUENCY
-from domain.releases import Pin, series_key
-from warehouse.session import Session
+from shockledger.domain.errors import MissingSeriesError, WarehouseError, did_you_mean
+from shockledger.domain.inputs import Observed
+from shockledger.domain.periods import PANDAS_FREQUENCY
+from shockledger.domain.releases import Pin, series_key
+from shockledger.warehouse.session import Session
 
 PIN_COLUMNS = "series, vintage_id, vintage_date, frequency, dated_by, title, unit, source"
 

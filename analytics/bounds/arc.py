@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytics.arrays import Array, Mask
+from shockledger.analytics.arrays import Array, Mask
 
 Limits = tuple[float, float]
 

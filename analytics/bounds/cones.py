@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array, Mask
+from shockledger.analytics.arrays import Array, Mask
 
 _TOUCHING = 1e-9
 _MOST_RAYS, _MOST_FACES = 200_000, 3_000

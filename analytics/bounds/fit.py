@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.bounds.forms import filtered, history_forms
-from analytics.bounds.study import BoundsStudy
-from analytics.series.frequency import label, to_period
-from analytics.series.panel import Panel, prepare
-from analytics.var.design import LeastSquares, lag_matrices, lagged, least_squares, require_estimable
-from domain.errors import DataError
-from domain.inputs import Inputs
-from domain.results import Results
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.bounds.forms import filtered, history_forms
+from shockledger.analytics.bounds.study import BoundsStudy
+from shockledger.analytics.series.frequency import label, to_period
+from shockledger.analytics.series.panel import Panel, prepare
+from shockledger.analytics.var.design import LeastSquares, lag_matrices, lagged, least_squares, require_estimable
+from shockledger.domain.errors import DataError
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
 
 
 @dataclass(frozen=True)

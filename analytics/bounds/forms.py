@@ -11,8 +11,8 @@ period's bounds would let the rotation change from one period to the next.
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.var.dynamics import propagate
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.var.dynamics import propagate
 
 
 def history_forms(lags: Array, root: Array, residuals: Array, earlier: Array | None = None) -> Array:

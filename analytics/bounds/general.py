@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.bounds import cones, rows
-from analytics.bounds.arc import Bounds
-from analytics.bounds.cones import Cone
-from analytics.bounds.fit import Fit, History
-from analytics.bounds.forms import variance_forms
-from analytics.bounds.study import BoundsStudy
-from analytics.var.dynamics import responses
-from domain.errors import EstimationError
-from domain.results import Results
-from domain.work import blocks
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.bounds import cones, rows
+from shockledger.analytics.bounds.arc import Bounds
+from shockledger.analytics.bounds.cones import Cone
+from shockledger.analytics.bounds.fit import Fit, History
+from shockledger.analytics.bounds.forms import variance_forms
+from shockledger.analytics.bounds.study import BoundsStudy
+from shockledger.analytics.var.dynamics import responses
+from shockledger.domain.errors import EstimationError
+from shockledger.domain.results import Results
+from shockledger.domain.work import blocks
 
 _BATCH, _MOST_TRIES = 20_000, 4_000_000
 _CELLS = 2_000_000

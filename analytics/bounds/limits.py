@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from analytics.bounds.arc import UNLIMITED, Limits
-from analytics.series.frequency import label, to_period
-from domain.errors import DataError
-from domain.periods import PER_YEAR, Frequency
-from domain.results import Results
-from domain.settings import PeriodLabel, Settings
+from shockledger.analytics.bounds.arc import UNLIMITED, Limits
+from shockledger.analytics.series.frequency import label, to_period
+from shockledger.domain.errors import DataError
+from shockledger.domain.periods import PER_YEAR, Frequency
+from shockledger.domain.results import Results
+from shockledger.domain.settings import PeriodLabel, Settings
 
 
 def _spell_infinity(given: Any) -> Any:

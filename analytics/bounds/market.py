@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.bounds import posterior, robust, rows
-from analytics.bounds.arc import (
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.bounds import posterior, robust, rows
+from shockledger.analytics.bounds.arc import (
     PERFECT_CORRELATION,
     Arc,
     admissible_arc,
@@ -14,14 +14,14 @@ from analytics.bounds.arc import (
     response_bounds,
     trace,
 )
-from analytics.bounds.fit import Fit, History
-from analytics.bounds.forms import history_forms, variance_forms
-from analytics.bounds.study import BoundsStudy
-from analytics.summaries import Summary, labelled, summarise
-from analytics.var.dynamics import responses
-from domain.errors import EstimationError
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.bounds.fit import Fit, History
+from shockledger.analytics.bounds.forms import history_forms, variance_forms
+from shockledger.analytics.bounds.study import BoundsStudy
+from shockledger.analytics.summaries import Summary, labelled, summarise
+from shockledger.analytics.var.dynamics import responses
+from shockledger.domain.errors import EstimationError
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 _FEW_DRAWS = 200
 _SURPRISES = ((1.0, 2.0), (1.0, 0.5), (1.0, -0.5), (1.0, -2.0))

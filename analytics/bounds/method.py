@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from analytics.bounds import general, market
-from analytics.bounds.fit import Fit, History, estimate, history, read_panel
-from analytics.bounds.study import BoundsStudy
-from analytics.methods import Method
-from analytics.summaries import labelled
-from analytics.var.design import lagged
-from analytics.var.dynamics import largest_root
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.bounds import general, market
+from shockledger.analytics.bounds.fit import Fit, History, estimate, history, read_panel
+from shockledger.analytics.bounds.study import BoundsStudy
+from shockledger.analytics.methods import Method
+from shockledger.analytics.summaries import labelled
+from shockledger.analytics.var.design import lagged
+from shockledger.analytics.var.dynamics import largest_root
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 
 def run(study: BoundsStudy, inputs: Inputs, workers: Workers) -> Results:

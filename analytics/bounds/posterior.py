@@ -7,16 +7,24 @@ from operator import methodcaller
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.bounds import robust
-from analytics.bounds.arc import Arc, Bounds, Limits, admissible_arc, quadratic_bounds, response_bounds, trace
-from analytics.bounds.fit import Fit, History
-from analytics.bounds.forms import history_forms, variance_forms
-from analytics.summaries import Summary
-from analytics.var.design import lag_matrices
-from analytics.var.dynamics import is_stable, responses
-from analytics.var.posterior import Posterior
-from domain.work import Workers, blocks
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.bounds import robust
+from shockledger.analytics.bounds.arc import (
+    Arc,
+    Bounds,
+    Limits,
+    admissible_arc,
+    quadratic_bounds,
+    response_bounds,
+    trace,
+)
+from shockledger.analytics.bounds.fit import Fit, History
+from shockledger.analytics.bounds.forms import history_forms, variance_forms
+from shockledger.analytics.summaries import Summary
+from shockledger.analytics.var.design import lag_matrices
+from shockledger.analytics.var.dynamics import is_stable, responses
+from shockledger.analytics.var.posterior import Posterior
+from shockledger.domain.work import Workers, blocks
 
 Nested = dict[str, dict[str, Summary]]
 """Summary columns by estimator, then by shock."""

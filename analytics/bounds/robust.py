@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from analytics.arrays import Array, Indices
-from analytics.bounds.arc import Bounds
-from analytics.compiled import kernel
-from analytics.summaries import Summary
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.bounds.arc import Bounds
+from shockledger.analytics.compiled import kernel
+from shockledger.analytics.summaries import Summary
 
 
 def equal_tailed(lower: Array, upper: Array, level: float) -> tuple[Array, Array]:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.bounds.arc import Bounds
-from analytics.bounds.fit import History
-from analytics.summaries import Summary, labelled
-from domain.results import Results
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.bounds.arc import Bounds
+from shockledger.analytics.bounds.fit import History
+from shockledger.analytics.summaries import Summary, labelled
+from shockledger.domain.results import Results
 
 Parts = Mapping[str, Summary]
 """Summary columns by shock or component."""

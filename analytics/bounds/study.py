@@ -4,11 +4,11 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from analytics.bounds.limits import ArcModel
-from analytics.study import Name, Variable, VariablesStudy
-from analytics.svar.identification.grammar import Restriction, parse_restriction
-from domain.errors import listing
-from domain.settings import PeriodLabel, Settings
+from shockledger.analytics.bounds.limits import ArcModel
+from shockledger.analytics.study import Name, Variable, VariablesStudy
+from shockledger.analytics.svar.identification.grammar import Restriction, parse_restriction
+from shockledger.domain.errors import listing
+from shockledger.domain.settings import PeriodLabel, Settings
 
 MARKET = ("price", "quantity")
 

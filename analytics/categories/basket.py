@@ -5,10 +5,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from analytics.study import Name, Study
-from domain.inputs import Inputs, Need
-from domain.releases import series_key
-from domain.settings import Settings
+from shockledger.analytics.study import Name, Study
+from shockledger.domain.inputs import Inputs, Need
+from shockledger.domain.releases import series_key
+from shockledger.domain.settings import Settings
 
 TOTAL = "price"
 """The variable that a basket's categories add up to."""

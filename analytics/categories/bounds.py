@@ -10,22 +10,22 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from analytics.arrays import Array, Mask
-from analytics.bounds.arc import Arc, Bounds, admissible_arc, quadratic_bounds, trace
-from analytics.bounds.forms import filtered, history_forms
-from analytics.bounds.limits import ArcModel
-from analytics.categories.basket import TOTAL, BasketStudy
-from analytics.categories.levels import Levels, read_levels, read_like
-from analytics.categories.screening import Screened, screen
-from analytics.methods import Method
-from analytics.series.panel import YOY_UNIT
-from analytics.summaries import labelled
-from analytics.var.design import lag_matrices, lagged
-from domain.errors import listing
-from domain.inputs import Inputs
-from domain.periods import PERIOD_NAMES
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.arrays import Array, Mask
+from shockledger.analytics.bounds.arc import Arc, Bounds, admissible_arc, quadratic_bounds, trace
+from shockledger.analytics.bounds.forms import filtered, history_forms
+from shockledger.analytics.bounds.limits import ArcModel
+from shockledger.analytics.categories.basket import TOTAL, BasketStudy
+from shockledger.analytics.categories.levels import Levels, read_levels, read_like
+from shockledger.analytics.categories.screening import Screened, screen
+from shockledger.analytics.methods import Method
+from shockledger.analytics.series.panel import YOY_UNIT
+from shockledger.analytics.summaries import labelled
+from shockledger.analytics.var.design import lag_matrices, lagged
+from shockledger.domain.errors import listing
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.periods import PERIOD_NAMES
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 _ROUNDING = 1e-10
 """A bound that is zero in theory, as on impact, must not pass for a known sign."""

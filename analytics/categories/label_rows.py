@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array, Indices, Mask
-from analytics.categories.basket import TOTAL
-from analytics.categories.levels import Levels
-from analytics.series.frequency import label
-from analytics.summaries import labelled
-from domain.errors import listing
-from domain.periods import PERIOD_NAMES
-from domain.results import Results
+from shockledger.analytics.arrays import Array, Indices, Mask
+from shockledger.analytics.categories.basket import TOTAL
+from shockledger.analytics.categories.levels import Levels
+from shockledger.analytics.series.frequency import label
+from shockledger.analytics.summaries import labelled
+from shockledger.domain.errors import listing
+from shockledger.domain.periods import PERIOD_NAMES
+from shockledger.domain.results import Results
 
 LABELS = pd.Index(["demand", "supply", "ambiguous", "unclassified"])
 TIERS = pd.Index(["high", "middle", "low", None], dtype="str")

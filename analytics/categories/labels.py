@@ -11,18 +11,18 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from analytics.arrays import Array
-from analytics.categories import label_rows, rolling
-from analytics.categories.basket import BasketStudy
-from analytics.categories.label_rows import AMBIGUOUS, DEMAND, NO_TIER, SUPPLY, UNCLASSIFIED, Labelled
-from analytics.categories.levels import Levels, read_levels, read_like
-from analytics.methods import Method
-from analytics.series.frequency import label
-from domain.errors import DataError, StudyError
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.settings import Settings
-from domain.work import Workers
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.categories import label_rows, rolling
+from shockledger.analytics.categories.basket import BasketStudy
+from shockledger.analytics.categories.label_rows import AMBIGUOUS, DEMAND, NO_TIER, SUPPLY, UNCLASSIFIED, Labelled
+from shockledger.analytics.categories.levels import Levels, read_levels, read_like
+from shockledger.analytics.methods import Method
+from shockledger.analytics.series.frequency import label
+from shockledger.domain.errors import DataError, StudyError
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.settings import Settings
+from shockledger.domain.work import Workers
 
 _TIER_EDGES = (0.30, 0.15)
 

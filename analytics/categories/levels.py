@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array, Mask
-from analytics.categories.basket import BasketStudy, Category
-from analytics.series.frequency import convert, label, to_period
-from analytics.series.panel import Resolver, study_frequency
-from domain.errors import DataError, MissingSeriesError, listing
-from domain.inputs import Inputs, Observed
-from domain.periods import PER_YEAR, Frequency
-from domain.releases import series_key
-from domain.results import Results
+from shockledger.analytics.arrays import Array, Mask
+from shockledger.analytics.categories.basket import BasketStudy, Category
+from shockledger.analytics.series.frequency import convert, label, to_period
+from shockledger.analytics.series.panel import Resolver, study_frequency
+from shockledger.domain.errors import DataError, MissingSeriesError, listing
+from shockledger.domain.inputs import Inputs, Observed
+from shockledger.domain.periods import PER_YEAR, Frequency
+from shockledger.domain.releases import series_key
+from shockledger.domain.results import Results
 
 _ALL = 1000
 _KINDS = {"price": "prices", "spending": "spending", "quantity": "quantity indexes"}

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array, Mask
-from analytics.compiled import kernel
-from analytics.var.design import lagged
+from shockledger.analytics.arrays import Array, Mask
+from shockledger.analytics.compiled import kernel
+from shockledger.analytics.var.design import lagged
 
 _NOISE = 1e-9
 """In 100 × log: a series that moves less than this is constant."""

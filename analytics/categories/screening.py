@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array, Mask
-from analytics.bounds.arc import PERFECT_CORRELATION, admissible_arc
-from analytics.bounds.limits import ArcModel
-from analytics.categories.levels import Levels
-from analytics.series.frequency import label
-from analytics.var.design import lag_matrices, lagged, triangular
-from analytics.var.dynamics import is_stable
-from domain.errors import DataError, EstimationError, listing
-from domain.results import Results
+from shockledger.analytics.arrays import Array, Mask
+from shockledger.analytics.bounds.arc import PERFECT_CORRELATION, admissible_arc
+from shockledger.analytics.bounds.limits import ArcModel
+from shockledger.analytics.categories.levels import Levels
+from shockledger.analytics.series.frequency import label
+from shockledger.analytics.var.design import lag_matrices, lagged, triangular
+from shockledger.analytics.var.dynamics import is_stable
+from shockledger.domain.errors import DataError, EstimationError, listing
+from shockledger.domain.results import Results
 
 _FLAT = 1e-9
 _COLLINEAR = 1e-8

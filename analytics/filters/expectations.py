@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from analytics.arrays import Array, Mask
-from analytics.filters.kernels import kalman_step
-from analytics.filters.model import NOISES, covariance, initial_moments, reported
-from analytics.filters.repetition import FORECASTERS
-from analytics.filters.smoother import Smoothed
+from shockledger.analytics.arrays import Array, Mask
+from shockledger.analytics.filters.kernels import kalman_step
+from shockledger.analytics.filters.model import NOISES, covariance, initial_moments, reported
+from shockledger.analytics.filters.repetition import FORECASTERS
+from shockledger.analytics.filters.smoother import Smoothed
 
 INFORMATION_SETS = {
     "all": (0, 1, 2, 3, 4, 5),

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from analytics.arrays import Array, Indices
-from analytics.compiled import kernel
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.compiled import kernel
 
 LANES = 200
 """An odd number of cache lines, so that the fields do not compete for the same cache sets."""

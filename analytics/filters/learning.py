@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from analytics.arrays import Array, Indices
-from analytics.compiled import kernel
-from domain.errors import EstimationError
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.compiled import kernel
+from shockledger.domain.errors import EstimationError
 
 
 class Swarm(Protocol):

@@ -6,21 +6,21 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.filters import expectations
-from analytics.filters.model import COLUMNS, DRIVERS, STATES, SURVEYS, Specification, reported
-from analytics.filters.pooling import Pool, turns
-from analytics.filters.repetition import FORECASTERS, Learned, increments, learn
-from analytics.filters.rows import Writer
-from analytics.filters.settings import StickyModel, StickyStudy
-from analytics.filters.smoother import Smoothed, smooth_from
-from analytics.methods import Method
-from analytics.series.frequency import to_period
-from analytics.series.panel import prepare
-from analytics.summaries import Summary, summarise
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.work import Workers, blocks
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.filters import expectations
+from shockledger.analytics.filters.model import COLUMNS, DRIVERS, STATES, SURVEYS, Specification, reported
+from shockledger.analytics.filters.pooling import Pool, turns
+from shockledger.analytics.filters.repetition import FORECASTERS, Learned, increments, learn
+from shockledger.analytics.filters.rows import Writer
+from shockledger.analytics.filters.settings import StickyModel, StickyStudy
+from shockledger.analytics.filters.smoother import Smoothed, smooth_from
+from shockledger.analytics.methods import Method
+from shockledger.analytics.series.frequency import to_period
+from shockledger.analytics.series.panel import prepare
+from shockledger.analytics.summaries import Summary, summarise
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers, blocks
 
 _ENOUGH_PARTICLES, _SMOOTHER_PARTICLES = 10_000, 2000
 _ENOUGH_DRAWS = 19

@@ -12,8 +12,8 @@ from typing import Literal
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.filters import priors
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.filters import priors
 
 Variant = Literal["M0", "M1", "M2", "M3"]
 

@@ -8,9 +8,9 @@ import numpy as np
 import numpy.typing as npt
 from scipy.special import ndtri
 
-from analytics.arrays import Array, Indices
-from analytics.filters.learning import Step, systematic
-from analytics.summaries import QUANTILES, Summary, summarise
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.filters.learning import Step, systematic
+from shockledger.analytics.summaries import QUANTILES, Summary, summarise
 
 SAMPLED = 1000
 """Particles drawn at each date for the quantiles. Means use all of them."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytics.arrays import Array
+from shockledger.analytics.arrays import Array
 
 STEP_DEGREES = 3
 VOLATILITY_STEP_SCALE = 0.04

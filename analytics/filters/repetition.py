@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.compiled import kernel
-from analytics.filters.learning import steps
-from analytics.filters.model import DRIVERS, STATES, SURVEYS, Specification, covariance, reported
-from analytics.filters.pooling import FILTERING, Recorder, Repetition, Turn
-from analytics.filters.swarm import LearningSwarm
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.compiled import kernel
+from shockledger.analytics.filters.learning import steps
+from shockledger.analytics.filters.model import DRIVERS, STATES, SURVEYS, Specification, covariance, reported
+from shockledger.analytics.filters.pooling import FILTERING, Recorder, Repetition, Turn
+from shockledger.analytics.filters.swarm import LearningSwarm
 
 FORECASTERS = {"rational": (0, 1), "sticky": (2, 3)}
 """Each forecasts h periods ahead by the first of these states plus theta^h times the second."""

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.filters.pooling import Pool
-from analytics.series.frequency import label
-from analytics.series.panel import YOY_UNIT, Panel
-from analytics.summaries import Summary, summarise
-from domain.errors import DataError, listing
-from domain.results import Results
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.filters.pooling import Pool
+from shockledger.analytics.series.frequency import label
+from shockledger.analytics.series.panel import YOY_UNIT, Panel
+from shockledger.analytics.summaries import Summary, summarise
+from shockledger.domain.errors import DataError, listing
+from shockledger.domain.results import Results
 
 ANNUAL_RATE = "percent at an annual rate"
 

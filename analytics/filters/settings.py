@@ -4,12 +4,12 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from analytics.filters import priors
-from analytics.filters.model import COLUMNS, SURVEYS, Specification, Variant
-from analytics.study import Name, VariablesStudy
-from domain.errors import listing
-from domain.periods import parse_period, period_end
-from domain.settings import PeriodLabel, Settings
+from shockledger.analytics.filters import priors
+from shockledger.analytics.filters.model import COLUMNS, SURVEYS, Specification, Variant
+from shockledger.analytics.study import Name, VariablesStudy
+from shockledger.domain.errors import listing
+from shockledger.domain.periods import parse_period, period_end
+from shockledger.domain.settings import PeriodLabel, Settings
 
 
 class Origins(Settings):

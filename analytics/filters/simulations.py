@@ -6,21 +6,21 @@ from typing import Literal, Self, get_args
 import numpy as np
 from pydantic import Field, model_validator
 
-from analytics.arrays import Array
-from analytics.filters import priors
-from analytics.filters.model import DRIVERS, NOISES, STATES, Specification, Variant, reported
-from analytics.filters.pooling import SIMULATING, Pool, Turn, turns
-from analytics.filters.repetition import increments, learn
-from analytics.filters.rows import standard_error
-from analytics.filters.simulator import STEP_DEVIATIONS, Simulated, simulate
-from analytics.filters.smoother import smooth_from
-from analytics.methods import Method
-from analytics.study import Study
-from analytics.summaries import labelled, summarise
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.settings import Settings
-from domain.work import Workers
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.filters import priors
+from shockledger.analytics.filters.model import DRIVERS, NOISES, STATES, Specification, Variant, reported
+from shockledger.analytics.filters.pooling import SIMULATING, Pool, Turn, turns
+from shockledger.analytics.filters.repetition import increments, learn
+from shockledger.analytics.filters.rows import standard_error
+from shockledger.analytics.filters.simulator import STEP_DEVIATIONS, Simulated, simulate
+from shockledger.analytics.filters.smoother import smooth_from
+from shockledger.analytics.methods import Method
+from shockledger.analytics.study import Study
+from shockledger.analytics.summaries import labelled, summarise
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.settings import Settings
+from shockledger.domain.work import Workers
 
 VARIANTS: tuple[Variant, ...] = get_args(Variant)
 PAIRS: tuple[tuple[Variant, Variant], ...] = (("M2", "M0"), ("M2", "M1"), ("M2", "M3"), ("M1", "M0"), ("M3", "M0"))

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.filters import priors
-from analytics.filters.model import LAMBDA_BOUNDS, SURVEYS, THETA_BOUNDS, matrices
-from domain.errors import EstimationError
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.filters import priors
+from shockledger.analytics.filters.model import LAMBDA_BOUNDS, SURVEYS, THETA_BOUNDS, matrices
+from shockledger.domain.errors import EstimationError
 
 STEP_DEVIATIONS = {"q1": 0.2, "q2": 0.2, "q_theta": 0.1, "q_lambda": 0.1}
 """The square roots of the true parameters."""

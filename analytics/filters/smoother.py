@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from analytics.arrays import Array
-from analytics.filters.learning import steps
-from analytics.filters.model import (
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.filters.learning import steps
+from shockledger.analytics.filters.model import (
     CDF_PERSISTENCE,
     CDF_SPREAD,
     LAMBDA_BOUNDS,
@@ -25,8 +25,8 @@ from analytics.filters.model import (
     initial_moments,
     matrices,
 )
-from analytics.filters.pooling import SMOOTHING, Turn
-from analytics.filters.swarm import FixedSwarm
+from shockledger.analytics.filters.pooling import SMOOTHING, Turn
+from shockledger.analytics.filters.swarm import FixedSwarm
 
 DRAWS_PER_PATH = 10
 

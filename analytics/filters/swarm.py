@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from analytics.arrays import Array, Indices
-from analytics.filters import priors
-from analytics.filters.kernels import MOMENTS, add_squared_noise, gather, kalman_step
-from analytics.filters.model import (
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.filters import priors
+from shockledger.analytics.filters.kernels import MOMENTS, add_squared_noise, gather, kalman_step
+from shockledger.analytics.filters.model import (
     CDF_LIMIT,
     CDF_PERSISTENCE,
     CDF_SPREAD,
@@ -21,7 +21,7 @@ from analytics.filters.model import (
     Specification,
     initial_moments,
 )
-from analytics.filters.variates import Variates
+from shockledger.analytics.filters.variates import Variates
 
 # What a particle inherits, by rows: Kalman moments; drivers and noise variances; then the statistics of its parameters.
 _MOMENTS, _SYSTEM = slice(0, MOMENTS), slice(MOMENTS, 24)

@@ -11,19 +11,19 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from analytics.arrays import Array, Indices
-from analytics.filters import priors
-from analytics.filters.learning import steps
-from analytics.filters.pooling import FILTERING, Pool, Recorder, Repetition, Turn, turns, weighted_mean
-from analytics.filters.rows import Writer
-from analytics.methods import Method
-from analytics.series.panel import prepare
-from analytics.study import VariablesStudy
-from domain.errors import listing
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.settings import Settings
-from domain.work import Workers
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.filters import priors
+from shockledger.analytics.filters.learning import steps
+from shockledger.analytics.filters.pooling import FILTERING, Pool, Recorder, Repetition, Turn, turns, weighted_mean
+from shockledger.analytics.filters.rows import Writer
+from shockledger.analytics.methods import Method
+from shockledger.analytics.series.panel import prepare
+from shockledger.analytics.study import VariablesStudy
+from shockledger.domain.errors import listing
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.settings import Settings
+from shockledger.domain.work import Workers
 
 
 class UcsvModel(Settings):

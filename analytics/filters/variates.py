@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.compiled import kernel
-from analytics.splitmix import GOLDEN, MIX_1, bits
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.compiled import kernel
+from shockledger.analytics.splitmix import GOLDEN, MIX_1, bits
 
 _LAYERS, _TAIL = 1024, 4.038849846109504
 """With the tail beginning here, this many layers of equal area close exactly at the top of the density."""

@@ -5,13 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from analytics.arrays import Array, Indices
-from analytics.instrument import svar_iv
-from analytics.instrument.reduced import Fit, Var
-from analytics.instrument.sets import Estimates, Request
-from analytics.var.design import lag_matrices, triangular
-from analytics.var.dynamics import propagate
-from domain.work import Workers, blocks
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.instrument import svar_iv
+from shockledger.analytics.instrument.reduced import Fit, Var
+from shockledger.analytics.instrument.sets import Estimates, Request
+from shockledger.analytics.var.design import lag_matrices, triangular
+from shockledger.analytics.var.dynamics import propagate
+from shockledger.domain.work import Workers, blocks
 
 _CACHED_NUMBERS = 60_000
 _BATCH_NUMBERS = 1_000_000

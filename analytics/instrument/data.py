@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.instrument.reduced import choose_order
-from analytics.instrument.study import InstrumentStudy
-from analytics.series.frequency import label, unbroken
-from analytics.series.panel import Panel, Resolver, prepare
-from analytics.study import Variable
-from analytics.var.design import require_estimable
-from domain.errors import DataError, listing
-from domain.inputs import Inputs, Observed
-from domain.periods import PER_YEAR
-from domain.releases import series_key
-from domain.results import Results
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument.reduced import choose_order
+from shockledger.analytics.instrument.study import InstrumentStudy
+from shockledger.analytics.series.frequency import label, unbroken
+from shockledger.analytics.series.panel import Panel, Resolver, prepare
+from shockledger.analytics.study import Variable
+from shockledger.analytics.var.design import require_estimable
+from shockledger.domain.errors import DataError, listing
+from shockledger.domain.inputs import Inputs, Observed
+from shockledger.domain.periods import PER_YEAR
+from shockledger.domain.releases import series_key
+from shockledger.domain.results import Results
 
 _COLUMN = "[instrument]"
 _USUAL_MAX_LAGS = 24

@@ -7,11 +7,11 @@ from functools import cache
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.instrument.kalman import System
-from analytics.instrument.reduced import Var
-from analytics.instrument.sets import Moments, Request, band_nodes
-from analytics.var.dynamics import is_stable, moving_average
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument.kalman import System
+from shockledger.analytics.instrument.reduced import Var
+from shockledger.analytics.instrument.sets import Moments, Request, band_nodes
+from shockledger.analytics.var.dynamics import is_stable, moving_average
 
 FREQUENCIES = np.linspace(0, np.pi, 513)
 """Half of 1,024 points around the circle; spectra are even."""

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from analytics.arrays import Array
-from analytics.instrument import exact
-from analytics.instrument.reduced import Fit, Var
-from analytics.series.panel import Panel
-from analytics.summaries import labelled
-from analytics.var.dynamics import contributions
-from domain.results import Results
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument import exact
+from shockledger.analytics.instrument.reduced import Fit, Var
+from shockledger.analytics.series.panel import Panel
+from shockledger.analytics.summaries import labelled
+from shockledger.analytics.var.dynamics import contributions
+from shockledger.domain.results import Results
 
 
 def expected_instrument(var: Var, residuals: Array) -> Array:

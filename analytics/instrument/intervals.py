@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
-from analytics.arrays import Array
-from analytics.instrument.sets import Estimates
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument.sets import Estimates
 
 _BISECTIONS = 36
 _NEWTON_STEPS = 80

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from domain.errors import EstimationError
+from shockledger.analytics.arrays import Array
+from shockledger.domain.errors import EstimationError
 
 _DOUBLINGS = 60
 

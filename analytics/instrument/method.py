@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.instrument import bootstrap, intervals
-from analytics.instrument.data import choose_lags, read_panel
-from analytics.instrument.history import add_history
-from analytics.instrument.intervals import Hall
-from analytics.instrument.moments import moments_of, spectrum_of
-from analytics.instrument.reduced import Fit, Var, first_stage, pretest
-from analytics.instrument.rows import Rows, bounds, interval, ordered
-from analytics.instrument.sets import Estimates, identified_sets
-from analytics.instrument.study import InstrumentStudy
-from analytics.methods import Method
-from analytics.var.dynamics import is_stable, largest_root
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument import bootstrap, intervals
+from shockledger.analytics.instrument.data import choose_lags, read_panel
+from shockledger.analytics.instrument.history import add_history
+from shockledger.analytics.instrument.intervals import Hall
+from shockledger.analytics.instrument.moments import moments_of, spectrum_of
+from shockledger.analytics.instrument.reduced import Fit, Var, first_stage, pretest
+from shockledger.analytics.instrument.rows import Rows, bounds, interval, ordered
+from shockledger.analytics.instrument.sets import Estimates, identified_sets
+from shockledger.analytics.instrument.study import InstrumentStudy
+from shockledger.analytics.methods import Method
+from shockledger.analytics.var.dynamics import is_stable, largest_root
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 WEAK_F = 10
 _REACH_ONE = ("fevd", "r2_recoverability")

@@ -1,9 +1,9 @@
 """Choosing between the exact moments of a VAR and the truncated ones."""
 
-from analytics.arrays import Array
-from analytics.instrument import exact, truncated
-from analytics.instrument.reduced import Var
-from analytics.instrument.sets import Moments, Request
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument import exact, truncated
+from shockledger.analytics.instrument.reduced import Var
+from shockledger.analytics.instrument.sets import Moments, Request
 
 
 def moments_of(var: Var, request: Request) -> Moments:

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
-from analytics.arrays import Array
-from analytics.var.design import lag_matrices, lagged, least_squares, triangular
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.var.design import lag_matrices, lagged, least_squares, triangular
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.instrument.sets import Estimates
-from domain.results import Results
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument.sets import Estimates
+from shockledger.domain.results import Results
 
 Columns = dict[str, Any]
 

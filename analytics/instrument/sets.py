@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
+from shockledger.analytics.arrays import Array
 
 Estimates = dict[str, Array]
 """Arrays by parameter. For sets, the last axis holds the two ends."""

@@ -8,20 +8,20 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from analytics.arrays import Array, Mask
-from analytics.instrument import bootstrap
-from analytics.instrument.intervals import Hall
-from analytics.instrument.moments import moments_of
-from analytics.instrument.population import statespace
-from analytics.instrument.reduced import Fit, Var, choose_order
-from analytics.instrument.sets import Estimates, Request, identified_sets, numerators
-from analytics.methods import Method
-from analytics.study import Study
-from analytics.var.dynamics import companion, propagate
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.settings import Settings
-from domain.work import Workers, blocks
+from shockledger.analytics.arrays import Array, Mask
+from shockledger.analytics.instrument import bootstrap
+from shockledger.analytics.instrument.intervals import Hall
+from shockledger.analytics.instrument.moments import moments_of
+from shockledger.analytics.instrument.population import statespace
+from shockledger.analytics.instrument.reduced import Fit, Var, choose_order
+from shockledger.analytics.instrument.sets import Estimates, Request, identified_sets, numerators
+from shockledger.analytics.methods import Method
+from shockledger.analytics.study import Study
+from shockledger.analytics.var.dynamics import companion, propagate
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.settings import Settings
+from shockledger.domain.work import Workers, blocks
 
 TARGETS = ("r2_invertibility", "fvr_0", "fvr_3")
 """The degree of invertibility, and the second variable's forecast variance ratio at horizons 0 and 3."""

@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from analytics.instrument.sets import Request
-from analytics.study import LOGGED, Name, Variable, VariablesStudy
-from domain.inputs import Need
-from domain.settings import Settings
+from shockledger.analytics.instrument.sets import Request
+from shockledger.analytics.study import LOGGED, Name, Variable, VariablesStudy
+from shockledger.domain.inputs import Need
+from shockledger.domain.settings import Settings
 
 
 class SetsModel(Settings):

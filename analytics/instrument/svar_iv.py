@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.instrument.reduced import Fit
-from analytics.instrument.sets import Estimates
-from analytics.var.design import lag_matrices
-from analytics.var.dynamics import moving_average
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument.reduced import Fit
+from shockledger.analytics.instrument.sets import Estimates
+from shockledger.analytics.var.design import lag_matrices
+from shockledger.analytics.var.dynamics import moving_average
 
 Columns = list[tuple[int, slice]]
 """The columns of a regression after its constant, each as a lag and some variables."""

@@ -5,12 +5,12 @@ import numpy.typing as npt
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import lapack
 
-from analytics.arrays import Array, Indices
-from analytics.instrument import exact
-from analytics.instrument.reduced import Var
-from analytics.instrument.sets import Moments, Request
-from analytics.var.dynamics import moving_average
-from domain.errors import EstimationError
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.instrument import exact
+from shockledger.analytics.instrument.reduced import Var
+from shockledger.analytics.instrument.sets import Moments, Request
+from shockledger.analytics.var.dynamics import moving_average
+from shockledger.domain.errors import EstimationError
 
 FREQUENCIES = np.linspace(0, 2 * np.pi, 1000)[:500]
 """The half of the authors' grid that lies below pi; the other half mirrors it."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from analytics.series.frequency import to_period
-from analytics.study import Study
-from domain.inputs import Inputs, Observed
-from domain.periods import Frequency
+from shockledger.analytics.series.frequency import to_period
+from shockledger.analytics.study import Study
+from shockledger.domain.inputs import Inputs, Observed
+from shockledger.domain.periods import Frequency
 
 ROUNDING = 1e-12
 """Relative differences below this are floating-point noise from rescaling, not revisions."""

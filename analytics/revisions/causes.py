@@ -15,13 +15,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.methods import Method
-from analytics.revisions.alignment import Aligned, same_values
-from analytics.study import Study
-from domain.comparison import CAUSES, UNSPLIT
-from domain.inputs import Inputs
-from domain.work import Workers
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.methods import Method
+from shockledger.analytics.revisions.alignment import Aligned, same_values
+from shockledger.analytics.study import Study
+from shockledger.domain.comparison import CAUSES, UNSPLIT
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.work import Workers
 
 KEYS = ["variable", "measure", "period", "component"]
 

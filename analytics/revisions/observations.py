@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analytics.methods import Method
-from analytics.revisions.alignment import Aligned, in_sample
-from analytics.revisions.causes import held, with_draws
-from analytics.study import Study
-from domain.inputs import Inputs, Observed
-from domain.work import Workers
+from shockledger.analytics.methods import Method
+from shockledger.analytics.revisions.alignment import Aligned, in_sample
+from shockledger.analytics.revisions.causes import held, with_draws
+from shockledger.analytics.study import Study
+from shockledger.domain.inputs import Inputs, Observed
+from shockledger.domain.work import Workers
 
 GROWTH_UNIT = "points of growth on the period before"
 COLUMNS = ["series", "frequency", "period", "old_value", "new_value", "revision", "unit", "component", "effect"]

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, PositiveFloat
 
-from analytics.series import seasonal
-from analytics.series.frequency import Aggregation, convert, label, lowest, to_period, unbroken
-from domain.errors import DataError, did_you_mean, listing
-from domain.inputs import Observed
-from domain.periods import FREQUENCY_NAMES, PER_YEAR
-from domain.settings import PeriodLabel, Settings
+from shockledger.analytics.series import seasonal
+from shockledger.analytics.series.frequency import Aggregation, convert, label, lowest, to_period, unbroken
+from shockledger.domain.errors import DataError, did_you_mean, listing
+from shockledger.domain.inputs import Observed
+from shockledger.domain.periods import FREQUENCY_NAMES, PER_YEAR
+from shockledger.domain.settings import PeriodLabel, Settings
 
 Remark = Callable[[str, str], None]
 """Keeps a code and a message with the run."""

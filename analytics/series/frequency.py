@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from domain.errors import DataError
-from domain.inputs import Observed
-from domain.periods import (
+from shockledger.domain.errors import DataError
+from shockledger.domain.inputs import Observed
+from shockledger.domain.periods import (
     FREQUENCIES,
     FREQUENCY_NAMES,
     PANDAS_FREQUENCY,

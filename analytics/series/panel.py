@@ -6,15 +6,22 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.series.derived import require_positive
-from analytics.series.frequency import convert, fill, label, lowest, to_period
-from analytics.study import LOGGED, Sample, Study, Variable
-from domain.errors import DataError, listing
-from domain.inputs import Inputs, Observed
-from domain.periods import FREQUENCY_NAMES, PANDAS_FREQUENCY, PER_YEAR, PERIOD_NAMES, Frequency, parse_period
-from domain.releases import series_key
-from domain.results import Results
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.series.derived import require_positive
+from shockledger.analytics.series.frequency import convert, fill, label, lowest, to_period
+from shockledger.analytics.study import LOGGED, Sample, Study, Variable
+from shockledger.domain.errors import DataError, listing
+from shockledger.domain.inputs import Inputs, Observed
+from shockledger.domain.periods import (
+    FREQUENCY_NAMES,
+    PANDAS_FREQUENCY,
+    PER_YEAR,
+    PERIOD_NAMES,
+    Frequency,
+    parse_period,
+)
+from shockledger.domain.releases import series_key
+from shockledger.domain.results import Results
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from domain.errors import DataError
+from shockledger.domain.errors import DataError
 
 Adjustment = Literal["x13", "stl"]
 

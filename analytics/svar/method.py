@@ -4,25 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.methods import Method
-from analytics.svar.estimation import hyperparameters
-from analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
-from analytics.svar.estimation.data import Regression, pandemic_scale, regression
-from analytics.svar.identification.draws import Draws
-from analytics.svar.identification.sampler import Sampler
-from analytics.svar.outputs import decomposition, single_draws
-from analytics.svar.outputs.counterfactuals import add_counterfactual
-from analytics.svar.outputs.forecasts import Forecaster
-from analytics.svar.outputs.identified_set import IdentifiedSet, roles_of
-from analytics.svar.outputs.multipliers import add_multipliers
-from analytics.svar.outputs.responses import summarise_responses
-from analytics.svar.settings import SvarStudy
-from analytics.var.posterior import Posterior
-from domain.errors import listing
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.methods import Method
+from shockledger.analytics.svar.estimation import hyperparameters
+from shockledger.analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
+from shockledger.analytics.svar.estimation.data import Regression, pandemic_scale, regression
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.identification.sampler import Sampler
+from shockledger.analytics.svar.outputs import decomposition, single_draws
+from shockledger.analytics.svar.outputs.counterfactuals import add_counterfactual
+from shockledger.analytics.svar.outputs.forecasts import Forecaster
+from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet, roles_of
+from shockledger.analytics.svar.outputs.multipliers import add_multipliers
+from shockledger.analytics.svar.outputs.responses import summarise_responses
+from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.var.posterior import Posterior
+from shockledger.domain.errors import listing
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 
 @dataclass(frozen=True, eq=False)

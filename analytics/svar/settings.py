@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from analytics.study import LOGGED, Name, VariablesStudy
-from analytics.svar.identification.grammar import Restriction, parse_restriction
-from domain.errors import did_you_mean, listing
-from domain.periods import parse_period, period_end
-from domain.settings import PeriodLabel, Settings
+from shockledger.analytics.study import LOGGED, Name, VariablesStudy
+from shockledger.analytics.svar.identification.grammar import Restriction, parse_restriction
+from shockledger.domain.errors import did_you_mean, listing
+from shockledger.domain.periods import parse_period, period_end
+from shockledger.domain.settings import PeriodLabel, Settings
 
 Positive = Annotated[float, Field(gt=0, strict=True)]
 Hyperparameter = Positive | Literal["mode", "sample"]

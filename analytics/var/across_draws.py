@@ -6,9 +6,9 @@
 
 from typing import Any
 
-from analytics.arrays import Array, Indices
-from analytics.compiled import kernel
-from analytics.lanes import add_product, load, prefetch, repeated, store
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.compiled import kernel
+from shockledger.analytics.lanes import add_product, load, prefetch, repeated, store
 
 
 @kernel(inline="always")

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.series.frequency import label
-from analytics.series.panel import Panel
-from domain.errors import DataError, listing
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.series.frequency import label
+from shockledger.analytics.series.panel import Panel
+from shockledger.domain.errors import DataError, listing
 
 
 def lagged(data: Array, lags: int, constant: bool = True) -> tuple[Array, Array]:

@@ -7,9 +7,9 @@ A stream that is consumed in order would lose that at the first candidate that o
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.compiled import kernel
-from analytics.splitmix import GOLDEN, bits
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.compiled import kernel
+from shockledger.analytics.splitmix import GOLDEN, bits
 
 STATE, _CHI_SQUARE, _BELOW_DIAGONAL, _COEFFICIENTS, COLUMN, CHOICE = range(6)
 """The purposes."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from analytics.arrays import Array, Mask
-from analytics.var import kernels
+from shockledger.analytics.arrays import Array, Mask
+from shockledger.analytics.var import kernels
 
 
 def propagate(lags: Array, forcing: Array, initial: Array | None = None) -> Array:

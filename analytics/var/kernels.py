@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from analytics.arrays import Array, Mask
-from analytics.compiled import kernel
+from shockledger.analytics.arrays import Array, Mask
+from shockledger.analytics.compiled import kernel
 
 _SQUARINGS = 48
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.var import drawing
-from analytics.var.design import LeastSquares
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.var import drawing
+from shockledger.analytics.var.design import LeastSquares
 
 
 @dataclass(frozen=True, eq=False)

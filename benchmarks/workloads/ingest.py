@@ -7,12 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks.harness import DATA, Case, Workload
-from domain.home import Home
-from domain.releases import Release, SeriesInfo, Vintage
 from shockledger import Ledger
-from warehouse import loading, vintages
-from warehouse.session import Session
-from warehouse.store import Store
+from shockledger.domain.home import Home
+from shockledger.domain.releases import Release, SeriesInfo, Vintage
+from shockledger.warehouse import loading, vintages
+from shockledger.warehouse.session import Session
+from shockledger.warehouse.store import Store
 
 SERIES, PERIODS, VERSIONS = 5_000, 500, 4
 

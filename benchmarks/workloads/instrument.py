@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from analytics.instrument import bootstrap
-from analytics.instrument.intervals import Hall
-from analytics.instrument.moments import moments_of
-from analytics.instrument.reduced import Fit, Var
-from analytics.instrument.sets import Estimates, Request, identified_sets
 from benchmarks.harness import DATA, Case, Prepare, Workload
-from domain.work import Workers
 from shockledger import Ledger
+from shockledger.analytics.instrument import bootstrap
+from shockledger.analytics.instrument.intervals import Hall
+from shockledger.analytics.instrument.moments import moments_of
+from shockledger.analytics.instrument.reduced import Fit, Var
+from shockledger.analytics.instrument.sets import Estimates, Request, identified_sets
+from shockledger.domain.work import Workers
 from tests.oracles import instrument as oracle
 from tests.support import data, instruments
 

@@ -3,13 +3,13 @@
 import datetime as dt
 from dataclasses import dataclass, replace
 
-from domain.errors import MissingSeriesError, StudyError
-from domain.releases import series_key
-from domain.work import Workers
-from flows.analysis import pinning, running
-from flows.analysis.studies import Resolved
-from flows.context import Context
-from warehouse import runs
+from shockledger.domain.errors import MissingSeriesError, StudyError
+from shockledger.domain.releases import series_key
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import pinning, running
+from shockledger.flows.analysis.studies import Resolved
+from shockledger.flows.context import Context
+from shockledger.warehouse import runs
 
 
 @dataclass(frozen=True)

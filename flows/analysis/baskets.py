@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from domain.errors import DataError, StudyError, did_you_mean, listing
-from ingest.baskets import read_categories
-from ingest.catalogue import pce
-from ingest.files.packing import read_bytes
+from shockledger.domain.errors import DataError, StudyError, did_you_mean, listing
+from shockledger.ingest.baskets import read_categories
+from shockledger.ingest.catalogue import pce
+from shockledger.ingest.files.packing import read_bytes
 
 
 def with_categories(basket: dict[str, Any], study_folder: Path, where: str) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from domain.files import file_stem, write_bytes
-from domain.work import Item, Outcome, Workers
+from shockledger.domain.files import file_stem, write_bytes
+from shockledger.domain.work import Item, Outcome, Workers
 
 
 @dataclass(frozen=True)

@@ -2,21 +2,21 @@
 
 import pandas as pd
 
-from analytics.methods import method_named
-from analytics.revisions import causes, observations
-from analytics.revisions.alignment import Aligned, align
-from analytics.study import Study
-from domain.comparison import UNSPLIT, Comparison, RealTime
-from domain.errors import DataError, EstimationError, StudyError
-from domain.releases import series_key
-from domain.results import Run, RunInfo
-from domain.work import Workers
-from flows.analysis import pinning, studies
-from flows.analysis.computing import computing
-from flows.context import Context
-from reports import headline
-from reports.run_report import flatten
-from warehouse import real_time, vintages
+from shockledger.analytics.methods import method_named
+from shockledger.analytics.revisions import causes, observations
+from shockledger.analytics.revisions.alignment import Aligned, align
+from shockledger.analytics.study import Study
+from shockledger.domain.comparison import UNSPLIT, Comparison, RealTime
+from shockledger.domain.errors import DataError, EstimationError, StudyError
+from shockledger.domain.releases import series_key
+from shockledger.domain.results import Run, RunInfo
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import pinning, studies
+from shockledger.flows.analysis.computing import computing
+from shockledger.flows.context import Context
+from shockledger.reports import headline
+from shockledger.reports.run_report import flatten
+from shockledger.warehouse import real_time, vintages
 
 _COSMETIC = ("name", "title", "country", "headline", "remarks")
 _MOST_SERIES_MAPPED = 6

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from analytics.study import Study
-from domain.errors import EstimationError
+from shockledger.analytics.study import Study
+from shockledger.domain.errors import EstimationError
 
 _lock = threading.Lock()
 _limits: list[Any] = []

@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 import tomlkit
 
-from analytics.methods import method_named
-from domain.errors import StudyError
-from domain.files import file_stem, write_bytes
-from domain.home import Home
-from domain.settings import read_toml
-from flows.analysis import studies
+from shockledger.analytics.methods import method_named
+from shockledger.domain.errors import StudyError
+from shockledger.domain.files import file_stem, write_bytes
+from shockledger.domain.home import Home
+from shockledger.domain.settings import read_toml
+from shockledger.flows.analysis import studies
 
 TEMPLATES = Path(__file__).parents[1] / "library" / "templates"
 

@@ -4,15 +4,15 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 
-from analytics.methods import method_named
-from analytics.study import Study
-from domain.errors import MissingSeriesError, did_you_mean, listing
-from domain.inputs import Inputs, Observed
-from domain.releases import Pin, series_key
-from domain.results import RunInfo, run_id_of
-from flows.analysis.studies import Resolved, spec_of
-from warehouse import vintages
-from warehouse.session import Session, now
+from shockledger.analytics.methods import method_named
+from shockledger.analytics.study import Study
+from shockledger.domain.errors import MissingSeriesError, did_you_mean, listing
+from shockledger.domain.inputs import Inputs, Observed
+from shockledger.domain.releases import Pin, series_key
+from shockledger.domain.results import RunInfo, run_id_of
+from shockledger.flows.analysis.studies import Resolved, spec_of
+from shockledger.warehouse import vintages
+from shockledger.warehouse.session import Session, now
 
 Timelines = Mapping[str, Sequence[Pin]]
 

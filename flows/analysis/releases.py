@@ -2,12 +2,12 @@
 
 import datetime as dt
 
-from domain.errors import MissingSeriesError, StudyError
-from domain.results import Run
-from domain.work import Workers
-from flows.analysis import running
-from flows.analysis.studies import Resolved
-from flows.context import Context
+from shockledger.domain.errors import MissingSeriesError, StudyError
+from shockledger.domain.results import Run
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import running
+from shockledger.flows.analysis.studies import Resolved
+from shockledger.flows.context import Context
 
 
 def run_both(

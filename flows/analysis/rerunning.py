@@ -7,16 +7,16 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from analytics.methods import method_named
-from domain.errors import MissingSeriesError, StudyError, WarehouseError
-from domain.home import Home
-from domain.results import Run
-from domain.work import Workers
-from flows.analysis import running, studies
-from flows.context import Context
-from flows.output import reporting
-from flows.workers import ClusterError
-from warehouse import attempts, runs
+from shockledger.analytics.methods import method_named
+from shockledger.domain.errors import MissingSeriesError, StudyError, WarehouseError
+from shockledger.domain.home import Home
+from shockledger.domain.results import Run
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import running, studies
+from shockledger.flows.context import Context
+from shockledger.flows.output import reporting
+from shockledger.flows.workers import ClusterError
+from shockledger.warehouse import attempts, runs
 
 
 @dataclass

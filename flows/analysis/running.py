@@ -7,21 +7,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from analytics.methods import method_named
-from analytics.study import Study
-from domain.errors import LedgerError
-from domain.inputs import Inputs
-from domain.releases import series_key
-from domain.results import Results, Run, RunInfo
-from domain.settings import read_toml
-from domain.work import Workers, blocks
-from flows.analysis import pinning
-from flows.analysis.checkpoints import Resuming
-from flows.analysis.computing import computing
-from flows.analysis.studies import Resolved, locate
-from flows.context import Context
-from warehouse import archive, runs
-from warehouse.session import now
+from shockledger.analytics.methods import method_named
+from shockledger.analytics.study import Study
+from shockledger.domain.errors import LedgerError
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.releases import series_key
+from shockledger.domain.results import Results, Run, RunInfo
+from shockledger.domain.settings import read_toml
+from shockledger.domain.work import Workers, blocks
+from shockledger.flows.analysis import pinning
+from shockledger.flows.analysis.checkpoints import Resuming
+from shockledger.flows.analysis.computing import computing
+from shockledger.flows.analysis.studies import Resolved, locate
+from shockledger.flows.context import Context
+from shockledger.warehouse import archive, runs
+from shockledger.warehouse.session import now
 
 _RUNS_PER_BATCH = 32
 _SECONDS_BETWEEN_SAVES = 5

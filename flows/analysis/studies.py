@@ -11,12 +11,12 @@ from typing import Any
 
 import tomlkit
 
-from analytics.methods import method_named
-from analytics.study import Study
-from domain.errors import StudyError, did_you_mean, listing
-from domain.home import Home
-from domain.releases import series_key
-from domain.settings import read_toml
+from shockledger.analytics.methods import method_named
+from shockledger.analytics.study import Study
+from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.home import Home
+from shockledger.domain.releases import series_key
+from shockledger.domain.settings import read_toml
 
 BUILT_IN = Path(__file__).parents[1] / "library" / "studies"
 
@@ -127,7 +127,7 @@ def parse_value(text: str) -> Any:
 def _resolve(spec: dict[str, Any], path: Path, where: str) -> Study:
     """Validate a study, first reading any file that it points to, since analytics reads none."""
     if isinstance(spec.get("basket"), dict):
-        from flows.analysis.baskets import with_categories
+        from shockledger.flows.analysis.baskets import with_categories
 
         spec = spec | {"basket": with_categories(spec["basket"], path.parent, where)}
     return from_spec(spec, where)

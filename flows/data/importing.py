@@ -9,16 +9,16 @@ from typing import Any
 
 import pandas as pd
 
-from domain.errors import DataError, listing
-from domain.periods import period_label
-from domain.releases import Vintage
-from flows.context import Context
-from flows.data.planning import catalogue_of
-from flows.settings import read_section
-from ingest import importing
-from ingest.files.options import ImportOptions
-from ingest.files.packing import is_data_file, read_bytes
-from warehouse import loading
+from shockledger.domain.errors import DataError, listing
+from shockledger.domain.periods import period_label
+from shockledger.domain.releases import Vintage
+from shockledger.flows.context import Context
+from shockledger.flows.data.planning import catalogue_of
+from shockledger.flows.settings import read_section
+from shockledger.ingest import importing
+from shockledger.ingest.files.options import ImportOptions
+from shockledger.ingest.files.packing import is_data_file, read_bytes
+from shockledger.warehouse import loading
 
 _COLUMNS = ["series", "frequency", "vintages", "vintage_date", "dated_by", "values", "first", "last", "last_value"]
 

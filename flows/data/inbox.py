@@ -5,14 +5,14 @@ from time import sleep, time
 
 from filelock import FileLock, Timeout
 
-from domain.errors import DataError, LedgerError, StudyError
-from domain.files import write_bytes
-from flows.context import Context
-from flows.data import importing
-from flows.data.outcomes import Failure, Refreshed
-from ingest.files.packing import read_bytes
-from ingest.files.text import storable
-from warehouse import listings
+from shockledger.domain.errors import DataError, LedgerError, StudyError
+from shockledger.domain.files import write_bytes
+from shockledger.flows.context import Context
+from shockledger.flows.data import importing
+from shockledger.flows.data.outcomes import Failure, Refreshed
+from shockledger.ingest.files.packing import read_bytes
+from shockledger.ingest.files.text import storable
+from shockledger.warehouse import listings
 
 QUIET_SECONDS = 2.0
 """A file must have stayed as it is for this long."""

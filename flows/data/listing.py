@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from domain.errors import StudyError, did_you_mean, listing
-from flows.analysis import drafting
-from flows.context import Context
-from warehouse import listings
+from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.flows.analysis import drafting
+from shockledger.flows.context import Context
+from shockledger.warehouse import listings
 
 _STORED = {"series": listings.series, "vintages": listings.vintages, "runs": listings.runs}
 KINDS = ("series", "vintages", "studies", "runs")

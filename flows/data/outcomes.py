@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass, field
 
-from domain.errors import listing
+from shockledger.domain.errors import listing
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,15 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from domain.errors import StudyError, did_you_mean, listing
-from domain.releases import series_key
-from flows.analysis import studies
-from flows.context import Context
-from flows.settings import raw_section
-from ingest import services
-from ingest.catalogue import Catalogue
-from ingest.catalogue.entries import MANUAL, Entry
-from warehouse import listings
+from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.releases import series_key
+from shockledger.flows.analysis import studies
+from shockledger.flows.context import Context
+from shockledger.flows.settings import raw_section
+from shockledger.ingest import services
+from shockledger.ingest.catalogue import Catalogue
+from shockledger.ingest.catalogue.entries import MANUAL, Entry
+from shockledger.warehouse import listings
 
 INBOX = "inbox"
 SOURCES = (*services.NAMES, INBOX)

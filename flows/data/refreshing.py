@@ -4,19 +4,19 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from domain.errors import DataError, LedgerError, listing
-from domain.releases import Raw, Release, Vintage, series_key
-from flows.context import Context
-from flows.data import inbox
-from flows.data.importing import remarks
-from flows.data.outcomes import Failure, Refreshed
-from flows.data.planning import INBOX, plan
-from flows.data.remembering import remember
-from flows.data.status import staleness
-from ingest import pulling, secrets
-from ingest.catalogue.entries import MANUAL, Entry
-from ingest.services.base import AbsentError, Wishes
-from warehouse import listings, loading
+from shockledger.domain.errors import DataError, LedgerError, listing
+from shockledger.domain.releases import Raw, Release, Vintage, series_key
+from shockledger.flows.context import Context
+from shockledger.flows.data import inbox
+from shockledger.flows.data.importing import remarks
+from shockledger.flows.data.outcomes import Failure, Refreshed
+from shockledger.flows.data.planning import INBOX, plan
+from shockledger.flows.data.remembering import remember
+from shockledger.flows.data.status import staleness
+from shockledger.ingest import pulling, secrets
+from shockledger.ingest.catalogue.entries import MANUAL, Entry
+from shockledger.ingest.services.base import AbsentError, Wishes
+from shockledger.warehouse import listings, loading
 
 _Items = Sequence[tuple[Entry, tuple[Vintage, ...]]]
 

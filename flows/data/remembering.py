@@ -7,12 +7,12 @@ import tomlkit
 from filelock import FileLock
 from tomlkit.exceptions import TOMLKitError
 
-from domain.errors import LedgerError, listing
-from domain.files import write_bytes
-from flows.context import Context
-from flows.data.planning import NAMED_BY_CODE, catalogue_of
-from ingest import secrets
-from ingest.catalogue.entries import Entry
+from shockledger.domain.errors import LedgerError, listing
+from shockledger.domain.files import write_bytes
+from shockledger.flows.context import Context
+from shockledger.flows.data.planning import NAMED_BY_CODE, catalogue_of
+from shockledger.ingest import secrets
+from shockledger.ingest.catalogue.entries import Entry
 
 
 def remember(context: Context, pulled: Sequence[tuple[Entry, Collection[str]]]) -> list[str]:

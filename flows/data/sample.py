@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from domain.releases import Raw, Release, SeriesInfo, Vintage
-from flows.context import Context
-from warehouse import loading
+from shockledger.domain.releases import Raw, Release, SeriesInfo, Vintage
+from shockledger.flows.context import Context
+from shockledger.warehouse import loading
 
 FILE = Path(__file__).parents[1] / "library" / "sample" / "vintages.csv.gz"
 

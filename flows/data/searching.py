@@ -4,12 +4,12 @@ import re
 
 import pandas as pd
 
-from domain.errors import DataError, SourceError, StudyError
-from domain.releases import series_key
-from flows.context import Context
-from flows.data.planning import catalogue_of
-from ingest import secrets
-from warehouse import listings
+from shockledger.domain.errors import DataError, SourceError, StudyError
+from shockledger.domain.releases import series_key
+from shockledger.flows.context import Context
+from shockledger.flows.data.planning import catalogue_of
+from shockledger.ingest import secrets
+from shockledger.warehouse import listings
 
 _COLUMNS = ["series", "title", "frequency", "source", "stored", "note"]
 _ALSO = {"norway": "norwegian", "sweden": "swedish", "uk": "united kingdom britain british", "us": "united states usa"}
@@ -50,7 +50,7 @@ def search(context: Context, words: str, limit: int = 25, online: bool = True) -
     if online and not secrets.key("FRED_API_KEY"):
         notes.append("Set FRED_API_KEY to search FRED too.")
     elif online and len(found) < limit:
-        from ingest.pulling import search_fred
+        from shockledger.ingest.pulling import search_fred
 
         try:
             found += [

@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from domain.errors import StudyError, did_you_mean
-from domain.periods import period_end, period_label
-from domain.releases import series_key
-from flows.analysis import studies
-from flows.context import Context
-from flows.data.planning import INBOX, SOURCES, Planner
-from ingest.catalogue.entries import MANUAL, Entry
-from warehouse import listings
+from shockledger.domain.errors import StudyError, did_you_mean
+from shockledger.domain.periods import period_end, period_label
+from shockledger.domain.releases import series_key
+from shockledger.flows.analysis import studies
+from shockledger.flows.context import Context
+from shockledger.flows.data.planning import INBOX, SOURCES, Planner
+from shockledger.ingest.catalogue.entries import MANUAL, Entry
+from shockledger.warehouse import listings
 
 STALE_AFTER = {"D": 21, "W": 35, "M": 100, "Q": 200, "A": 650}
 """Days from the end of the last period, by which even a slow publisher has added the next."""

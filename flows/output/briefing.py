@@ -5,17 +5,17 @@ import os
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from domain.errors import StudyError, listing
-from domain.results import Run
-from domain.settings import Settings
-from domain.work import Workers
-from flows.analysis import comparing
-from flows.context import Context
-from flows.data.status import status
-from flows.output import reporting
-from flows.settings import read_section
-from reports import briefing, page, vega
-from warehouse import real_time, runs
+from shockledger.domain.errors import StudyError, listing
+from shockledger.domain.results import Run
+from shockledger.domain.settings import Settings
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import comparing
+from shockledger.flows.context import Context
+from shockledger.flows.data.status import status
+from shockledger.flows.output import reporting
+from shockledger.flows.settings import read_section
+from shockledger.reports import briefing, page, vega
+from shockledger.warehouse import real_time, runs
 
 
 class BriefingSettings(Settings):

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from domain.errors import StudyError, did_you_mean, listing
-from domain.files import file_stem, write_bytes
-from domain.results import Run
-from flows.analysis import running
-from flows.context import Context
-from flows.output.reporting import names_a_file
-from reports import headline, spreadsheets
-from warehouse import runs
+from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.files import file_stem, write_bytes
+from shockledger.domain.results import Run
+from shockledger.flows.analysis import running
+from shockledger.flows.context import Context
+from shockledger.flows.output.reporting import names_a_file
+from shockledger.reports import headline, spreadsheets
+from shockledger.warehouse import runs
 
 FORMATS = ("csv", "parquet", "xlsx")
 _HEADLINE = "headline"

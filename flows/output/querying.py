@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from domain.home import Home
-from warehouse import published
-from warehouse.interrupts import Answer
+from shockledger.domain.home import Home
+from shockledger.warehouse import published
+from shockledger.warehouse.interrupts import Answer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def _from_current_copy(home: Home, ask: Callable[[], Answer]) -> Answer:
     with suppress(published.OutdatedError):
         return ask()
-    from warehouse.store import Store
+    from shockledger.warehouse.store import Store
 
     Store(home).publish(always=True)
     return ask()

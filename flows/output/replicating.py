@@ -9,17 +9,17 @@ from typing import Any
 
 import pandas as pd
 
-from domain.errors import LedgerError, MissingSeriesError, StudyError, did_you_mean, listing
-from domain.releases import series_key
-from domain.results import Run
-from domain.work import Workers
-from flows.analysis import running, studies
-from flows.context import Context
-from flows.output.reporting import page_path
-from reports import page, replication, vega
-from reports.papers import paper_named
-from reports.replication import Exhibit, Made, Paper, Skipped, Wanted
-from warehouse import runs
+from shockledger.domain.errors import LedgerError, MissingSeriesError, StudyError, did_you_mean, listing
+from shockledger.domain.releases import series_key
+from shockledger.domain.results import Run
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import running, studies
+from shockledger.flows.context import Context
+from shockledger.flows.output.reporting import page_path
+from shockledger.reports import page, replication, vega
+from shockledger.reports.papers import paper_named
+from shockledger.reports.replication import Exhibit, Made, Paper, Skipped, Wanted
+from shockledger.warehouse import runs
 
 
 @dataclass(frozen=True, eq=False)

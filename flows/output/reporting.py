@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from domain.comparison import Comparison, RealTime
-from domain.errors import StudyError
-from domain.files import file_stem
-from domain.results import Run, RunInfo
-from flows.analysis import running
-from flows.context import Context
-from reports import page, run_report, vega
-from reports.real_time import pages
-from warehouse import runs
+from shockledger.domain.comparison import Comparison, RealTime
+from shockledger.domain.errors import StudyError
+from shockledger.domain.files import file_stem
+from shockledger.domain.results import Run, RunInfo
+from shockledger.flows.analysis import running
+from shockledger.flows.context import Context
+from shockledger.reports import page, run_report, vega
+from shockledger.reports.real_time import pages
+from shockledger.warehouse import runs
 
 _FILE_ENDINGS = {
     *("html", "htm", "pdf", "doc", "docx", "ppt", "pptx", "md", "tex", "txt", "png", "svg", "jpg", "jpeg", "eps"),

@@ -14,10 +14,10 @@ from typing import Any, ClassVar
 from distributed import Client, KilledWorker, LocalCluster, as_completed
 from distributed.client import FutureCancelledError
 
-from domain.errors import EstimationError
-from domain.work import Item, Outcome, Workers
-from flows.analysis.computing import one_blas_thread
-from flows.workers import ClusterError, Compute, Connect
+from shockledger.domain.errors import EstimationError
+from shockledger.domain.work import Item, Outcome, Workers
+from shockledger.flows.analysis.computing import one_blas_thread
+from shockledger.flows.workers import ClusterError, Compute, Connect
 
 CONNECT_SECONDS = 60
 _JOBS_AHEAD = 256

@@ -6,10 +6,10 @@ from typing import Any
 
 import yaml
 
-from domain.home import Home
-from flows.data.planning import INBOX, SOURCES
-from flows.service import NO_TELEMETRY
-from flows.service.settings import Serve
+from shockledger.domain.home import Home
+from shockledger.flows.data.planning import INBOX, SOURCES
+from shockledger.flows.service import NO_TELEMETRY
+from shockledger.flows.service.settings import Serve
 
 EVENT = "shockledger.studies.affected"
 FLOWS = ("refresh", "analyse", "backfill", "replicate")
@@ -64,7 +64,7 @@ def prefect_yaml(settings: Serve) -> str:
     deployments = [
         {
             "name": name,
-            "entrypoint": f"flows.service.pipelines.{name}",
+            "entrypoint": f"shockledger.flows.service.pipelines.{name}",
             "parameters": {"home": "{{ $SHOCKLEDGER_HOME }}"},
             "work_pool": {"name": POOL, "job_variables": {"env": dict(NO_TELEMETRY)}},
             **extras.get(name, {}),

@@ -2,7 +2,7 @@
 
 import logging
 
-from domain.errors import LedgerError
+from shockledger.domain.errors import LedgerError
 
 _PREFECT_LOGGERS = ("prefect.flow_runs", "prefect.task_runs", "prefect.engine")
 

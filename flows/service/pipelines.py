@@ -10,18 +10,18 @@ from prefect.artifacts import create_table_artifact
 from prefect.client.schemas.objects import State
 from prefect.events import emit_event
 
-from domain.errors import LedgerError, listing
-from domain.files import sweep
-from domain.home import Home
-from domain.periods import parse_date, parse_period
-from flows.analysis import backfilling, rerunning, running, studies
-from flows.context import Context
-from flows.data.planning import INBOX, plan
-from flows.output import briefing, replicating
-from flows.service import deployments, logs, tasks
-from flows.service.retrying import Pull
-from flows.service.tasks import step
-from ingest.catalogue.entries import MANUAL
+from shockledger.domain.errors import LedgerError, listing
+from shockledger.domain.files import sweep
+from shockledger.domain.home import Home
+from shockledger.domain.periods import parse_date, parse_period
+from shockledger.flows.analysis import backfilling, rerunning, running, studies
+from shockledger.flows.context import Context
+from shockledger.flows.data.planning import INBOX, plan
+from shockledger.flows.output import briefing, replicating
+from shockledger.flows.service import deployments, logs, tasks
+from shockledger.flows.service.retrying import Pull
+from shockledger.flows.service.tasks import step
+from shockledger.ingest.catalogue.entries import MANUAL
 
 logs.drop_needless_tracebacks()
 

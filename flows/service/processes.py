@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from domain.errors import LedgerError
-from domain.home import Home
+from shockledger.domain.errors import LedgerError
+from shockledger.domain.home import Home
 
 _GRACE_SECONDS = 15
 
@@ -53,7 +53,7 @@ def main(role: str, *words: str) -> None:
         sys.argv = ["prefect", *words]
         runpy.run_module("prefect", run_name="__main__")
         return
-    from flows.service import runner
+    from shockledger.flows.service import runner
 
     try:
         runner.run(Home(Path(words[0])), words[1])

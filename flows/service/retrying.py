@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from domain.errors import SourceError
-from flows.context import Context
-from flows.data.outcomes import Refreshed
-from flows.data.refreshing import refresh_source
-from ingest import secrets
-from ingest.catalogue.entries import Entry
+from shockledger.domain.errors import SourceError
+from shockledger.flows.context import Context
+from shockledger.flows.data.outcomes import Refreshed
+from shockledger.flows.data.refreshing import refresh_source
+from shockledger.ingest import secrets
+from shockledger.ingest.catalogue.entries import Entry
 
 
 class Pull:

@@ -17,13 +17,13 @@ from prefect.schedules import Schedule
 from prefect.states import Crashed
 from prefect.types.entrypoint import EntrypointType
 
-from domain.errors import LedgerError, StudyError
-from domain.home import Home
-from flows.context import Context
-from flows.data.planning import INBOX, SOURCES
-from flows.service import deployments, pipelines, settings
-from flows.service.watching import Watch
-from ingest import secrets
+from shockledger.domain.errors import LedgerError, StudyError
+from shockledger.domain.home import Home
+from shockledger.flows.context import Context
+from shockledger.flows.data.planning import INBOX, SOURCES
+from shockledger.flows.service import deployments, pipelines, settings
+from shockledger.flows.service.watching import Watch
+from shockledger.ingest import secrets
 
 _LOOK_SECONDS = 2
 _LOOKS_A_MINUTE = 30

@@ -12,13 +12,13 @@ from contextlib import ExitStack, contextmanager, suppress
 import httpx
 from filelock import FileLock, Timeout
 
-from domain.errors import LedgerError
-from domain.home import Home
-from flows.context import Context
-from flows.service import deployments, processes, settings
-from flows.settings import read_section
-from flows.workers import Compute
-from ingest import secrets
+from shockledger.domain.errors import LedgerError
+from shockledger.domain.home import Home
+from shockledger.flows.context import Context
+from shockledger.flows.service import deployments, processes, settings
+from shockledger.flows.settings import read_section
+from shockledger.flows.workers import Compute
+from shockledger.ingest import secrets
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 4200

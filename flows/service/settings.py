@@ -5,11 +5,11 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, NonNegativeFloat
 
-from domain.errors import did_you_mean, listing
-from domain.home import Home
-from domain.settings import Settings
-from flows.data.planning import SOURCES
-from flows.settings import read_section
+from shockledger.domain.errors import did_you_mean, listing
+from shockledger.domain.home import Home
+from shockledger.domain.settings import Settings
+from shockledger.flows.data.planning import SOURCES
+from shockledger.flows.settings import read_section
 
 
 def _source(name: str) -> str:

@@ -13,17 +13,17 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 from prefect.runtime import deployment
 
-from domain.errors import LedgerError, SourceError, StudyError
-from domain.home import Home
-from domain.work import Workers
-from flows.analysis import rerunning
-from flows.context import Context
-from flows.data.outcomes import Refreshed
-from flows.jobs import job
-from flows.service import settings
-from flows.workers import ClusterError, open_workers
-from ingest import secrets
-from reports.methods import narrator
+from shockledger.domain.errors import LedgerError, SourceError, StudyError
+from shockledger.domain.home import Home
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import rerunning
+from shockledger.flows.context import Context
+from shockledger.flows.data.outcomes import Refreshed
+from shockledger.flows.jobs import job
+from shockledger.flows.service import settings
+from shockledger.flows.workers import ClusterError, open_workers
+from shockledger.ingest import secrets
+from shockledger.reports.methods import narrator
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from flows.analysis import rerunning
-from flows.context import Context
-from flows.data import inbox
+from shockledger.flows.analysis import rerunning
+from shockledger.flows.context import Context
+from shockledger.flows.data import inbox
 
 _Marks = set[tuple[Path, int, int]]
 

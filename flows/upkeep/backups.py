@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from domain.errors import LedgerError, WarehouseError
-from domain.files import replacing, sweep
-from domain.home import Home
-from flows.context import Context
-from flows.upkeep.verifying import file_faults
-from warehouse import archive, integrity, snapshots
-from warehouse.session import now
-from warehouse.store import DamageError, Store, advice
+from shockledger.domain.errors import LedgerError, WarehouseError
+from shockledger.domain.files import replacing, sweep
+from shockledger.domain.home import Home
+from shockledger.flows.context import Context
+from shockledger.flows.upkeep.verifying import file_faults
+from shockledger.warehouse import archive, integrity, snapshots
+from shockledger.warehouse.session import now
+from shockledger.warehouse.store import DamageError, Store, advice
 
 
 @dataclass(frozen=True)

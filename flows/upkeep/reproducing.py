@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.methods import method_named
-from domain.errors import LedgerError, StudyError, WarehouseError, listing
-from domain.results import Run, RunInfo, conform
-from domain.tables import RESULT_TABLES
-from domain.work import Workers
-from flows.analysis import pinning, running, studies
-from warehouse import runs
-from warehouse.store import Store
+from shockledger.analytics.methods import method_named
+from shockledger.domain.errors import LedgerError, StudyError, WarehouseError, listing
+from shockledger.domain.results import Run, RunInfo, conform
+from shockledger.domain.tables import RESULT_TABLES
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import pinning, running, studies
+from shockledger.warehouse import runs
+from shockledger.warehouse.store import Store
 
 TOLERANCE = 1e-6
 """Processors round differently, and an optimiser magnifies that. Relative to a number or its column's median size."""

@@ -3,14 +3,14 @@
 import filecmp
 from dataclasses import dataclass
 
-from domain.errors import listing
-from domain.files import sweep, write_bytes
-from domain.home import Home
-from flows.context import Context
-from flows.upkeep import reproducing
-from flows.workers import open_workers
-from warehouse import archive, integrity, runs, snapshots
-from warehouse.store import DamageError, advice
+from shockledger.domain.errors import listing
+from shockledger.domain.files import sweep, write_bytes
+from shockledger.domain.home import Home
+from shockledger.flows.context import Context
+from shockledger.flows.upkeep import reproducing
+from shockledger.flows.workers import open_workers
+from shockledger.warehouse import archive, integrity, runs, snapshots
+from shockledger.warehouse.store import DamageError, advice
 
 
 @dataclass(frozen=True)

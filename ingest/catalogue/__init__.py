@@ -7,15 +7,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from domain.errors import StudyError
-from domain.periods import FREQUENCIES
-from domain.releases import series_key
-from domain.settings import read_toml
-from ingest import services
-from ingest.catalogue import pce
-from ingest.catalogue.entries import MANUAL, Entry, SeriesSettings
-from ingest.layouts import bea
-from ingest.readings import Reading
+from shockledger.domain.errors import StudyError
+from shockledger.domain.periods import FREQUENCIES
+from shockledger.domain.releases import series_key
+from shockledger.domain.settings import read_toml
+from shockledger.ingest import services
+from shockledger.ingest.catalogue import pce
+from shockledger.ingest.catalogue.entries import MANUAL, Entry, SeriesSettings
+from shockledger.ingest.layouts import bea
+from shockledger.ingest.readings import Reading
 
 _PCE_CATEGORY = re.compile(r"D[A-Z0-9]{3}R[GCA]", re.IGNORECASE)
 

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints
 
-from domain.settings import Settings
-from ingest.files.options import FrequencyWord, ReadOptions, Texts
+from shockledger.domain.settings import Settings
+from shockledger.ingest.files.options import FrequencyWord, ReadOptions, Texts
 
 MANUAL = "manual"
 """The source of a series that no service offers."""

@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from domain.settings import read_toml
-from ingest.baskets import Category
+from shockledger.domain.settings import read_toml
+from shockledger.ingest.baskets import Category
 
 
 @cache

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from itertools import islice, pairwise
 
-from domain.errors import DataError
-from ingest.files import headers
-from ingest.files.grids import Grid
-from ingest.files.labels import label
-from ingest.files.numbers import is_number
-from ingest.files.shapes import Shape
+from shockledger.domain.errors import DataError
+from shockledger.ingest.files import headers
+from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.labels import label
+from shockledger.ingest.files.numbers import is_number
+from shockledger.ingest.files.shapes import Shape
 
 _PROBED = 10
 """Cells that tell what a column holds."""

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 import numpy.typing as npt
 
-from domain.errors import DataError
-from domain.periods import period_end
-from ingest.files.labels import Label, label
-from ingest.files.options import ReadOptions
-from ingest.readings import Days, Positions
+from shockledger.domain.errors import DataError
+from shockledger.domain.periods import period_end
+from shockledger.ingest.files.labels import Label, label
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.readings import Days, Positions
 
 Locate = Callable[[int], str]
 """Says where the cell at a position is."""

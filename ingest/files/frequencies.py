@@ -5,11 +5,11 @@ from typing import cast
 
 import numpy as np
 
-from domain.errors import DataError
-from domain.periods import FREQUENCIES, FREQUENCY_NAMES, PER_YEAR, Frequency, period_label
-from ingest.files.dates import Dates, Locate, read_dates
-from ingest.files.options import ReadOptions
-from ingest.readings import Days, Floats, Reading
+from shockledger.domain.errors import DataError
+from shockledger.domain.periods import FREQUENCIES, FREQUENCY_NAMES, PER_YEAR, Frequency, period_label
+from shockledger.ingest.files.dates import Dates, Locate, read_dates
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.readings import Days, Floats, Reading
 
 _MOST = 0.8
 """The share of dates that sets a pattern, so that one mistyped date is reported and changes no frequency."""

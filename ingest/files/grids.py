@@ -11,11 +11,11 @@ from itertools import islice
 from pathlib import PurePosixPath
 from typing import Any
 
-from domain.errors import DataError, did_you_mean, listing
-from ingest import limits
-from ingest.files import packing
-from ingest.files.labels import label
-from ingest.files.numbers import is_number
+from shockledger.domain.errors import DataError, did_you_mean, listing
+from shockledger.ingest import limits
+from shockledger.ingest.files import packing
+from shockledger.ingest.files.labels import label
+from shockledger.ingest.files.numbers import is_number
 
 Row = list[Any]
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from domain.errors import DataError
-from ingest.files.dates import Locate
-from ingest.files.options import ReadOptions
-from ingest.readings import Floats
+from shockledger.domain.errors import DataError
+from shockledger.ingest.files.dates import Locate
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.readings import Floats
 
 _MISSING = re.compile(
     r"[-–—−.…:?*x]*|:\s*\w{1,2}|[(\[]?#?n[./]?[adm]\.?[)\]]?|[(\[][dx][)\]]|nan|nat|null|none|missing|<na>|\\n"

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator
 
-from domain.periods import FREQUENCY_NAMES, Frequency
-from domain.settings import Settings
+from shockledger.domain.periods import FREQUENCY_NAMES, Frequency
+from shockledger.domain.settings import Settings
 
 
 def _known_encoding(name: str) -> str:

@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from domain.errors import DataError
-from ingest import limits
-from ingest.files.text import storable
+from shockledger.domain.errors import DataError
+from shockledger.ingest import limits
+from shockledger.ingest.files.text import storable
 
 _DATA_SUFFIX = re.compile(r"\.(csv|tsv|tab|txt|dat|xls[xmb]?|ods|parquet|json|xml|mat|t?gz|bz2|xz|zip|tar)", re.I)
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from domain.errors import DataError, did_you_mean, listing
-from ingest.files import headers, split_periods
-from ingest.files.grids import Grid, Row
-from ingest.files.labels import label
-from ingest.files.numbers import is_missing, is_number
-from ingest.files.options import ReadOptions
-from ingest.readings import NoDataError
+from shockledger.domain.errors import DataError, did_you_mean, listing
+from shockledger.ingest.files import headers, split_periods
+from shockledger.ingest.files.grids import Grid, Row
+from shockledger.ingest.files.labels import label
+from shockledger.ingest.files.numbers import is_missing, is_number
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.readings import NoDataError
 
 _TOP = 200
 """Filled rows in which a table must start."""

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate
 
-from domain.errors import DataError
-from ingest.files import headers
-from ingest.files.grids import Grid
-from ingest.files.labels import label
+from shockledger.domain.errors import DataError
+from shockledger.ingest.files import headers
+from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.labels import label
 
 _TOP, _LEFT = 200, 40
 _WHOLE_YEAR = ("M13", "Q05")

@@ -9,16 +9,16 @@ from functools import partial
 
 import numpy as np
 
-from domain.errors import DataError, did_you_mean, listing
-from ingest.files import blocks, headers, shapes
-from ingest.files.dates import Dates, read_dates
-from ingest.files.frequencies import Calendar, first_days, frequency_of
-from ingest.files.grids import Grid
-from ingest.files.labels import label
-from ingest.files.numbers import is_missing, is_number, read_numbers
-from ingest.files.options import ReadOptions
-from ingest.histories import OPEN, Spells
-from ingest.readings import Contents, Floats, NoDataError, Positions, Reading
+from shockledger.domain.errors import DataError, did_you_mean, listing
+from shockledger.ingest.files import blocks, headers, shapes
+from shockledger.ingest.files.dates import Dates, read_dates
+from shockledger.ingest.files.frequencies import Calendar, first_days, frequency_of
+from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.labels import label
+from shockledger.ingest.files.numbers import is_missing, is_number, read_numbers
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.histories import OPEN, Spells
+from shockledger.ingest.readings import Contents, Floats, NoDataError, Positions, Reading
 
 _FOOTNOTE = re.compile(r"[#*©]|(sources?|notes?)\b", re.IGNORECASE)
 _CODE = re.compile(r"[A-Z][A-Z0-9_]+")

@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from domain.errors import DataError
-from ingest import limits
+from shockledger.domain.errors import DataError
+from shockledger.ingest import limits
 
 ASSUMED = "cp1252"
 """The encoding taken for text that is not Unicode. Digits and dates are the same in every code page."""

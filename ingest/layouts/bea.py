@@ -8,14 +8,14 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from ingest.files import headers
-from ingest.files.frequencies import from_labels
-from ingest.files.grids import Grid
-from ingest.files.numbers import plain_numbers
-from ingest.files.options import ReadOptions
-from ingest.files.tables import read_table
-from ingest.layouts.stated import stated_date
-from ingest.readings import Contents, Reading, highest_frequency
+from shockledger.ingest.files import headers
+from shockledger.ingest.files.frequencies import from_labels
+from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.numbers import plain_numbers
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.files.tables import read_table
+from shockledger.ingest.layouts.stated import stated_date
+from shockledger.ingest.readings import Contents, Reading, highest_frequency
 
 FLAT_HEADER = "%SeriesCode,Period,Value"
 DATASET = "BEA"

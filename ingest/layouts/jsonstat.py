@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from domain.errors import DataError
-from ingest import limits
-from ingest.files import headers
-from ingest.files.dates import read_dates
-from ingest.files.frequencies import Calendar
-from ingest.files.numbers import plain_numbers
-from ingest.files.options import ReadOptions
-from ingest.layouts.sdmx import stated_frequency
-from ingest.layouts.stated import stamped_date
-from ingest.readings import Contents, Reading
+from shockledger.domain.errors import DataError
+from shockledger.ingest import limits
+from shockledger.ingest.files import headers
+from shockledger.ingest.files.dates import read_dates
+from shockledger.ingest.files.frequencies import Calendar
+from shockledger.ingest.files.numbers import plain_numbers
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.layouts.sdmx import stated_frequency
+from shockledger.ingest.layouts.stated import stamped_date
+from shockledger.ingest.readings import Contents, Reading
 
 
 def read(document: Any, where: str) -> Contents | None:

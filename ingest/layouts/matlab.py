@@ -5,10 +5,10 @@ import zlib
 
 import numpy as np
 
-from domain.errors import DataError
-from ingest import limits
-from ingest.files.frequencies import from_labels
-from ingest.readings import Contents
+from shockledger.domain.errors import DataError
+from shockledger.ingest import limits
+from shockledger.ingest.files.frequencies import from_labels
+from shockledger.ingest.readings import Contents
 
 
 def read(body: bytes, where: str) -> Contents:

@@ -3,16 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from domain.periods import Frequency
-from ingest.files import headers
-from ingest.files.frequencies import from_labels
-from ingest.files.grids import Grid
-from ingest.files.labels import label
-from ingest.files.numbers import plain_numbers
-from ingest.files.options import ReadOptions
-from ingest.files.tables import read_table
-from ingest.layouts.stated import stamped_date, stated_date
-from ingest.readings import Contents
+from shockledger.domain.periods import Frequency
+from shockledger.ingest.files import headers
+from shockledger.ingest.files.frequencies import from_labels
+from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.labels import label
+from shockledger.ingest.files.numbers import plain_numbers
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.files.tables import read_table
+from shockledger.ingest.layouts.stated import stamped_date, stated_date
+from shockledger.ingest.readings import Contents
 
 _MEMBERS: dict[Frequency, str] = {"M": "months", "Q": "quarters", "A": "years"}
 

@@ -4,12 +4,12 @@ import datetime as dt
 import re
 from dataclasses import replace
 
-from ingest.files import headers
-from ingest.files.grids import Grid
-from ingest.files.options import ReadOptions
-from ingest.files.tables import read_table
-from ingest.layouts.stated import stated_date
-from ingest.readings import Contents
+from shockledger.ingest.files import headers
+from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.files.tables import read_table
+from shockledger.ingest.layouts.stated import stated_date
+from shockledger.ingest.readings import Contents
 
 _VINTAGE = re.compile(r"(\w+?)(\d\d)(?:Q([1-4])|M(0?[1-9]|1[0-2]))", re.IGNORECASE)
 _RELEASES = ["date", "first", "second", "third", "mostrecent"]

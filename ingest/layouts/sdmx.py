@@ -10,17 +10,17 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from domain.periods import Frequency, period_end
-from ingest.files import headers
-from ingest.files.dates import read_dates
-from ingest.files.frequencies import first_days, frequency_of, from_labels
-from ingest.files.grids import Grid
-from ingest.files.labels import label
-from ingest.files.numbers import is_number, plain_numbers, read_numbers
-from ingest.files.options import ReadOptions
-from ingest.histories import OPEN, Spells
-from ingest.layouts.stated import stamped_date
-from ingest.readings import Contents, Reading
+from shockledger.domain.periods import Frequency, period_end
+from shockledger.ingest.files import headers
+from shockledger.ingest.files.dates import read_dates
+from shockledger.ingest.files.frequencies import first_days, frequency_of, from_labels
+from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.labels import label
+from shockledger.ingest.files.numbers import is_number, plain_numbers, read_numbers
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.histories import OPEN, Spells
+from shockledger.ingest.layouts.stated import stamped_date
+from shockledger.ingest.readings import Contents, Reading
 
 _FREQUENCIES: dict[str, Frequency] = {"A": "A", "Q": "Q", "M": "M", "W": "W", "D": "D", "B": "D"}
 _NOT_DIMENSIONS = re.compile(

@@ -3,8 +3,8 @@
 import datetime as dt
 from collections.abc import Iterable
 
-from ingest.files.grids import Row
-from ingest.files.labels import label
+from shockledger.ingest.files.grids import Row
+from shockledger.ingest.files.labels import label
 
 
 def stated_date(rows: Iterable[Row], lead: str) -> dt.date | None:

@@ -4,13 +4,13 @@ import datetime as dt
 import re
 from dataclasses import replace
 
-from domain.periods import period_end
-from ingest.files import headers
-from ingest.files.grids import Grid
-from ingest.files.labels import label
-from ingest.files.options import ReadOptions
-from ingest.files.tables import read_table
-from ingest.readings import Contents, Reading
+from shockledger.domain.periods import period_end
+from shockledger.ingest.files import headers
+from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.labels import label
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.files.tables import read_table
+from shockledger.ingest.readings import Contents, Reading
 
 _MONTH_IN_NAME = re.compile(r"(?<!\d)(20\d\d|19\d\d)[-_m](0?[1-9]|1[0-2])(?!\d)", re.IGNORECASE)
 _FIRST_YEAR = 1959

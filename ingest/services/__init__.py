@@ -3,10 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.errors import StudyError, did_you_mean, listing
 
 if TYPE_CHECKING:
-    from ingest.services.base import Service
+    from shockledger.ingest.services.base import Service
 
 _PLACES = {
     "fred": "fred:FRED",

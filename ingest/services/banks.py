@@ -2,11 +2,11 @@
 
 import datetime as dt
 
-from ingest.catalogue.entries import Entry
-from ingest.files.options import ReadOptions
-from ingest.readings import Reading
-from ingest.services.base import Job, Service
-from ingest.transport import Rate
+from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.readings import Reading
+from shockledger.ingest.services.base import Job, Service
+from shockledger.ingest.transport import Rate
 
 
 def _options(entry: Entry) -> ReadOptions:

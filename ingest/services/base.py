@@ -8,14 +8,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 from urllib.parse import urlencode, urlsplit
 
-from domain.errors import LedgerError, SourceError, StudyError
-from domain.releases import Raw
-from ingest import reading, secrets
-from ingest.catalogue.entries import Entry
-from ingest.files import text
-from ingest.files.options import ReadOptions
-from ingest.readings import NoDataError, Reading
-from ingest.transport import Rate, Transport
+from shockledger.domain.errors import LedgerError, SourceError, StudyError
+from shockledger.domain.releases import Raw
+from shockledger.ingest import reading, secrets
+from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.files import text
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.readings import NoDataError, Reading
+from shockledger.ingest.transport import Rate, Transport
 
 Made = TypeVar("Made")
 

@@ -10,16 +10,16 @@ import re
 from dataclasses import replace
 from functools import partial
 
-from domain.errors import DataError, SourceError
-from domain.periods import Frequency
-from domain.releases import Raw
-from ingest import secrets
-from ingest.catalogue.entries import Entry
-from ingest.files import text
-from ingest.layouts import bea
-from ingest.readings import Reading
-from ingest.services.base import AbsentError, Job, Service
-from ingest.transport import Rate
+from shockledger.domain.errors import DataError, SourceError
+from shockledger.domain.periods import Frequency
+from shockledger.domain.releases import Raw
+from shockledger.ingest import secrets
+from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.files import text
+from shockledger.ingest.layouts import bea
+from shockledger.ingest.readings import Reading
+from shockledger.ingest.services.base import AbsentError, Job, Service
+from shockledger.ingest.transport import Rate
 
 KEY = "BEA_API_KEY"
 

@@ -3,12 +3,12 @@
 from pathlib import PurePosixPath
 from urllib.parse import unquote, urlsplit
 
-from domain.errors import DataError, SourceError
-from domain.releases import Raw, series_key
-from ingest.catalogue.entries import Entry
-from ingest.files.options import ReadOptions
-from ingest.readings import Reading
-from ingest.services.base import Job, Service
+from shockledger.domain.errors import DataError, SourceError
+from shockledger.domain.releases import Raw, series_key
+from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.readings import Reading
+from shockledger.ingest.services.base import Job, Service
 
 
 def _read(job: Job, raw: Raw, options: ReadOptions) -> list[Reading]:

@@ -12,20 +12,20 @@ import numpy as np
 import pandas as pd
 from fredapi import Fred
 
-from domain.errors import DataError, SourceError
-from domain.periods import FREQUENCIES
-from domain.releases import Raw
-from ingest import secrets
-from ingest.catalogue.entries import Entry
-from ingest.files import text
-from ingest.files.dates import Dates
-from ingest.files.frequencies import first_days, frequency_of
-from ingest.files.numbers import plain_numbers
-from ingest.files.options import ReadOptions
-from ingest.histories import Spells
-from ingest.readings import Reading
-from ingest.services.base import AbsentError, Job, Service
-from ingest.transport import Rate
+from shockledger.domain.errors import DataError, SourceError
+from shockledger.domain.periods import FREQUENCIES
+from shockledger.domain.releases import Raw
+from shockledger.ingest import secrets
+from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.files import text
+from shockledger.ingest.files.dates import Dates
+from shockledger.ingest.files.frequencies import first_days, frequency_of
+from shockledger.ingest.files.numbers import plain_numbers
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.histories import Spells
+from shockledger.ingest.readings import Reading
+from shockledger.ingest.services.base import AbsentError, Job, Service
+from shockledger.ingest.transport import Rate
 
 KEY = "FRED_API_KEY"
 MOST_VALUES = 20_000_000

@@ -2,11 +2,11 @@
 
 import re
 
-from domain.errors import DataError, SourceError
-from ingest.catalogue.entries import Entry
-from ingest.files.options import ReadOptions
-from ingest.readings import Reading
-from ingest.services.base import Job, Service
+from shockledger.domain.errors import DataError, SourceError
+from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.readings import Reading
+from shockledger.ingest.services.base import Job, Service
 
 _PATH = r"/?[\w/-]+/timeseries/(\w+)/\w+"
 

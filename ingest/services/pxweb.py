@@ -1,9 +1,9 @@
 """Statistics Norway and Statistics Sweden. A code is a table and a value for each dimension but time."""
 
-from ingest.catalogue.entries import Entry
-from ingest.readings import Reading
-from ingest.services.base import Job, Service
-from ingest.transport import Rate
+from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.readings import Reading
+from shockledger.ingest.services.base import Job, Service
+from shockledger.ingest.transport import Rate
 
 _CODE = r"[\w/]+( +\w+=\S+)+"
 _SCB_FIRST_VERSION = "https://api.scb.se/OV0104/v1/doris/en/ssd"

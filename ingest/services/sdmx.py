@@ -11,14 +11,14 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from functools import partial
 
-from domain.errors import DataError, SourceError
-from domain.periods import period_end
-from domain.releases import Raw
-from ingest.catalogue.entries import Entry
-from ingest.files import text
-from ingest.readings import Reading
-from ingest.services.base import Job, Service
-from ingest.transport import Rate
+from shockledger.domain.errors import DataError, SourceError
+from shockledger.domain.periods import period_end
+from shockledger.domain.releases import Raw
+from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.files import text
+from shockledger.ingest.readings import Reading
+from shockledger.ingest.services.base import Job, Service
+from shockledger.ingest.transport import Rate
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 

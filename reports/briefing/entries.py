@@ -7,11 +7,11 @@ from functools import cached_property
 
 import pandas as pd
 
-from domain.comparison import Comparison, RealTime
-from domain.errors import listing
-from domain.periods import period_end
-from domain.results import Run
-from reports import headline, wording
+from shockledger.domain.comparison import Comparison, RealTime
+from shockledger.domain.errors import listing
+from shockledger.domain.periods import period_end
+from shockledger.domain.results import Run
+from shockledger.reports import headline, wording
 
 METHOD_NAMES = {
     "svar": "Structural VAR",

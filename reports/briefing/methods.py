@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from domain.errors import listing
-from reports import headline
-from reports.briefing.entries import Entry, brackets
-from reports.document import Table
-from reports.wording import heading
+from shockledger.domain.errors import listing
+from shockledger.reports import headline
+from shockledger.reports.briefing.entries import Entry, brackets
+from shockledger.reports.document import Table
+from shockledger.reports.wording import heading
 
 _WHAT_IS_SPLIT = {
     "svar": "a structural VAR splits only the distance from its no-shock path, and averages over rotations by a prior",

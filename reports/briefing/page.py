@@ -3,16 +3,16 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 
-from domain.errors import listing
-from domain.files import file_stem
-from domain.results import Run
-from reports import charts, headline, palette, wording
-from reports.briefing import methods
-from reports.briefing.entries import METHOD_NAMES, Entry, brackets
-from reports.document import Block, Callout, Document, Figure, Link, Section, Text
-from reports.real_time import figures, pages
-from reports.real_time.changes import Bridge
-from reports.wording import heading, interval
+from shockledger.domain.errors import listing
+from shockledger.domain.files import file_stem
+from shockledger.domain.results import Run
+from shockledger.reports import charts, headline, palette, wording
+from shockledger.reports.briefing import methods
+from shockledger.reports.briefing.entries import METHOD_NAMES, Entry, brackets
+from shockledger.reports.document import Block, Callout, Document, Figure, Link, Section, Text
+from shockledger.reports.real_time import figures, pages
+from shockledger.reports.real_time.changes import Bridge
+from shockledger.reports.wording import heading, interval
 
 _NOTHING = "No study has a country and a headline yet. Add those two keys to a study, and run it, to see it here."
 

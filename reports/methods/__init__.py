@@ -7,8 +7,8 @@
 import importlib
 from typing import Protocol, cast
 
-from domain.results import Run
-from reports.document import Story
+from shockledger.domain.results import Run
+from shockledger.reports.document import Story
 
 
 class Narrator(Protocol):

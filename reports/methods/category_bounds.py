@@ -4,10 +4,10 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette, wording
-from reports.document import Block, Figure, Section, Story, Table, Text
-from reports.methods import sets
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette, wording
+from shockledger.reports.document import Block, Figure, Section, Story, Table, Text
+from shockledger.reports.methods import sets
 
 _SHOWN = 120
 """Periods in a small panel."""

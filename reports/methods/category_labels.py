@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette, wording
-from reports.document import Figure, Section, Story, Table, Text
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette, wording
+from shockledger.reports.document import Figure, Section, Story, Table, Text
 
 _LABELS = ["demand", "supply", "ambiguous", "unclassified"]
 _RECENT_YEARS = 10

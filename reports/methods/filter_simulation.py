@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from domain.errors import listing
-from domain.results import Run
-from reports import charts, wording
-from reports.charts import Chart
-from reports.document import Block, Figure, Section, Story, Table, Text
-from reports.methods import filters
+from shockledger.domain.errors import listing
+from shockledger.domain.results import Run
+from shockledger.reports import charts, wording
+from shockledger.reports.charts import Chart
+from shockledger.reports.document import Block, Figure, Section, Story, Table, Text
+from shockledger.reports.methods import filters
 
 
 def _sizes(run: Run) -> str:

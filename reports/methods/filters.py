@@ -6,10 +6,10 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, headline, palette, wording
-from reports.charts import Chart
-from reports.document import Block, Figure, Section, Table, Text
+from shockledger.domain.results import Run
+from shockledger.reports import charts, headline, palette, wording
+from shockledger.reports.charts import Chart
+from shockledger.reports.document import Block, Figure, Section, Table, Text
 
 TITLES = {
     "trend": "Trend",

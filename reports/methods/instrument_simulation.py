@@ -3,9 +3,9 @@
 import altair as alt
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette
-from reports.document import Figure, Section, Story, Table, Text
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette
+from shockledger.reports.document import Figure, Section, Story, Table, Text
 
 TARGETS = {"r2_invertibility": "Invertibility", "fvr_0": "Ratio on impact", "fvr_3": "Ratio at horizon 3"}
 KINDS = {"set": "the set", "parameter": "the true value", "svar_iv": "SVAR-IV"}

@@ -5,11 +5,11 @@ import math
 import altair as alt
 import pandas as pd
 
-from domain.errors import listing
-from domain.results import Run
-from reports import charts, palette, wording
-from reports.document import Table
-from reports.headline import frequency_of, rows_of
+from shockledger.domain.errors import listing
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette, wording
+from shockledger.reports.document import Table
+from shockledger.reports.headline import frequency_of, rows_of
 
 NOT_SHOCKS = ["deterministic", "residual", "unidentified"]
 ALL_SHOCKS = "all shocks"

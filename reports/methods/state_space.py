@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette, wording
-from reports.document import Block, Figure, Section, Story, Table, Text
-from reports.methods.instrument import DEGREES, figures
-from reports.methods.instrument.figures import SHARE, SVAR_IV, TRUTH, percent, percents, shares
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette, wording
+from shockledger.reports.document import Block, Figure, Section, Story, Table, Text
+from shockledger.reports.methods.instrument import DEGREES, figures
+from shockledger.reports.methods.instrument.figures import SHARE, SVAR_IV, TRUTH, percent, percents, shares
 
 _TITLES = {"fvr": "Forecast variance ratios", "fevd": "Forecast variance decompositions"}
 

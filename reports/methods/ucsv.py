@@ -1,9 +1,9 @@
 """The report of a trend estimated from inflation alone."""
 
-from domain.results import Run
-from reports import charts
-from reports.document import Figure, Section, Story
-from reports.methods import filters
+from shockledger.domain.results import Run
+from shockledger.reports import charts
+from shockledger.reports.document import Figure, Section, Story
+from shockledger.reports.methods import filters
 
 
 def finding(run: Run) -> str:

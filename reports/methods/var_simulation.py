@@ -3,10 +3,10 @@
 import altair as alt
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette
-from reports.document import Block, Figure, Section, Story, Table, Text
-from reports.wording import after_shock, heading, number
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette
+from shockledger.reports.document import Block, Figure, Section, Story, Table, Text
+from shockledger.reports.wording import after_shock, heading, number
 
 FAN_CAPTION = (
     "The median inside its 68% and 90% bands, with single draws as thin lines; the simulated data are in black. "

@@ -3,8 +3,8 @@
 import importlib
 import pkgutil
 
-from domain.errors import StudyError, did_you_mean, listing
-from reports.replication import Paper
+from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.reports.replication import Paper
 
 
 def names() -> list[str]:

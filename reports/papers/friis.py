@@ -5,13 +5,18 @@ from functools import partial
 
 import pandas as pd
 
-from domain.files import file_stem
-from domain.results import Run
-from reports import charts, palette
-from reports.document import Block, Figure, Table
-from reports.methods.svar.dynamics import MULTIPLIER_CAPTION, multiplier_axis, multiplier_panel, restriction_table
-from reports.replication import Check, Exhibit, Paper, Wanted
-from reports.wording import heading, number
+from shockledger.domain.files import file_stem
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette
+from shockledger.reports.document import Block, Figure, Table
+from shockledger.reports.methods.svar.dynamics import (
+    MULTIPLIER_CAPTION,
+    multiplier_axis,
+    multiplier_panel,
+    restriction_table,
+)
+from shockledger.reports.replication import Check, Exhibit, Paper, Wanted
+from shockledger.reports.wording import heading, number
 
 Parts = Iterator[Block | Check]
 

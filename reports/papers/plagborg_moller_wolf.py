@@ -10,13 +10,13 @@ from functools import partial
 
 import pandas as pd
 
-from domain.results import Run
-from reports import wording
-from reports.document import Block, Callout, Figure, Table, Text
-from reports.methods import instrument, instrument_simulation, state_space
-from reports.methods.instrument import DEGREES, figures
-from reports.methods.instrument.figures import SHARE, SVAR_IV, shares
-from reports.replication import Check, Exhibit, Paper, Wanted
+from shockledger.domain.results import Run
+from shockledger.reports import wording
+from shockledger.reports.document import Block, Callout, Figure, Table, Text
+from shockledger.reports.methods import instrument, instrument_simulation, state_space
+from shockledger.reports.methods.instrument import DEGREES, figures
+from shockledger.reports.methods.instrument.figures import SHARE, SVAR_IV, shares
+from shockledger.reports.replication import Check, Exhibit, Paper, Wanted
 
 Parts = Iterator[Block | Check]
 

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette, wording
-from reports.document import Block, Callout, Figure, Text
-from reports.methods import bounds, category_bounds, category_labels, sets
-from reports.methods.bounds.curves import residual_scatter
-from reports.replication import Check, Exhibit, Paper, Wanted
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette, wording
+from shockledger.reports.document import Block, Callout, Figure, Text
+from shockledger.reports.methods import bounds, category_bounds, category_labels, sets
+from shockledger.reports.methods.bounds.curves import residual_scatter
+from shockledger.reports.replication import Check, Exhibit, Paper, Wanted
 
 Parts = Iterator[Block | Check]
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from domain.comparison import NOISE_IN_ERRORS, Comparison
-from domain.errors import listing
-from reports import headline, wording
-from reports.wording import heading, number, words
+from shockledger.domain.comparison import NOISE_IN_ERRORS, Comparison
+from shockledger.domain.errors import listing
+from shockledger.reports import headline, wording
+from shockledger.reports.wording import heading, number, words
 
 _CAUSE_NAMES = {
     "revised_data": "revised data",

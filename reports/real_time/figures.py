@@ -4,12 +4,12 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from domain.comparison import RealTime
-from reports import charts, headline, palette, wording
-from reports.document import Figure
-from reports.real_time.changes import Bridge
-from reports.real_time.heat_map import heat_maps
-from reports.wording import heading, words
+from shockledger.domain.comparison import RealTime
+from shockledger.reports import charts, headline, palette, wording
+from shockledger.reports.document import Figure
+from shockledger.reports.real_time.changes import Bridge
+from shockledger.reports.real_time.heat_map import heat_maps
+from shockledger.reports.wording import heading, words
 
 _SLIDER_PERIODS = {"M": 36, "Q": 20, "A": 12}
 _SLIDER_VINTAGES = 120

@@ -5,9 +5,9 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from domain.comparison import RealTime
-from reports import charts, palette, wording
-from reports.document import Figure
+from shockledger.domain.comparison import RealTime
+from shockledger.reports import charts, palette, wording
+from shockledger.reports.document import Figure
 
 _MOST_YEARS, _LEAST_YEARS = 20, 5
 _VISIBLE = 0.005

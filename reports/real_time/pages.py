@@ -1,12 +1,12 @@
 """The reports of ``compare`` and ``backfill``."""
 
-from domain.comparison import Comparison, RealTime
-from reports import charts, headline, wording
-from reports.document import Block, Callout, Code, Document, Section, Table, Text
-from reports.real_time import figures
-from reports.real_time.changes import Bridge
-from reports.run_report import vintages_table
-from reports.wording import number, words
+from shockledger.domain.comparison import Comparison, RealTime
+from shockledger.reports import charts, headline, wording
+from shockledger.reports.document import Block, Callout, Code, Document, Section, Table, Text
+from shockledger.reports.real_time import figures
+from shockledger.reports.real_time.changes import Bridge
+from shockledger.reports.run_report import vintages_table
+from shockledger.reports.wording import number, words
 
 
 def change_blocks(bridge: Bridge, prefix: str = "", folded: bool = False) -> list[Block]:

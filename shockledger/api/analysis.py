@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from domain.errors import StudyError, did_you_mean
-from domain.home import Home
-from domain.tables import RESULT_TABLES
 from shockledger.api.base import DateLike, PathLike, Verbs, optional_date, optional_path
+from shockledger.domain.errors import StudyError, did_you_mean
+from shockledger.domain.home import Home
+from shockledger.domain.tables import RESULT_TABLES
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from domain.results import Run
-    from flows.output.replicating import Replication
-    from warehouse.archive import Arrays
+    from shockledger.domain.results import Run
+    from shockledger.flows.output.replicating import Replication
+    from shockledger.warehouse.archive import Arrays
 
 
 class RunResult:
@@ -37,7 +37,7 @@ class RunResult:
     @property
     def finding(self) -> str:
         """The result in words, with its uncertainty."""
-        from reports.methods import narrator
+        from shockledger.reports.methods import narrator
 
         return narrator(self.method).finding(self._run)
 
@@ -49,7 +49,7 @@ class RunResult:
 
     def draws(self) -> "Arrays":
         """The arrays kept with the run, such as each draw's coefficients and impact matrix."""
-        from warehouse.archive import load_draws
+        from shockledger.warehouse.archive import load_draws
 
         sha256 = self._run.info.draws_sha256
         return load_draws(self._home, sha256) if sha256 else {}
@@ -75,8 +75,8 @@ class AnalysisVerbs(Verbs):
         ``overrides`` sets keys by dotted path, as in ``{"model.lags": 2}``; None removes a key. ``use`` maps
         series that the study names to the ones to read instead. A run that is already stored is returned as it is.
         """
-        from flows import workers
-        from flows.analysis import running, studies
+        from shockledger.flows import workers
+        from shockledger.flows.analysis import running, studies
 
         resolved = studies.load(self._home, study, overrides, use)
         with self._job() as context, workers.open_workers(context) as pool:
@@ -88,7 +88,7 @@ class AnalysisVerbs(Verbs):
 
     def result(self, run: str) -> RunResult:
         """A stored run, by its id or by its study's name (the latest run)."""
-        from flows.analysis import running
+        from shockledger.flows.analysis import running
 
         with self._job() as context:
             return RunResult(self._home, running.fetch(context, run), reused=True)
@@ -98,8 +98,8 @@ class AnalysisVerbs(Verbs):
 
         With no run, write the briefing.
         """
-        from flows import workers
-        from flows.output import briefing, reporting
+        from shockledger.flows import workers
+        from shockledger.flows.output import briefing, reporting
 
         with self._job() as context:
             if not runs:
@@ -115,7 +115,7 @@ class AnalysisVerbs(Verbs):
         tables: Sequence[str] = (),
     ) -> list[Path]:
         """Write runs' tables as ``csv``, ``parquet`` or ``xlsx``; every study's latest run when none is named."""
-        from flows.output import exporting
+        from shockledger.flows.output import exporting
 
         with self._job() as context:
             return exporting.export(context, list(map(run_name, runs)), optional_path(out), format, tables)
@@ -133,8 +133,8 @@ class AnalysisVerbs(Verbs):
         figures: Sequence[str] = (),
     ) -> "Replication":
         """Make a paper's exhibits (all, or ``only`` some) and set our numbers beside the published ones."""
-        from flows import workers
-        from flows.output import replicating
+        from shockledger.flows import workers
+        from shockledger.flows.output import replicating
 
         options = replicating.Options(full, overrides, use, only, optional_date(as_of))
         with self._job() as context, workers.open_workers(context) as pool:
@@ -142,12 +142,12 @@ class AnalysisVerbs(Verbs):
 
     def new(self, name: str, *, method: str = "svar", source: str | None = None) -> Path:
         """Start a study in ``studies/`` from a method's commented template, or from the study ``source``."""
-        from flows.analysis import drafting
+        from shockledger.flows.analysis import drafting
 
         return drafting.new_study(self._home, name, method, source)
 
     def sql(self, query: str, parameters: Mapping[str, Any] | None = None) -> "pd.DataFrame":
         """Answer one reading query on the published warehouse. ``parameters`` fill its ``$name`` places."""
-        from flows.output import querying
+        from shockledger.flows.output import querying
 
         return querying.frame(self._home, query, parameters)

@@ -6,12 +6,12 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from domain.home import Home
-from domain.periods import parse_date
-from domain.work import Progress, no_progress
+from shockledger.domain.home import Home
+from shockledger.domain.periods import parse_date
+from shockledger.domain.work import Progress, no_progress
 
 if TYPE_CHECKING:
-    from flows.context import Context
+    from shockledger.flows.context import Context
 
 PathLike = str | os.PathLike[str]
 DateLike = str | dt.date
@@ -38,6 +38,6 @@ class Verbs:
         return f"Ledger({str(self.home)!r})"
 
     def _job(self) -> AbstractContextManager["Context"]:
-        from flows.jobs import job
+        from shockledger.flows.jobs import job
 
         return job(self._home, self._progress)

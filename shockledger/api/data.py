@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from domain.errors import DataError, SourceError
-from domain.periods import parse_date
 from shockledger.api.base import DateLike, PathLike, Verbs, optional_date
+from shockledger.domain.errors import DataError, SourceError
+from shockledger.domain.periods import parse_date
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from domain.releases import Pin
-    from flows.data.importing import Imported
-    from flows.data.outcomes import Refreshed
+    from shockledger.domain.releases import Pin
+    from shockledger.flows.data.importing import Imported
+    from shockledger.flows.data.outcomes import Refreshed
 
 
 class DataVerbs(Verbs):
@@ -30,7 +30,7 @@ class DataVerbs(Verbs):
         ``options`` are those of the command: ``force``, ``reinstate``, ``dry_run``, ``only``, ``sheet``, ``decimal``
         and so on. For a folder, every file is imported and the outcomes are joined.
         """
-        from flows.data.importing import joined
+        from shockledger.flows.data.importing import joined
 
         imported, failures = self.import_files(path, vintage=vintage, prefix=prefix, rename=rename, **options)
         if failures:
@@ -47,7 +47,7 @@ class DataVerbs(Verbs):
         **options: Any,
     ) -> tuple[Sequence["Imported"], Sequence[DataError]]:
         """Import files and folders. Returns what loaded, and the fault of each file that did not."""
-        from flows.data.importing import import_files
+        from shockledger.flows.data.importing import import_files
 
         files = [Path(path).expanduser() for path in paths]
         switches = {"force": force, "reinstate": reinstate, "dry_run": dry_run}
@@ -68,7 +68,7 @@ class DataVerbs(Verbs):
         Whatever can be stored is stored. Failures are then raised together, unless ``check`` is false.
         ``vintages`` are past dates to ask ALFRED for when there is no key.
         """
-        from flows.data.refreshing import refresh
+        from shockledger.flows.data.refreshing import refresh
 
         with self._job() as context:
             outcomes = refresh(context, names, sources, force=force, dates=[parse_date(day) for day in vintages])
@@ -79,13 +79,13 @@ class DataVerbs(Verbs):
 
     def retract(self, series: str, date: DateLike) -> tuple["Pin", "Pin | None"]:
         """Withdraw the vintage that serves on a date. Returns it, and the one that now serves in its place."""
-        from warehouse.loading import retract
+        from shockledger.warehouse.loading import retract
 
         with self._job() as context:
             return retract(context.store, series, parse_date(date))
 
     def _studies_resting_on(self, pin: "Pin") -> Sequence[str]:
-        from warehouse.runs import studies_resting_on
+        from shockledger.warehouse.runs import studies_resting_on
 
         with self._job() as context, context.store.read() as session:
             return studies_resting_on(session, pin.vintage_id)
@@ -95,14 +95,14 @@ class DataVerbs(Verbs):
 
         ``names`` are series, sources or studies to keep.
         """
-        from flows.data.status import status
+        from shockledger.flows.data.status import status
 
         with self._job() as context:
             return status(context, names, optional_date(today))
 
     def search(self, words: str, limit: int = 25, online: bool = True) -> "pd.DataFrame":
         """Find series in the warehouse, the catalogue and, with a key, FRED. ``attrs["notes"]`` says what was not."""
-        from flows.data.searching import search
+        from shockledger.flows.data.searching import search
 
         with self._job() as context:
             found, found.attrs["notes"] = search(context, words, limit, online)
@@ -110,7 +110,7 @@ class DataVerbs(Verbs):
 
     def list(self, kind: str = "series", name: str | None = None) -> "pd.DataFrame":
         """The ``series``, ``vintages``, ``studies`` or ``runs``; with ``name``, those of one series or study."""
-        from flows.data.listing import overview
+        from shockledger.flows.data.listing import overview
 
         with self._job() as context:
             return overview(context, kind, name)

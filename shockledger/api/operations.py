@@ -4,13 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from domain.errors import WarehouseError
 from shockledger.api.analysis import RunLike, run_name
 from shockledger.api.base import PathLike, Verbs
+from shockledger.domain.errors import WarehouseError
 
 if TYPE_CHECKING:
-    from flows.upkeep.backups import Backup, Restored
-    from flows.upkeep.verifying import Verification
+    from shockledger.flows.upkeep.backups import Backup, Restored
+    from shockledger.flows.upkeep.verifying import Verification
 
 
 class OperationsVerbs(Verbs):
@@ -19,8 +19,8 @@ class OperationsVerbs(Verbs):
 
         Faults are raised together, unless ``check`` is false. A store that cannot be read always raises.
         """
-        from flows.context import Context
-        from flows.upkeep.verifying import verify
+        from shockledger.flows.context import Context
+        from shockledger.flows.upkeep.verifying import verify
 
         found = verify(Context(self._home, self._progress), None if run is None else run_name(run))
         if check and found.faults:
@@ -32,15 +32,15 @@ class OperationsVerbs(Verbs):
 
         If ``path`` is a folder already (by default ``backups/`` in the home), a dated one is made inside it.
         """
-        from flows.upkeep.backups import backup
+        from shockledger.flows.upkeep.backups import backup
 
         with self._job() as context:
             return backup(context, None if path is None else Path(path).expanduser())
 
     def restore(self, source: PathLike, *, force: bool = False) -> "Restored":
         """Go back to a backup, or to a published copy. What it replaces is kept under ``backups/``."""
-        from flows.context import Context
-        from flows.upkeep.backups import restore
+        from shockledger.flows.context import Context
+        from shockledger.flows.upkeep.backups import restore
 
         return restore(Context(self._home, self._progress), Path(source).expanduser(), force)
 
@@ -50,12 +50,12 @@ class OperationsVerbs(Verbs):
         Starts a server on ``port`` of 127.0.0.1 (default 4200), or joins ``PREFECT_API_URL``. Call it from the
         main thread.
         """
-        from flows.service.serving import serve
+        from shockledger.flows.service.serving import serve
 
         serve(self._home, port, tell)
 
     def deployments(self) -> str:
         """The text of a ``prefect.yaml`` for a process work pool, with the schedules of this home's settings."""
-        from flows.service import deployments, settings
+        from shockledger.flows.service import deployments, settings
 
         return deployments.prefect_yaml(settings.read(self._home))

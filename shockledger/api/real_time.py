@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from domain.errors import StudyError
 from shockledger.api.analysis import RunLike, RunResult, run_name
 from shockledger.api.base import DateLike, PathLike, Verbs, optional_date, optional_path
+from shockledger.domain.errors import StudyError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +54,7 @@ class DemoResult:
 class RealTimeVerbs(Verbs):
     def demo(self) -> DemoResult:
         """Load the bundled real sample, run its studies, and write their reports and the briefing."""
-        from flows import demo, workers
+        from shockledger.flows import demo, workers
 
         with self._job() as context, workers.open_workers(context) as pool:
             made = demo.demo(context, pool)
@@ -74,9 +74,9 @@ class RealTimeVerbs(Verbs):
         """
         import pandas as pd
 
-        from domain.periods import parse_period
-        from flows import workers
-        from flows.analysis import backfilling, studies
+        from shockledger.domain.periods import parse_period
+        from shockledger.flows import workers
+        from shockledger.flows.analysis import backfilling, studies
 
         resolved = studies.load(self._home, study, overrides, use)
         first = parse_period(start)[0] if isinstance(start, str) else optional_date(start)
@@ -86,8 +86,8 @@ class RealTimeVerbs(Verbs):
 
     def history(self, run: RunLike, *, out: PathLike | None = None, figures: Sequence[str] = ("svg",)) -> Path:
         """Write the real-time report of a run's settings, over the releases on which they have been run."""
-        from flows.analysis import comparing, running
-        from flows.output import reporting
+        from shockledger.flows.analysis import comparing, running
+        from shockledger.flows.output import reporting
 
         with self._job() as context:
             history = comparing.history(context, running.fetch(context, run_name(run)))
@@ -106,10 +106,10 @@ class RealTimeVerbs(Verbs):
 
         Given a study alone, it runs it as of ``start`` and ``end``: by default on its last two releases.
         """
-        from flows import workers
-        from flows.analysis import comparing, releases, running, studies
-        from flows.output import reporting
-        from reports.real_time.changes import Bridge
+        from shockledger.flows import workers
+        from shockledger.flows.analysis import comparing, releases, running, studies
+        from shockledger.flows.output import reporting
+        from shockledger.reports.real_time.changes import Bridge
 
         if second is not None and (start or end):
             raise StudyError("Give two runs, or one study with --from and --to, but not both.")

@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
-from domain.errors import LedgerError
 from shockledger.api import Ledger
 from shockledger.cli import analysis, data, operations, output, real_time
+from shockledger.domain.errors import LedgerError
 
 app = typer.Typer(
     no_args_is_help=True,

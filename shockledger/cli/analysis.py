@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from domain.home import Home
 from shockledger.cli import options, output
 from shockledger.cli.options import ledger
 from shockledger.cli.output import Format
+from shockledger.domain.home import Home
 
 app = typer.Typer()
 
@@ -128,7 +128,7 @@ def sql(
     format: options.OutputFormat = Format.table,
 ) -> None:
     """Query the published warehouse."""
-    from flows.output import querying
+    from shockledger.flows.output import querying
 
     home = Home(ledger(context).home)
     output.show_rows(*querying.rows(home, query), format)

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from domain.errors import listing
 from shockledger.cli import options, output
 from shockledger.cli.options import ledger
 from shockledger.cli.output import Format
+from shockledger.domain.errors import listing
 
 app = typer.Typer()
 

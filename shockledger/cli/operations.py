@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from domain.errors import WarehouseError
 from shockledger.cli import output
 from shockledger.cli.options import ledger
+from shockledger.domain.errors import WarehouseError
 
 app = typer.Typer()
 

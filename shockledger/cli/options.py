@@ -9,10 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
-from domain.errors import StudyError
-from domain.home import Home
 from shockledger.api import Ledger
 from shockledger.cli.output import Format
+from shockledger.domain.errors import StudyError
+from shockledger.domain.home import Home
 
 Study = Annotated[str, typer.Argument(help="A study's name, or the path of its TOML file.")]
 AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="Use the vintages known on this date.")]
@@ -59,7 +59,7 @@ def pairs(option: str, given: Sequence[str] | None, example: str, empty: bool = 
 
 
 def overrides(given: Sequence[str] | None) -> dict[str, Any]:
-    from flows.analysis.studies import parse_value
+    from shockledger.flows.analysis.studies import parse_value
 
     return {key: parse_value(text) for key, text in pairs("--set", given, "model.lags=2", empty=True).items()}
 

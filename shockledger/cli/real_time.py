@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from domain.errors import DataError
 from shockledger.cli import options, output
 from shockledger.cli.options import ledger
+from shockledger.domain.errors import DataError
 
 app = typer.Typer()
 
@@ -34,7 +34,7 @@ def backfill(
     as_json: options.AsJson = False,
 ) -> None:
     """Run a study on each past set of vintages; resumes if stopped."""
-    from reports.wording import count
+    from shockledger.reports.wording import count
 
     steps = ledger(context).backfill(study, start, end, options.overrides(overrides), options.substitutions(use))
     ran, failed = steps.dropna(subset="run_id"), steps.dropna(subset="reason")
@@ -71,7 +71,7 @@ def compare(
     as_json: options.AsJson = False,
 ) -> None:
     """Explain why the answer changed since the last release, or between two runs."""
-    from reports.real_time.changes import worth_showing
+    from shockledger.reports.real_time.changes import worth_showing
 
     found = ledger(context).compare(first, second, start=start, end=end, report=report)
     tables = {name: getattr(found, name) for name in ("headline", "causes", "revised_observations")}

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.series import seasonal
-from analytics.series.panel import Resolver, prepare
-from analytics.study import VariablesStudy
-from domain.errors import DataError, StudyError
-from domain.inputs import Observed
-from domain.results import Results
+from shockledger.analytics.series import seasonal
+from shockledger.analytics.series.panel import Resolver, prepare
+from shockledger.analytics.study import VariablesStudy
+from shockledger.domain.errors import DataError, StudyError
+from shockledger.domain.inputs import Observed
+from shockledger.domain.results import Results
 from tests.support.data import inputs, series
 
 

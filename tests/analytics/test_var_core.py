@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.tsa.api import VAR
 
-from analytics import lanes
-from analytics.selection import ranked
-from analytics.summaries import labelled, summarise, summarise_sums
-from analytics.var import across_draws, dynamics
-from analytics.var.design import lag_matrices, lagged, least_squares
+from shockledger.analytics import lanes
+from shockledger.analytics.selection import ranked
+from shockledger.analytics.summaries import labelled, summarise, summarise_sums
+from shockledger.analytics.var import across_draws, dynamics
+from shockledger.analytics.var.design import lag_matrices, lagged, least_squares
 from tests.support.economy import economy, growth_rates
 
 

@@ -97,11 +97,6 @@ finally:
     assert python(code, ledger.home).stdout.splitlines()[-1] == "set()"
 
 
-def test_a_users_module_that_hides_an_internal_package_is_named(tmp_path):
-    (tmp_path / "flows.py").touch()
-    assert "flows.py hides shockledger's internal package 'flows'" in python("import shockledger", tmp_path).stderr
-
-
 def test_the_headline_is_exported_with_a_row_for_each_period(run_id, ledger, cli, tmp_path):
     assert cli("export", run_id, "--table", "headline", "--out", tmp_path / "wide.csv").code == 0
     wide = pd.read_csv(tmp_path / "wide.csv")

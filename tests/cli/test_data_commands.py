@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from domain.errors import DataError
+from shockledger.domain.errors import DataError
 from tests.support.files import stored, vintage_dates
 
 TABLE = "quarter,gdp\n2020Q1,1\n2020Q2,2\n2020Q3,3\n"

@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 import tomlkit
 
-from analytics.methods import METHODS
-from domain.home import Home
-from flows.analysis import drafting, studies
 from scripts import make_reference
 from shockledger import Ledger
+from shockledger.analytics.methods import METHODS
+from shockledger.domain.home import Home
+from shockledger.flows.analysis import drafting, studies
 from tests.support import baskets, instruments, surveys
 from tests.support.command import run_command
 from tests.support.data import load, series, write_study

@@ -2,9 +2,9 @@ import datetime as dt
 
 import pytest
 
-from domain.errors import StudyError
-from domain.files import file_stem
-from domain.periods import parse_date, parse_period, period_label
+from shockledger.domain.errors import StudyError
+from shockledger.domain.files import file_stem
+from shockledger.domain.periods import parse_date, parse_period, period_label
 
 
 @pytest.mark.parametrize(

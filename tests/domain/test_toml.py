@@ -1,7 +1,7 @@
 import pytest
 
-from domain.errors import StudyError
-from domain.settings import read_toml
+from shockledger.domain.errors import StudyError
+from shockledger.domain.settings import read_toml
 
 TEXT = 'name = "brød"\n[model]\nlags = 4\n'
 

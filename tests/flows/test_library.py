@@ -2,9 +2,9 @@
 
 import pytest
 
-from domain.home import Home
-from flows.analysis import studies
-from ingest.catalogue import Catalogue
+from shockledger.domain.home import Home
+from shockledger.flows.analysis import studies
+from shockledger.ingest.catalogue import Catalogue
 
 
 @pytest.fixture(scope="module")

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from domain.home import Home
-from flows.analysis import studies
-from reports.papers import paper_named
 from shockledger import StudyError
+from shockledger.domain.home import Home
+from shockledger.flows.analysis import studies
+from shockledger.reports.papers import paper_named
 from tests.support.data import load, series
 from tests.support.economy import economy, pick
 from tests.support.norges_bank import load_bergholt, load_friis

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from domain.work import Workers
-from flows.analysis.checkpoints import Resuming
 from shockledger import DataError, EstimationError, MissingSeriesError, StudyError
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis.checkpoints import Resuming
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy
 

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from ingest import services, transport
+from shockledger.ingest import services, transport
 from tests.support.loopback import serving
 from tests.support.services import FRED_KEY
 

@@ -7,8 +7,8 @@ from collections import deque
 
 import pytest
 
-from domain.errors import SourceError
-from ingest.services import fred
+from shockledger.domain.errors import SourceError
+from shockledger.ingest.services import fred
 from tests.support.files import stored, vintage_dates
 from tests.support.loopback import Reply
 from tests.support.services import FRED_KEY, fred_api, fred_csv, fred_error, spell

@@ -6,8 +6,8 @@ import zipfile
 import pytest
 import xlsxwriter
 
-from domain.errors import DataError
-from ingest import limits
+from shockledger.domain.errors import DataError
+from shockledger.ingest import limits
 from tests.support.files import read, workbook
 from tests.support.services import json_stat
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.errors import DataError
-from ingest.files import numbers
+from shockledger.domain.errors import DataError
+from shockledger.ingest.files import numbers
 from tests.support.files import prepare, read
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from domain.errors import DataError
+from shockledger.domain.errors import DataError
 from tests.support.files import prepare, read
 
 MONTHS = ["January", "February", "March", "April", "May", "June", "July", "August", "September", "October"]

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 import sdmx
 
-from domain.errors import SourceError
-from ingest import reading
-from ingest.catalogue import Catalogue
+from shockledger.domain.errors import SourceError
+from shockledger.ingest import reading
+from shockledger.ingest.catalogue import Catalogue
 from tests.support.data import write_study
 from tests.support.files import prepare, read, stored, values_of
 from tests.support.loopback import Reply

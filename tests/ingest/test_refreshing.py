@@ -9,15 +9,15 @@ import tomllib
 
 import pytest
 
-from domain.errors import SourceError, StudyError
-from domain.home import Home
-from flows.analysis import studies
-from flows.context import Context
-from flows.data import inbox
-from flows.data.planning import plan
-from flows.data.refreshing import refresh_source
-from ingest import services
-from ingest.catalogue import Catalogue
+from shockledger.domain.errors import SourceError, StudyError
+from shockledger.domain.home import Home
+from shockledger.flows.analysis import studies
+from shockledger.flows.context import Context
+from shockledger.flows.data import inbox
+from shockledger.flows.data.planning import plan
+from shockledger.flows.data.refreshing import refresh_source
+from shockledger.ingest import services
+from shockledger.ingest.catalogue import Catalogue
 from tests.support.data import write_study
 from tests.support.files import stored
 from tests.support.services import fred_csv, json_stat

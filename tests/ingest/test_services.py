@@ -7,14 +7,14 @@ import json
 
 import pytest
 
-from domain.errors import SourceError
-from domain.home import Home
-from flows.context import Context
-from flows.data.planning import plan
-from flows.data.refreshing import refresh_source
-from ingest import services
-from ingest.pulling import pull
-from ingest.services.base import Wishes
+from shockledger.domain.errors import SourceError
+from shockledger.domain.home import Home
+from shockledger.flows.context import Context
+from shockledger.flows.data.planning import plan
+from shockledger.flows.data.refreshing import refresh_source
+from shockledger.ingest import services
+from shockledger.ingest.pulling import pull
+from shockledger.ingest.services.base import Wishes
 from tests.support.files import stored, vintage_dates, workbook
 from tests.support.loopback import Reply
 from tests.support.services import fred_csv, json_stat, sdmx_xml

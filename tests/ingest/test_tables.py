@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.errors import DataError
+from shockledger.domain.errors import DataError
 from tests.support.files import prepare, read, workbook
 
 CLEAN = {"gdp": {"2020Q1": 100.5, "2020Q2": 91.25, "2020Q3": 98.0}, "cpi": {"2020Q1": 1.5, "2020Q3": -0.25}}

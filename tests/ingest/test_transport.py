@@ -4,9 +4,9 @@ from contextlib import closing
 import httpx
 import pytest
 
-from domain.errors import DataError, SourceError
-from ingest import limits, secrets, transport
-from ingest.transport import Rate, Transport
+from shockledger.domain.errors import DataError, SourceError
+from shockledger.ingest import limits, secrets, transport
+from shockledger.ingest.transport import Rate, Transport
 from tests.support.loopback import Reply
 
 

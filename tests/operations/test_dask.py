@@ -6,14 +6,14 @@ import pandas as pd
 import pytest
 from distributed import LocalCluster
 
-from domain.home import Home
-from domain.tables import RESULT_TABLES
-from domain.work import Workers
-from flows.analysis.checkpoints import Resuming
-from flows.context import Context
-from flows.service import cluster
-from flows.workers import ClusterError, open_workers
 from shockledger import Ledger, StudyError
+from shockledger.domain.home import Home
+from shockledger.domain.tables import RESULT_TABLES
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis.checkpoints import Resuming
+from shockledger.flows.context import Context
+from shockledger.flows.service import cluster
+from shockledger.flows.workers import ClusterError, open_workers
 from tests.support.data import load, write_study
 from tests.support.economy import economy
 from tests.support.prefect import free_port

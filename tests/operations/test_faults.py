@@ -13,13 +13,13 @@ import duckdb
 import numpy as np
 import pytest
 
-from domain import files
-from domain.home import Home
 from shockledger import Ledger, LedgerError, WarehouseError
+from shockledger.domain import files
+from shockledger.domain.home import Home
+from shockledger.warehouse import database
+from shockledger.warehouse.store import Store
 from tests.support.data import load, series
 from tests.support.operations import block_offset, flip_bit, outside
-from warehouse import database
-from warehouse.store import Store
 
 SCRIPT = Path(__file__).parents[2] / "scripts" / "faults.py"
 
@@ -143,7 +143,7 @@ def test_duckdb_has_the_last_word_on_a_format_that_the_quick_check_does_not_know
 
 
 def test_scratch_files_are_swept_once_their_process_has_gone(ledger):
-    leave = "import sys, pathlib; from domain.files import scratch_in\n"
+    leave = "import sys, pathlib; from shockledger.domain.files import scratch_in\n"
     leave += "for folder in sys.argv[1:]: scratch_in(pathlib.Path(folder)).touch()"
     subprocess.run([sys.executable, "-c", leave, ledger.home, ledger.home / "raw", ledger.home / "reports"], check=True)
     kept = {files.scratch_in(ledger.home), ledger.home / "inbox" / ".download.partial"}

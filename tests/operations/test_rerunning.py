@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 import yaml
 
-from domain.home import Home
-from domain.work import Workers
-from flows.analysis import rerunning
-from flows.context import Context
-from flows.service.watching import Watch
 from shockledger import LedgerError
+from shockledger.domain.home import Home
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import rerunning
+from shockledger.flows.context import Context
+from shockledger.flows.service.watching import Watch
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy
 from tests.support.operations import files_in

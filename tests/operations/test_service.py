@@ -85,7 +85,7 @@ def test_a_second_service_or_a_busy_port_is_refused(service, cli, monkeypatch):
 
 CALLS = """
 import json, sys
-from flows.service import pipelines
+from shockledger.flows.service import pipelines
 for name, parameters in json.loads(sys.argv[1]):
     getattr(pipelines, name)(**parameters, return_state=True)
 """
@@ -162,7 +162,10 @@ def test_a_worker_runs_the_deployments_of_prefect_yaml(service, tmp_path):
         ]
         for code, name in (("GDPC1", "GDP"), ("GDPDEF", "PRICES"))
     }
-    shutil.copy(ROOT / "prefect.yaml", tmp_path)
+    # One of the two flows goes by the entry point of the first release.
+    project, released = (ROOT / "prefect.yaml").read_text(), "flows.service.pipelines.analyse"
+    assert f"shockledger.{released}" in project
+    (tmp_path / "prefect.yaml").write_text(project.replace(f"shockledger.{released}", released))
     with serving() as fred:
         fred.route("*", fred_api(spells))
         env = service.env | {"FRED_API_KEY": FRED_KEY, "SHOCKLEDGER_FRED_URL": fred.url}

@@ -3,10 +3,10 @@ from contextlib import suppress
 import duckdb
 import pytest
 
-from domain.home import Home
 from shockledger import StudyError
+from shockledger.domain.home import Home
+from shockledger.warehouse import published
 from tests.support.operations import files_in
-from warehouse import published
 
 STATEMENTS = [
     "DELETE FROM observations",

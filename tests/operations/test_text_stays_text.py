@@ -13,9 +13,9 @@ from defusedxml import ElementTree
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.files import file_stem
-from reports import spreadsheets
 from shockledger import Ledger
+from shockledger.domain.files import file_stem
+from shockledger.reports import spreadsheets
 from tests.support.economy import economy
 
 STUDY = "../../up'; DROP TABLE runs; --"

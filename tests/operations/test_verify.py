@@ -5,14 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.svar import method
-from domain.results import Run, conform
-from flows.upkeep import reproducing
 from shockledger import WarehouseError
+from shockledger.analytics.svar import method
+from shockledger.domain.results import Run, conform
+from shockledger.flows.upkeep import reproducing
+from shockledger.warehouse import integrity
 from tests.support.data import load, series, write_study
 from tests.support.economy import economy
 from tests.support.operations import damage_table, outside, tamper
-from warehouse import integrity
 
 BOUNDS = """
 name = "sets"

@@ -11,12 +11,12 @@ from pathlib import Path
 import pytest
 from pydantic import Field, create_model
 
-from analytics.methods import METHODS, method_named
-from domain.home import Home
-from domain.releases import Pin
-from domain.settings import Settings, added
-from flows.analysis import pinning, studies
 from scripts import make_reference
+from shockledger.analytics.methods import METHODS, method_named
+from shockledger.domain.home import Home
+from shockledger.domain.releases import Pin
+from shockledger.domain.settings import Settings, added
+from shockledger.flows.analysis import pinning, studies
 
 RECORD = Path(__file__).with_name("run_ids.json")
 PINS = tuple(Pin(name, name * 24, dt.date(2024, 1, 31), "Q", "user") for name in "ab")

@@ -12,13 +12,13 @@ from pathlib import Path
 
 import pytest
 
-from analytics.methods import METHODS
-from domain.home import Home
-from flows.analysis import studies
 from shockledger import Ledger
+from shockledger.analytics.methods import METHODS
+from shockledger.domain.home import Home
+from shockledger.flows.analysis import studies
+from shockledger.warehouse.engine import REVISION
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy
-from warehouse.engine import REVISION
 
 FOLDER = Path(__file__).parent
 

@@ -12,16 +12,16 @@ import tempfile
 from pathlib import Path
 
 import shockledger
-from analytics.methods import METHODS, method_named
-from domain.releases import Pin
-from flows.analysis import studies
-from flows.data.importing import Imported
-from flows.data.outcomes import Refreshed
-from flows.output.replicating import Replication
-from flows.upkeep.backups import Backup, Restored
-from flows.upkeep.verifying import Verification
-from reports import papers
 from scripts import make_reference
+from shockledger.analytics.methods import METHODS, method_named
+from shockledger.domain.releases import Pin
+from shockledger.flows.analysis import studies
+from shockledger.flows.data.importing import Imported
+from shockledger.flows.data.outcomes import Refreshed
+from shockledger.flows.output.replicating import Replication
+from shockledger.flows.upkeep.backups import Backup, Restored
+from shockledger.flows.upkeep.verifying import Verification
+from shockledger.reports import papers
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy
 
@@ -29,7 +29,7 @@ RECORD = Path(__file__).with_name("surface.json")
 
 # Listed in a process of its own, since importing Prefect changes logging and the environment.
 FLOWS = """
-from flows.service import pipelines
+from shockledger.flows.service import pipelines
 import inspect, prefect
 for flow in vars(pipelines).values():
     if isinstance(flow, prefect.Flow):

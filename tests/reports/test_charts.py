@@ -3,7 +3,7 @@ import re
 import pandas as pd
 import pytest
 
-from reports import charts, palette, vega
+from shockledger.reports import charts, palette, vega
 
 
 def test_a_name_keeps_its_colour_when_panels_show_different_names():

@@ -3,10 +3,10 @@ import json
 import pandas as pd
 import pytest
 
-from domain.home import Home
-from flows.analysis import running
-from flows.context import Context
-from reports import run_report, vega
+from shockledger.domain.home import Home
+from shockledger.flows.analysis import running
+from shockledger.flows.context import Context
+from shockledger.reports import run_report, vega
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy
 

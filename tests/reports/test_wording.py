@@ -1,6 +1,6 @@
 import pytest
 
-from reports import wording
+from shockledger.reports import wording
 
 
 @pytest.mark.parametrize(

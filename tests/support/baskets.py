@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from analytics.methods import method_named
-from domain.work import Workers
-from flows.analysis import running
+from shockledger.analytics.methods import method_named
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import running
 from tests.support import data
 
 LAGS = np.array([[0.5, 0.1], [-0.2, 0.3]])

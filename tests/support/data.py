@@ -5,14 +5,14 @@ import tomllib
 import numpy as np
 import pandas as pd
 
-from domain.home import Home
-from domain.inputs import Observed
-from domain.periods import PANDAS_FREQUENCY, parse_date, parse_period
-from domain.releases import Release, SeriesInfo, Vintage, series_key
-from domain.work import Workers
-from flows.analysis import running, studies
-from warehouse import loading
-from warehouse.store import Store
+from shockledger.domain.home import Home
+from shockledger.domain.inputs import Observed
+from shockledger.domain.periods import PANDAS_FREQUENCY, parse_date, parse_period
+from shockledger.domain.releases import Release, SeriesInfo, Vintage, series_key
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import running, studies
+from shockledger.warehouse import loading
+from shockledger.warehouse.store import Store
 
 
 def series(values, start="2000Q1"):

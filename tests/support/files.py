@@ -4,9 +4,9 @@ import io
 
 import xlsxwriter
 
-from domain.periods import period_label
-from ingest import importing
-from ingest.files.options import ImportOptions
+from shockledger.domain.periods import period_label
+from shockledger.ingest import importing
+from shockledger.ingest.files.options import ImportOptions
 
 
 def workbook(sheets):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analytics.instrument.simulations import DESIGNS
+from shockledger.analytics.instrument.simulations import DESIGNS
 from tests.support import data
 
 STUDY = """

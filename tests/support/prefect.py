@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 import psutil
 
-from flows.service import NO_TELEMETRY
+from shockledger.flows.service import NO_TELEMETRY
 
 PATIENCE = 400
 _MARK = "SHOCKLEDGER_TEST_OWNER"

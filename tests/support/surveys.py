@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from analytics.filters.model import COLUMNS
-from analytics.filters.simulator import simulate
+from shockledger.analytics.filters.model import COLUMNS
+from shockledger.analytics.filters.simulator import simulate
 from tests.support import data
 
 STICKY = (

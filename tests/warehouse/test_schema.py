@@ -6,10 +6,10 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from domain.errors import StudyError, WarehouseError
-from domain.home import Home
+from shockledger.domain.errors import StudyError, WarehouseError
+from shockledger.domain.home import Home
+from shockledger.warehouse import engine, schema, store, upgrade
 from tests.support.data import load, series
-from warehouse import engine, schema, store, upgrade
 
 
 def test_the_migrations_build_the_declared_schema(ledger):

@@ -4,12 +4,12 @@ import random
 import numpy as np
 import pytest
 
-from domain.errors import DataError, MissingSeriesError
-from domain.home import Home
-from domain.releases import Raw, Release, SeriesInfo, Vintage
+from shockledger.domain.errors import DataError, MissingSeriesError
+from shockledger.domain.home import Home
+from shockledger.domain.releases import Raw, Release, SeriesInfo, Vintage
+from shockledger.warehouse import archive, loading, vintages
+from shockledger.warehouse.store import Store
 from tests.support.data import load, series, vintage
-from warehouse import archive, loading, vintages
-from warehouse.store import Store
 
 
 @pytest.fixture

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from analytics.instrument.moments import moments_of, spectrum_of
-from analytics.instrument.population import statespace
-from analytics.instrument.population.statespace import Model
-from analytics.instrument.population.study import StateSpaceStudy
-from analytics.instrument.rows import Rows
-from analytics.instrument.sets import identified_sets, numerators
-from analytics.methods import Method
-from analytics.summaries import labelled
-from analytics.var.dynamics import variance_shares
-from domain.errors import EstimationError
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.instrument.moments import moments_of, spectrum_of
+from shockledger.analytics.instrument.population import statespace
+from shockledger.analytics.instrument.population.statespace import Model
+from shockledger.analytics.instrument.population.study import StateSpaceStudy
+from shockledger.analytics.instrument.rows import Rows
+from shockledger.analytics.instrument.sets import identified_sets, numerators
+from shockledger.analytics.methods import Method
+from shockledger.analytics.summaries import labelled
+from shockledger.analytics.var.dynamics import variance_shares
+from shockledger.domain.errors import EstimationError
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 
 def run(study: StateSpaceStudy, inputs: Inputs, workers: Workers) -> Results:

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import ordqz
 
-from analytics.arrays import Array
-from analytics.instrument.population.statespace import Model
-from domain.errors import EstimationError
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument.population.statespace import Model
+from shockledger.domain.errors import EstimationError
 
 Shock = Literal["monetary", "technology", "forward-guidance"]
 Observable = Literal["rate", "output", "inflation", "consumption", "investment", "wage", "hours"]

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 
-from analytics.arrays import Array
-from analytics.instrument import svar_iv
-from analytics.instrument.exact import mean_over_circle
-from analytics.instrument.kalman import System
-from analytics.instrument.reduced import Var
-from analytics.instrument.sets import Estimates, Moments, Request, band_nodes
-from domain.work import blocks
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.instrument import svar_iv
+from shockledger.analytics.instrument.exact import mean_over_circle
+from shockledger.analytics.instrument.kalman import System
+from shockledger.analytics.instrument.reduced import Var
+from shockledger.analytics.instrument.sets import Estimates, Moments, Request, band_nodes
+from shockledger.domain.work import blocks
 
 FREQUENCIES: Array = np.linspace(0, np.pi, 2049)
 

@@ -5,12 +5,12 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from analytics.instrument.population import smets_wouters
-from analytics.instrument.population.statespace import Model
-from analytics.instrument.study import SetsModel
-from analytics.study import Name, Study
-from domain.errors import did_you_mean, listing
-from domain.settings import Settings
+from shockledger.analytics.instrument.population import smets_wouters
+from shockledger.analytics.instrument.population.statespace import Model
+from shockledger.analytics.instrument.study import SetsModel
+from shockledger.analytics.study import Name, Study
+from shockledger.domain.errors import did_you_mean, listing
+from shockledger.domain.settings import Settings
 
 Matrix = list[list[float]]
 

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.linalg.lapack import dgeqrf
 from scipy.special import gammaln
 
-from analytics.arrays import Array
-from analytics.svar.estimation.data import Regression, pandemic_scale
-from analytics.svar.settings import Prior
-from analytics.var.design import lagged, least_squares, triangular
-from analytics.var.posterior import Posterior
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.svar.estimation.data import Regression, pandemic_scale
+from shockledger.analytics.svar.settings import Prior
+from shockledger.analytics.var.design import lagged, least_squares, triangular
+from shockledger.analytics.var.posterior import Posterior
 
 Hyperparameters = Mapping[str, float]
 

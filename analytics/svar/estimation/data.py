@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.series.frequency import label, to_period
-from analytics.series.panel import Panel, prepare
-from analytics.svar.settings import Dummy, SvarStudy
-from analytics.var.design import lagged, require_estimable
-from domain.errors import DataError
-from domain.inputs import Inputs
-from domain.periods import Frequency
-from domain.results import Results
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.series.frequency import label, to_period
+from shockledger.analytics.series.panel import Panel, prepare
+from shockledger.analytics.svar.settings import Dummy, SvarStudy
+from shockledger.analytics.var.design import lagged, require_estimable
+from shockledger.domain.errors import DataError
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.periods import Frequency
+from shockledger.domain.results import Results
 
 _FEWEST_ROWS_WITH_SHRINKAGE = 30
 

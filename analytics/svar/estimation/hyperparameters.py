@@ -8,12 +8,12 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import minimize
 
-from analytics.arrays import Array
-from analytics.summaries import labelled, summarise
-from analytics.svar.estimation import metropolis
-from analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
-from analytics.svar.settings import SvarStudy
-from domain.results import Results
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.summaries import labelled, summarise
+from shockledger.analytics.svar.estimation import metropolis
+from shockledger.analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
+from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.domain.results import Results
 
 _STATES_KEPT = 2000
 _BINS = 40

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from analytics.arrays import Array
+from shockledger.analytics.arrays import Array
 
 Density = Callable[[Array], float]
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from analytics import lanes
-from analytics.arrays import Array, Indices
-from analytics.var.design import lag_matrices
+from shockledger.analytics import lanes
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.var.design import lag_matrices
 
 
 @dataclass(frozen=True, eq=False)

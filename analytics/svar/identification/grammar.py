@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from domain.errors import did_you_mean, listing
+from shockledger.analytics.arrays import Array
+from shockledger.domain.errors import did_you_mean, listing
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _LAST_HORIZON = 400

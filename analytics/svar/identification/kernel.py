@@ -3,9 +3,18 @@
 import numpy as np
 import numpy.typing as npt
 
-from analytics.arrays import Array, Indices, Mask
-from analytics.compiled import kernel
-from analytics.var.drawing import CHOICE, COLUMN, STATE, branch, draw_coefficients, draw_root, normals, uniform
+from shockledger.analytics.arrays import Array, Indices, Mask
+from shockledger.analytics.compiled import kernel
+from shockledger.analytics.var.drawing import (
+    CHOICE,
+    COLUMN,
+    STATE,
+    branch,
+    draw_coefficients,
+    draw_root,
+    normals,
+    uniform,
+)
 
 TRIES_PER_REDUCED_FORM = 10_000
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array, Indices, Mask
-from analytics.series.frequency import label
-from analytics.svar.estimation.data import Regression
-from analytics.svar.settings import Narrative, SvarStudy
-from analytics.var.design import lag_matrices
-from analytics.var.dynamics import responses
-from domain.errors import DataError
-from domain.work import blocks
+from shockledger.analytics.arrays import Array, Indices, Mask
+from shockledger.analytics.series.frequency import label
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.settings import Narrative, SvarStudy
+from shockledger.analytics.var.design import lag_matrices
+from shockledger.analytics.var.dynamics import responses
+from shockledger.domain.errors import DataError
+from shockledger.domain.work import blocks
 
 SIMULATED_PATHS = 2000
 

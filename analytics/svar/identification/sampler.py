@@ -4,19 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analytics.arrays import Array, Indices
-from analytics.svar.estimation.data import Regression
-from analytics.svar.identification import kernel, zeros
-from analytics.svar.identification.draws import Draws
-from analytics.svar.identification.narrative import Narratives
-from analytics.svar.identification.table import SignTable
-from analytics.svar.settings import SvarStudy
-from analytics.var.design import lag_matrices
-from analytics.var.dynamics import is_stable, responses
-from analytics.var.posterior import Posterior
-from domain.errors import EstimationError
-from domain.results import Results
-from domain.work import Workers, blocks
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.identification import kernel, zeros
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.identification.narrative import Narratives
+from shockledger.analytics.svar.identification.table import SignTable
+from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.var.design import lag_matrices
+from shockledger.analytics.var.dynamics import is_stable, responses
+from shockledger.analytics.var.posterior import Posterior
+from shockledger.domain.errors import EstimationError
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers, blocks
 
 DRAWS_PER_BLOCK = 1000
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array, Indices, Mask
-from analytics.svar.identification.grammar import Restriction
+from shockledger.analytics.arrays import Array, Indices, Mask
+from shockledger.analytics.svar.identification.grammar import Restriction
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ of volume elements, and needs no numerical Jacobian.
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.svar.identification.table import SignTable
-from analytics.var.dynamics import responses
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.svar.identification.table import SignTable
+from shockledger.analytics.var.dynamics import responses
 
 
 def log_weights(table: SignTable, lags: Array, impact: Array) -> Array:

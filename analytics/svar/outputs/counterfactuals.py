@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from analytics.summaries import labelled, summarise_or_point
-from analytics.svar.estimation.data import Regression
-from analytics.svar.identification.draws import Draws
-from analytics.svar.outputs.measures import measures_of
-from analytics.svar.settings import Counterfactual, SvarStudy
-from analytics.var.dynamics import propagate
-from domain.results import Results
-from domain.work import Workers, blocks
+from shockledger.analytics.summaries import labelled, summarise_or_point
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.outputs.measures import measures_of
+from shockledger.analytics.svar.settings import Counterfactual, SvarStudy
+from shockledger.analytics.var.dynamics import propagate
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers, blocks
 
 
 def add_counterfactual(

@@ -8,17 +8,17 @@ from operator import call
 import numpy as np
 import pandas as pd
 
-from analytics.series.frequency import label
-from analytics.summaries import Summary, bands_if_any, joined, labelled, summarise, summarise_sums
-from analytics.svar.estimation.data import Regression
-from analytics.svar.identification.draws import Draws
-from analytics.svar.outputs.history import History
-from analytics.svar.outputs.identified_set import IdentifiedSet
-from analytics.svar.outputs.measures import Measure, measures_of, rate_measure
-from analytics.svar.outputs.shares import Shares, shares_of_medians, windows_of
-from analytics.svar.settings import SvarStudy
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.series.frequency import label
+from shockledger.analytics.summaries import Summary, bands_if_any, joined, labelled, summarise, summarise_sums
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.outputs.history import History
+from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet
+from shockledger.analytics.svar.outputs.measures import Measure, measures_of, rate_measure
+from shockledger.analytics.svar.outputs.shares import Shares, shares_of_medians, windows_of
+from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 
 class _Split:

@@ -10,17 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.series.frequency import label
-from analytics.summaries import labelled, summarise
-from analytics.svar.estimation.data import Regression
-from analytics.svar.identification.draws import Draws
-from analytics.svar.outputs.measures import measures_of
-from analytics.svar.settings import Forecast, SvarStudy
-from analytics.var.dynamics import propagate, responses
-from domain.errors import StudyError
-from domain.results import Results
-from domain.work import Workers, blocks
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.series.frequency import label
+from shockledger.analytics.summaries import labelled, summarise
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.outputs.measures import measures_of
+from shockledger.analytics.svar.settings import Forecast, SvarStudy
+from shockledger.analytics.var.dynamics import propagate, responses
+from shockledger.domain.errors import StudyError
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers, blocks
 
 Conditions = Mapping[tuple[int, int], float]
 """The value of a variable at a step, keyed by (step from 0, variable)."""

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from analytics import lanes
-from analytics.arrays import Array, Indices
-from analytics.svar.estimation.data import Regression
-from analytics.svar.identification.draws import Draws
-from analytics.var import across_draws
-from domain.work import Workers, blocks
+from shockledger.analytics import lanes
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.var import across_draws
+from shockledger.domain.work import Workers, blocks
 
 SLAB_PERIODS = 16
 """Longer slabs leave the processor's cache; shorter ones read the coefficients and the lags more often."""

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.bounds.arc import admissible_arc, quadratic_bounds, response_bounds, trace
-from analytics.bounds.forms import history_forms
-from analytics.summaries import Summary
-from analytics.svar.estimation.data import Regression
-from analytics.svar.outputs.measures import Measure
-from analytics.svar.outputs.shares import Window
-from analytics.svar.settings import SvarStudy
-from analytics.var.design import lag_matrices
-from analytics.var.dynamics import responses
-from analytics.var.posterior import Posterior
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.bounds.arc import admissible_arc, quadratic_bounds, response_bounds, trace
+from shockledger.analytics.bounds.forms import history_forms
+from shockledger.analytics.summaries import Summary
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.outputs.measures import Measure
+from shockledger.analytics.svar.outputs.shares import Window
+from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.var.design import lag_matrices
+from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.posterior import Posterior
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.svar.estimation.data import Regression
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.svar.estimation.data import Regression
 
 
 @dataclass(frozen=True, eq=False)

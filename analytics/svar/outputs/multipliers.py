@@ -7,16 +7,16 @@ periods, on its contribution to year-on-year output growth, summed likewise.
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.summaries import labelled, summarise_or_point
-from analytics.svar.estimation.data import Regression
-from analytics.svar.identification.draws import Draws
-from analytics.svar.outputs.measures import Measure, measures_of
-from analytics.svar.settings import Multipliers, SvarStudy
-from analytics.var.dynamics import contributions, responses
-from domain.errors import DataError
-from domain.results import Results
-from domain.work import Workers, blocks
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.summaries import labelled, summarise_or_point
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.outputs.measures import Measure, measures_of
+from shockledger.analytics.svar.settings import Multipliers, SvarStudy
+from shockledger.analytics.var.dynamics import contributions, responses
+from shockledger.domain.errors import DataError
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers, blocks
 
 _NINETY_PERCENT = 1.65
 _FEWEST_WINDOWS = 8

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics import lanes
-from analytics.arrays import Array, Indices
-from analytics.compiled import kernel
-from analytics.summaries import Summary, bands_if_any, labelled, summarise_sums
-from analytics.svar.identification.draws import Draws
-from analytics.svar.outputs.identified_set import IdentifiedSet
-from analytics.var import across_draws
-from domain.work import Workers, blocks
+from shockledger.analytics import lanes
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.compiled import kernel
+from shockledger.analytics.summaries import Summary, bands_if_any, labelled, summarise_sums
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet
+from shockledger.analytics.var import across_draws
+from shockledger.domain.work import Workers, blocks
 
 CLOSENESS_HORIZON = 16
 _GROUPS_PER_BLOCK = 64

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from analytics.arrays import Array, Indices
-from analytics.compiled import kernel
-from analytics.summaries import Summary, joined, summarise_sums
-from analytics.svar.estimation.data import Regression
-from analytics.svar.outputs.history import History, Sums
-from analytics.svar.outputs.measures import Measure
-from analytics.svar.settings import SvarStudy
-from domain.results import Results
+from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.compiled import kernel
+from shockledger.analytics.summaries import Summary, joined, summarise_sums
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.outputs.history import History, Sums
+from shockledger.analytics.svar.outputs.measures import Measure
+from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.domain.results import Results
 
 Window = tuple[int, int]
 """The first row, and the row after the last."""

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from analytics.summaries import labelled
-from analytics.svar.estimation.data import Regression
-from analytics.svar.identification.draws import Draws
-from analytics.svar.outputs.decomposition import decompositions
-from analytics.svar.outputs.responses import closest_draws, summarise_responses
-from analytics.svar.settings import SvarStudy
-from analytics.var.dynamics import propagate
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.summaries import labelled
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.outputs.decomposition import decompositions
+from shockledger.analytics.svar.outputs.responses import closest_draws, summarise_responses
+from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.var.dynamics import propagate
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 
 def add_closest(study: SvarStudy, data: Regression, draws: Draws, workers: Workers, results: Results) -> None:

@@ -1,7 +1,7 @@
 """The ``var-simulation`` method: Bergholt et al.'s experiments on a simulated VAR(1)."""
 
-from analytics.methods import Method
-from analytics.svar.simulations.experiments import run
-from analytics.svar.simulations.settings import SimulationStudy
+from shockledger.analytics.methods import Method
+from shockledger.analytics.svar.simulations.experiments import run
+from shockledger.analytics.svar.simulations.settings import SimulationStudy
 
 SIMULATION = Method(SimulationStudy, run)

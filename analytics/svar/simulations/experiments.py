@@ -4,17 +4,24 @@ from functools import partial
 
 import numpy as np
 
-from analytics.arrays import Array
-from analytics.summaries import labelled, summarise
-from analytics.svar.estimation import hyperparameters
-from analytics.svar.identification.draws import Draws
-from analytics.svar.outputs.forecasts import future_paths
-from analytics.svar.simulations.sample import deterministic, fit, simulate, specify, steady_states, variable_names
-from analytics.svar.simulations.settings import SimulationStudy
-from analytics.var.dynamics import is_stable, responses
-from domain.inputs import Inputs
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.summaries import labelled, summarise
+from shockledger.analytics.svar.estimation import hyperparameters
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.outputs.forecasts import future_paths
+from shockledger.analytics.svar.simulations.sample import (
+    deterministic,
+    fit,
+    simulate,
+    specify,
+    steady_states,
+    variable_names,
+)
+from shockledger.analytics.svar.simulations.settings import SimulationStudy
+from shockledger.analytics.var.dynamics import is_stable, responses
+from shockledger.domain.inputs import Inputs
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 _POINTS, _PATHS, _BINS, _HORIZON = 50, 30, 30, 20
 _DATA_POINTS = 500

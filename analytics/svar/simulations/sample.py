@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Array
-from analytics.svar.estimation import hyperparameters
-from analytics.svar.estimation.conjugate import ConjugateModel
-from analytics.svar.estimation.data import Regression, regression
-from analytics.svar.identification.draws import Draws
-from analytics.svar.identification.sampler import Sampler
-from analytics.svar.settings import SvarStudy
-from analytics.svar.simulations.settings import SimulationStudy
-from analytics.var.dynamics import propagate
-from domain.errors import StudyError
-from domain.inputs import Observed
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.arrays import Array
+from shockledger.analytics.svar.estimation import hyperparameters
+from shockledger.analytics.svar.estimation.conjugate import ConjugateModel
+from shockledger.analytics.svar.estimation.data import Regression, regression
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.identification.sampler import Sampler
+from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.svar.simulations.settings import SimulationStudy
+from shockledger.analytics.var.dynamics import propagate
+from shockledger.domain.errors import StudyError
+from shockledger.domain.inputs import Observed
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 
 
 def simulate(study: SimulationStudy) -> Array:

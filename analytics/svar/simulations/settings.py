@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
-from analytics.study import Study
-from analytics.svar.settings import Prior
-from domain.settings import Settings
+from shockledger.analytics.study import Study
+from shockledger.analytics.svar.settings import Prior
+from shockledger.domain.settings import Settings
 
 
 class Process(Settings):

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette, wording
-from reports.document import Block, Figure, Section, Story, Table, Text
-from reports.methods import sets
-from reports.methods.bounds.curves import residual_scatter
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette, wording
+from shockledger.reports.document import Block, Figure, Section, Story, Table, Text
+from shockledger.reports.methods import sets
+from shockledger.reports.methods.bounds.curves import residual_scatter
 
 
 def finding(run: Run) -> str:

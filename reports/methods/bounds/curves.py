@@ -4,9 +4,9 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette, wording
-from reports.document import Figure
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette, wording
+from shockledger.reports.document import Figure
 
 
 def residual_scatter(run: Run, name: str = "residuals") -> Figure:

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, headline, palette, wording
-from reports.document import Block, Callout, Figure, Section, Story, Table, Text
-from reports.methods.instrument import figures
-from reports.methods.instrument.figures import SHARE, SVAR_IV, percent, percents, shares
+from shockledger.domain.results import Run
+from shockledger.reports import charts, headline, palette, wording
+from shockledger.reports.document import Block, Callout, Figure, Section, Story, Table, Text
+from shockledger.reports.methods.instrument import figures
+from shockledger.reports.methods.instrument.figures import SHARE, SVAR_IV, percent, percents, shares
 
 DEGREES = {"r2_invertibility": "Degree of invertibility", "r2_recoverability": "Degree of recoverability"}
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, headline, palette, wording
+from shockledger.domain.results import Run
+from shockledger.reports import charts, headline, palette, wording
 
 SET, SVAR_IV, TRUTH = "identified set", "SVAR-IV", "truth"
 SHARE = "Share of the variance"

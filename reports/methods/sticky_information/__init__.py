@@ -1,11 +1,11 @@
 """The report of the sticky-information model."""
 
-from domain.results import Run
-from reports import charts, wording
-from reports.document import Block, Figure, Section, Story, Text
-from reports.methods import filters
-from reports.methods.filters import path
-from reports.methods.sticky_information import comparison, forecasts, states
+from shockledger.domain.results import Run
+from shockledger.reports import charts, wording
+from shockledger.reports.document import Block, Figure, Section, Story, Text
+from shockledger.reports.methods import filters
+from shockledger.reports.methods.filters import path
+from shockledger.reports.methods.sticky_information import comparison, forecasts, states
 
 
 def finding(run: Run) -> str:

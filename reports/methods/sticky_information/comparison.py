@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from domain.errors import listing
-from domain.results import Run
-from reports import wording
-from reports.document import Block, Table, Text
+from shockledger.domain.errors import listing
+from shockledger.domain.results import Run
+from shockledger.reports import wording
+from shockledger.reports.document import Block, Table, Text
 
 
 def densities(*runs: Run) -> pd.DataFrame:

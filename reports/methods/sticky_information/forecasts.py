@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import altair as alt
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette, wording
-from reports.charts import Chart
-from reports.document import Block, Figure, Table
-from reports.methods import filters
-from reports.methods.filters import path
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette, wording
+from shockledger.reports.charts import Chart
+from shockledger.reports.document import Block, Figure, Table
+from shockledger.reports.methods import filters
+from shockledger.reports.methods.filters import path
 
 COLOURS = {"rational": filters.TREND, "sticky": palette.GREEN, "survey": palette.ORANGE}
 

@@ -1,10 +1,10 @@
 """Charts of the states."""
 
-from domain.results import Run
-from reports import charts, palette
-from reports.charts import Chart
-from reports.methods import filters
-from reports.methods.filters import path
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette
+from shockledger.reports.charts import Chart
+from shockledger.reports.methods import filters
+from shockledger.reports.methods.filters import path
 
 DRIVERS = ("lambda", "theta", "trend_volatility", "gap_volatility")
 

@@ -1,9 +1,9 @@
 """The report of a structural VAR."""
 
-from domain.results import Run
-from reports.document import Story
-from reports.methods.svar import diagnostics, dynamics, history, scenarios
-from reports.methods.svar.summary import finding
+from shockledger.domain.results import Run
+from shockledger.reports.document import Story
+from shockledger.reports.methods.svar import diagnostics, dynamics, history, scenarios
+from shockledger.reports.methods.svar.summary import finding
 
 __all__ = ["finding", "story"]
 

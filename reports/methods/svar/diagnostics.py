@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from domain.results import Run
-from reports import headline
-from reports.document import Block, Callout, Table, Text
-from reports.methods.svar.history import deterministic_figure
-from reports.methods.svar.summary import leading_share
-from reports.wording import heading, number, percent, words
+from shockledger.domain.results import Run
+from shockledger.reports import headline
+from shockledger.reports.document import Block, Callout, Table, Text
+from shockledger.reports.methods.svar.history import deterministic_figure
+from shockledger.reports.methods.svar.summary import leading_share
+from shockledger.reports.wording import heading, number, percent, words
 
 UNRELIABLE_SPREAD = 0.15
 """Half the 68% range of the last deterministic value, in standard deviations of the variable."""

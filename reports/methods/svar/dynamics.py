@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, headline
-from reports.document import Block, Figure, Section, Table
-from reports.methods.svar.summary import shocks_of
-from reports.wording import after_shock, heading, periods, words
+from shockledger.domain.results import Run
+from shockledger.reports import charts, headline
+from shockledger.reports.document import Block, Figure, Section, Table
+from shockledger.reports.methods.svar.summary import shocks_of
+from shockledger.reports.wording import after_shock, heading, periods, words
 
 
 def responses(run: Run) -> Section:

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, headline, palette
-from reports.document import Block, Figure, Section, Table, Text
-from reports.methods.svar.summary import lead_window, leading_share, named_windows, shocks_of, window_label
-from reports.wording import heading, interval, number, percent, period, words
+from shockledger.domain.results import Run
+from shockledger.reports import charts, headline, palette
+from shockledger.reports.document import Block, Figure, Section, Table, Text
+from shockledger.reports.methods.svar.summary import lead_window, leading_share, named_windows, shocks_of, window_label
+from shockledger.reports.wording import heading, interval, number, percent, period, words
 
 _RECENT_YEARS = 6
 

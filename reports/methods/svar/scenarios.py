@@ -1,10 +1,10 @@
 """What might come, and what might have been."""
 
-from domain.errors import listing
-from domain.results import Run
-from reports import charts, headline, palette
-from reports.document import Block, Figure, Section, Table
-from reports.wording import heading, period, words
+from shockledger.domain.errors import listing
+from shockledger.domain.results import Run
+from shockledger.reports import charts, headline, palette
+from shockledger.reports.document import Block, Figure, Section, Table
+from shockledger.reports.wording import heading, period, words
 
 _PERIODS_OF_HISTORY = 16
 

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from domain.errors import listing
-from domain.periods import parse_period, period_end
-from domain.results import Run
-from reports import headline
-from reports.wording import heading, interval, number, percent, period, words
+from shockledger.domain.errors import listing
+from shockledger.domain.periods import parse_period, period_end
+from shockledger.domain.results import Run
+from shockledger.reports import headline
+from shockledger.reports.wording import heading, interval, number, percent, period, words
 
 _YEARS_SEARCHED = 10
 _OTHER_PARTS = {"unidentified": "unidentified shocks", "residual": "a residual of"}

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from reports.papers.bergholt import empirical, simulated
-from reports.replication import Exhibit, Paper, Wanted
+from shockledger.reports.papers.bergholt import empirical, simulated
+from shockledger.reports.replication import Exhibit, Paper, Wanted
 
 _SINGLE_DRAWS = {"decomposition.closest_draws": 10, "decomposition.fan_draws": 40}
 _COUNTRIES = ("sweden", "norway", "canada", "australia")

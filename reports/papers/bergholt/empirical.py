@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import altair as alt
 import pandas as pd
 
-from domain.files import file_stem
-from domain.results import Run
-from reports import charts, headline, palette
-from reports.document import Block, Figure, Table
-from reports.methods.svar.dynamics import restriction_table
-from reports.methods.svar.history import closest_title
-from reports.papers.bergholt import published
-from reports.replication import Check
-from reports.wording import after_shock, heading, words
+from shockledger.domain.files import file_stem
+from shockledger.domain.results import Run
+from shockledger.reports import charts, headline, palette
+from shockledger.reports.document import Block, Figure, Table
+from shockledger.reports.methods.svar.dynamics import restriction_table
+from shockledger.reports.methods.svar.history import closest_title
+from shockledger.reports.papers.bergholt import published
+from shockledger.reports.replication import Check
+from shockledger.reports.wording import after_shock, heading, words
 
 Parts = Iterator[Block | Check]
 

@@ -1,14 +1,14 @@
 """Bergholt et al.'s exhibits on simulated data. Each function takes the exhibit's name, then its runs."""
 
-from domain.files import file_stem
-from domain.results import Run
-from reports import charts
-from reports.document import Figure, Table
-from reports.methods import var_simulation
-from reports.methods.var_simulation import FAN_CAPTION
-from reports.papers.bergholt import published
-from reports.papers.bergholt.empirical import Parts
-from reports.replication import Check
+from shockledger.domain.files import file_stem
+from shockledger.domain.results import Run
+from shockledger.reports import charts
+from shockledger.reports.document import Figure, Table
+from shockledger.reports.methods import var_simulation
+from shockledger.reports.methods.var_simulation import FAN_CAPTION
+from shockledger.reports.papers.bergholt import published
+from shockledger.reports.papers.bergholt.empirical import Parts
+from shockledger.reports.replication import Check
 
 _OTHER_SAMPLE = "The authors' simulated sample cannot be reproduced."
 

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
-from reports.methods import filter_simulation
-from reports.papers.mertens_nason import figures, published, tables
-from reports.replication import Exhibit, Paper, Wanted
+from shockledger.reports.methods import filter_simulation
+from shockledger.reports.papers.mertens_nason import figures, published, tables
+from shockledger.reports.replication import Exhibit, Paper, Wanted
 
 _VARIANTS = ("M0", "M1", "M2", "M3")
 

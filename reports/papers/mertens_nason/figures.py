@@ -6,15 +6,15 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, palette
-from reports.charts import Chart
-from reports.document import Block, Figure
-from reports.methods import filters
-from reports.methods.filters import TITLES, path
-from reports.methods.sticky_information import forecasts, states
-from reports.papers.mertens_nason import published
-from reports.replication import Check
+from shockledger.domain.results import Run
+from shockledger.reports import charts, palette
+from shockledger.reports.charts import Chart
+from shockledger.reports.document import Block, Figure
+from shockledger.reports.methods import filters
+from shockledger.reports.methods.filters import TITLES, path
+from shockledger.reports.methods.sticky_information import forecasts, states
+from shockledger.reports.papers.mertens_nason import published
+from shockledger.reports.replication import Check
 
 Parts = Iterator[Block | Check]
 

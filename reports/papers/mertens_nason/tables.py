@@ -6,14 +6,14 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from domain.results import Run
-from reports import charts, wording
-from reports.charts import Chart
-from reports.document import Block, Figure, Table, Text
-from reports.methods import filters
-from reports.methods.sticky_information import comparison, forecasts
-from reports.papers.mertens_nason import published
-from reports.replication import Check
+from shockledger.domain.results import Run
+from shockledger.reports import charts, wording
+from shockledger.reports.charts import Chart
+from shockledger.reports.document import Block, Figure, Table, Text
+from shockledger.reports.methods import filters
+from shockledger.reports.methods.sticky_information import comparison, forecasts
+from shockledger.reports.papers.mertens_nason import published
+from shockledger.reports.replication import Check
 
 
 def _variant(run: Run) -> str:

@@ -6,10 +6,17 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from analytics.bounds import robust
-from analytics.bounds.arc import UNLIMITED, admissible_arc, elasticities, quadratic_bounds, response_bounds, trace
-from analytics.bounds.forms import filtered, history_forms, variance_forms
-from analytics.var.dynamics import responses
+from shockledger.analytics.bounds import robust
+from shockledger.analytics.bounds.arc import (
+    UNLIMITED,
+    admissible_arc,
+    elasticities,
+    quadratic_bounds,
+    response_bounds,
+    trace,
+)
+from shockledger.analytics.bounds.forms import filtered, history_forms, variance_forms
+from shockledger.analytics.var.dynamics import responses
 from tests.oracles import bounds as oracle
 from tests.support import baskets
 

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from analytics.bounds import cones, general
-from analytics.bounds.method import BOUNDS
-from domain.errors import EstimationError, StudyError
-from domain.work import Workers
+from shockledger.analytics.bounds import cones, general
+from shockledger.analytics.bounds.method import BOUNDS
+from shockledger.domain.errors import EstimationError, StudyError
+from shockledger.domain.work import Workers
 from tests.oracles import bounds as oracle
 from tests.support import data
 from tests.support.baskets import MARKET, POLICY, market, sets_of, statistic, three_variables, wide

@@ -4,13 +4,13 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from analytics.bounds import posterior
-from analytics.bounds.fit import estimate, read_panel
-from analytics.bounds.method import BOUNDS
-from analytics.var.posterior import Posterior
-from domain.errors import DataError, EstimationError, StudyError
-from domain.results import Results
-from domain.work import Workers
+from shockledger.analytics.bounds import posterior
+from shockledger.analytics.bounds.fit import estimate, read_panel
+from shockledger.analytics.bounds.method import BOUNDS
+from shockledger.analytics.var.posterior import Posterior
+from shockledger.domain.errors import DataError, EstimationError, StudyError
+from shockledger.domain.results import Results
+from shockledger.domain.work import Workers
 from tests.oracles import bounds as oracle
 from tests.support import data
 from tests.support.baskets import MARKET, market, sets_of, statistic, wide

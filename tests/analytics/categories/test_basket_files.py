@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from domain.errors import StudyError
-from flows.analysis.baskets import with_categories
-from ingest.catalogue import pce
+from shockledger.domain.errors import StudyError
+from shockledger.flows.analysis.baskets import with_categories
+from shockledger.ingest.catalogue import pce
 
 TEXT = "price,spending,sign,group,core\nP0,S0,1,cafés,1\nP1,S1,-1,goods,0\n"
 WANTED = [

@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from analytics.bounds.arc import Bounds
-from analytics.categories.bounds import dominance
-from domain.errors import DataError, EstimationError
+from shockledger.analytics.bounds.arc import Bounds
+from shockledger.analytics.categories.bounds import dominance
+from shockledger.domain.errors import DataError, EstimationError
 from tests.oracles import categories as oracle
 from tests.support import baskets, data
 from tests.support.baskets import changed, sets_of, wide

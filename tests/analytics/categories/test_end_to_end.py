@@ -5,13 +5,13 @@ import html
 import pandas as pd
 import pytest
 
-from domain.errors import MissingSeriesError
-from domain.results import Run
-from domain.work import Workers
-from flows.analysis import pinning, running, studies
-from flows.analysis.drafting import TEMPLATES
-from ingest.catalogue import pce
-from reports import run_report, vega
+from shockledger.domain.errors import MissingSeriesError
+from shockledger.domain.results import Run
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import pinning, running, studies
+from shockledger.flows.analysis.drafting import TEMPLATES
+from shockledger.ingest.catalogue import pce
+from shockledger.reports import run_report, vega
 from tests.support import baskets, data
 
 COLUMNS, CATEGORIES = baskets.basket()

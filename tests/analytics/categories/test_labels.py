@@ -4,8 +4,8 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from analytics.categories import rolling
-from domain.errors import DataError, StudyError
+from shockledger.analytics.categories import rolling
+from shockledger.domain.errors import DataError, StudyError
 from tests.oracles import bounds
 from tests.oracles import categories as oracle
 from tests.support import baskets

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from analytics.categories.levels import read_levels
-from domain.errors import DataError, MissingSeriesError, StudyError
-from domain.results import Results
+from shockledger.analytics.categories.levels import read_levels
+from shockledger.domain.errors import DataError, MissingSeriesError, StudyError
+from shockledger.domain.results import Results
 from tests.support import baskets, data
 from tests.support.baskets import changed
 

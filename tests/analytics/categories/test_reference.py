@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from flows.analysis.baskets import with_categories
+from shockledger.flows.analysis.baskets import with_categories
 from tests.support import baskets, data
 from tests.support.baskets import wide
 

@@ -3,14 +3,14 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from analytics.filters import priors
-from analytics.filters.learning import Step, steps
-from analytics.filters.model import DRIVERS, Specification, initial_moments
-from analytics.filters.pooling import FILTERING, SAMPLED, Pool, Recorder, Turn, turns, weighted_mean
-from analytics.filters.repetition import _means, increments, learn
-from analytics.filters.swarm import FixedSwarm, LearningSwarm
-from analytics.filters.variates import Variates
-from domain.errors import EstimationError
+from shockledger.analytics.filters import priors
+from shockledger.analytics.filters.learning import Step, steps
+from shockledger.analytics.filters.model import DRIVERS, Specification, initial_moments
+from shockledger.analytics.filters.pooling import FILTERING, SAMPLED, Pool, Recorder, Turn, turns, weighted_mean
+from shockledger.analytics.filters.repetition import _means, increments, learn
+from shockledger.analytics.filters.swarm import FixedSwarm, LearningSwarm
+from shockledger.analytics.filters.variates import Variates
+from shockledger.domain.errors import EstimationError
 from tests.oracles import filters as oracle
 from tests.support import surveys
 

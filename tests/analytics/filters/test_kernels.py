@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from analytics.filters import variates
-from analytics.filters.kernels import LANES, kalman_step
-from analytics.filters.learning import systematic
-from analytics.filters.model import covariance, initial_moments
+from shockledger.analytics.filters import variates
+from shockledger.analytics.filters.kernels import LANES, kalman_step
+from shockledger.analytics.filters.learning import systematic
+from shockledger.analytics.filters.model import covariance, initial_moments
 from tests.oracles import filters as oracle
 from tests.support import surveys
 

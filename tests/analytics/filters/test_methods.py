@@ -5,12 +5,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 from scipy import stats
 
-from analytics.filters import priors, simulations
-from analytics.filters.model import Specification
-from analytics.filters.pooling import turns
-from analytics.filters.repetition import increments
-from analytics.filters.simulator import confined_walk, simulate
-from domain.errors import DataError, StudyError
+from shockledger.analytics.filters import priors, simulations
+from shockledger.analytics.filters.model import Specification
+from shockledger.analytics.filters.pooling import turns
+from shockledger.analytics.filters.repetition import increments
+from shockledger.analytics.filters.simulator import confined_walk, simulate
+from shockledger.domain.errors import DataError, StudyError
 from tests.support import data, surveys
 from tests.support.surveys import STICKY, UCSV, paths, statistic
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from analytics.filters.model import COLUMNS
 from shockledger import Ledger
+from shockledger.analytics.filters.model import COLUMNS
 from tests.support import surveys
 
 TINY = {"model.particles": 50, "model.repetitions": 1, "model.smoother_paths": 0, "model.horizon": 1}

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.filters import method
-from domain.results import Run
-from flows.analysis import pinning, studies
-from reports import charts, vega
-from reports.document import Figure
-from reports.methods import narrator
-from reports.methods.sticky_information import comparison
-from reports.papers.mertens_nason import PAPER
-from reports.replication import Made
+from shockledger.analytics.filters import method
+from shockledger.domain.results import Run
+from shockledger.flows.analysis import pinning, studies
+from shockledger.reports import charts, vega
+from shockledger.reports.document import Figure
+from shockledger.reports.methods import narrator
+from shockledger.reports.methods.sticky_information import comparison
+from shockledger.reports.papers.mertens_nason import PAPER
+from shockledger.reports.replication import Made
 from tests.support import data, surveys
 
 

@@ -3,12 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from analytics.filters import expectations, smoother
-from analytics.filters.learning import steps
-from analytics.filters.model import Specification, covariance, reported
-from analytics.filters.pooling import turns
-from analytics.filters.smoother import Smoothed, Transition
-from analytics.filters.swarm import FixedSwarm
+from shockledger.analytics.filters import expectations, smoother
+from shockledger.analytics.filters.learning import steps
+from shockledger.analytics.filters.model import Specification, covariance, reported
+from shockledger.analytics.filters.pooling import turns
+from shockledger.analytics.filters.smoother import Smoothed, Transition
+from shockledger.analytics.filters.swarm import FixedSwarm
 from tests.oracles import filters as oracle
 from tests.support import surveys
 

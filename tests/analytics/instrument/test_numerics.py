@@ -6,16 +6,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import multivariate_normal
 
-from analytics.instrument import bootstrap, exact, history, intervals, svar_iv
-from analytics.instrument.moments import moments_of
-from analytics.instrument.population import smets_wouters, statespace
-from analytics.instrument.reduced import Fit, Var
-from analytics.instrument.sets import Request, identified_sets
-from analytics.instrument.simulations import DESIGNS
-from analytics.var.design import lagged, triangular
-from analytics.var.dynamics import is_stable, largest_root
-from domain.errors import EstimationError
-from domain.work import Workers
+from shockledger.analytics.instrument import bootstrap, exact, history, intervals, svar_iv
+from shockledger.analytics.instrument.moments import moments_of
+from shockledger.analytics.instrument.population import smets_wouters, statespace
+from shockledger.analytics.instrument.reduced import Fit, Var
+from shockledger.analytics.instrument.sets import Request, identified_sets
+from shockledger.analytics.instrument.simulations import DESIGNS
+from shockledger.analytics.var.design import lagged, triangular
+from shockledger.analytics.var.dynamics import is_stable, largest_root
+from shockledger.domain.errors import EstimationError
+from shockledger.domain.work import Workers
 from tests.oracles import instrument as oracle
 from tests.support import instruments
 

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.instrument import bootstrap, intervals, reduced
-from analytics.instrument.moments import moments_of
-from analytics.instrument.population import smets_wouters, statespace
-from analytics.instrument.sets import Request, identified_sets, numerators
-from analytics.instrument.simulations import DESIGNS, population
-from domain.work import Workers
-from flows.analysis.studies import built_in
+from shockledger.analytics.instrument import bootstrap, intervals, reduced
+from shockledger.analytics.instrument.moments import moments_of
+from shockledger.analytics.instrument.population import smets_wouters, statespace
+from shockledger.analytics.instrument.sets import Request, identified_sets, numerators
+from shockledger.analytics.instrument.simulations import DESIGNS, population
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis.studies import built_in
 from tests.support import data, instruments
 from tests.support.instruments import INTERVAL, pick
 

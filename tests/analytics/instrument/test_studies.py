@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.instrument.method import INSTRUMENT
-from domain.errors import DataError, LedgerError, StudyError
-from domain.results import Run
-from domain.work import Workers
-from flows.analysis import pinning, running, studies
-from flows.analysis.drafting import TEMPLATES
-from reports import run_report, vega
+from shockledger.analytics.instrument.method import INSTRUMENT
+from shockledger.domain.errors import DataError, LedgerError, StudyError
+from shockledger.domain.results import Run
+from shockledger.domain.work import Workers
+from shockledger.flows.analysis import pinning, running, studies
+from shockledger.flows.analysis.drafting import TEMPLATES
+from shockledger.reports import run_report, vega
 from tests.support import data, instruments
 from tests.support.instruments import INTERVAL, SET, STUDY, pick
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analytics.svar.estimation import metropolis
-from analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel
-from analytics.svar.estimation.data import pandemic_scale, regression
-from analytics.var import drawing
-from domain.errors import DataError, StudyError
-from domain.results import Results
+from shockledger.analytics.svar.estimation import metropolis
+from shockledger.analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel
+from shockledger.analytics.svar.estimation.data import pandemic_scale, regression
+from shockledger.analytics.var import drawing
+from shockledger.domain.errors import DataError, StudyError
+from shockledger.domain.results import Results
 from tests.oracles import svar as oracle
 from tests.support.data import compute, inputs, study
 from tests.support.economy import DEMAND_SUPPLY, economy, growth_rates, pick, statistic

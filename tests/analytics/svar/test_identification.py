@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from analytics.svar.identification import sampler, zeros
-from analytics.svar.identification.grammar import parse_restriction
-from analytics.svar.identification.table import SignTable
-from analytics.var.design import lag_matrices
-from domain.errors import EstimationError
+from shockledger.analytics.svar.identification import sampler, zeros
+from shockledger.analytics.svar.identification.grammar import parse_restriction
+from shockledger.analytics.svar.identification.table import SignTable
+from shockledger.analytics.var.design import lag_matrices
+from shockledger.domain.errors import EstimationError
 from tests.oracles import svar as oracle
 from tests.support.data import compute, series, study
 from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy, growth_rates, pick, statistic
@@ -252,7 +252,7 @@ def test_an_impossible_narrative_is_named():
 
 
 def test_threads_and_block_sizes_change_no_number(monkeypatch):
-    from analytics.svar.outputs import history
+    from shockledger.analytics.svar.outputs import history
 
     settings = {"model__draws": 700, "decomposition__base_period": "2009Q4", "forecast__horizon": 2}
     first = compute(THREE_VARIABLES, LEVELS, **settings).tables()

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from analytics.series.panel import Panel
-from analytics.study import Variable
-from analytics.svar.estimation.data import Regression
-from analytics.svar.identification.draws import Draws
-from analytics.svar.method import hold
-from analytics.svar.outputs.forecasts import future_paths
-from domain.errors import StudyError
-from domain.work import Workers
+from shockledger.analytics.series.panel import Panel
+from shockledger.analytics.study import Variable
+from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.svar.identification.draws import Draws
+from shockledger.analytics.svar.method import hold
+from shockledger.analytics.svar.outputs.forecasts import future_paths
+from shockledger.domain.errors import StudyError
+from shockledger.domain.work import Workers
 from tests.oracles import svar as oracle
 from tests.support.data import compute, inputs, study
 from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy, growth_rates, pick, statistic

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.svar.estimation.conjugate import ConjugateModel
-from analytics.svar.estimation.data import regression
-from analytics.svar.estimation.hyperparameters import Objective
-from domain.results import Results
+from shockledger.analytics.svar.estimation.conjugate import ConjugateModel
+from shockledger.analytics.svar.estimation.data import regression
+from shockledger.analytics.svar.estimation.hyperparameters import Objective
+from shockledger.domain.results import Results
 from tests.support.data import compute, inputs, study
 from tests.support.economy import pick, statistic
 

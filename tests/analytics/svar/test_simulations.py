@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from analytics.svar.simulations.sample import deterministic, fit, simulate
-from domain.errors import StudyError
+from shockledger.analytics.svar.simulations.sample import deterministic, fit, simulate
+from shockledger.domain.errors import StudyError
 from tests.support.data import compute, study
 from tests.support.economy import pick, statistic
 
