@@ -2,9 +2,10 @@
 
 import datetime as dt
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Protocol, TypeVar
 
 import numpy as np
 import numpy.typing as npt
@@ -120,3 +121,22 @@ class Pin:
     title: str | None = None
     unit: str | None = None
     source: str | None = None
+
+
+class _Dated(Protocol):
+    @property
+    def vintage_date(self) -> dt.date: ...
+
+
+_Stored = TypeVar("_Stored", bound=_Dated)
+
+
+def serving(timeline: Sequence[_Stored], day: dt.date | None) -> _Stored | None:
+    """The vintage that a run reads on a day: the latest dated then or earlier, or the newest if ``day`` is None.
+
+    ``timeline`` holds the vintages of one series that are not retracted, with their dates in any order. Of those
+    that share a date the last one serves, so they must stand in the order in which they were loaded or reinstated.
+    SQL's ``as_of`` states the same rule for those who query the warehouse, and a test holds the two together.
+    """
+    known = (vintage for vintage in reversed(timeline) if day is None or vintage.vintage_date <= day)
+    return max(known, key=lambda vintage: vintage.vintage_date, default=None)

@@ -21,10 +21,10 @@ from shockledger.analytics.study import Study, Variable
 from shockledger.cli import app
 from shockledger.domain.settings import Settings
 from shockledger.domain.tables import SUMMARY
+from shockledger.flows.compute import Compute
 from shockledger.flows.data.importing import ImportSettings
 from shockledger.flows.output.briefing import BriefingSettings
 from shockledger.flows.service.settings import Serve
-from shockledger.flows.workers import Compute
 from shockledger.ingest.catalogue.entries import SeriesSettings
 
 DOCS = Path(__file__).parent.parent / "docs"

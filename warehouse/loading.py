@@ -2,14 +2,13 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from shockledger.domain.errors import DataError
 from shockledger.domain.periods import FREQUENCY_NAMES
-from shockledger.domain.releases import Pin, Release, Vintage, series_key
+from shockledger.domain.releases import Pin, Release, Vintage, series_key, serving
 from shockledger.warehouse import archive, vintages
 from shockledger.warehouse.session import Session, now
 from shockledger.warehouse.store import Store
@@ -37,7 +36,7 @@ class Loaded:
 class _Known:
     key: int
     vintage_id: str
-    date: dt.date
+    vintage_date: dt.date
     content: str
     raw: str | None
     length: int
@@ -100,19 +99,20 @@ class _Plan:
         name = self.names.setdefault(key, vintage.series.name)
         self._check_frequency(name, self.frequencies.setdefault(key, vintage.series.frequency), vintage)
         known = self.known[key]
-        before = _serving(known, vintage.date)
+        timeline = [old for old in known if not old.retracted]
+        before = serving(timeline, vintage.date)
         same = self._same(vintage, known, before)
         if same is not None:
-            hidden = _serving(known, same.date) is not same
+            hidden = serving(timeline, same.vintage_date) is not same
             if hidden and self.reinstate:
                 same.retracted = False
                 known.append(known.pop(known.index(same)))
                 self.events.append((same.key, "reinstate"))
-                self.loaded.new.append((name, same.date))
+                self.loaded.new.append((name, same.vintage_date))
             else:
-                self.loaded.unchanged.append((name, same.date))
+                self.loaded.unchanged.append((name, same.vintage_date))
                 if hidden:
-                    self.loaded.hidden.append((name, same.date))
+                    self.loaded.hidden.append((name, same.vintage_date))
             return
         self._check_length(name, vintage, before)
         length = len(vintage.values)
@@ -122,7 +122,7 @@ class _Plan:
         self.next_key += 1
         self.loaded.new.append((name, vintage.date))
         self.loaded.observations += length
-        if before is not None and before.date == vintage.date:
+        if before is not None and before.vintage_date == vintage.date:
             self.loaded.corrections.append((name, vintage.date))
 
     def _same(self, vintage: Vintage, known: list[_Known], before: _Known | None) -> _Known | None:
@@ -130,10 +130,11 @@ class _Plan:
         for old in reversed(known):
             if old.content != vintage.content_sha256:
                 continue
-            if old.date == vintage.date:
+            if old.vintage_date == vintage.date:
                 return old
             same_file = not self.pulled and old.raw is not None and old.raw == vintage.raw_sha256
-            withdrawn = old.retracted and old.date <= vintage.date and (before is None or before.date <= old.date)
+            # Had it not been retracted, it would be serving.
+            withdrawn = old.retracted and serving([before, old] if before else [old], vintage.date) is old
             if vintage.dated_by == "first_seen" and (old is before or same_file or withdrawn):
                 return old
         return None
@@ -149,7 +150,7 @@ class _Plan:
     def _check_length(self, name: str, vintage: Vintage, before: _Known | None) -> None:
         key = series_key(name)
         superseded = vintage.date < self.newest[key] or (
-            self.pulled and any(old.date > vintage.date for old in self.known[key])
+            self.pulled and any(old.vintage_date > vintage.date for old in self.known[key])
         )
         # A publisher's past vintages really do vary in length.
         if before is None or (superseded and vintage.dated_by == "publisher"):
@@ -159,14 +160,9 @@ class _Plan:
         elif 2 * len(vintage.values) < before.length:
             raise DataError(
                 f"{self.loaded.origin}: {name} has {len(vintage.values)} values, under half the "
-                f"{before.length} of its vintage of {before.date}. A vintage is a whole history, so this one "
+                f"{before.length} of its vintage of {before.vintage_date}. A vintage is a whole history, so this one "
                 "would hide the rest. Nothing was stored. If it is right, repeat with --force."
             )
-
-
-def _serving(known: Sequence[_Known], day: dt.date) -> _Known | None:
-    candidates = (old for old in reversed(known) if old.date <= day and not old.retracted)
-    return max(candidates, key=lambda old: old.date, default=None)
 
 
 def _insert_vintages(session: Session, additions: list[tuple[int, Vintage]], names: dict[str, str]) -> None:
@@ -238,4 +234,4 @@ def retract(store: Store, series: str, day: dt.date) -> tuple[Pin, Pin | None]:
         key = session.value("SELECT vintage_key FROM vintage_records WHERE vintage_id = $id", id=withdrawn.vintage_id)
         _record_events(session, [(key, "retract")])
         remaining = vintages.timelines(session, [series]).get(series_key(series), [])
-        return withdrawn, next((pin for pin in reversed(remaining) if pin.vintage_date <= day), None)
+        return withdrawn, serving(remaining, day)

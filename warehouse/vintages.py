@@ -10,7 +10,7 @@ import pandas as pd
 from shockledger.domain.errors import MissingSeriesError, WarehouseError, did_you_mean
 from shockledger.domain.inputs import Observed
 from shockledger.domain.periods import PANDAS_FREQUENCY
-from shockledger.domain.releases import Pin, series_key
+from shockledger.domain.releases import Pin, series_key, serving
 from shockledger.warehouse.session import Session
 
 PIN_COLUMNS = "series, vintage_id, vintage_date, frequency, dated_by, title, unit, source"
@@ -36,9 +36,8 @@ def timelines(session: Session, names: Iterable[str]) -> dict[str, list[Pin]]:
 def serving_one(session: Session, series: str, day: dt.date | None) -> Pin:
     """The vintage of one series that serves on a day; the newest when ``day`` is None."""
     timeline = timelines(session, [series]).get(series_key(series), [])
-    known = [pin for pin in timeline if day is None or pin.vintage_date <= day]
-    if known:
-        return known[-1]
+    if pin := serving(timeline, day):
+        return pin
     if timeline:
         found = f"{series} has no vintage dated {day} or earlier; its first is {timeline[0].vintage_date}."
     else:

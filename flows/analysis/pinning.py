@@ -8,7 +8,7 @@ from shockledger.analytics.methods import method_named
 from shockledger.analytics.study import Study
 from shockledger.domain.errors import MissingSeriesError, did_you_mean, listing
 from shockledger.domain.inputs import Inputs, Observed
-from shockledger.domain.releases import Pin, series_key
+from shockledger.domain.releases import Pin, series_key, serving
 from shockledger.domain.results import RunInfo, run_id_of
 from shockledger.flows.analysis.studies import Resolved, spec_of
 from shockledger.warehouse import vintages
@@ -44,14 +44,14 @@ def pins_on(study: Study, timelines: Timelines, day: dt.date | None) -> tuple[Pi
     needs = study.needs()
     for need in needs:
         timeline = timelines.get(series_key(need.series), [])
-        known = [pin for pin in timeline if day is None or need.latest or pin.vintage_date <= day]
-        if not known and not need.optional:
+        if pin := serving(timeline, None if need.latest else day):
+            pins += timeline[: timeline.index(pin) + 1] if need.history else [pin]
+        elif not need.optional:
             raise MissingSeriesError(
                 f"{need.series} has no vintage dated {day} or earlier; its first is {timeline[0].vintage_date}. "
                 'Choose a later date, load an older vintage, or set vintage = "latest" on its variable.',
                 (need.series,),
             )
-        pins += known if need.history else known[-1:]
     if needs and not pins:
         raise MissingSeriesError(
             f"No series of '{study.name}' has a vintage dated {day} or earlier. Choose a later date."

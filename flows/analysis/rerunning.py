@@ -13,9 +13,9 @@ from shockledger.domain.home import Home
 from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import running, studies
+from shockledger.flows.compute import ClusterError
 from shockledger.flows.context import Context
 from shockledger.flows.output import reporting
-from shockledger.flows.workers import ClusterError
 from shockledger.warehouse import attempts, runs
 
 

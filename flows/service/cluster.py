@@ -17,7 +17,7 @@ from distributed.client import FutureCancelledError
 from shockledger.domain.errors import EstimationError
 from shockledger.domain.work import Item, Outcome, Workers
 from shockledger.flows.analysis.computing import one_blas_thread
-from shockledger.flows.workers import ClusterError, Compute, Connect
+from shockledger.flows.compute import ClusterError, Compute, Connect
 
 CONNECT_SECONDS = 60
 _JOBS_AHEAD = 256

@@ -14,10 +14,10 @@ from filelock import FileLock, Timeout
 
 from shockledger.domain.errors import LedgerError
 from shockledger.domain.home import Home
+from shockledger.flows.compute import Compute
 from shockledger.flows.context import Context
 from shockledger.flows.service import deployments, processes, settings
 from shockledger.flows.settings import read_section
-from shockledger.flows.workers import Compute
 from shockledger.ingest import secrets
 
 HOST = "127.0.0.1"

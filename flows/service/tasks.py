@@ -17,11 +17,12 @@ from shockledger.domain.errors import LedgerError, SourceError, StudyError
 from shockledger.domain.home import Home
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import rerunning
+from shockledger.flows.compute import ClusterError
 from shockledger.flows.context import Context
 from shockledger.flows.data.outcomes import Refreshed
 from shockledger.flows.jobs import job
 from shockledger.flows.service import settings
-from shockledger.flows.workers import ClusterError, open_workers
+from shockledger.flows.workers import open_workers
 from shockledger.ingest import secrets
 from shockledger.reports.methods import narrator
 

@@ -11,9 +11,10 @@ from shockledger.domain.home import Home
 from shockledger.domain.tables import RESULT_TABLES
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis.checkpoints import Resuming
+from shockledger.flows.compute import ClusterError
 from shockledger.flows.context import Context
 from shockledger.flows.service import cluster
-from shockledger.flows.workers import ClusterError, open_workers
+from shockledger.flows.workers import open_workers
 from tests.support.data import load, write_study
 from tests.support.economy import economy
 from tests.support.prefect import free_port

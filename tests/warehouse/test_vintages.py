@@ -6,7 +6,7 @@ import pytest
 
 from shockledger.domain.errors import DataError, MissingSeriesError
 from shockledger.domain.home import Home
-from shockledger.domain.releases import Raw, Release, SeriesInfo, Vintage
+from shockledger.domain.releases import Pin, Raw, Release, SeriesInfo, Vintage, serving
 from shockledger.warehouse import archive, loading, vintages
 from shockledger.warehouse.store import Store
 from tests.support.data import load, series, vintage
@@ -59,6 +59,38 @@ def test_every_as_of_read_equals_a_plain_dictionary(seed, store):
             for name in (name for name in "AB" if serving(name, day)):
                 (read,) = vintages.read(session, [vintages.serving_one(session, name, day)]).values()
                 assert list(read.values) == list(serving(name, day)["content"].values())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_serving_chooses_what_sql_as_of_reads(seed, store):
+    rng = random.Random(seed)
+    dates = [dt.date(2020, 1, 1) + dt.timedelta(2 * step) for step in range(4)]
+    days = [dates[0] + dt.timedelta(step) for step in range(-1, 8)]
+    timeline, loaded = [], []  # The first leaves out what is retracted, and is in the order of events.
+
+    def pin_of(one):
+        return Pin("X", one.vintage_id, one.date, "Q", "user")
+
+    for number, action in enumerate(["load"] * 3 + rng.sample(["load", "retract", "reinstate"] * 7, 21)):
+        if action == "load":  # Ten loads on four dates: some come out of order, and some are corrections.
+            loaded.append(vintage("X", series([number]), rng.choice(dates)))
+            loading.load(store, Release("random", (loaded[-1],)))
+            timeline.append(pin_of(loaded[-1]))
+        elif action == "reinstate":
+            again = rng.choice(loaded)
+            loading.load(store, Release("random", (again,)), reinstate=True)
+            timeline = [*(pin for pin in timeline if pin != pin_of(again)), pin_of(again)]
+        elif timeline:
+            day = rng.choice(timeline).vintage_date
+            timeline.remove(serving(timeline, day))
+            loading.retract(store, "X", day)
+        values = {one.vintage_id: one.values[0] for one in loaded}
+        with store.read() as session:
+            stored = vintages.timelines(session, ["X"]).get("x", [])
+            for day in (*days, None):
+                read = session.value("SELECT value FROM as_of($day)", day=day or dt.date.max)
+                for chosen in (serving(timeline, day), serving(stored, day)):
+                    assert (chosen and values[chosen.vintage_id]) == read
 
 
 def test_a_withdrawn_value_does_not_come_back(ledger):
