@@ -5,35 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import sqlalchemy as sa
 
 from shockledger.domain.errors import DataError, listing
 from shockledger.domain.releases import SeriesInfo, Vintage
 from shockledger.domain.results import run_id_of
 from shockledger.domain.work import Progress, blocks, no_progress
-from shockledger.warehouse import runs
-from shockledger.warehouse.schema import TABLES
-from shockledger.warehouse.session import Session
+from shockledger.warehouse import runs, schema
+from shockledger.warehouse.session import Session, sql_of
 
 _VINTAGES_AT_ONCE = 2000
 _RUNS_AT_ONCE = 16
-
-_OWNERS = {
-    "vintage_key": "vintage_records.vintage_key",
-    "raw_sha256": "raw_files.raw_sha256",
-    "run_id": "run_records.run_id",
-    "from_run": "run_records.run_id",
-    "to_run": "run_records.run_id",
-}
-_REFERENCES = [
-    *(
-        (f"{table.name}.{column.name}", _OWNERS[column.name])
-        for table in TABLES.values()
-        for column in table.columns
-        if column.name in _OWNERS and table.name != "run_failures"  # A failed run is not stored.
-    ),
-    ("vintage_records.vintage_key", "vintage_events.vintage_key"),
-    ("run_records.run_id", "run_requests.run_id"),
-]
 
 _QUERIES = {
     "Dangling pins, to vintages that are not stored": """
@@ -45,13 +27,6 @@ _QUERIES = {
     "Runs whose decompositions carry another study or date": """
         SELECT run_id FROM decompositions AS row JOIN run_records AS run USING (run_id)
         WHERE row.study <> run.study OR row.as_of IS DISTINCT FROM run.as_of""",
-} | {
-    f"Values of {child} that {parent} lacks": f"""
-        SELECT child.{child.split(".")[1]} FROM {child.split(".")[0]} AS child
-        ANTI JOIN {parent.split(".")[0]} ON child.{child.split(".")[1]} = {parent}
-        WHERE child.{child.split(".")[1]} IS NOT NULL"""
-    for child, parent in _REFERENCES
-    if child != parent
 }
 
 
@@ -80,12 +55,28 @@ def faults(session: Session, run_ids: Sequence[str], progress: Progress = no_pro
     """A sentence for each kind of fault in the references, the vintages, and the results of these runs."""
     found = {
         kind: [name for (name,) in session.rows(f"SELECT DISTINCT * FROM ({query}) ORDER BY 1")]
-        for kind, query in _QUERIES.items()
+        for kind, query in (_QUERIES | _reference_queries()).items()
     }
     found["Vintages whose values have changed since they were loaded"] = list(_changed_vintages(session))
     found["Runs whose study or pins have changed since they were stored"] = list(_misnamed_runs(session))
     found["Runs whose results have changed since they were stored"] = list(_changed_runs(session, run_ids, progress))
     return [f"{kind}: {listing(names)}." for kind, names in found.items() if names]
+
+
+def _reference_queries() -> dict[str, str]:
+    """For each reference that a foreign key would guard, the query for its values that point to nothing."""
+    tables = schema.metadata().tables
+    vintage, run = tables["vintage_records"].c.vintage_key, tables["run_records"].c.run_id
+    owners = (vintage, tables["raw_files"].c.raw_sha256, run)
+    pairs = [(child, owner) for owner in owners for child in schema.references(owner)]
+    pairs += [(vintage, tables["vintage_events"].c.vintage_key), (run, tables["run_requests"].c.run_id)]
+    queries = {}
+    for child, parent in pairs:
+        if child.table.name != "run_failures":  # A failed run is not stored.
+            each = sa.func.unnest(sa.func.regexp_extract_all(child, r"\S+")) if child.name == "run_ids" else child
+            query = sa.select(each).where(child.is_not(None)).except_(sa.select(parent))
+            queries[f"Values of {child} that {parent} lacks"] = sql_of(query)
+    return queries
 
 
 def _changed_vintages(session: Session) -> Iterator[str]:

@@ -4,6 +4,7 @@ There are no foreign keys and no secondary indexes: DuckDB cannot alter tables t
 ``integrity`` checks the references by query instead.
 """
 
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -193,6 +194,12 @@ def _with_run(table: Table) -> Table:
 TABLES = {table.name: table for table in (*_BOOKKEEPING, *map(_with_run, RESULT_TABLES.values()))}
 
 _PRIMARY_KEYS = {("run_records", "run_id"), ("raw_files", "raw_sha256")}
+_OWNERS = {
+    "vintage_key": "vintage_records",
+    "raw_sha256": "raw_files",
+    **dict.fromkeys(("run_id", "run_ids", "from_run", "to_run"), "run_records"),
+}
+"""In place of foreign keys: the table whose rows a column of this name points to, wherever that column stands."""
 _TYPES: dict[str, type[sa.types.TypeEngine[Any]]] = {
     "text": sa.String,
     "number": sa.Double,
@@ -204,8 +211,9 @@ _TYPES: dict[str, type[sa.types.TypeEngine[Any]]] = {
 }
 
 
+@cache
 def metadata() -> sa.MetaData:
-    """The declaration in SQLAlchemy's terms, for Alembic to compare against."""
+    """The declaration in SQLAlchemy's terms: inserts are built from it, and Alembic compares against it."""
     declared = sa.MetaData()
     for table in TABLES.values():
         columns = [
@@ -220,3 +228,12 @@ def metadata() -> sa.MetaData:
         ]
         sa.Table(table.name, declared, *columns, comment=table.comment)
     return declared
+
+
+def references(owner: sa.Column[Any]) -> list[sa.Column[Any]]:
+    """The columns of other tables that name rows of ``owner``'s table: for ``run_records.run_id``, all that name a run.
+
+    A new table is found by the names of its columns. ``run_ids`` holds several ids, separated by spaces.
+    """
+    others = (table for table in metadata().tables.values() if table is not owner.table)
+    return [column for table in others for column in table.columns if _OWNERS.get(column.name) == owner.table.name]

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, cast
 
 import duckdb
@@ -9,8 +10,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
+from duckdb_sqlalchemy import Dialect
 
-from shockledger.warehouse.schema import TABLES
+from shockledger.warehouse.schema import TABLES, metadata
 
 _ARROW_TYPES = {
     "text": pa.string(),
@@ -47,6 +49,22 @@ def _as_floats(values: pd.Series) -> Any:
     return values.to_numpy() if values.dtype == np.float64 else values.to_numpy("float64", na_value=np.nan)
 
 
+def sql_of(statement: sa.ClauseElement) -> str:
+    """A Core statement as text for a ``Session``. Its literals are written in, so none may come from a user."""
+    return str(statement.compile(dialect=Dialect(), compile_kwargs={"literal_binds": True}))
+
+
+@cache
+def _insertion(table: str, columns: tuple[str, ...], constants: tuple[str, ...]) -> str:
+    """The statement that appends the Arrow table ``batch``, with a parameter for each constant.
+
+    Core builds it once, but does not carry the rows: binding 250 records takes 16 times as long as Arrow does.
+    """
+    batch = sa.table("batch", *map(sa.column, columns))
+    rows = sa.select(batch, *(sa.literal_column(f"${name}") for name in constants))
+    return sql_of(metadata().tables[table].insert().from_select([*columns, *constants], rows))
+
+
 class Session:
     """Values always travel as parameters (``$name``) or Arrow data, never as SQL text."""
 
@@ -78,11 +96,11 @@ class Session:
         if not batch.num_rows:
             return
         self._duck.register("batch", batch)
-        shared = "".join(f", ${name} AS {name}" for name in constants)
-        self._duck.execute(f"INSERT INTO {table} BY NAME SELECT *{shared} FROM batch", constants)
+        self._duck.execute(_insertion(table, tuple(batch.column_names), tuple(constants)), constants)
         self._duck.unregister("batch")
 
     def insert_records(self, table: str, records: Sequence[Mapping[str, Any]], **constants: Any) -> None:
-        """Append rows, given one by one."""
+        """Append rows, given one by one. A key that is no column of the table raises ``KeyError``."""
         if records:
-            self.insert(table, {name: [record[name] for record in records] for name in records[0]}, **constants)
+            columns = {name: [record[name] for record in records] for name in records[0]}
+            self.insert_arrow(table, arrow_rows(table, columns).select(list(columns)), **constants)

@@ -1,3 +1,4 @@
+import datetime as dt
 import shutil
 
 import duckdb
@@ -8,7 +9,7 @@ from alembic.migration import MigrationContext
 
 from shockledger.domain.errors import StudyError, WarehouseError
 from shockledger.domain.home import Home
-from shockledger.warehouse import engine, schema, store, upgrade
+from shockledger.warehouse import engine, integrity, schema, store, upgrade
 from tests.support.data import load, series
 
 
@@ -17,6 +18,32 @@ def test_the_migrations_build_the_declared_schema(ledger):
     url = sa.URL.create("duckdb", database=str(ledger.home / "store.duckdb"))
     with sa.create_engine(url, poolclass=sa.NullPool).connect() as connection:
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata()) == []
+
+
+def test_every_column_that_names_a_run_is_found(ledger):
+    query = "SELECT table_name || '.' || column_name AS name FROM duckdb_columns() SEMI JOIN duckdb_tables() "
+    query += "USING (table_name) WHERE regexp_matches(column_name, '(^|_)runs?(_|$)') AND table_name <> 'run_records'"
+    found = set(map(str, schema.references(schema.metadata().tables["run_records"].c.run_id)))
+    assert found == set(ledger.sql(query)["name"])
+    assert {"revisions.to_run", "replication_checks.run_ids", "notes.run_id"} <= found
+
+
+def test_each_run_behind_a_replication_check_must_be_stored(ledger):
+    check = dict.fromkeys(("paper", "exhibit", "item", "verdict"), "x") | {"created_at": dt.datetime(2020, 1, 1)}
+    with store.Store(Home(ledger.home)).write() as session:
+        session.insert_records("replication_checks", [check | {"run_ids": ids} for ids in ("", "one two")])
+        assert integrity.faults(session, []) == [
+            "Values of replication_checks.run_ids that run_records.run_id lacks: one and two."
+        ]
+
+
+def test_a_misspelt_column_of_a_record_is_not_dropped(ledger):
+    record = {"run_id": "a", "level": "info", "code": "b", "message": "c"}
+    with store.Store(Home(ledger.home)).write() as session:
+        with pytest.raises(KeyError, match="mesage"):
+            session.insert_records("notes", [record | {"mesage": "d"}])
+        session.insert_records("notes", [dict(reversed(record.items()))])
+        assert session.rows("FROM notes") == [("a", "info", "b", "c")]
 
 
 def test_everything_is_commented_and_every_view_answers(ledger):
