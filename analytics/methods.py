@@ -1,9 +1,14 @@
-"""The registry of methods. A method is one settings model and one function."""
+"""The registry of methods, and what a method is: a settings model, and three steps on a fitted value.
+
+fitted = method.fit(study, inputs, workers)    estimate, once
+method.apply(fitted, inputs, workers)          decompose and forecast any data with those parameters
+method.describe(fitted, workers)               responses and statistics, which need no data
+"""
 
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, Protocol, TypeVar
 
 from shockledger.analytics.study import Study
 from shockledger.domain.errors import StudyError, did_you_mean, listing
@@ -27,28 +32,63 @@ METHODS = {
 }
 
 
+S = TypeVar("S", bound=Study)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted(Generic[S]):
+    """An estimated model. Each method adds its parameters as fields; all of them must pickle."""
+
+    study: S
+    diagnostics: Results
+    """What estimation found and warned of. Every run starts from these rows."""
+
+
+F = TypeVar("F", bound=Fitted[Any])
+_F = TypeVar("_F", contravariant=True)
+
+
+class Apply(Protocol[_F]):
+    """Decomposes and forecasts data with fixed parameters."""
+
+    def __call__(self, fitted: _F, inputs: Inputs, workers: Workers, *, brief: bool = False) -> Results:
+        """With ``brief``, only the estimates in the ``main`` rows of ``decompositions`` are needed."""
+
+
+def nothing_to_fit(study: S, inputs: Inputs, workers: Workers) -> Fitted[S]:
+    """The ``fit`` of a simulation or a known model, whose study says everything."""
+    return Fitted(study, Results())
+
+
 @dataclass(frozen=True)
-class Method:
-    settings: type[Study]
-    run: Callable[[Any, Inputs, Workers], Results]
-    """Takes a study of type ``settings``."""
-    version: Callable[[Any], int] = lambda study: 1
+class Method(Generic[S, F]):
+    """One analysis. A run is ``fit``, then ``apply`` on the same data, then ``describe``."""
+
+    settings: type[S]
+    fit: Callable[[S, Inputs, Workers], F]
+    apply: Apply[F] | None = None
+    """A method that has it gets its revisions split into causes. Simulations and filters have none."""
+    describe: Callable[[F, Workers], Results] = lambda fitted, workers: Results()
+    version: Callable[[S], int] = lambda study: 1
     """Part of a study's run ids. Raise it for the studies whose numbers change, and for no others."""
     spreads: bool = False
     """It maps long jobs of its own over the workers, so several such studies run one after another."""
-    hold: Callable[[Any, Inputs, Inputs, Workers], Results] | None = None
-    """Estimates on the first inputs as ``run`` would, then decomposes the second (same periods, other values)
-    with those parameters and rotations. Only the ``main`` rows of ``decompositions`` are needed. A method
-    that has this gets its revisions split into causes."""
-    simulated_draws: Callable[[Any], int] = lambda study: 0
-    """How many draws the estimates of ``hold`` rest on, by the key ``model.draws``; 0 when they are exact."""
+    simulated_draws: Callable[[S], int] = lambda study: 0
+    """How many draws the estimates of ``apply`` rest on, by the key ``model.draws``; 0 when they are exact."""
+
+    def run(self, study: S, inputs: Inputs, workers: Workers) -> Results:
+        """All the rows of a run."""
+        fitted = self.fit(study, inputs, workers)
+        applied = self.apply(fitted, inputs, workers) if self.apply else Results()
+        return Results.joined(fitted.diagnostics, applied, self.describe(fitted, workers))
 
 
-def method_named(name: object) -> Method:
+def method_named(name: object) -> Method[Any, Any]:
+    """The method that a study's key ``method`` names."""
     if not isinstance(name, str) or name not in METHODS:
         found = "'method' is missing." if name is None else f"unknown method '{name}'."
         hint = did_you_mean(str(name), METHODS) or f" Choose among {listing(METHODS, 20)}."
         raise StudyError(found + hint)
     module, attribute = METHODS[name].split(":")
-    method: Method = getattr(importlib.import_module(module), attribute)
+    method: Method[Any, Any] = getattr(importlib.import_module(module), attribute)
     return method

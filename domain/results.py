@@ -63,6 +63,20 @@ class Results:
     _parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
     _records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
 
+    @classmethod
+    def joined(cls, *steps: "Results") -> "Results":
+        """The rows and draws of several steps, in order. A note that two of them make stands once."""
+        whole = cls()
+        for step in steps:
+            whole.arrays |= step.arrays
+            for table, parts in step._parts.items():
+                whole._parts.setdefault(table, []).extend(parts)
+            for record in step._records.get("statistics", []):
+                whole.statistic(**record)
+            for record in step._records.get("notes", []):
+                whole.note(**record)
+        return whole
+
     def add(self, table: str, rows: pd.DataFrame) -> None:
         """Add rows. Columns left out are NULL, ``estimator`` is ``main``, and periods may be pandas periods."""
         self._parts.setdefault(table, []).append(conform(table, rows))

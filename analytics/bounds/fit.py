@@ -6,40 +6,14 @@ import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.bounds.forms import filtered, history_forms
 from shockledger.analytics.bounds.study import BoundsStudy
 from shockledger.analytics.series.frequency import label, to_period
 from shockledger.analytics.series.panel import Panel, prepare
-from shockledger.analytics.var.design import LeastSquares, lag_matrices, lagged, least_squares, require_estimable
+from shockledger.analytics.var.design import Fit, lagged, require_estimable
+from shockledger.analytics.var.identification.forms import filtered, history_forms
 from shockledger.domain.errors import DataError
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
-
-
-@dataclass(frozen=True)
-class Fit:
-    """Least squares over the estimation sample."""
-
-    estimate: LeastSquares
-    order: int
-    rows: int
-    """The number of residuals."""
-
-    @property
-    def freedom(self) -> int:
-        return self.rows - len(self.estimate.root)
-
-    @property
-    def covariance(self) -> Array:
-        return self.estimate.squares / self.freedom
-
-    @property
-    def root(self) -> Array:
-        return np.asarray(np.linalg.cholesky(self.covariance))
-
-    @property
-    def lags(self) -> Array:
-        return lag_matrices(self.estimate.coefficients, self.order)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +45,7 @@ class History:
 
     def forms(self, fit: Fit) -> Array:
         """M as (period, target, n, n)."""
-        forms = history_forms(fit.lags, fit.root, self.residuals(fit.estimate.coefficients))
+        forms = history_forms(fit.lags, fit.cholesky, self.residuals(fit.coefficients))
         return np.stack([filtered(forms[:, target.column], target.weights) for target in self.targets], axis=1)
 
 
@@ -84,7 +58,7 @@ def estimate(study: BoundsStudy, panel: Panel, results: Results) -> Fit:
     rows = study.model.estimation_rows(panel.periods, panel.frequency, results)
     sample = Panel(panel.frequency, panel.periods[:rows], panel.values[:rows], panel.variables)
     require_estimable(sample, order, n * order + n + 3)
-    return Fit(least_squares(*lagged(sample.values, order)), order, rows - order)
+    return Fit.of(sample.values, order)
 
 
 def history(study: BoundsStudy, panel: Panel) -> History:

@@ -7,17 +7,21 @@ import numpy as np
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.bounds import cones, rows
-from shockledger.analytics.bounds.arc import Bounds
 from shockledger.analytics.bounds.cones import Cone
-from shockledger.analytics.bounds.fit import Fit, History
-from shockledger.analytics.bounds.forms import variance_forms
+from shockledger.analytics.bounds.fit import History
 from shockledger.analytics.bounds.study import BoundsStudy
+from shockledger.analytics.var.design import Fit
 from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.estimation.posterior import Posterior
+from shockledger.analytics.var.identification.arc import Bounds
+from shockledger.analytics.var.identification.forms import variance_forms
+from shockledger.analytics.var.identification.search import rotated
+from shockledger.analytics.var.identification.table import SignTable
 from shockledger.domain.errors import EstimationError
 from shockledger.domain.results import Results
 from shockledger.domain.work import blocks
 
-_BATCH, _MOST_TRIES = 20_000, 4_000_000
+_MOST_TRIES = 4_000_000
 _CELLS = 2_000_000
 
 
@@ -30,7 +34,7 @@ class Identified:
     """Sampled columns, as (rotation, shock, n)."""
     tries: int
     cone: Cone
-    """The first shock's."""
+    """Of the restricted shock, when there is only one."""
     spans: list[Array] | None
     """Its faces, when bounds are exact."""
 
@@ -53,52 +57,29 @@ class Identified:
 
 
 def identify(study: BoundsStudy, fit: Fit) -> Identified:
-    restrictions, n = study.restrictions(), len(fit.root)
-    loadings = responses(fit.lags, fit.root, max(len(one.weights) for own in restrictions.values() for one in own) - 1)
-    shapes = []
-    for own in restrictions.values():
-        vectors = np.array([np.einsum("hi,hij->j", one.weights, loadings[: len(one.weights)]) for one in own])
-        vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
-        is_zero = np.array([one.is_zero for one in own])
-        shapes.append(Cone(vectors[~is_zero], vectors[is_zero]))
-    spans = cones.faces(shapes[0]) if len(shapes) == 1 else None
+    """Sample admissible rotations; and, when one shock is restricted, find the faces of its cone."""
+    restrictions, n = study.restrictions(), len(fit.cholesky)
+    table = SignTable.of([one for own in restrictions.values() for one in own], n)
+    vectors = np.einsum("rhi,hij->rj", table.weights, responses(fit.lags, fit.cholesky, table.weights.shape[1] - 1))
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    start, middle, end = table.edges[0]
+    cone = Cone(vectors[start:middle], vectors[middle:end])
+    spans = cones.faces(cone) if len(restrictions) == 1 else None
     if spans == []:
-        return Identified(list(restrictions), np.empty((0, 1, n)), 0, shapes[0], spans)
-    columns, tries = sample(shapes, study.model.rotations, np.random.default_rng(study.seed))
+        return Identified(list(restrictions), np.empty((0, 1, n)), 0, cone, spans)
+    point, wanted = Posterior.of([fit], fit.order, fit.freedom, is_point=True).draw(1, 0), study.model.rotations
+    found, tries = rotated(point, table, study.seed, tries=_MOST_TRIES, most=wanted, most_each=wanted)
+    columns = (np.linalg.inv(fit.cholesky) @ found.impact[..., : len(restrictions)]).mT
     if spans and not len(columns):
         raise EstimationError(
             f"The restrictions can be met, but by none of {tries:,} random rotations, so the set has no mean. "
             "If two of them together force a response to be zero, write that as '= 0'; else drop one."
         )
-    return Identified(list(restrictions), columns, tries, shapes[0], spans)
-
-
-def sample(shapes: list[Cone], wanted: int, generator: np.random.Generator) -> tuple[Array, int]:
-    """Up to ``wanted`` admissible (rotation, shock, n) columns, and the tries that they took.
-
-    Each column is uniform among unit vectors square to its zeros and to the earlier columns, and is turned
-    round if that meets its signs. Shocks with the most zeros go first.
-    """
-    order = sorted(range(len(shapes)), key=lambda shock: -len(shapes[shock].zeros))
-    n, found, tries = shapes[0].signs.shape[1], list[Array](), 0
-    while sum(map(len, found)) < wanted and tries < _MOST_TRIES:
-        columns: Array = np.empty((_BATCH, 0, n))
-        for cone in (shapes[shock] for shock in order):
-            free = cones.null_space(cone.zeros)
-            fresh = generator.standard_normal((len(columns), free.shape[1]))
-            taken = np.linalg.qr((columns @ free).mT).Q.mT if len(cone.zeros) else columns @ free
-            fresh = (fresh - np.einsum("rs,rsi->ri", np.einsum("rsi,ri->rs", taken, fresh), taken)) @ free.T
-            fresh /= np.linalg.norm(fresh, axis=1, keepdims=True)
-            fresh[~cone.allows(fresh)] *= -1
-            columns = np.concatenate([columns, fresh[:, None]], axis=1)[cone.allows(fresh)]
-        found.append(columns)
-        tries += _BATCH
-    accepted = np.concatenate(found)
-    share = min(1.0, wanted / max(len(accepted), 1))
-    return accepted[:wanted, np.argsort(order)], round(tries * share)
+    return Identified(list(restrictions), columns, tries, cone, spans)
 
 
 def decompose(results: Results, fit: Fit, identified: Identified, history: History) -> None:
+    """Store the decomposition. With an empty set, what the shocks add cannot be split and is ``residual``."""
     forms = history.forms(fit)
     total = np.trace(forms, axis1=-2, axis2=-1)
     if not len(identified.columns):
@@ -106,18 +87,17 @@ def decompose(results: Results, fit: Fit, identified: Identified, history: Histo
         return
     sets = identified.quadratic(forms)
     parts = {shock: rows.columns(bounds) for shock, bounds in sets.items()}
-    if len(sets) < len(fit.root):
+    if len(sets) < len(fit.cholesky):
         parts["unidentified"] = {"estimate": total - sum(bounds.mean for bounds in sets.values())}
     rows.add_history(results, history, parts, total)
 
 
-def analyse(study: BoundsStudy, fit: Fit, history: History, results: Results) -> None:
-    identified = identify(study, fit)
+def describe(study: BoundsStudy, fit: Fit, identified: Identified, results: Results) -> None:
+    """Store how the set was found, and the sets of responses and of variance shares."""
     kept, exact = len(identified.columns), identified.spans is not None
     results.statistic("empty_set", float(not kept))
     results.statistic("is_exact", float(exact))
     results.statistic("rotations", kept)
-    decompose(results, fit, identified, history)
     if not kept:
         found = ": no rotation meets" if exact else f", or very small: none of {identified.tries:,} rotations met"
         results.note(
@@ -135,13 +115,15 @@ def analyse(study: BoundsStudy, fit: Fit, history: History, results: Results) ->
         )
     if kept < study.model.rotations:
         results.note("few_rotations", f"Only {kept:,} of {identified.tries:,} rotations met the restrictions.")
-    loadings = responses(fit.lags, fit.root, study.model.horizon)
+    loadings = responses(fit.lags, fit.cholesky, study.model.horizon)
     tables = {
         "impulse_responses": identified.linear(loadings),
         "variance_shares": identified.quadratic(variance_forms(loadings)),
     }
     for table, sets in tables.items():
-        rows.add_horizons(results, table, history.panel.names, {name: rows.columns(one) for name, one in sets.items()})
+        rows.add_horizons(
+            results, table, list(study.variables), {name: rows.columns(one) for name, one in sets.items()}
+        )
 
 
 def _sampled_range(points: Array, weights: Array) -> tuple[Array, Array]:

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from shockledger.analytics.bounds.arc import UNLIMITED, Limits
 from shockledger.analytics.series.frequency import label, to_period
+from shockledger.analytics.var.identification.arc import UNLIMITED, Limits
 from shockledger.domain.errors import DataError
 from shockledger.domain.periods import PER_YEAR, Frequency
 from shockledger.domain.results import Results

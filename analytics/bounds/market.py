@@ -1,11 +1,19 @@
 """Exact sets for one price and one quantity, with prior-robust inference around them."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.bounds import posterior, robust, rows
-from shockledger.analytics.bounds.arc import (
+from shockledger.analytics.bounds.fit import History
+from shockledger.analytics.bounds.study import MARKET, BoundsStudy
+from shockledger.analytics.summaries import Summary, labelled, summarise
+from shockledger.analytics.var.design import Fit
+from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.identification.arc import (
     PERFECT_CORRELATION,
     Arc,
     admissible_arc,
@@ -14,11 +22,7 @@ from shockledger.analytics.bounds.arc import (
     response_bounds,
     trace,
 )
-from shockledger.analytics.bounds.fit import Fit, History
-from shockledger.analytics.bounds.forms import history_forms, variance_forms
-from shockledger.analytics.bounds.study import BoundsStudy
-from shockledger.analytics.summaries import Summary, labelled, summarise
-from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.identification.forms import history_forms, variance_forms
 from shockledger.domain.errors import EstimationError
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
@@ -38,19 +42,46 @@ def arc_of(study: BoundsStudy, fit: Fit) -> Arc:
     return admissible_arc(covariance, *study.model.limits(study.scale_ratio()))
 
 
-def decompose(results: Results, fit: Fit, arc: Arc, history: History, intervals: rows.Parts | None = None) -> None:
-    """Store the main decomposition. With an empty set, what the shocks add cannot be split and is ``residual``."""
-    forms = history.forms(fit)
-    total, supply = trace(forms), quadratic_bounds(arc, forms)
+@dataclass(frozen=True, eq=False)
+class Market:
+    """The arc at the least-squares estimate, and the posterior draws around it."""
+
+    study: BoundsStudy
+    fit: Fit
+    arc: Arc
+
+    @cached_property
+    def draws(self) -> posterior.Draws | None:
+        """Drawn when first needed, since a comparison of runs needs none. None if the study asks for none."""
+        model, limits = self.study.model, self.study.model.limits(self.study.scale_ratio())
+        if not model.draws:
+            return None
+        return posterior.draw(self.fit, limits, model.draws, self.study.seed, model.stable_only)
+
+
+def decompose(results: Results, market: Market, history: History, workers: Workers, brief: bool) -> None:
+    """Store the decomposition. With an empty set, what the shocks add cannot be split and is ``residual``."""
+    forms, model = history.forms(market.fit), market.study.model
+    total, supply = trace(forms), quadratic_bounds(market.arc, forms)
     parts = {"demand": rows.columns(supply.rest_of(total)), "supply": rows.columns(supply)}
-    rows.add_history(
-        results, history, {"residual": {"estimate": total}} if arc.empty else _with(parts, intervals), total
-    )
+    if market.arc.empty:
+        rows.add_history(results, history, {"residual": {"estimate": total}}, total)
+    elif brief or not market.draws:
+        rows.add_history(results, history, parts, total)
+    else:
+        past = posterior.over_history(market.draws, history, model.credibility, model.threshold, workers)
+        rows.add_history(results, history, _with(parts, past.sets["posterior"]), total)
+        for estimator, others in past.sets.items():
+            rows.add_history(results, history, others, past.explained, estimator)
+        _add_claims(results, history, past.claims)
 
 
-def analyse(study: BoundsStudy, fit: Fit, history: History, workers: Workers, results: Results) -> None:
-    model, arc, names = study.model, arc_of(study, fit), history.panel.names
-    draws = _draw(study, fit, results)
+def describe(market: Market, results: Results) -> None:
+    """Store the arc, the elasticities, and the sets of responses and of variance shares."""
+    study, fit, arc, draws = market.study, market.fit, market.arc, market.draws
+    model, names = study.model, list(MARKET)
+    if draws is not None:
+        _report_draws(study, draws, results)
     spread = summarise(draws.arc.correlation) if draws else {}
     results.statistic("residual_correlation", float(arc.correlation), **_floats(spread, without="estimate"))
     results.statistic("empty_set", float(arc.empty))
@@ -64,7 +95,6 @@ def analyse(study: BoundsStudy, fit: Fit, history: History, workers: Workers, re
             "The identified set is empty: at the OLS estimate, no rotation meets both the signs and the limits on "
             "elasticities. Widen model.supply_elasticity or model.demand_elasticity.",
         )
-        decompose(results, fit, arc, history)
         return
     results.statistic(
         "rotation_angle", float(arc.low + arc.high) / 2, lower_bound=float(arc.low), upper_bound=float(arc.high)
@@ -82,13 +112,6 @@ def analyse(study: BoundsStudy, fit: Fit, history: History, workers: Workers, re
         for estimator, others in sets.items():
             rows.add_horizons(results, table, names, others, estimator)
 
-    past = posterior.over_history(draws, history, model.credibility, model.threshold, workers) if draws else None
-    decompose(results, fit, arc, history, past.sets["posterior"] if past else None)
-    if past:
-        for estimator, others in past.sets.items():
-            rows.add_history(results, history, others, past.explained, estimator)
-        _add_claims(results, history, past.claims)
-
 
 def _with(parts: rows.Parts, intervals: rows.Parts | None) -> rows.Parts:
     """The sets at the point estimate, with the credible intervals of the same shocks."""
@@ -102,12 +125,8 @@ def _floats(summary: Summary, without: str) -> dict[str, float]:
     return {name: float(value) for name, value in summary.items() if name != without}
 
 
-def _draw(study: BoundsStudy, fit: Fit, results: Results) -> posterior.Draws | None:
-    model = study.model
-    if not model.draws:
-        return None
-    draws = posterior.draw(fit, model.limits(study.scale_ratio()), model.draws, study.seed, model.stable_only)
-    kept = len(draws.lags)
+def _report_draws(study: BoundsStudy, draws: posterior.Draws, results: Results) -> None:
+    model, kept = study.model, len(draws)
     results.statistic("unstable_share", draws.unstable_share)
     results.statistic("posterior_plausibility", draws.plausibility)
     results.statistic("draws_kept", kept)
@@ -120,7 +139,6 @@ def _draw(study: BoundsStudy, fit: Fit, results: Results) -> posterior.Draws | N
             f"restrictions, so {'the credible intervals are rough' if kept else 'there are no credible intervals'}. "
             "Raise model.draws, widen any limits on elasticities, or difference a trending variable.",
         )
-    return draws if kept else None
 
 
 def _add_elasticities(

@@ -9,7 +9,12 @@ import numpy as np
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.bounds import robust
-from shockledger.analytics.bounds.arc import (
+from shockledger.analytics.bounds.fit import History
+from shockledger.analytics.summaries import Summary
+from shockledger.analytics.var.design import Fit
+from shockledger.analytics.var.dynamics import is_stable, responses
+from shockledger.analytics.var.estimation.posterior import Posterior
+from shockledger.analytics.var.identification.arc import (
     Arc,
     Bounds,
     Limits,
@@ -18,12 +23,7 @@ from shockledger.analytics.bounds.arc import (
     response_bounds,
     trace,
 )
-from shockledger.analytics.bounds.fit import Fit, History
-from shockledger.analytics.bounds.forms import history_forms, variance_forms
-from shockledger.analytics.summaries import Summary
-from shockledger.analytics.var.design import lag_matrices
-from shockledger.analytics.var.dynamics import is_stable, responses
-from shockledger.analytics.var.posterior import Posterior
+from shockledger.analytics.var.identification.forms import history_forms, variance_forms
 from shockledger.domain.work import Workers, blocks
 
 Nested = dict[str, dict[str, Summary]]
@@ -43,6 +43,9 @@ class Draws:
     plausibility: float | None
     """The share of eligible draws whose arc is not empty; None when none is eligible."""
 
+    def __len__(self) -> int:
+        return len(self.lags)
+
 
 @dataclass(frozen=True)
 class PosteriorHistory:
@@ -56,13 +59,13 @@ class PosteriorHistory:
 
 
 def draw(fit: Fit, limits: tuple[Limits, Limits], draws: int, seed: int, stable_only: bool) -> Draws:
-    coefficients, covariances = Posterior.of([fit.estimate], fit.freedom).draw(draws, seed)
-    lags, arc = lag_matrices(coefficients, fit.order), admissible_arc(covariances, *limits)
+    drawn = Posterior.of([fit], fit.order, fit.freedom).draw(draws, seed)
+    lags, arc = drawn.lag_matrices, admissible_arc(drawn.root @ drawn.root.mT, *limits)
     stable = is_stable(lags)
     eligible = stable | (not stable_only)
     kept = eligible & ~arc.empty
     plausibility = float(kept.sum() / eligible.sum()) if eligible.any() else None
-    return Draws(coefficients[kept], lags[kept], arc[kept], float(1 - stable.mean()), plausibility)
+    return Draws(drawn.coefficients[kept], lags[kept], arc[kept], float(1 - stable.mean()), plausibility)
 
 
 def over_horizons(draws: Draws, horizon: int, level: float) -> dict[str, Nested]:

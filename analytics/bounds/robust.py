@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from shockledger.analytics.arrays import Array, Indices
-from shockledger.analytics.bounds.arc import Bounds
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.summaries import Summary
+from shockledger.analytics.var.identification.arc import Bounds
 
 
 def equal_tailed(lower: Array, upper: Array, level: float) -> tuple[Array, Array]:

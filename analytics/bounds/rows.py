@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.bounds.arc import Bounds
 from shockledger.analytics.bounds.fit import History
 from shockledger.analytics.summaries import Summary, labelled
+from shockledger.analytics.var.identification.arc import Bounds
 from shockledger.domain.results import Results
 
 Parts = Mapping[str, Summary]

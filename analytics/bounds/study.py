@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from shockledger.analytics.bounds.limits import ArcModel
 from shockledger.analytics.study import Name, Variable, VariablesStudy
-from shockledger.analytics.svar.identification.grammar import Restriction, parse_restriction
+from shockledger.analytics.var.identification.grammar import Restriction, parse_restriction
 from shockledger.domain.errors import listing
 from shockledger.domain.settings import PeriodLabel, Settings
 

@@ -11,16 +11,16 @@ import pandas as pd
 from pydantic import Field
 
 from shockledger.analytics.arrays import Array, Mask
-from shockledger.analytics.bounds.arc import Arc, Bounds, admissible_arc, quadratic_bounds, trace
-from shockledger.analytics.bounds.forms import filtered, history_forms
 from shockledger.analytics.bounds.limits import ArcModel
 from shockledger.analytics.categories.basket import TOTAL, BasketStudy
 from shockledger.analytics.categories.levels import Levels, read_levels, read_like
 from shockledger.analytics.categories.screening import Screened, screen
-from shockledger.analytics.methods import Method
+from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.series.panel import YOY_UNIT
 from shockledger.analytics.summaries import labelled
 from shockledger.analytics.var.design import lag_matrices, lagged
+from shockledger.analytics.var.identification.arc import Arc, Bounds, admissible_arc, quadratic_bounds, trace
+from shockledger.analytics.var.identification.forms import filtered, history_forms
 from shockledger.domain.errors import listing
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.periods import PERIOD_NAMES
@@ -51,18 +51,31 @@ class Split:
     """M for what each adds to the basket's inflation over a year."""
 
 
-def run(study: CategoryBoundsStudy, inputs: Inputs, workers: Workers) -> Results:
+@dataclass(frozen=True, eq=False)
+class FittedBasket(Fitted[CategoryBoundsStudy]):
+    """Each category's VAR, and the levels that it was estimated on."""
+
+    levels: Levels
+    screened: Screened
+
+
+def fit(study: CategoryBoundsStudy, inputs: Inputs, workers: Workers) -> FittedBasket:
+    """Estimate each category's VAR by least squares, and leave out those that cannot be used."""
     results = Results()
     levels = read_levels(study, inputs, results)
-    fitted = screen(study.model, levels, results)
-    split = _decompose(study, fitted, levels, results)
-    _add_categories(results, levels, fitted, split)
-    return results
+    screened = screen(study.model, levels, results)
+    results.statistic("lags", screened.order)
+    results.statistic("categories_used", screened.used.sum())
+    results.statistic("unstable_categories", screened.unstable)
+    return FittedBasket(study, results, levels, screened)
 
 
-def hold(study: CategoryBoundsStudy, first: Inputs, second: Inputs, workers: Workers) -> Results:
-    levels, results = read_levels(study, first, Results()), Results()
-    _decompose(study, screen(study.model, levels, Results()), read_like(study, second, levels), results)
+def apply(fitted: FittedBasket, inputs: Inputs, workers: Workers, *, brief: bool = False) -> Results:
+    """Bound the contributions to these inputs' inflation, over the categories and periods of the fit."""
+    results, levels = Results(), read_like(fitted.study, inputs, fitted.levels)
+    split = _decompose(fitted.study, fitted.screened, levels, results)
+    if not brief:
+        _add_categories(results, levels, fitted.screened, split)
     return results
 
 
@@ -154,9 +167,6 @@ def _add_categories(results: Results, levels: Levels, fitted: Screened, split: S
         results.add("paths", labelled(axes, sums, name=name, unit=unit, frequency=levels.frequency))
 
     left_out = described[~used]
-    results.statistic("lags", fitted.order)
-    results.statistic("categories_used", used.sum())
-    results.statistic("unstable_categories", fitted.unstable)
     results.statistic("covered_weight", described.loc[used, "weight"].sum())
     results.statistic("mean_width", (added.upper - added.lower).sum(axis=0).mean())
     if len(left_out):
@@ -168,4 +178,4 @@ def _add_categories(results: Results, levels: Levels, fitted: Screened, split: S
         )
 
 
-CATEGORY_BOUNDS = Method(CategoryBoundsStudy, run, hold=hold)
+CATEGORY_BOUNDS = Method(CategoryBoundsStudy, fit, apply)

@@ -16,7 +16,7 @@ from shockledger.analytics.categories import label_rows, rolling
 from shockledger.analytics.categories.basket import BasketStudy
 from shockledger.analytics.categories.label_rows import AMBIGUOUS, DEMAND, NO_TIER, SUPPLY, UNCLASSIFIED, Labelled
 from shockledger.analytics.categories.levels import Levels, read_levels, read_like
-from shockledger.analytics.methods import Method
+from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.series.frequency import label
 from shockledger.domain.errors import DataError, StudyError
 from shockledger.domain.inputs import Inputs
@@ -61,25 +61,39 @@ class Plan:
     """The rows that a regression needs."""
 
 
-def run(study: CategoryLabelsStudy, inputs: Inputs, workers: Workers) -> Results:
+@dataclass(frozen=True, eq=False)
+class FittedLabels(Fitted[CategoryLabelsStudy]):
+    """Each category's rolling regressions, and the levels that they were estimated on."""
+
+    levels: Levels
+    plan: Plan
+    windows: list[rolling.Windows]
+
+
+def fit(study: CategoryLabelsStudy, inputs: Inputs, workers: Workers) -> FittedLabels:
+    """Regress each category's price and quantity on their lags, window by window."""
     results = Results()
     levels = read_levels(study, inputs, results)
     plan = _plan(study.model, levels)
-    scores = _scores(study.model, plan, levels, levels, workers)
-    found = _label(study.model, plan, levels, scores)
-    label_rows.decompose(results, levels, found)
-    label_rows.add_breakdowns(results, levels, found, scores)
-    label_rows.add_categories(results, levels, found, scores)
+
+    def regress(logs: Array) -> rolling.Windows:
+        rows = rolling.regression_rows(logs, plan.lags, study.model.differences)
+        return rolling.fit_windows(rows, plan.window, plan.first, plan.fewest)
+
     results.statistic("lags", plan.lags)
     results.statistic("window", plan.window)
-    return results
+    return FittedLabels(study, results, levels, plan, workers.map_here(regress, list(levels.logs())))
 
 
-def hold(study: CategoryLabelsStudy, first: Inputs, second: Inputs, workers: Workers) -> Results:
-    fitted, results = read_levels(study, first, Results()), Results()
-    plan, levels = _plan(study.model, fitted), read_like(study, second, fitted)
-    scores = _scores(study.model, plan, fitted, levels, workers)
-    label_rows.decompose(results, levels, _label(study.model, plan, levels, scores))
+def apply(fitted: FittedLabels, inputs: Inputs, workers: Workers, *, brief: bool = False) -> Results:
+    """Label these inputs' residuals under the fitted regressions, over the categories and periods of the fit."""
+    results, levels = Results(), read_like(fitted.study, inputs, fitted.levels)
+    scores = _scores(fitted, levels, workers)
+    found = _label(fitted.study.model, fitted.plan, levels, scores)
+    label_rows.decompose(results, levels, found)
+    if not brief:
+        label_rows.add_breakdowns(results, levels, found, scores)
+        label_rows.add_categories(results, levels, found, scores)
     return results
 
 
@@ -102,20 +116,17 @@ def _plan(model: LabelsModel, levels: Levels) -> Plan:
     return Plan(lags, window, first, fewest)
 
 
-def _scores(model: LabelsModel, plan: Plan, fitted: Levels, scored: Levels, workers: Workers) -> Array:
+def _scores(fitted: FittedLabels, scored: Levels, workers: Workers) -> Array:
     """(category, period, 2) scores of one set of values under the regressions fitted to another, or the same."""
-    logs, others = fitted.logs(), scored.logs()
-    if scored is not fitted:
+    model, plan, logs = fitted.study.model, fitted.plan, scored.logs()
+    if scored is not fitted.levels:
         # Spending over price has the units of spending, which a regression in levels must not take for news.
-        shift = pd.DataFrame((others - logs)[..., 1]).median(axis=1).fillna(0).to_numpy()
-        others[..., 1] -= np.where(scored.published, 0, shift)[:, None]
+        shift = pd.DataFrame((logs - fitted.levels.logs())[..., 1]).median(axis=1).fillna(0).to_numpy()
+        logs[..., 1] -= np.where(scored.published, 0, shift)[:, None]
 
     def score(at: int) -> Array:
         rows = rolling.regression_rows(logs[at], plan.lags, model.differences)
-        windows = rolling.fit_windows(rows, plan.window, plan.first, plan.fewest)
-        if scored is not fitted:
-            rows = rolling.regression_rows(others[at], plan.lags, model.differences)
-        return rolling.scores(rows, windows, model.summed_residuals)
+        return rolling.scores(rows, fitted.windows[at], model.summed_residuals)
 
     scores = np.array(workers.map_here(score, range(len(logs))))
     if (scored.spending < 0).any():
@@ -133,4 +144,4 @@ def _label(model: LabelsModel, plan: Plan, levels: Levels, scores: Array) -> Lab
     return Labelled(levels.periods[plan.first :], labels, tiers, levels.weights(plan.first), inflation)
 
 
-CATEGORY_LABELS = Method(CategoryLabelsStudy, run, hold=hold)
+CATEGORY_LABELS = Method(CategoryLabelsStudy, fit, apply)

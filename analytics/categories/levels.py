@@ -34,6 +34,8 @@ class Levels:
     """NaN too where not positive, as are ``quantities``."""
     quantities: Array
     spending: Array
+    source: Inputs
+    """What they were read from."""
 
     @property
     def names(self) -> list[str]:
@@ -87,17 +89,19 @@ def read_levels(study: BasketStudy, inputs: Inputs, results: Results) -> Levels:
     columns = [_converted(row, frequency) for row in sources]
     periods = _span(study, sources, columns, frequency, results)
     _note_filled(resolver, periods, results)
-    return Levels(frequency, periods, categories, published, *_aligned(columns, periods))
+    return Levels(frequency, periods, categories, published, *_aligned(columns, periods), inputs)
 
 
 def read_like(study: BasketStudy, inputs: Inputs, like: Levels) -> Levels:
     """Other values for the same categories and periods. A series that these inputs lack is missing throughout."""
+    if inputs is like.source:
+        return like
     sources = _sources(study, Resolver(study, inputs, Results()), like.categories, like.published)
     columns, published = (
         [_converted(row, like.frequency) for row in sources],
         np.array(["quantity" in row for row in sources]),
     )
-    return Levels(like.frequency, like.periods, like.categories, published, *_aligned(columns, like.periods))
+    return Levels(like.frequency, like.periods, like.categories, published, *_aligned(columns, like.periods), inputs)
 
 
 def _present(study: BasketStudy, resolver: Resolver, results: Results) -> list[Category]:

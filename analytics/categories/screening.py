@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockledger.analytics.arrays import Array, Mask
-from shockledger.analytics.bounds.arc import PERFECT_CORRELATION, admissible_arc
 from shockledger.analytics.bounds.limits import ArcModel
 from shockledger.analytics.categories.levels import Levels
 from shockledger.analytics.series.frequency import label
 from shockledger.analytics.var.design import lag_matrices, lagged, triangular
 from shockledger.analytics.var.dynamics import is_stable
+from shockledger.analytics.var.identification.arc import PERFECT_CORRELATION, admissible_arc
 from shockledger.domain.errors import DataError, EstimationError, listing
 from shockledger.domain.results import Results
 

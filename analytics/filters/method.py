@@ -1,6 +1,7 @@
 """The ``sticky-information`` method: repetitions of the filter, the smoother, and their rows."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -14,9 +15,9 @@ from shockledger.analytics.filters.repetition import FORECASTERS, Learned, incre
 from shockledger.analytics.filters.rows import Writer
 from shockledger.analytics.filters.settings import StickyModel, StickyStudy
 from shockledger.analytics.filters.smoother import Smoothed, smooth_from
-from shockledger.analytics.methods import Method
+from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.series.frequency import to_period
-from shockledger.analytics.series.panel import prepare
+from shockledger.analytics.series.panel import Panel, prepare
 from shockledger.analytics.summaries import Summary, summarise
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
@@ -28,7 +29,19 @@ _ENOUGH_DRAWS = 19
 _SQUARED, _SHARE = "squared points", "share"
 
 
-def run(study: StickyStudy, inputs: Inputs, workers: Workers) -> Results:
+@dataclass(frozen=True, eq=False)
+class FittedSticky(Fitted[StickyStudy]):
+    """The repetitions of the filter on one panel, and the smoother's paths if the study asks for any."""
+
+    panel: Panel
+    learned: Sequence[Learned]
+    rivals: dict[str, Array]
+    """By rival model, the (repetition, period) increments of its log density."""
+    smoothed: Smoothed | None
+
+
+def fit(study: StickyStudy, inputs: Inputs, workers: Workers) -> FittedSticky:
+    """Run the filter for the model and its rivals, then the smoother."""
     results, settings = Results(), study.model
     variables = {name: study.variables[name] for name in COLUMNS}
     writer = Writer(prepare(study, variables, inputs, results, gaps=True), results)
@@ -37,18 +50,26 @@ def run(study: StickyStudy, inputs: Inputs, workers: Workers) -> Results:
 
     job = partial(learn, model, data, settings.particles, horizon=max(settings.horizon, SURVEYS))
     learned = workers.map(job, repetitions, label=f"Repetitions of {model.name}", keep=True)
-    pool = Pool([one.record for one in learned])
-    _write_filtered(writer, model, pool, learned)
-    _write_forecasts(writer, settings, pool)
+    rivals = {}
     for rival in map(settings.specification, dict.fromkeys(settings.rivals)):
         if rival != model:
-            density = partial(increments, rival, data, settings.particles)
-            found = workers.map(density, repetitions, label=f"Repetitions of {rival.name}", keep=True)
-            writer.density(np.array(found), rival.name, "rival_log_mdd")
-    if settings.smoother_paths:
-        smoothed = _smoothed(study, data, learned, workers)
-        _write_smoothed(writer, smoothed)
-        _write_errors(writer, settings, smoothed)
+            density, label = partial(increments, rival, data, settings.particles), f"Repetitions of {rival.name}"
+            rivals[rival.name] = np.array(workers.map(density, repetitions, label=label, keep=True))
+    smoothed = _smoothed(study, data, learned, workers) if settings.smoother_paths else None
+    return FittedSticky(study, writer.finish(), writer.panel, learned, rivals, smoothed)
+
+
+def describe(fitted: FittedSticky, workers: Workers) -> Results:
+    """The states, parameters and forecasts, filtered and smoothed, and each model's density."""
+    results, settings = Results(), fitted.study.model
+    writer, pool = Writer(fitted.panel, results), Pool([one.record for one in fitted.learned])
+    _write_filtered(writer, settings.specification(), pool, fitted.learned)
+    _write_forecasts(writer, settings, pool)
+    for name, found in fitted.rivals.items():
+        writer.density(found, name, "rival_log_mdd")
+    if fitted.smoothed is not None:
+        _write_smoothed(writer, fitted.smoothed)
+        _write_errors(writer, settings, fitted.smoothed)
         _note_few_draws(settings, results)
     if settings.particles < _ENOUGH_PARTICLES:
         results.note(
@@ -172,4 +193,4 @@ def _write_errors(writer: Writer, settings: StickyModel, smoothed: Smoothed) -> 
                 writer.path("forecast_error", part, _about_mean(paths), unit, horizon)
 
 
-STICKY_INFORMATION = Method(StickyStudy, run, spreads=True)
+STICKY_INFORMATION = Method(StickyStudy, fit, describe=describe, spreads=True)

@@ -14,10 +14,9 @@ from shockledger.analytics.filters.repetition import increments, learn
 from shockledger.analytics.filters.rows import standard_error
 from shockledger.analytics.filters.simulator import STEP_DEVIATIONS, Simulated, simulate
 from shockledger.analytics.filters.smoother import smooth_from
-from shockledger.analytics.methods import Method
+from shockledger.analytics.methods import Fitted, Method, nothing_to_fit
 from shockledger.analytics.study import Study
 from shockledger.analytics.summaries import labelled, summarise
-from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
 from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers
@@ -127,7 +126,9 @@ def _write_detection(results: Results, found: Array, dates: range) -> None:
             results.statistic("preferred", last.mean(), label=f"{winner} over {other}", mc_error=standard_error(last))
 
 
-def run(study: SimulationStudy, inputs: Inputs, workers: Workers) -> Results:
+def describe(fitted: Fitted[SimulationStudy], workers: Workers) -> Results:
+    """Simulate the samples, filter each, and summarise the errors or the preferred variants."""
+    study = fitted.study
     results, settings = Results(), study.model
     samples, dates = turns(study.seed, settings.samples), range(1, settings.periods + 1)
     if settings.experiment == "bias":
@@ -138,4 +139,4 @@ def run(study: SimulationStudy, inputs: Inputs, workers: Workers) -> Results:
     return results
 
 
-SIMULATION = Method(SimulationStudy, run, spreads=True)
+SIMULATION = Method(SimulationStudy, nothing_to_fit, describe=describe, spreads=True)

@@ -5,6 +5,7 @@
 The Kalman step is scalar, so plain numpy is fast enough.
 """
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
@@ -16,8 +17,8 @@ from shockledger.analytics.filters import priors
 from shockledger.analytics.filters.learning import steps
 from shockledger.analytics.filters.pooling import FILTERING, Pool, Recorder, Repetition, Turn, turns, weighted_mean
 from shockledger.analytics.filters.rows import Writer
-from shockledger.analytics.methods import Method
-from shockledger.analytics.series.panel import prepare
+from shockledger.analytics.methods import Fitted, Method
+from shockledger.analytics.series.panel import Panel, prepare
 from shockledger.analytics.study import VariablesStudy
 from shockledger.domain.errors import listing
 from shockledger.domain.inputs import Inputs
@@ -106,13 +107,27 @@ def repeat(data: Array, particles: int, turn: Turn) -> Repetition:
     return recorder.finish()
 
 
-def run(study: UcsvStudy, inputs: Inputs, workers: Workers) -> Results:
+@dataclass(frozen=True, eq=False)
+class FittedTrend(Fitted[UcsvStudy]):
+    """The filter's repetitions on one panel."""
+
+    panel: Panel
+    pool: Pool
+
+
+def fit(study: UcsvStudy, inputs: Inputs, workers: Workers) -> FittedTrend:
+    """Run the filter, once for each repetition."""
     results = Results()
     writer = Writer(prepare(study, study.variables, inputs, results, gaps=True), results)
     writer.data()
     job = partial(repeat, writer.panel.values, study.model.particles)
     pool = Pool(workers.map(job, turns(study.seed, study.model.repetitions), label="Repetitions", keep=True))
+    return FittedTrend(study, writer.finish(), writer.panel, pool)
 
+
+def describe(fitted: FittedTrend, workers: Workers) -> Results:
+    """The trend, the gap, their volatilities and the parameters, pooled over the repetitions."""
+    writer, pool = Writer(fitted.panel, Results()), fitted.pool
     writer.decomposition(pool.summary("trend", "mean"), pool.summary("unobserved_gap", "mean"))
     writer.states(pool, "filtered", {"trend": writer.unit}, "mean")
     units = {"trend_volatility": writer.unit, "gap_volatility": writer.unit, "gain": "share of a surprise"}
@@ -125,4 +140,4 @@ def run(study: UcsvStudy, inputs: Inputs, workers: Workers) -> Results:
     return writer.finish()
 
 
-UCSV = Method(UcsvStudy, run, spreads=True)
+UCSV = Method(UcsvStudy, fit, describe=describe, spreads=True)

@@ -7,9 +7,9 @@ import numpy as np
 
 from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.instrument import svar_iv
-from shockledger.analytics.instrument.reduced import Fit, Var
+from shockledger.analytics.instrument.reduced import Var
 from shockledger.analytics.instrument.sets import Estimates, Request
-from shockledger.analytics.var.design import lag_matrices, triangular
+from shockledger.analytics.var.design import Fit, lag_matrices, triangular
 from shockledger.analytics.var.dynamics import propagate
 from shockledger.domain.work import Workers, blocks
 

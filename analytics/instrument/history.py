@@ -5,9 +5,10 @@ from scipy.linalg import solveh_banded
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.instrument import exact
-from shockledger.analytics.instrument.reduced import Fit, Var
+from shockledger.analytics.instrument.reduced import Var
 from shockledger.analytics.series.panel import Panel
 from shockledger.analytics.summaries import labelled
+from shockledger.analytics.var.design import Fit
 from shockledger.analytics.var.dynamics import contributions
 from shockledger.domain.results import Results
 
@@ -38,7 +39,7 @@ def recover(var: Var, residuals: Array) -> tuple[Array, Array]:
 
 def add_history(results: Results, fit: Fit, panel: Panel, name: str) -> None:
     """Decompose a panel, which need not be the one that was fitted."""
-    shock, parts = recover(fit.var(), fit.residuals(panel.values))
+    shock, parts = recover(Var.of(fit), fit.residuals(panel.values))
     constants = {"name": "shock", "variable": name, "unit": "standard deviations", "frequency": panel.frequency}
     results.add("paths", labelled({"period": panel.periods[fit.order :]}, {"estimate": shock}, **constants))
     parts = np.pad(parts, ((fit.order, 0), (0, 0)))

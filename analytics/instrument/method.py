@@ -1,5 +1,7 @@
 """``instrument``: identified sets for a shock's importance, their intervals, and SVAR-IV beside them."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from shockledger.analytics.arrays import Array
@@ -8,11 +10,12 @@ from shockledger.analytics.instrument.data import choose_lags, read_panel
 from shockledger.analytics.instrument.history import add_history
 from shockledger.analytics.instrument.intervals import Hall
 from shockledger.analytics.instrument.moments import moments_of, spectrum_of
-from shockledger.analytics.instrument.reduced import Fit, Var, first_stage, pretest
+from shockledger.analytics.instrument.reduced import Var, first_stage, pretest
 from shockledger.analytics.instrument.rows import Rows, bounds, interval, ordered
 from shockledger.analytics.instrument.sets import Estimates, identified_sets
 from shockledger.analytics.instrument.study import InstrumentStudy
-from shockledger.analytics.methods import Method
+from shockledger.analytics.methods import Fitted, Method
+from shockledger.analytics.var.design import Fit
 from shockledger.analytics.var.dynamics import is_stable, largest_root
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
@@ -22,16 +25,37 @@ WEAK_F = 10
 _REACH_ONE = ("fevd", "r2_recoverability")
 
 
-def run(study: InstrumentStudy, inputs: Inputs, workers: Workers) -> Results:
-    results, rows = Results(), Rows(list(study.variables), study.instrument.shock)
+@dataclass(frozen=True, eq=False)
+class FittedInstrument(Fitted[InstrumentStudy]):
+    """The VAR in the variables and the instrument, at the lags chosen for the sets and for SVAR-IV."""
+
+    for_sets: Fit
+    for_svar_iv: Fit
+
+
+def estimate(study: InstrumentStudy, inputs: Inputs, workers: Workers) -> FittedInstrument:
+    """Choose the lags, and fit by least squares."""
+    results = Results()
     panel = read_panel(study, inputs, results)
-    fit, svar_fit = (Fit.of(panel.values, order) for order in choose_lags(study, panel, results))
+    return FittedInstrument(study, results, *(Fit.of(panel.values, p) for p in choose_lags(study, panel, results)))
+
+
+def apply(fitted: FittedInstrument, inputs: Inputs, workers: Workers, *, brief: bool = False) -> Results:
+    """The shock series and its contributions in these data."""
+    results, study = Results(), fitted.study
+    add_history(results, fitted.for_sets, read_panel(study, inputs, results), study.instrument.shock)
+    return results
+
+
+def describe(fitted: FittedInstrument, workers: Workers) -> Results:
+    """The identified sets and SVAR-IV, each with its bootstrap, and the tests of the model."""
+    study, fit = fitted.study, fitted.for_sets
+    results, rows = Results(), Rows(list(study.variables), study.instrument.shock)
     stream = bootstrap.authors_stream(study.seed)
     sets = _add_sets(study, fit, stream, workers, rows, results)
-    _add_svar_iv(study, svar_fit, stream, workers, rows, results)
+    _add_svar_iv(study, fitted.for_svar_iv, stream, workers, rows, results)
     _add_pretest(study, fit, sets["r2_invertibility"], results)
     _add_fit(study, fit, results)
-    add_history(results, fit, panel, study.instrument.shock)
     rows.store(results)
     results.note(
         "assumes_recoverability",
@@ -42,17 +66,10 @@ def run(study: InstrumentStudy, inputs: Inputs, workers: Workers) -> Results:
     return results
 
 
-def hold(study: InstrumentStudy, first: Inputs, second: Inputs, workers: Workers) -> Results:
-    panel, results = read_panel(study, first, Results()), Results()
-    fit = Fit.of(panel.values, choose_lags(study, panel, Results())[0])
-    add_history(results, fit, read_panel(study, second, results), study.instrument.shock)
-    return results
-
-
 def _add_sets(
     study: InstrumentStudy, fit: Fit, stream: np.random.RandomState, workers: Workers, rows: Rows, results: Results
 ) -> Estimates:
-    model, request, var = study.model, study.model.request(), fit.var()
+    model, request, var = study.model, study.model.request(), Var.of(fit)
     base = list(study.variables).index(study.first_stage_variable())
 
     def relative(sets: Estimates) -> Array:
@@ -177,4 +194,4 @@ def _add_fit(study: InstrumentStudy, fit: Fit, results: Results) -> None:
         )
 
 
-INSTRUMENT = Method(InstrumentStudy, run, hold=hold)
+INSTRUMENT = Method(InstrumentStudy, estimate, apply, describe)

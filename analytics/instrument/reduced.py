@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.var.design import lag_matrices, lagged, least_squares, triangular
+from shockledger.analytics.var.design import Fit, lagged, triangular
 
 
 @dataclass(frozen=True)
@@ -19,44 +19,15 @@ class Var:
     covariance: Array
     """(..., variable, variable)"""
 
+    @classmethod
+    def of(cls, fit: Fit) -> "Var":
+        """With no correction for degrees of freedom."""
+        residuals = fit.residuals()
+        return cls(fit.lags, residuals.T @ residuals / fit.rows)
+
     @property
     def order(self) -> int:
         return int(self.lags.shape[-3])
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A VAR with a constant, and the data behind it."""
-
-    data: Array
-    """(period, variable)"""
-    order: int
-    coefficients: Array
-    root: Array
-    """Upper triangular R, with R'R = X'X."""
-
-    @classmethod
-    def of(cls, data: Array, order: int) -> "Fit":
-        estimate = least_squares(*lagged(data, order))
-        return cls(data, order, estimate.coefficients, estimate.root)
-
-    @property
-    def rows(self) -> int:
-        return len(self.data) - self.order
-
-    @property
-    def lags(self) -> Array:
-        return lag_matrices(self.coefficients, self.order)
-
-    def residuals(self, data: Array | None = None) -> Array:
-        """The residuals of the fit, or of other data at its coefficients."""
-        regressors, outcomes = lagged(self.data if data is None else data, self.order)
-        return outcomes - regressors @ self.coefficients
-
-    def var(self) -> Var:
-        """With no correction for degrees of freedom."""
-        residuals = self.residuals()
-        return Var(self.lags, residuals.T @ residuals / self.rows)
 
 
 def information(data: Array, most: int, criterion: Literal["aic", "bic"]) -> Array:
@@ -89,7 +60,7 @@ def pretest(fit: Fit) -> Pretest:
     own = np.arange(1, fit.order + 1) * size  # Where the instrument's lags stand among the regressors.
     slopes, inverse_root = fit.coefficients[own, :-1], np.linalg.inv(fit.root)[own]
     explained = slopes.T @ np.linalg.solve(inverse_root @ inverse_root.T, slopes)
-    covariance = fit.var().covariance[:-1, :-1]
+    covariance = Var.of(fit).covariance[:-1, :-1]
     joint, each = float(np.trace(np.linalg.solve(covariance, explained))), np.diag(explained) / np.diag(covariance)
     return Pretest(joint, slopes.size, float(chdtrc(slopes.size, joint)), each, chdtrc(fit.order, each))
 

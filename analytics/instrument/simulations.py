@@ -13,12 +13,12 @@ from shockledger.analytics.instrument import bootstrap
 from shockledger.analytics.instrument.intervals import Hall
 from shockledger.analytics.instrument.moments import moments_of
 from shockledger.analytics.instrument.population import statespace
-from shockledger.analytics.instrument.reduced import Fit, Var, choose_order
+from shockledger.analytics.instrument.reduced import Var, choose_order
 from shockledger.analytics.instrument.sets import Estimates, Request, identified_sets, numerators
-from shockledger.analytics.methods import Method
+from shockledger.analytics.methods import Fitted, Method, nothing_to_fit
 from shockledger.analytics.study import Study
+from shockledger.analytics.var.design import Fit
 from shockledger.analytics.var.dynamics import companion, propagate
-from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
 from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers, blocks
@@ -132,7 +132,7 @@ def _replicate(study: SimulationStudy, number: int, replication: int) -> Array:
 
     rows = rng.integers(fit.rows, size=(settings.draws, fit.rows + 1))
     draws = bootstrap.draw_sets(fit, rows[:, :-1], analyse, request, Workers())["targets"]
-    sets = Hall.of(analyse(fit.var())["targets"], draws, settings.confidence)
+    sets = Hall.of(analyse(Var.of(fit))["targets"], draws, settings.confidence)
     shares = bootstrap.draw_svar_iv(fit, rows, 3, Workers())["fevd"][:, ::3, 1]
     svar = Hall.of(bootstrap.estimate_svar_iv(fit, 3)["fevd"][::3, 1], shares, settings.confidence)
     return np.vstack([sets.around_set(), np.column_stack([svar.lower, svar.upper])])
@@ -147,7 +147,9 @@ def _covers(intervals: Array, lower: Array, upper: Array) -> Mask:
     return np.asarray((intervals[..., 0] <= lower) & (upper <= intervals[..., 1]))
 
 
-def run(study: SimulationStudy, inputs: Inputs, workers: Workers) -> Results:
+def describe(fitted: Fitted[SimulationStudy], workers: Workers) -> Results:
+    """Simulate each design, and count how often each kind of interval covers the set and the true value."""
+    study = fitted.study
     settings, results = study.model, Results()
     jobs = [(n, block) for n in settings.designs for block in blocks(settings.replications, _REPLICATIONS_PER_JOB)]
     done = workers.map(partial(_job, study), jobs, label="Replications", keep=True)
@@ -170,4 +172,4 @@ def run(study: SimulationStudy, inputs: Inputs, workers: Workers) -> Results:
     return results
 
 
-SIMULATION = Method(SimulationStudy, run, spreads=True)
+SIMULATION = Method(SimulationStudy, nothing_to_fit, describe=describe, spreads=True)

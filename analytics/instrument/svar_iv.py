@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.instrument.reduced import Fit
 from shockledger.analytics.instrument.sets import Estimates
-from shockledger.analytics.var.design import lag_matrices
+from shockledger.analytics.var.design import Fit, lag_matrices
 from shockledger.analytics.var.dynamics import moving_average
 
 Columns = list[tuple[int, slice]]

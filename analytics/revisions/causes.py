@@ -11,12 +11,13 @@ Every step uses the study's seed, so the steps meet the same random numbers.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.methods import Method
+from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.revisions.alignment import Aligned, same_values
 from shockledger.analytics.study import Study
 from shockledger.domain.comparison import CAUSES, UNSPLIT
@@ -50,13 +51,14 @@ def with_draws(study: Study, draws: int, replicate: int = 0) -> Study:
     return type(study).model_validate(spec)
 
 
-def held(method: Method, study: Study, estimated_on: Inputs, inputs: Inputs, workers: Workers) -> pd.Series:
-    assert method.hold is not None
-    return estimates(method.hold(study, estimated_on, inputs, workers).table("decompositions"))
+def applied(method: Method[Any, Any], fitted: Fitted[Any], inputs: Inputs, workers: Workers) -> pd.Series:
+    """The main estimates that a fitted model gives on any inputs."""
+    assert method.apply is not None
+    return estimates(method.apply(fitted, inputs, workers, brief=True).table("decompositions"))
 
 
 def _steps(
-    method: Method,
+    method: Method[Any, Any],
     aligned: Aligned,
     cells: pd.MultiIndex,
     workers: Workers,
@@ -66,11 +68,13 @@ def _steps(
     """(cell, cause). A step that changes no input is not computed, so it is exactly zero."""
     old, revised, extended, new = aligned.old, aligned.revised, aligned.extended, aligned.new
     known = [(old, old, ends[0]), (new, new, ends[1])] if ends else []
-    levels = []
+    levels, fitted, fitted_on = [], None, old
     for pair in ((old, old), (old, revised), (revised, revised), (extended, extended), (new, new)):
         found = next((values for *seen, values in known if all(map(same_values, seen, pair))), None)
         if found is None:
-            found = held(method, study, *pair, workers)
+            if fitted is None or not same_values(fitted_on, pair[0]):
+                fitted, fitted_on = method.fit(study, pair[0], workers), pair[0]
+            found = applied(method, fitted, fitted_on if same_values(*pair) else pair[1], workers)
             known.append((*pair, found))
         levels.append(found)
     if ends:
@@ -79,7 +83,7 @@ def _steps(
 
 
 def split(
-    method: Method, study: Study, aligned: Aligned, old: pd.Series, new: pd.Series, workers: Workers
+    method: Method[Any, Any], study: Study, aligned: Aligned, old: pd.Series, new: pd.Series, workers: Workers
 ) -> pd.DataFrame:
     """Rows of ``revisions``. The simulation error comes from repeating all steps with other seeds and fewer draws."""
     cells = shared_cells(old, new)

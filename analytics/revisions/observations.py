@@ -3,13 +3,14 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shockledger.analytics.methods import Method
 from shockledger.analytics.revisions.alignment import Aligned, in_sample
-from shockledger.analytics.revisions.causes import held, with_draws
+from shockledger.analytics.revisions.causes import applied, with_draws
 from shockledger.analytics.study import Study
 from shockledger.domain.inputs import Inputs, Observed
 from shockledger.domain.work import Workers
@@ -87,7 +88,12 @@ def _with_one_revision(aligned: Aligned, row: pd.Series) -> Inputs:
 
 
 def with_effects(
-    rows: pd.DataFrame, method: Method, study: Study, aligned: Aligned, target: pd.MultiIndex, workers: Workers
+    rows: pd.DataFrame,
+    method: Method[Any, Any],
+    study: Study,
+    aligned: Aligned,
+    target: pd.MultiIndex,
+    workers: Workers,
 ) -> pd.DataFrame:
     """Apply each of the leading revisions alone, with the old parameters, and order them by their effect.
 
@@ -97,10 +103,10 @@ def with_effects(
         return rows
     if method.simulated_draws(study) > _DRAWS_FOR_EFFECTS:
         study = with_draws(study, _DRAWS_FOR_EFFECTS)
-    tried = rows.head(_TRIED)
+    tried, fitted = rows.head(_TRIED), method.fit(study, aligned.old, workers)
 
     def watched(inputs: Inputs) -> pd.Series:
-        return held(method, study, aligned.old, inputs, Workers()).reindex(target, fill_value=0.0)
+        return applied(method, fitted, inputs, Workers()).reindex(target, fill_value=0.0)
 
     cases = [aligned.old, *(_with_one_revision(aligned, row) for _, row in tried.iterrows())]
     base, *moved = workers.map_here(watched, cases, "Revised observations")

@@ -1,24 +1,20 @@
-"""The ``svar`` method."""
+"""The ``svar`` method: a Bayesian structural VAR."""
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from shockledger.analytics.arrays import Array
-from shockledger.analytics.methods import Method
-from shockledger.analytics.svar.estimation import hyperparameters
-from shockledger.analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
-from shockledger.analytics.svar.estimation.data import Regression, pandemic_scale, regression
-from shockledger.analytics.svar.identification.draws import Draws
-from shockledger.analytics.svar.identification.sampler import Sampler
-from shockledger.analytics.svar.outputs import decomposition, single_draws
+from shockledger.analytics.methods import Fitted, Method
+from shockledger.analytics.svar import stages
 from shockledger.analytics.svar.outputs.counterfactuals import add_counterfactual
+from shockledger.analytics.svar.outputs.decomposition import Decomposed, decompositions
+from shockledger.analytics.svar.outputs.fan import add_fan
 from shockledger.analytics.svar.outputs.forecasts import Forecaster
 from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet, roles_of
 from shockledger.analytics.svar.outputs.multipliers import add_multipliers
-from shockledger.analytics.svar.outputs.responses import summarise_responses
+from shockledger.analytics.svar.outputs.responses import closest_draws, summarise_responses
 from shockledger.analytics.svar.settings import SvarStudy
-from shockledger.analytics.var.posterior import Posterior
+from shockledger.analytics.var.draws import StructuralDraws
+from shockledger.analytics.var.estimation.estimator import Estimated, estimate
+from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.errors import listing
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
@@ -26,18 +22,72 @@ from shockledger.domain.work import Workers
 
 
 @dataclass(frozen=True, eq=False)
-class Estimated:
-    data: Regression
-    states: list[Hyperparameters]
-    posterior: Posterior
-    draws: Draws
+class FittedSvar(Fitted[SvarStudy]):
+    """The structural draws, and what they were drawn from."""
 
-    def future_scales(self, steps: int) -> Array:
-        """Residual volatility in the periods after the sample, as (state, step)."""
-        if self.data.pandemic_row is None:
-            return np.ones((len(self.states), steps))
-        parameters = np.array([[state[name] for name in PANDEMIC] for state in self.states])
-        return pandemic_scale(len(self.data.periods) + steps, self.data.pandemic_row, parameters)[:, -steps:]
+    inputs: Inputs
+    data: Regression
+    reduced: Estimated
+    draws: StructuralDraws
+    closest: dict[str, slice]
+    """The draws nearest the median responses, by their estimator: ``closest_1``, ``closest_2``, ..."""
+
+    def identified_set(self, data: Regression, draws: StructuralDraws) -> IdentifiedSet | None:
+        """What the signs alone allow in these data; None unless the model is one of demand and supply."""
+        roles = roles_of(self.study)
+        return IdentifiedSet(roles, data, draws, self.reduced.centre()) if roles else None
+
+
+def fit(study: SvarStudy, inputs: Inputs, workers: Workers) -> FittedSvar:
+    """Estimate the reduced form, and identify it."""
+    results = Results()
+    _note_idle_settings(study, results)
+    data = stages.regression(study, inputs, results)
+    reduced = estimate(data, study.prior, study.seed, results)
+    draws = stages.identified(study, data, reduced, workers, results)
+    results.arrays |= {"coefficients": draws.coefficients, "impact": draws.impact}
+    wanted = study.decomposition.closest_draws if len(draws) > 1 else 0
+    nearest = closest_draws(draws, len(study.shock_names), wanted, workers).tolist() if wanted else []
+    closest = {f"closest_{rank}": slice(at, at + 1) for rank, at in enumerate(nearest, 1)}
+    return FittedSvar(study, results, inputs, data, reduced, draws, closest)
+
+
+def apply(fitted: FittedSvar, inputs: Inputs, workers: Workers, *, brief: bool = False) -> Results:
+    """Everything that the draws say about these data: decompositions, shares, counterfactuals and forecasts."""
+    study, results = fitted.study, Results()
+    data = fitted.data if inputs is fitted.inputs else stages.regression_like(study, inputs, fitted.data, results)
+    draws = fitted.reduced.on(fitted.draws, data, study.forecast.horizon if study.forecast and not brief else 0)
+    if brief:
+        results.add("decompositions", decompositions(study, data, draws, workers))
+        return results
+    Decomposed(study, data, draws, workers, results).add_tables(fitted.identified_set(data, draws), results)
+    if study.multipliers:
+        add_multipliers(study.multipliers, study, data, draws, workers, results)
+    for estimator, one in fitted.closest.items():
+        results.add("decompositions", decompositions(study, data, draws[one], Workers()).assign(estimator=estimator))
+    if study.decomposition.fan_draws:
+        add_fan(study, data, draws, results)
+    for name, wanted in study.counterfactuals.items():
+        add_counterfactual(name, wanted, study, data, draws, workers, results)
+    if study.forecast:
+        Forecaster(study, study.forecast, data, draws).add_all(workers, results)
+    return results
+
+
+def describe(fitted: FittedSvar, workers: Workers) -> Results:
+    """Impulse responses and variance shares."""
+    study, draws, results = fitted.study, fitted.draws, Results()
+    allowed = fitted.identified_set(fitted.data, draws)
+    axes = list(study.variables), study.shock_names, study.model.horizon
+    found = summarise_responses(draws, *axes, workers, bool(fitted.closest), allowed)
+    results.add("impulse_responses", found.impulse_responses)
+    results.add("variance_shares", found.variance_shares)
+    for estimator, one in fitted.closest.items():
+        rows = summarise_responses(draws[one], *axes, Workers()).impulse_responses
+        results.add("impulse_responses", rows.assign(estimator=estimator))
+    if allowed:
+        results.statistic("residual_correlation", float(allowed.arc.correlation))
+    return results
 
 
 def _note_idle_settings(study: SvarStudy, results: Results) -> None:
@@ -60,60 +110,4 @@ def _note_idle_settings(study: SvarStudy, results: Results) -> None:
         )
 
 
-def estimate(study: SvarStudy, inputs: Inputs, workers: Workers, results: Results) -> Estimated:
-    """Draw from the posterior. Diagnostics go into ``results``."""
-    _note_idle_settings(study, results)
-    data = regression(study, inputs, results)
-    model = ConjugateModel(data, study.prior)
-    states = hyperparameters.choose(study, model, results)
-    posterior = model.posterior(states)
-    return Estimated(data, states, posterior, Sampler(study, data, posterior).draw(workers, results))
-
-
-def run(study: SvarStudy, inputs: Inputs, workers: Workers) -> Results:
-    results = Results()
-    estimated = estimate(study, inputs, workers, results)
-    data, draws = estimated.data, estimated.draws
-    results.arrays |= {"coefficients": draws.coefficients, "impact": draws.impact}
-    _add_main_tables(study, estimated, workers, results)
-    if study.decomposition.closest_draws and len(draws) > 1:
-        single_draws.add_closest(study, data, draws, workers, results)
-    if study.decomposition.fan_draws:
-        single_draws.add_fan(study, data, draws, results)
-    for name, wanted in study.counterfactuals.items():
-        add_counterfactual(name, wanted, study, data, draws, workers, results)
-    if study.forecast:
-        scales = estimated.future_scales(study.forecast.horizon)
-        Forecaster(study, study.forecast, data, draws, scales).add_all(workers, results)
-    return results
-
-
-def _add_main_tables(study: SvarStudy, estimated: Estimated, workers: Workers, results: Results) -> None:
-    data, draws, roles = estimated.data, estimated.draws, roles_of(study)
-    allowed = IdentifiedSet(roles, data, estimated.posterior) if roles else None
-    decomposed = decomposition.Decomposed(study, data, draws, workers, results)
-    extremes = bool(study.decomposition.closest_draws) and len(draws) > 1
-    names = data.panel.names, study.shock_names
-    # Labelling cannot be spread over threads, so the others get on with the responses.
-    _, found = workers.both(
-        lambda: decomposed.add_tables(allowed, results),
-        lambda: summarise_responses(draws, *names, study.model.horizon, workers, extremes, allowed),
-    )
-    results.add("impulse_responses", found.impulse_responses)
-    results.add("variance_shares", found.variance_shares)
-    if allowed:
-        results.statistic("residual_correlation", float(allowed.arc.correlation))
-    if study.multipliers:
-        add_multipliers(study.multipliers, study, data, draws, workers, results)
-
-
-def hold(study: SvarStudy, estimated_on: Inputs, inputs: Inputs, workers: Workers) -> Results:
-    results = Results()
-    draws = estimate(study, estimated_on, workers, Results()).draws
-    results.add(
-        "decompositions", decomposition.decompositions(study, regression(study, inputs, results), draws, workers)
-    )
-    return results
-
-
-SVAR = Method(SvarStudy, run, hold=hold, simulated_draws=lambda study: 0 if study.is_exact else study.model.draws)
+SVAR = Method(SvarStudy, fit, apply, describe, simulated_draws=lambda study: 0 if study.is_exact else study.model.draws)

@@ -46,6 +46,7 @@ def decompose(
     inverse: Array,
     regressors: Array,
     outcomes: Array,
+    residuals: Array,
     owners: Indices,
     slots: Indices,
     first: int,
@@ -57,6 +58,8 @@ def decompose(
 
     Parameters
     ----------
+    residuals : (group, row, variable, lane)
+        Each draw's own, where draws have their own data. With no groups, they are computed from the rows.
     owners
         The component that each shock adds to, then each deterministic regressor.
     slots
@@ -70,8 +73,8 @@ def decompose(
         for t in range(rows):
             for i in range(n):
                 prefetch(shocks, (i, t, group + 1))
-                residual = repeated(outcomes[t, i])
-                for row in range(k):
+                residual = load(residuals, (group, t, i)) if len(residuals) else repeated(outcomes[t, i])
+                for row in range(0 if len(residuals) else k):
                     residual = add_product(residual, repeated(-regressors[t, row]), load(coefficients, (group, row, i)))
                 for j in range(n):
                     so_far = load(shocks, (j, t, group)) if i else repeated(0.0)

@@ -56,6 +56,50 @@ def least_squares(regressors: Array, outcomes: Array) -> LeastSquares:
     return LeastSquares(np.linalg.solve(root, factor[..., :k, k:]), root, factor[..., k:, k:])
 
 
+@dataclass(frozen=True)
+class Fit(LeastSquares):
+    """A VAR with a constant, fitted by least squares, and the data behind it."""
+
+    data: Array
+    """(period, variable)"""
+    order: int
+
+    @classmethod
+    def of(cls, data: Array, order: int) -> "Fit":
+        """Fit ``order`` lags."""
+        return cls(**vars(least_squares(*lagged(data, order))), data=data, order=order)
+
+    @property
+    def rows(self) -> int:
+        """The number of residuals."""
+        return len(self.data) - self.order
+
+    @property
+    def freedom(self) -> int:
+        """Residuals less regressors."""
+        return self.rows - len(self.coefficients)
+
+    @property
+    def lags(self) -> Array:
+        """A_1 to A_p, (lag, equation, variable)"""
+        return lag_matrices(self.coefficients, self.order)
+
+    @property
+    def covariance(self) -> Array:
+        """Sigma, corrected for degrees of freedom."""
+        return self.squares / self.freedom
+
+    @property
+    def cholesky(self) -> Array:
+        """L, lower triangular, with L L' = Sigma."""
+        return np.asarray(np.linalg.cholesky(self.covariance))
+
+    def residuals(self, data: Array | None = None) -> Array:
+        """The residuals of the fit, or of other data at its coefficients."""
+        regressors, outcomes = lagged(self.data if data is None else data, self.order)
+        return outcomes - regressors @ self.coefficients
+
+
 def require_estimable(panel: Panel, lags: int, spare: int, *, full_rank: bool = True) -> None:
     """Refuse a panel with under ``spare`` rows after its lags, a constant series, or redundant variables."""
     rows = len(panel.periods)

@@ -7,7 +7,7 @@ A stream that is consumed in order would lose that at the first candidate that o
 
 import numpy as np
 
-from shockledger.analytics.arrays import Array
+from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.splitmix import GOLDEN, bits
 
@@ -98,13 +98,18 @@ def draw_coefficients(key: np.uint64, centre: Array, spread: Array, root: Array,
 
 @kernel()
 def reduced_forms(
-    seed: np.uint64, posterior: tuple[Array, Array, Array, float, bool], coefficients: Array, roots: Array
+    seed: np.uint64,
+    first: int,
+    posterior: tuple[Array, Array, Array, float, bool],
+    coefficients: Array,
+    roots: Array,
+    states: Indices,
 ) -> None:
-    """Fill in each draw's B and Cholesky factor of Sigma: those of its first try."""
+    """Fill in B, the Cholesky factor of Sigma and the state of the draws from ``first`` on: those of its first try."""
     centres, spreads, scale_roots, degrees, _ = posterior
     noise = np.zeros(centres[0].size + 1)
     for d in range(len(roots)):
-        key = branch(branch(branch(seed, 0), d), 0)
-        state = int(uniform(key, STATE) * len(centres))
+        key = branch(branch(branch(seed, 0), first + d), 0)
+        state = states[d] = int(uniform(key, STATE) * len(centres))
         draw_root(key, scale_roots[state], degrees, roots[d], noise)
         draw_coefficients(key, centres[state], spreads[state], roots[d], coefficients[d], noise)

@@ -10,8 +10,9 @@ from shockledger import Ledger
 from shockledger.analytics.instrument import bootstrap
 from shockledger.analytics.instrument.intervals import Hall
 from shockledger.analytics.instrument.moments import moments_of
-from shockledger.analytics.instrument.reduced import Fit, Var
+from shockledger.analytics.instrument.reduced import Var
 from shockledger.analytics.instrument.sets import Estimates, Request, identified_sets
+from shockledger.analytics.var.design import Fit
 from shockledger.domain.work import Workers
 from tests.oracles import instrument as oracle
 from tests.support import data, instruments
@@ -36,7 +37,7 @@ def _bounds(truncation: int | None) -> Prepare:
         def work() -> object:
             rows = bootstrap.picks(bootstrap.authors_stream(2018), _DRAWS * case.scale, fit.rows)
             draws = bootstrap.draw_sets(fit, rows, analyse, request, Workers(case.threads))
-            return [Hall.of(ends, draws[name], 0.9) for name, ends in analyse(fit.var()).items()]
+            return [Hall.of(ends, draws[name], 0.9) for name, ends in analyse(Var.of(fit)).items()]
 
         return work
 

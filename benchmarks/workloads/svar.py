@@ -37,7 +37,7 @@ def study_text(model: str) -> str:
 
 def ours(model: str, case: Case, draws: int = DRAWS):
     from shockledger import Ledger
-    from shockledger.analytics.svar.estimation import hyperparameters
+    from shockledger.analytics.var.estimation import hyperparameters
     from tests.support.data import load, write_study
 
     loaded = Ledger(case.home())

@@ -71,7 +71,7 @@ def _why_unsplit(study: Study, old: RunInfo, new: RunInfo, settings_differ: bool
     method = method_named(old.method)
     if settings_differ:
         return "The runs have different settings."
-    if method.hold is None:
+    if method.apply is None:
         return f"The method {old.method} has no parameters that can be held fixed."
     if {old.method_version, new.method_version} != {method.version(study)}:
         return "A run was made by another version of the method."

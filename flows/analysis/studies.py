@@ -42,7 +42,8 @@ def from_spec(spec: dict[str, Any], where: str) -> Study:
         method = method_named(spec.get("method"))
     except StudyError as error:
         raise StudyError(f"{where}: {error}") from None
-    return method.settings.read(spec, where)
+    study: Study = method.settings.read(spec, where)
+    return study
 
 
 def built_in() -> dict[str, Path]:

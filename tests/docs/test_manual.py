@@ -17,6 +17,7 @@ from shockledger.flows.analysis import drafting, studies
 from tests.support import baskets, instruments, surveys
 from tests.support.command import run_command
 from tests.support.data import load, series, write_study
+from tests.support.economy import economy
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -78,8 +79,8 @@ def test_the_briefing_opens_with_stale_and_retracted_inputs(home):
 def stand_in(page, ledger):
     """Made-up data and small runs, for the pages whose queries ask about data that are not in the sample."""
     if page == "instrument":
-        one, other = instruments.columns(), instruments.columns(design=0)
-        load(ledger, {"ff": one["Y1"], "dlogip": other["Y1"], "dlogcpi": one["Y2"], "ff4_tc": one["Z"]})
+        one, other = instruments.columns(), economy(200, start="1990M01")
+        load(ledger, {"ff": one["Y1"], "dlogip": other["RATE"], "dlogcpi": one["Y2"], "ff4_tc": one["Z"]})
     elif page == "sticky-information":
         load(ledger, surveys.columns(surveys.simulated()))
         ledger.run(write_study(ledger, surveys.STICKY))

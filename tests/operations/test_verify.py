@@ -117,14 +117,14 @@ def test_a_damaged_published_copy_is_named_and_replaced(rows, ledger):
 
 
 def shifted_by(amount, version):
-    def run(*arguments):
-        results = original.run(*arguments)
+    def apply(*arguments):
+        results = original.apply(*arguments)
         for rows in results._parts["decompositions"]:
             rows["estimate"] *= 1 + amount
         return results
 
     original = method.SVAR
-    return replace(original, run=run, version=lambda study: original.version(study) + version)
+    return replace(original, apply=apply, version=lambda study: original.version(study) + version)
 
 
 @pytest.mark.parametrize(

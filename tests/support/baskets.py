@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from shockledger.analytics.methods import method_named
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import running
 from tests.support import data
@@ -81,8 +80,7 @@ def compute(method, columns, categories, threads=1, **overrides):
 
 
 def hold(method, first, second, categories, **overrides):
-    settings = study(method, categories, **overrides)
-    return method_named(method).hold(settings, data.inputs(first), data.inputs(second), Workers())
+    return data.hold(study(method, categories, **overrides), first, second)
 
 
 def arrays(columns, categories):

@@ -5,6 +5,7 @@ import tomllib
 import numpy as np
 import pandas as pd
 
+from shockledger.analytics.methods import method_named
 from shockledger.domain.home import Home
 from shockledger.domain.inputs import Observed
 from shockledger.domain.periods import PANDAS_FREQUENCY, parse_date, parse_period
@@ -56,6 +57,12 @@ def study(text, **overrides):
 def compute(text, columns, threads=1, **overrides):
     """Run a study on series in memory, with no warehouse. Returns its ``Results``."""
     return running.compute(study(text, **overrides), inputs(columns), Workers(threads))
+
+
+def hold(settings, first, second):
+    """Fit on some series, and decompose others with those parameters."""
+    method = method_named(settings.method)
+    return method.apply(method.fit(settings, inputs(first), Workers()), inputs(second), Workers(), brief=True)
 
 
 def write_study(ledger, text):

@@ -8,16 +8,17 @@ from shockledger.analytics.instrument.population.statespace import Model
 from shockledger.analytics.instrument.population.study import StateSpaceStudy
 from shockledger.analytics.instrument.rows import Rows
 from shockledger.analytics.instrument.sets import identified_sets, numerators
-from shockledger.analytics.methods import Method
+from shockledger.analytics.methods import Fitted, Method, nothing_to_fit
 from shockledger.analytics.summaries import labelled
 from shockledger.analytics.var.dynamics import variance_shares
 from shockledger.domain.errors import EstimationError
-from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 
 
-def run(study: StateSpaceStudy, inputs: Inputs, workers: Workers) -> Results:
+def describe(fitted: Fitted[StateSpaceStudy], workers: Workers) -> Results:
+    """The sets that the model's population moments give, beside the true values and the limit of SVAR-IV."""
+    study = fitted.study
     model, shocks = study.economy().build()
     _require_regular(model, shocks[0])
     scale, noise, request = study.instrument.scale, study.instrument.noise, study.model.request()
@@ -69,4 +70,4 @@ def _require_regular(model: Model, shock: str) -> None:
         )
 
 
-STATE_SPACE = Method(StateSpaceStudy, run)
+STATE_SPACE = Method(StateSpaceStudy, nothing_to_fit, describe=describe)

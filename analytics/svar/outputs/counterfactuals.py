@@ -3,11 +3,11 @@
 import numpy as np
 
 from shockledger.analytics.summaries import labelled, summarise_or_point
-from shockledger.analytics.svar.estimation.data import Regression
-from shockledger.analytics.svar.identification.draws import Draws
 from shockledger.analytics.svar.outputs.measures import measures_of
 from shockledger.analytics.svar.settings import Counterfactual, SvarStudy
+from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import propagate
+from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers, blocks
 
@@ -17,7 +17,7 @@ def add_counterfactual(
     wanted: Counterfactual,
     study: SvarStudy,
     data: Regression,
-    draws: Draws,
+    draws: StructuralDraws,
     workers: Workers,
     results: Results,
 ) -> None:
@@ -27,19 +27,18 @@ def add_counterfactual(
         results.note("counterfactual_outside", f"The counterfactual '{name}' starts after the sample and is left out.")
         return
     off = sorted({study.shock_names.index(shock) for shock in wanted.without})
-    regressors, outcomes = data.regressors[start:], data.outcomes[start:]
     removed = np.zeros((len(panel.names), panel.per_year + length, len(draws)))
 
     def fill(part: slice) -> None:
         some = draws[part]
-        forcing = some.shocks(regressors, outcomes)[..., off] @ some.impact[..., off].mT
+        forcing = data.shocks(some, slice(start, None))[..., off] @ some.impact[..., off].mT
         removed[:, -length:, part] = propagate(some.lag_matrices, forcing[..., None])[..., 0].T
 
     workers.map_here(fill, blocks(len(draws), 500))
     for variable in panel.names:
-        for measure in measures_of(data, variable):
+        for measure in measures_of(data, draws, variable):
             first = max(start, measure.first_row)
-            values = measure.observed[first:, None] - measure.of(removed[measure.position], len(data.periods) - first)
+            values = measure.drawn[first:] - measure.of(removed[measure.position], len(data.periods) - first)
             rows = labelled(
                 {"period": data.periods[first:]},
                 summarise_or_point(values),

@@ -10,13 +10,13 @@ import pandas as pd
 
 from shockledger.analytics.series.frequency import label
 from shockledger.analytics.summaries import Summary, bands_if_any, joined, labelled, summarise, summarise_sums
-from shockledger.analytics.svar.estimation.data import Regression
-from shockledger.analytics.svar.identification.draws import Draws
 from shockledger.analytics.svar.outputs.history import History
 from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet
-from shockledger.analytics.svar.outputs.measures import Measure, measures_of, rate_measure
+from shockledger.analytics.svar.outputs.measures import Measure, is_rate, measures_of
 from shockledger.analytics.svar.outputs.shares import Shares, shares_of_medians, windows_of
 from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.var.draws import StructuralDraws
+from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 
@@ -86,19 +86,21 @@ class _Split:
 def _splits(study: SvarStudy, history: History, results: Results) -> list[_Split]:
     data, base, splits = history.data, study.decomposition.base_period, []
     for variable in data.panel.names:
-        measures = measures_of(data, variable)
+        measures = measures_of(data, history.draws, variable)
         splits += [_Split(history, measure) for measure in measures]
         if base is None:
             continue
         source, row = measures[-1], data.row(base, "end")
         if source.first_row <= row < len(data.periods):
+            drawn = source.drawn - source.drawn[row]
             relative = replace(
                 source,
                 name="relative",
                 unit=f"{source.unit.split(' (')[0]}, less its {label(data.periods[row])} value",
                 offset=0.0,
                 first_row=row,
-                observed=source.observed - source.observed[row],
+                observed=np.median(drawn, axis=1),
+                drawn=drawn,
             )
             splits.append(_Split(history, relative, row))
         else:
@@ -113,7 +115,7 @@ def _sweep(history: History, consumers: list[Callable[[slice], None]], workers: 
         workers.map_here(call, [partial(consumer, rows) for consumer in consumers])
 
 
-def decompositions(study: SvarStudy, data: Regression, draws: Draws, workers: Workers) -> pd.DataFrame:
+def decompositions(study: SvarStudy, data: Regression, draws: StructuralDraws, workers: Workers) -> pd.DataFrame:
     """The rows of ``decompositions`` alone."""
     history = History(data, study.shock_names, draws)
     splits = _splits(study, history, Results())
@@ -124,13 +126,15 @@ def decompositions(study: SvarStudy, data: Regression, draws: Draws, workers: Wo
 class Decomposed:
     """The sweep over all draws, with ``shares`` and the shocks; ``add_tables`` then labels what it found."""
 
-    def __init__(self, study: SvarStudy, data: Regression, draws: Draws, workers: Workers, results: Results) -> None:
+    def __init__(
+        self, study: SvarStudy, data: Regression, draws: StructuralDraws, workers: Workers, results: Results
+    ) -> None:
         self.history, self.shock_names = History(data, study.shock_names, draws), study.shock_names
         self.splits = _splits(study, self.history, results)
         self.shares = {
             split: Shares(self.history, split.sums, windows_of(study, data, split.measure, results))
             for split in self.splits
-            if split.measure.name == rate_measure(data, split.measure.variable).name
+            if is_rate(data, split.measure)
         }
         self._shocks: list[Summary] = []
         # Long jobs first, so that the threads finish together.

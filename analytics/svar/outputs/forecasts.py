@@ -13,11 +13,11 @@ import pandas as pd
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.series.frequency import label
 from shockledger.analytics.summaries import labelled, summarise
-from shockledger.analytics.svar.estimation.data import Regression
-from shockledger.analytics.svar.identification.draws import Draws
 from shockledger.analytics.svar.outputs.measures import measures_of
 from shockledger.analytics.svar.settings import Forecast, SvarStudy
+from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import propagate, responses
+from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.errors import StudyError
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers, blocks
@@ -28,18 +28,16 @@ Conditions = Mapping[tuple[int, int], float]
 _PATHS_PER_BLOCK = 500
 
 
-def future_paths(data: Regression, draws: Draws, shocks: Array, scale: Array, conditions: Conditions) -> Array:
-    """The (draw, step, variable) paths that (draw, step, shock) shocks give, once moved to meet the conditions.
-
-    ``scale`` is each draw's residual volatility at each step, 1 in normal times.
-    """
-    steps = shocks.shape[1]
+def future_paths(data: Regression, draws: StructuralDraws, shocks: Array, conditions: Conditions) -> Array:
+    """The (draw, step, variable) paths that (draw, step, shock) shocks give, once moved to meet the conditions."""
+    steps, initial = shocks.shape[1], data.values(draws)[:, -data.lags :, :, None]
+    scale = np.ones((1, steps)) if draws.volatility is None else draws.volatility[:, len(data.periods) :][:, :steps]
     future = pd.period_range(data.periods[-1] + 1, periods=steps)
     drift = data.deterministic(future) @ draws.coefficients[:, : data.terms]
 
     def simulate(given: Array) -> Array:
         forcing = drift + scale[..., None] * given @ draws.impact.mT
-        return propagate(draws.lag_matrices, forcing[..., None], data.panel.values[-data.lags :, :, None])[..., 0]
+        return propagate(draws.lag_matrices, forcing[..., None], initial)[..., 0]
 
     paths = simulate(shocks)
     if not conditions:
@@ -75,9 +73,7 @@ class Forecaster:
     study: SvarStudy
     forecast: Forecast
     data: Regression
-    draws: Draws
-    scales: Array
-    """(hyperparameter state, step)"""
+    draws: StructuralDraws
 
     def add_all(self, workers: Workers, results: Results) -> None:
         scenarios = {name: _conditions(name, self.forecast, self.data) for name in self.forecast.scenarios}
@@ -85,28 +81,29 @@ class Forecaster:
         shape = (self.study.model.draws, self.forecast.horizon, len(self.study.variables))
         shocks = np.random.default_rng([self.study.seed, 4]).standard_normal(shape)
         for name, conditions in {"unconditional": {}, **scenarios}.items():
-            paths = self._with_history(self._paths(shocks, conditions, workers))
+            paths = self._paths(shocks, conditions, workers)
             point = None
             if self.study.prior.kind == "ols":
-                point = self._with_history(self._paths(np.zeros_like(shocks[:1]), conditions, workers))
+                point = self._paths(np.zeros_like(shocks[:1]), conditions, workers)
             self._add_rows(name, paths, point, results)
 
     def _paths(self, shocks: Array, conditions: Conditions, workers: Workers) -> Array:
-        def some(part: slice) -> Array:
-            draws = self.draws[np.arange(part.start, part.stop) % len(self.draws)]
-            return future_paths(self.data, draws, shocks[part], self.scales[draws.states], conditions)
-
-        return np.concatenate(workers.map_here(some, blocks(len(shocks), _PATHS_PER_BLOCK)))
-
-    def _with_history(self, paths: Array) -> Array:
         """As (variable, period, draw), after the last year of data and the origin."""
-        past = self.data.panel.values[-self.data.panel.per_year - 1 :].T[..., None]
-        return np.concatenate([np.repeat(past, len(paths), axis=-1), paths.T], axis=1)
+        known = self.data.panel.per_year + 1
+        paths = np.empty((shocks.shape[2], known + shocks.shape[1], len(shocks)))
+
+        def fill(part: slice) -> None:
+            draws = self.draws[np.arange(part.start, part.stop) % len(self.draws)]
+            paths[:, :known, part] = self.data.values(draws)[:, -known:].T
+            paths[:, known:, part] = future_paths(self.data, draws, shocks[part], conditions).T
+
+        workers.map_here(fill, blocks(len(shocks), _PATHS_PER_BLOCK))
+        return paths
 
     def _add_rows(self, scenario: str, paths: Array, point: Array | None, results: Results) -> None:
         data, length = self.data, self.forecast.horizon + 1
         for variable in data.panel.names:
-            for measure in measures_of(data, variable):
+            for measure in measures_of(data, self.draws, variable):
                 summary = summarise(measure.of(paths[measure.position], length) + measure.offset)
                 if point is not None:
                     summary["estimate"] = measure.of(point[measure.position], length)[:, 0] + measure.offset

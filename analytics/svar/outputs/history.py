@@ -8,9 +8,9 @@ import numpy as np
 
 from shockledger.analytics import lanes
 from shockledger.analytics.arrays import Array, Indices
-from shockledger.analytics.svar.estimation.data import Regression
-from shockledger.analytics.svar.identification.draws import Draws
 from shockledger.analytics.var import across_draws
+from shockledger.analytics.var.draws import StructuralDraws
+from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.work import Workers, blocks
 
 SLAB_PERIODS = 16
@@ -34,7 +34,7 @@ class History:
     that holds a slab of periods and the ``memory`` periods before it.
     """
 
-    def __init__(self, data: Regression, shock_names: list[str], draws: Draws) -> None:
+    def __init__(self, data: Regression, shock_names: list[str], draws: StructuralDraws) -> None:
         self.data, self.draws = data, draws
         n = len(data.panel.names)
         self.shock_components = [*shock_names, *(["unidentified"] if len(shock_names) < n else [])]
@@ -88,20 +88,23 @@ class History:
         def start(part: slice) -> Array:
             before = self._paths[:, :, self._ring - self.memory :, part]
             before[:] = 0.0
-            before[:, self.deterministic, -1 - data.lags : -1] = data.panel.values[: data.lags].T[..., None, None]
-            return lanes.grouped(np.linalg.inv(draws.impact[part.start * lanes.LANES : part.stop * lanes.LANES]))
+            own = draws[part.start * lanes.LANES : part.stop * lanes.LANES]
+            initial = np.broadcast_to(data.values(own)[:, : data.lags], (len(own), data.lags, n))
+            before[:, self.deterministic, -1 - data.lags : -1] = lanes.grouped(initial).swapaxes(0, 2)
+            return lanes.grouped(np.linalg.inv(own.impact))
 
         inverse = np.concatenate(workers.map_here(start, parts), out=lanes.empty(groups, n, n))
         coefficients, impact = draws.grouped
 
-        def advance(rows: slice, part: slice) -> None:
+        def advance(rows: slice, residuals: Array, part: slice) -> None:
             slots = np.arange(rows.start - data.lags, rows.stop) % self._ring
-            given = (regressors[rows], outcomes[rows], self._owners, slots, part.start, part.stop)
+            given = (regressors[rows], outcomes[rows], residuals, self._owners, slots, part.start, part.stop)
             across_draws.decompose(coefficients, impact, inverse, *given, self._paths, self._shocks)
 
         spans = blocks(len(outcomes), self.slab)
         with workers.progress("Decomposition" if len(draws) > 1000 else "", len(spans)) as step:
             for rows in spans:
-                workers.map_here(partial(advance, rows), parts)
+                residuals = lanes.empty(0, 0, n) if draws.data is None else lanes.grouped(data.residuals(draws, rows))
+                workers.map_here(partial(advance, rows, residuals), parts)
                 yield rows
                 step()

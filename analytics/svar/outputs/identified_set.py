@@ -1,20 +1,20 @@
 """For a model of demand and supply alone: what the signs allow, at the posterior mean of the reduced form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.bounds.arc import admissible_arc, quadratic_bounds, response_bounds, trace
-from shockledger.analytics.bounds.forms import history_forms
 from shockledger.analytics.summaries import Summary
-from shockledger.analytics.svar.estimation.data import Regression
 from shockledger.analytics.svar.outputs.measures import Measure
 from shockledger.analytics.svar.outputs.shares import Window
 from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.var.design import lag_matrices
+from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import responses
-from shockledger.analytics.var.posterior import Posterior
+from shockledger.analytics.var.estimation.regression import Regression
+from shockledger.analytics.var.identification.arc import admissible_arc, quadratic_bounds, response_bounds, trace
+from shockledger.analytics.var.identification.forms import history_forms
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,11 @@ def roles_of(study: SvarStudy) -> Roles | None:
 class IdentifiedSet:
     """The set does not depend on which variable is the price, so the first one plays that part."""
 
-    def __init__(self, roles: Roles, data: Regression, posterior: Posterior) -> None:
+    def __init__(self, roles: Roles, data: Regression, draws: StructuralDraws, centre: tuple[Array, Array]) -> None:
         self.roles, self.data = roles, data
-        coefficients, covariance = posterior.centre()
+        coefficients, covariance = centre
+        if draws.data is not None:
+            data = replace(data, panel=replace(data.panel, values=draws.data.mean(axis=0)))
         self.arc, self.lags = admissible_arc(covariance), lag_matrices(coefficients, data.lags)
         forms = history_forms(self.lags, self.arc.root, data.outcomes - data.regressors @ coefficients)
         self._forms = np.pad(forms.reshape(-1, 2, 4), [(data.panel.per_year, 0), (0, 0), (0, 0)])

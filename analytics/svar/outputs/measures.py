@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.svar.estimation.data import Regression
+from shockledger.analytics.var.draws import StructuralDraws
+from shockledger.analytics.var.estimation.regression import Regression
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,9 @@ class Measure:
     first_row: int
     """The first row of Y that has enough data before it."""
     observed: Array
-    """On the rows of Y; NaN before ``first_row``."""
+    """On the rows of Y; NaN before ``first_row``. Where it was not observed, the median over draws."""
+    drawn: Array
+    """The same in each draw's own data, as (period, draw or 1)."""
 
     def of(self, paths: Array, length: int) -> Array:
         """A new array: the measure of the last ``length`` periods of (..., period, draw) paths, without the offset."""
@@ -42,20 +45,21 @@ def _filtered(weights: Array, paths: Array, length: int) -> Array:
     return np.asarray(result)
 
 
-def measures_of(data: Regression, variable: str) -> list[Measure]:
+def measures_of(data: Regression, draws: StructuralDraws, variable: str) -> list[Measure]:
     """``model``, then ``yoy`` if the variable is in logs."""
     panel, position = data.panel, data.panel.names.index(variable)
-    values = np.r_[np.full(panel.per_year, np.nan), panel.values[:, position]][:, None]
+    values = np.pad(data.values(draws)[..., position].T, [(panel.per_year, 0), (0, 0)], constant_values=np.nan)
     found = []
     for name, (unit, weights) in panel.measures(variable).items():
         if len(weights) <= len(panel.periods):
             offset = float(weights.sum() * data.means[position]) if name == "yoy" else 0.0
-            observed = _filtered(weights, values, len(data.periods))[:, 0] + offset
+            drawn = _filtered(weights, values, len(data.periods)) + offset
+            observed = drawn[:, 0] if drawn.shape[1] == 1 else np.median(drawn, axis=1)
             first_row = max(len(weights) - 1 - data.lags, 0)
-            found.append(Measure(variable, position, name, unit, weights, offset, first_row, observed))
+            found.append(Measure(variable, position, name, unit, weights, offset, first_row, observed, drawn))
     return found
 
 
-def rate_measure(data: Regression, variable: str) -> Measure:
-    """The measure in which a variable has no trend: ``yoy`` for a log level, else ``model``."""
-    return measures_of(data, variable)[-1 if data.panel.variables[variable].transform == "log" else 0]
+def is_rate(data: Regression, measure: Measure) -> bool:
+    """Whether it is the measure in which its variable has no trend: ``yoy`` for a log level, else ``model``."""
+    return measure.name == ("yoy" if data.panel.variables[measure.variable].transform == "log" else "model")

@@ -9,11 +9,11 @@ import pandas as pd
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.summaries import labelled, summarise_or_point
-from shockledger.analytics.svar.estimation.data import Regression
-from shockledger.analytics.svar.identification.draws import Draws
 from shockledger.analytics.svar.outputs.measures import Measure, measures_of
 from shockledger.analytics.svar.settings import Multipliers, SvarStudy
+from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import contributions, responses
+from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.errors import DataError
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers, blocks
@@ -63,7 +63,7 @@ def add_multipliers(
     wanted: Multipliers,
     study: SvarStudy,
     data: Regression,
-    draws: Draws,
+    draws: StructuralDraws,
     workers: Workers,
     results: Results,
 ) -> None:
@@ -71,17 +71,17 @@ def add_multipliers(
 
     ``response_ratio`` is the paper's other form: the price level's response over the output level's.
     """
-    pair = [measures_of(data, name)[-1] for name in (wanted.inflation, wanted.output)]
+    pair = [measures_of(data, draws, name)[-1] for name in (wanted.inflation, wanted.output)]
     length, names = len(data.periods) - max(measure.first_row for measure in pair), study.shock_names
     if length < wanted.horizon + _FEWEST_WINDOWS:
         raise DataError(
             f"The sample has {length} periods, too few for multipliers.horizon = {wanted.horizon}. Lower it."
         )
-    regressors, decomposed = data.regressors, results.table("decompositions")
+    decomposed = results.table("decompositions")
 
     def per_draw(part: slice) -> Array:
         some = draws[part]
-        shocks = some.shocks(regressors, data.outcomes)[..., : len(names)]
+        shocks = data.shocks(some)[..., : len(names)]
         paths = contributions(some.lag_matrices, some.impact[..., : len(names)], shocks)
         chosen = np.ascontiguousarray(paths[:, :, [measure.position for measure in pair]].transpose(2, 3, 1, 0))
         padded = np.pad(chosen, [(0, 0), (0, 0), (data.panel.per_year, 0), (0, 0)])

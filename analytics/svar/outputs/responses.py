@@ -9,9 +9,9 @@ from shockledger.analytics import lanes
 from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.summaries import Summary, bands_if_any, labelled, summarise_sums
-from shockledger.analytics.svar.identification.draws import Draws
 from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet
 from shockledger.analytics.var import across_draws
+from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.domain.work import Workers, blocks
 
 CLOSENESS_HORIZON = 16
@@ -24,7 +24,7 @@ class Responses:
     variance_shares: pd.DataFrame
 
 
-def response_draws(draws: Draws, horizon: int, workers: Workers) -> Array:
+def response_draws(draws: StructuralDraws, horizon: int, workers: Workers) -> Array:
     """(variable, shock, horizon, draw), with padding beyond the last draw."""
     (b, impact), n, groups = draws.grouped, draws.impact.shape[-1], lanes.groups_of(len(draws))
     theta, slots = lanes.empty(n, n, horizon + 1, groups), np.arange(horizon + 1)
@@ -37,7 +37,7 @@ def response_draws(draws: Draws, horizon: int, workers: Workers) -> Array:
 
 
 def summarise_responses(
-    draws: Draws,
+    draws: StructuralDraws,
     variables: list[str],
     shocks: list[str],
     horizon: int,
@@ -82,7 +82,7 @@ def _to_variance_shares(responses: Array) -> None:
                 responses[shock, h, at] = own[shock, at] / whole[at]
 
 
-def closest_draws(draws: Draws, named: int, count: int, workers: Workers) -> Indices:
+def closest_draws(draws: StructuralDraws, named: int, count: int, workers: Workers) -> Indices:
     """Fry and Pagan: the draws whose cumulated responses are nearest the median, in standard deviations."""
     theta = response_draws(draws, CLOSENESS_HORIZON, workers)[:, :named, :, : len(draws)]
     cumulated = theta.cumsum(axis=2).reshape(-1, len(draws))

@@ -5,10 +5,10 @@ import numpy as np
 from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.summaries import Summary, joined, summarise_sums
-from shockledger.analytics.svar.estimation.data import Regression
 from shockledger.analytics.svar.outputs.history import History, Sums
 from shockledger.analytics.svar.outputs.measures import Measure
 from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.results import Results
 
 Window = tuple[int, int]

@@ -5,9 +5,8 @@ from functools import partial
 import numpy as np
 
 from shockledger.analytics.arrays import Array
+from shockledger.analytics.methods import Fitted
 from shockledger.analytics.summaries import labelled, summarise
-from shockledger.analytics.svar.estimation import hyperparameters
-from shockledger.analytics.svar.identification.draws import Draws
 from shockledger.analytics.svar.outputs.forecasts import future_paths
 from shockledger.analytics.svar.simulations.sample import (
     deterministic,
@@ -18,8 +17,9 @@ from shockledger.analytics.svar.simulations.sample import (
     variable_names,
 )
 from shockledger.analytics.svar.simulations.settings import SimulationStudy
+from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import is_stable, responses
-from shockledger.domain.inputs import Inputs
+from shockledger.analytics.var.estimation import hyperparameters
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 
@@ -27,7 +27,9 @@ _POINTS, _PATHS, _BINS, _HORIZON = 50, 30, 30, 20
 _DATA_POINTS = 500
 
 
-def run(study: SimulationStudy, inputs: Inputs, workers: Workers) -> Results:
+def describe(fitted: Fitted[SimulationStudy], workers: Workers) -> Results:
+    """Simulate one sample, and run the study's experiment on it."""
+    study = fitted.study
     results, values = Results(), simulate(study)
     experiment = {"fan": _fan, "likelihood": _likelihood, "dispersion": _dispersion, "forecasts": _forecasts}
     experiment[study.experiment](study, values, workers, results)
@@ -62,7 +64,7 @@ def _fan(study: SimulationStudy, values: Array, workers: Workers, results: Resul
     _against_truth(study, draws, results)
 
 
-def _against_truth(study: SimulationStudy, draws: Draws, results: Results) -> None:
+def _against_truth(study: SimulationStudy, draws: StructuralDraws, results: Results) -> None:
     """Responses with 95% bands, and histograms of the parameters. Rows with the estimator ``true`` hold the truth."""
     names, lag, constant = variable_names(study), np.array(study.process.lag), np.array(study.process.constant)
     impact = np.array(study.process.impact)
@@ -96,8 +98,8 @@ def _against_truth(study: SimulationStudy, draws: Draws, results: Results) -> No
 def _likelihood(study: SimulationStudy, values: Array, workers: Workers, results: Results) -> None:
     rows, deltas = _used(study, values), study.model.deltas
     for label, factor in {"sample mean": 1.0, "1.05 × sample mean": 1.05}.items():
-        svar, model = specify(study, rows, anchor=(factor * rows.mean(axis=0)).tolist(), single_unit_root=1.0)
-        others = hyperparameters.choose(svar, model, Results())[0]
+        _, model = specify(study, rows, anchor=(factor * rows.mean(axis=0)).tolist(), single_unit_root=1.0)
+        others = hyperparameters.choose(model, study.seed, Results())[0]
         heights = [model.log_marginal_likelihood({**others, "single_unit_root": delta}) for delta in deltas]
         results.add(
             "curves",
@@ -130,7 +132,7 @@ def _forecast_errors(study: SimulationStudy, values: Array, unit_root: float | s
     shocks = np.random.default_rng([study.seed, 6, rows]).standard_normal(
         (len(draws), steps.max() + 1, values.shape[1])
     )
-    median = np.median(future_paths(data, draws, shocks, np.ones(shocks.shape[:2]), {}), axis=0)
+    median = np.median(future_paths(data, draws, shocks, {}), axis=0)
     return np.asarray(median[steps] - values[rows + steps])
 
 

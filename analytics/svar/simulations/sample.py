@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.svar.estimation import hyperparameters
-from shockledger.analytics.svar.estimation.conjugate import ConjugateModel
-from shockledger.analytics.svar.estimation.data import Regression, regression
-from shockledger.analytics.svar.identification.draws import Draws
-from shockledger.analytics.svar.identification.sampler import Sampler
 from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.svar.simulations.settings import SimulationStudy
+from shockledger.analytics.svar.stages import identified, regression
+from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import propagate
+from shockledger.analytics.var.estimation import hyperparameters
+from shockledger.analytics.var.estimation.conjugate import ConjugateModel
+from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.errors import StudyError
 from shockledger.domain.inputs import Observed
 from shockledger.domain.results import Results
@@ -56,19 +56,19 @@ def specify(study: SimulationStudy, rows: Array, **prior: Any) -> tuple[SvarStud
     return svar, ConjugateModel(regression(svar, inputs, Results()), svar.prior)
 
 
-def fit(study: SimulationStudy, rows: Array, **prior: Any) -> tuple[Regression, Draws]:
+def fit(study: SimulationStudy, rows: Array, **prior: Any) -> tuple[Regression, StructuralDraws]:
     svar, model = specify(study, rows, **prior)
-    posterior = model.posterior(hyperparameters.choose(svar, model, Results()))
+    posterior = model.posterior(hyperparameters.choose(model, study.seed, Results()))
     if svar.prior.kind == "diffuse" and study.model.diffuse_degrees == "T-k+n+1":
         posterior = replace(posterior, degrees=posterior.degrees + 2 * (model.n + 1))
-    return model.data, Sampler(svar, model.data, posterior).draw(Workers(), Results())
+    return model.data, identified(svar, model.data, posterior, Workers(), Results())
 
 
 def steady_states(constant: Array, lag: Array) -> Array:
     return np.asarray(np.linalg.solve(np.eye(lag.shape[-1]) - lag, constant[..., None])[..., 0])
 
 
-def deterministic(draws: Draws, first: Array, steps: int) -> Array:
+def deterministic(draws: StructuralDraws, first: Array, steps: int) -> Array:
     """Each draw's (variable) value after ``steps`` periods with no shocks: m + A^t (y_0 - m), m the steady state."""
     lag = draws.lag_matrices[:, 0]
     steady = steady_states(draws.coefficients[:, 0], lag)

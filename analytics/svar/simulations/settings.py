@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from shockledger.analytics.study import Study
-from shockledger.analytics.svar.settings import Prior
+from shockledger.analytics.var.settings import Prior
 from shockledger.domain.settings import Settings
 
 

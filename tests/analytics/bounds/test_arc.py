@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from shockledger.analytics.bounds import robust
-from shockledger.analytics.bounds.arc import (
+from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.identification.arc import (
     UNLIMITED,
     admissible_arc,
     elasticities,
@@ -15,8 +16,7 @@ from shockledger.analytics.bounds.arc import (
     response_bounds,
     trace,
 )
-from shockledger.analytics.bounds.forms import filtered, history_forms, variance_forms
-from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.identification.forms import filtered, history_forms, variance_forms
 from tests.oracles import bounds as oracle
 from tests.support import baskets
 

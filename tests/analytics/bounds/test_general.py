@@ -79,18 +79,23 @@ def test_one_restricted_shock_is_exact_and_holds_simulated_models():
     assert (np.abs(grid.mean(axis=0) - mean) < 5 * grid.std(axis=0) / np.sqrt(len(grid))).all()
     parts = wide(results, variable="inflation")
     assert_allclose(parts.sum(axis=1), wide(results, column="observed", variable="inflation")["policy"])
-    held = BOUNDS.hold(data.study(POLICY), data.inputs(columns), data.inputs(columns), Workers())
+    held = data.hold(data.study(POLICY), columns, columns)
     assert_frame_equal(held.table("decompositions"), results.table("decompositions"), check_exact=True)
 
 
 def test_sampled_columns_are_orthonormal_and_meet_signs_and_zeros():
-    rows = unit(np.random.default_rng(2).standard_normal((6, 4)))
-    shapes = [cones.Cone(rows[:2], rows[:0]), cones.Cone(rows[2:3], rows[3:4]), cones.Cone(rows[:1], rows[4:])]
-    columns, _ = general.sample(shapes, 500, np.random.default_rng(0))
-    assert_allclose(columns @ columns.mT, np.broadcast_to(np.eye(3), (500, 3, 3)), atol=1e-10)
-    for at, cone in enumerate(shapes):
-        assert (columns[:, at] @ cone.signs.T >= 0).all()
-        assert_allclose(columns[:, at] @ cone.zeros.T, 0, atol=1e-12)
+    shocks = {"a": ["rate > 0", "inflation[1] < 0"], "b": ["output > 0", "rate[2] = 0"]}
+    study = data.study(POLICY, identification__shocks=shocks, model__rotations=500)
+    fitted = BOUNDS.fit(study, data.inputs(three_variables()), Workers())
+    columns = fitted.admitted.columns
+    assert_allclose(columns @ columns.mT, np.broadcast_to(np.eye(2), (500, 2, 2)), atol=1e-10)
+    first, impacts = fitted.reduced.lags[0], columns @ fitted.reduced.cholesky.T
+    assert (impacts[:, 0, 2] > 0).all() and ((impacts[:, 0] @ first.T)[:, 0] < 0).all() and (impacts[:, 1, 1] > 0).all()
+    assert_allclose((impacts[:, 1] @ first.T @ first.T)[:, 2], 0, atol=1e-12)
+
+
+def test_only_studies_that_draw_rotations_have_the_second_version():
+    assert [BOUNDS.version(data.study(text)) for text in (MARKET, POLICY)] == [1, 2]
 
 
 def test_contradictory_signs_give_an_empty_set(monkeypatch):

@@ -6,11 +6,9 @@ from pandas.testing import assert_frame_equal
 
 from shockledger.analytics.bounds import posterior
 from shockledger.analytics.bounds.fit import estimate, read_panel
-from shockledger.analytics.bounds.method import BOUNDS
-from shockledger.analytics.var.posterior import Posterior
+from shockledger.analytics.var.estimation.posterior import Posterior
 from shockledger.domain.errors import DataError, EstimationError, StudyError
 from shockledger.domain.results import Results
-from shockledger.domain.work import Workers
 from tests.oracles import bounds as oracle
 from tests.support import data
 from tests.support.baskets import MARKET, market, sets_of, statistic, wide
@@ -86,10 +84,11 @@ def fitted(study):
 
 def test_posterior_draws_have_the_flat_priors_moments():
     fit = fitted(data.study(MARKET))
-    coefficients, covariances = Posterior.of([fit.estimate], fit.freedom).draw(40_000, 0)
-    mean = fit.estimate.squares / (fit.freedom - 3)
+    drawn = Posterior.of([fit], fit.order, fit.freedom).draw(40_000, 0)
+    coefficients, covariances = drawn.coefficients, drawn.root @ drawn.root.mT
+    mean = fit.squares / (fit.freedom - 3)
     assert (np.abs(covariances.mean(axis=0) - mean) < 4 * covariances.std(axis=0) / 200).all()
-    wanted = np.kron(np.linalg.inv(fit.estimate.root.T @ fit.estimate.root), mean)
+    wanted = np.kron(np.linalg.inv(fit.root.T @ fit.root), mean)
     spread = np.sqrt(np.outer(np.diag(wanted), np.diag(wanted)))
     assert_allclose(np.cov(coefficients.reshape(40_000, -1).T) / spread, wanted / spread, atol=4 * np.sqrt(2) / 200)
 
@@ -130,7 +129,7 @@ def test_hold_keeps_the_first_estimates():
     second = first | {"P": first["P"] * np.where(np.arange(120) >= 100, 1.01, 1)}
 
     def hold(other, **overrides):
-        return BOUNDS.hold(data.study(MARKET, **overrides), data.inputs(first), data.inputs(other), Workers())
+        return data.hold(data.study(MARKET, **overrides), first, other)
 
     assert_frame_equal(
         hold(first, model__draws=50).table("decompositions"), run().table("decompositions"), check_exact=True

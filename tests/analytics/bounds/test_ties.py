@@ -1,7 +1,7 @@
 import numpy as np
 
-from shockledger.analytics.bounds.arc import Bounds
 from shockledger.analytics.bounds.robust import probabilities
+from shockledger.analytics.var.identification.arc import Bounds
 
 
 def test_rounding_does_not_decide_a_set_that_ends_on_the_threshold():

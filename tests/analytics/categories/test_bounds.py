@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from shockledger.analytics.bounds.arc import Bounds
 from shockledger.analytics.categories.bounds import dominance
+from shockledger.analytics.var.identification.arc import Bounds
 from shockledger.domain.errors import DataError, EstimationError
 from tests.oracles import categories as oracle
 from tests.support import baskets, data

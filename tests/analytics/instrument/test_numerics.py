@@ -9,10 +9,10 @@ from scipy.stats import multivariate_normal
 from shockledger.analytics.instrument import bootstrap, exact, history, intervals, svar_iv
 from shockledger.analytics.instrument.moments import moments_of
 from shockledger.analytics.instrument.population import smets_wouters, statespace
-from shockledger.analytics.instrument.reduced import Fit, Var
+from shockledger.analytics.instrument.reduced import Var
 from shockledger.analytics.instrument.sets import Request, identified_sets
 from shockledger.analytics.instrument.simulations import DESIGNS
-from shockledger.analytics.var.design import lagged, triangular
+from shockledger.analytics.var.design import Fit, lagged, triangular
 from shockledger.analytics.var.dynamics import is_stable, largest_root
 from shockledger.domain.errors import EstimationError
 from shockledger.domain.work import Workers
@@ -62,7 +62,7 @@ def test_exact_sets_are_ordered(case):
 
 
 def test_truncation_tends_to_the_exact_sets():
-    var = Fit.of(instruments.sample(), 3).var()
+    var = Var.of(Fit.of(instruments.sample(), 3))
     assert_same(sets_of(var, truncation=200), sets_of(var), 1e-10)
     assert_same(sets_of(var, truncation=200, projection=True), sets_of(var), 1e-10)
 
@@ -112,7 +112,7 @@ def test_svar_iv_equals_two_regressions():
 
 def test_the_banded_smoother_is_the_gaussian_projection():
     fit = Fit.of(instruments.sample(periods=60), 3)
-    var, residuals = fit.var(), fit.residuals()
+    var, residuals = Var.of(fit), fit.residuals()
     expected = oracle.expected_instrument(var.lags, var.covariance, residuals)
     np.testing.assert_allclose(history.expected_instrument(var, residuals), expected, atol=1e-11)
 
@@ -120,7 +120,7 @@ def test_the_banded_smoother_is_the_gaussian_projection():
 def test_a_recoverable_shock_is_recovered():
     shocks = np.random.default_rng(0).standard_normal((5000, 3))
     fit = Fit.of(DESIGNS[4].sample(shocks), 10)
-    shock, parts = history.recover(fit.var(), fit.residuals())
+    shock, parts = history.recover(Var.of(fit), fit.residuals())
     assert np.corrcoef(shock, shocks[10:, 0])[0, 1] > 0.98 and shock.var() == pytest.approx(1, abs=0.03)
     assert np.corrcoef(parts[:, 1], DESIGNS[4].sample(shocks * [1, 0, 0])[10:, 1])[0, 1] > 0.98
 

@@ -7,8 +7,10 @@ import pytest
 from shockledger.analytics.instrument import bootstrap, intervals, reduced
 from shockledger.analytics.instrument.moments import moments_of
 from shockledger.analytics.instrument.population import smets_wouters, statespace
+from shockledger.analytics.instrument.reduced import Var
 from shockledger.analytics.instrument.sets import Request, identified_sets, numerators
 from shockledger.analytics.instrument.simulations import DESIGNS, population
+from shockledger.analytics.var.design import Fit
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis.studies import built_in
 from tests.support import data, instruments
@@ -66,8 +68,8 @@ def test_reduced_form(numbers, shared, monetary):
     theirs, ours = numbers["gertler_karadi"]["authors_code"], numbers["gertler_karadi"]["ours"]
     values = pd.DataFrame(instruments.gertler_karadi(shared))[["ff", "dlogip", "dlogcpi", "ebp", "ff4_tc"]]
     values = values.dropna().to_numpy()
-    fit = reduced.Fit.of(values, 6)
-    for found, key in ((fit.var().covariance, "Sigma"), (fit.lags[0], "A_1"), (fit.coefficients[0], "mu")):
+    fit = Fit.of(values, 6)
+    for found, key in ((Var.of(fit).covariance, "Sigma"), (fit.lags[0], "A_1"), (fit.coefficients[0], "mu")):
         close(found, theirs[key])
     close(reduced.information(values, 24, "aic"), ours["aic_for_p_1_to_24"])
     assert point(monetary(model__lags="bic", model__draws=0), "lags") == theirs["p_by_corrected_bic"]
@@ -96,7 +98,7 @@ def test_the_authors_svar_iv_bootstrap(numbers, shared):
 
     theirs = numbers["gertler_karadi"]["authors_code"]["svar_iv"]["bootstrap"]
     values = pd.DataFrame(instruments.gertler_karadi(shared))[["ff", "dlogip", "dlogcpi", "ebp", "ff4_tc"]]
-    fit, stream = reduced.Fit.of(values.dropna().to_numpy(), 4), bootstrap.authors_stream(2018)
+    fit, stream = Fit.of(values.dropna().to_numpy(), 4), bootstrap.authors_stream(2018)
     stream.random_sample(theirs["settings"]["uniforms_skipped_first"])
     draws = bootstrap.draw_svar_iv(fit, bootstrap.picks(stream, 1000, fit.rows, 1), 23, Workers())
     for name, key in (("response", "IRF"), ("fevd", "FVD")):

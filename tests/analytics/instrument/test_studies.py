@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shockledger.analytics.instrument.method import INSTRUMENT
 from shockledger.domain.errors import DataError, LedgerError, StudyError
 from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
@@ -127,9 +126,9 @@ def test_warnings():
 
 
 def test_holding_the_fit_on_the_same_data_changes_nothing():
-    study, inputs = data.study(STUDY), data.inputs(COLUMNS)
+    study = data.study(STUDY)
     held, revised = (
-        INSTRUMENT.hold(study, inputs, data.inputs(COLUMNS | change), Workers()).table("decompositions")
+        data.hold(study, COLUMNS, COLUMNS | change).table("decompositions")
         for change in ({}, {"Z": 2 * COLUMNS["Z"] * (np.arange(200) > 1) + COLUMNS["Z"]})
     )
     pd.testing.assert_frame_equal(held, compute().table("decompositions"))

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from shockledger.analytics.svar.estimation import metropolis
-from shockledger.analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel
-from shockledger.analytics.svar.estimation.data import pandemic_scale, regression
+from shockledger.analytics.svar.stages import regression
 from shockledger.analytics.var import drawing
+from shockledger.analytics.var.estimation import metropolis
+from shockledger.analytics.var.estimation.conjugate import PANDEMIC, ConjugateModel
+from shockledger.analytics.var.estimation.regression import pandemic_scale
 from shockledger.domain.errors import DataError, StudyError
 from shockledger.domain.results import Results
 from tests.oracles import svar as oracle

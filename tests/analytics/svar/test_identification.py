@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from shockledger.analytics.svar.identification import sampler, zeros
-from shockledger.analytics.svar.identification.grammar import parse_restriction
-from shockledger.analytics.svar.identification.table import SignTable
 from shockledger.analytics.var.design import lag_matrices
+from shockledger.analytics.var.identification import search, zeros
+from shockledger.analytics.var.identification.grammar import parse_restriction
+from shockledger.analytics.var.identification.table import SignTable
 from shockledger.domain.errors import EstimationError
 from tests.oracles import svar as oracle
 from tests.support.data import compute, series, study
@@ -256,7 +256,7 @@ def test_threads_and_block_sizes_change_no_number(monkeypatch):
 
     settings = {"model__draws": 700, "decomposition__base_period": "2009Q4", "forecast__horizon": 2}
     first = compute(THREE_VARIABLES, LEVELS, **settings).tables()
-    monkeypatch.setattr(sampler, "DRAWS_PER_BLOCK", 97)
+    monkeypatch.setattr(search, "DRAWS_PER_BLOCK", 97)
     monkeypatch.setattr(history, "SLAB_PERIODS", 1)
     for name, rows in compute(THREE_VARIABLES, LEVELS, threads=3, **settings).tables().items():
         pd.testing.assert_frame_equal(rows, first[name], check_exact=True)

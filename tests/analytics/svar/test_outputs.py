@@ -7,14 +7,12 @@ import statsmodels.api as sm
 
 from shockledger.analytics.series.panel import Panel
 from shockledger.analytics.study import Variable
-from shockledger.analytics.svar.estimation.data import Regression
-from shockledger.analytics.svar.identification.draws import Draws
-from shockledger.analytics.svar.method import hold
 from shockledger.analytics.svar.outputs.forecasts import future_paths
+from shockledger.analytics.var.draws import StructuralDraws
+from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.errors import StudyError
-from shockledger.domain.work import Workers
 from tests.oracles import svar as oracle
-from tests.support.data import compute, inputs, study
+from tests.support.data import compute, hold, study
 from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy, growth_rates, pick, statistic
 
 LEVELS = economy(48)
@@ -231,7 +229,7 @@ def test_the_whole_array_of_contributions_is_never_built():
 
 def test_holding_parameters_on_the_same_data_is_the_run():
     results = compute(DEMAND_SUPPLY, LEVELS, **FEW)
-    held = hold(study(DEMAND_SUPPLY, **FEW), inputs(LEVELS), inputs(LEVELS), Workers())
+    held = hold(study(DEMAND_SUPPLY, **FEW), LEVELS, LEVELS)
     assert (held.table("decompositions")["estimate"] == results.table("decompositions")["estimate"]).all()
     assert statistic(results, "deterministic_spread", label="inflation") < 0.01
 
@@ -244,10 +242,12 @@ def test_forecast_lags_are_shifted_and_a_later_condition_moves_an_earlier_step()
         {"y": Variable(series="Y")},
     )
     data = Regression(panel, 2, False, {}, np.zeros(1))
-    draws = Draws(np.array([[[1.4], [-0.6]]]), np.ones((1, 1, 1)), np.zeros(1, int), 2, 1)
-    quiet, scale = np.zeros((1, 4, 1)), np.ones((1, 4))
-    np.testing.assert_allclose(future_paths(data, draws, quiet, scale, {}).ravel(), [1.4, 1.36, 1.064, 0.6736])
-    conditional = future_paths(data, draws, quiet, scale, {(1, 0): 2.36}).ravel()
+    draws = StructuralDraws(
+        lags=2, coefficients=np.array([[[1.4], [-0.6]]]), impact=np.ones((1, 1, 1)), states=np.zeros(1, int)
+    )
+    quiet = np.zeros((1, 4, 1))
+    np.testing.assert_allclose(future_paths(data, draws, quiet, {}).ravel(), [1.4, 1.36, 1.064, 0.6736])
+    conditional = future_paths(data, draws, quiet, {(1, 0): 2.36}).ravel()
     np.testing.assert_allclose(conditional[:2], [1.4 + 1.4 / (1 + 1.4**2), 2.36])
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shockledger.analytics.svar.estimation.conjugate import ConjugateModel
-from shockledger.analytics.svar.estimation.data import regression
-from shockledger.analytics.svar.estimation.hyperparameters import Objective
+from shockledger.analytics.svar.stages import regression
+from shockledger.analytics.var.estimation.conjugate import ConjugateModel
+from shockledger.analytics.var.estimation.hyperparameters import Objective
 from shockledger.domain.results import Results
 from tests.support.data import compute, inputs, study
 from tests.support.economy import pick, statistic

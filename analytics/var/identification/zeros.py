@@ -10,11 +10,26 @@ where Z_j q_j = 0 are shock j's zeros and P_j projects off the earlier columns. 
 of volume elements, and needs no numerical Jacobian.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.svar.identification.table import SignTable
+from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.identification.constraints import Constraint
+from shockledger.analytics.var.identification.table import SignTable
+
+
+@dataclass
+class Zeros(Constraint):
+    """The search builds the zeros into every candidate, so this only weights."""
+
+    table: SignTable
+
+    def log_weights(self, draws: StructuralDraws) -> Array:
+        """The log of the ratio above."""
+        return log_weights(self.table, draws.lag_matrices, draws.impact)
 
 
 def log_weights(table: SignTable, lags: Array, impact: Array) -> Array:

@@ -10,9 +10,8 @@ from scipy.optimize import minimize
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.summaries import labelled, summarise
-from shockledger.analytics.svar.estimation import metropolis
-from shockledger.analytics.svar.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
-from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.var.estimation import metropolis
+from shockledger.analytics.var.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
 from shockledger.domain.results import Results
 
 _STATES_KEPT = 2000
@@ -104,41 +103,41 @@ def _mode(objective: Objective) -> Hyperparameters:
     return objective.at(objective.maximise(objective))
 
 
-def _requested(study: SvarStudy, model: ConjugateModel) -> dict[str, float | str]:
-    prior = study.prior
+def _requested(model: ConjugateModel) -> dict[str, float | str]:
+    prior = model.prior
     dummies = ["single_unit_root", "sum_of_coefficients"]
     names = {"minnesota": ["tightness", *dummies], "ols": []}.get(prior.kind, dummies)
     requested = {name: getattr(prior, name) for name in names if getattr(prior, name)}
-    if study.pandemic and model.data.pandemic_row is not None:
-        given = study.pandemic.volatility
+    if model.data.pandemic:
+        given = model.data.pandemic.volatility
         requested |= dict(zip(PANDEMIC, [given] * 4 if isinstance(given, str) else given, strict=True))
     return requested
 
 
-def choose(study: SvarStudy, model: ConjugateModel, results: Results) -> list[Hyperparameters]:
+def choose(model: ConjugateModel, seed: int, results: Results) -> list[Hyperparameters]:
     """The equally likely values at which to draw: one, unless some are sampled. Reports them in ``results``."""
-    requested = _requested(study, model)
+    requested = _requested(model)
     point: Hyperparameters = {name: value for name, value in requested.items() if not isinstance(value, str)}
     if free := [name for name in requested if name not in point]:
         objective = Objective(model, point, free)
         point = _mode(objective)
-    if study.prior.kind in ("niw", "minnesota"):
+    if model.prior.kind in ("niw", "minnesota"):
         results.statistic("log_marginal_likelihood", model.log_marginal_likelihood(point))
     sampled = [name for name, value in requested.items() if value == "sample"]
     held = {name: value for name, value in point.items() if name not in sampled}
     for name, value in held.items():
         results.statistic(name, value)
-    return _sample(study, Objective(model, held, sampled), results) if sampled else [point]
+    return _sample(Objective(model, held, sampled), seed, results) if sampled else [point]
 
 
-def _sample(study: SvarStudy, objective: Objective, results: Results) -> list[Hyperparameters]:
+def _sample(objective: Objective, seed: int, results: Results) -> list[Hyperparameters]:
     logs, acceptance = metropolis.sample(
         objective.in_logs,
         objective.maximise(objective.in_logs),
         objective.bounds,
-        study.prior.burn_in,
-        study.prior.chain,
-        np.random.default_rng([study.seed, 1]),
+        objective.model.prior.burn_in,
+        objective.model.prior.chain,
+        np.random.default_rng([seed, 1]),
     )
     results.statistic("chain_acceptance_rate", acceptance)
     for name, path in zip(objective.free, logs.T, strict=True):

@@ -6,10 +6,11 @@ import numpy as np
 
 from shockledger.analytics.arrays import Array, Indices, Mask
 from shockledger.analytics.series.frequency import label
-from shockledger.analytics.svar.estimation.data import Regression
-from shockledger.analytics.svar.settings import Narrative, SvarStudy
-from shockledger.analytics.var.design import lag_matrices
+from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.estimation.regression import Regression
+from shockledger.analytics.var.identification.constraints import Constraint, none_met
+from shockledger.analytics.var.settings import Narrative
 from shockledger.domain.errors import DataError
 from shockledger.domain.work import blocks
 
@@ -43,11 +44,12 @@ class _Episode:
         return passes
 
 
-class Narratives:
-    def __init__(self, study: SvarStudy, data: Regression) -> None:
-        self.lags = data.lags
+class Narratives(Constraint):
+    """One test for each episode."""
+
+    def __init__(self, given: list[Narrative], shock_names: list[str], data: Regression, seed: int) -> None:
         spans = []
-        for one in study.identification.narrative:
+        for one in given:
             first, last = data.row(one.start), data.row(one.end or one.start, "end")
             if first < 0 or last >= len(data.periods):
                 raise DataError(
@@ -56,42 +58,42 @@ class Narratives:
                 )
             spans.append(np.arange(first, last + 1))
         rows = np.unique(np.concatenate(spans))
-        self.regressors, self.outcomes = data.regressors[rows], data.outcomes[rows]
+        self.data, self.rows = data, rows
         self.episodes = [
             _Episode(
                 one,
-                study.shock_names.index(one.shock),
+                shock_names.index(one.shock),
                 data.panel.names.index(one.variable) if one.variable else None,
                 np.searchsorted(rows, span),
             )
-            for one, span in zip(study.identification.narrative, spans, strict=True)
+            for one, span in zip(given, spans, strict=True)
         ]
         # Signs have the same probability under every draw, so the simulated paths are made to meet them.
-        self.paths = np.random.default_rng([study.seed, 2]).standard_normal((SIMULATED_PATHS, *self.outcomes.shape))
+        self.paths = np.random.default_rng([seed, 2]).standard_normal((SIMULATED_PATHS, *data.outcomes[rows].shape))
         for episode in (episode for episode in self.episodes if episode.given.sign):
             self.paths[:, episode.dates, episode.shock] = episode.sign * np.abs(
                 self.paths[:, episode.dates, episode.shock]
             )
 
-    def descriptions(self) -> list[str]:
-        return [f"the narrative restriction on {one.given.shock} in {one.given.start}" for one in self.episodes]
+    def _responses(self, draws: StructuralDraws) -> Array:
+        return responses(draws.lag_matrices, draws.impact, max(len(one.dates) for one in self.episodes) - 1)
 
-    def _responses(self, coefficients: Array, impact: Array) -> Array:
-        return responses(
-            lag_matrices(coefficients, self.lags), impact, max(len(one.dates) for one in self.episodes) - 1
-        )
-
-    def met(self, coefficients: Array, impact: Array) -> Mask:
+    def met(self, candidates: StructuralDraws) -> Mask:
         """(episode, draw): whether the shocks that a draw finds in the data meet each restriction."""
-        shocks = np.linalg.solve(impact, (self.outcomes - self.regressors @ coefficients).mT).mT
-        theta = self._responses(coefficients, impact)
+        shocks, theta = self.data.shocks(candidates, self.rows), self._responses(candidates)
         return np.array([episode.holds(shocks[:, None], theta)[:, 0] for episode in self.episodes])
 
-    def log_weights(self, coefficients: Array, impact: Array) -> Array:
+    def blame(self, missed: Indices, candidates: int, tries: int) -> str:
+        """The episode that rejected the most."""
+        worst = self.episodes[missed.argmax()].given
+        where = f"the narrative restriction on {worst.shock} in {worst.start}"
+        return none_met(tries, where, missed.max() / candidates)
+
+    def log_weights(self, draws: StructuralDraws) -> Array:
         """Minus the log of the chance, up to a constant, that random shocks would meet the restrictions."""
         if all(episode.variable is None for episode in self.episodes):
-            return np.zeros(len(impact))
-        theta = self._responses(coefficients, impact)
+            return np.zeros(len(draws))
+        theta = self._responses(draws)
         passing = [
             np.all([episode.holds(self.paths[None], theta[part]) for episode in self.episodes], axis=0).sum(axis=1)
             for part in blocks(len(theta), 50)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockledger.analytics.arrays import Array, Indices, Mask
-from shockledger.analytics.svar.identification.grammar import Restriction
+from shockledger.analytics.var.identification.grammar import Restriction
 
 
 @dataclass(frozen=True, eq=False)

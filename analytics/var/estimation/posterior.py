@@ -1,6 +1,7 @@
 """The conjugate posterior of a VAR: Sigma ~ IW(S, nu), vec B | Sigma ~ N(vec B^, Sigma x (R'R)^-1)."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,9 @@ import numpy as np
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.var import drawing
 from shockledger.analytics.var.design import LeastSquares
+from shockledger.analytics.var.draws import ReducedDraws
+
+_DRAWS_PER_BLOCK = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,18 +24,20 @@ class Posterior:
     """R^-1, upper triangular, (state, regressor, regressor)"""
     scale_root: Array
     """The lower Cholesky factor of S, (state, variable, variable)"""
+    lags: int
     degrees: float
     """nu"""
-    is_point: bool = False
+    is_point: bool
     """Least squares: B = B^ and Sigma = S / nu, with no uncertainty."""
 
     @classmethod
-    def of(cls, fits: Sequence[LeastSquares], degrees: float, is_point: bool = False) -> "Posterior":
+    def of(cls, fits: Sequence[LeastSquares], lags: int, degrees: float, is_point: bool = False) -> "Posterior":
         """From one fit for each state, on the data's rows and any of the prior's."""
         return cls(
             np.array([fit.coefficients for fit in fits], order="C"),
             np.triu(np.linalg.inv(np.array([fit.root for fit in fits]))),
             np.array([fit.residual_root.T for fit in fits], order="C"),
+            lags,
             float(degrees),
             is_point,
         )
@@ -40,12 +46,19 @@ class Posterior:
         centres, spreads, roots = map(np.ascontiguousarray, (self.coefficients, self.spread, self.scale_root))
         return centres, spreads, roots, self.degrees, self.is_point
 
-    def draw(self, count: int, seed: int) -> tuple[Array, Array]:
-        """B and Sigma, with draws along the first axis."""
+    def draw(self, count: int, seed: int, first: int = 0) -> ReducedDraws:
+        """Independent draws, numbered from ``first``. Draw i depends on the seed and on i alone."""
         _, k, n = self.coefficients.shape
-        coefficients, roots = np.empty((count, k, n)), np.zeros((count, n, n))
-        drawing.reduced_forms(np.uint64(seed), self.for_kernel(), coefficients, roots)
-        return coefficients, roots @ roots.mT
+        coefficients, root, states = np.empty((count, k, n)), np.zeros((count, n, n)), np.zeros(count, np.int64)
+        if self.is_point:
+            coefficients[:], root[:] = self.coefficients, self.scale_root / np.sqrt(self.degrees)
+        else:
+            drawing.reduced_forms(np.uint64(seed), first, self.for_kernel(), coefficients, root, states)
+        return ReducedDraws(lags=self.lags, coefficients=coefficients, root=root, states=states)
+
+    def blocks(self, seed: int) -> Iterator[ReducedDraws]:
+        """Independent draws, without end."""
+        return (self.draw(_DRAWS_PER_BLOCK, seed, first) for first in itertools.count(0, _DRAWS_PER_BLOCK))
 
     def centre(self) -> tuple[Array, Array]:
         """The point estimates of B and Sigma: posterior means."""

@@ -11,10 +11,10 @@ from scipy.linalg.lapack import dgeqrf
 from scipy.special import gammaln
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.svar.estimation.data import Regression, pandemic_scale
-from shockledger.analytics.svar.settings import Prior
 from shockledger.analytics.var.design import lagged, least_squares, triangular
-from shockledger.analytics.var.posterior import Posterior
+from shockledger.analytics.var.estimation.posterior import Posterior
+from shockledger.analytics.var.estimation.regression import Regression, pandemic_scale
+from shockledger.analytics.var.settings import Prior
 
 Hyperparameters = Mapping[str, float]
 
@@ -107,4 +107,6 @@ class ConjugateModel:
             rows = np.concatenate([prior_rows, self._data_rows(hyper)[0]])
             fits.append(least_squares(rows[:, :k], rows[:, k:]))
         flat = {"ols": self.rows - k, "diffuse": self.rows - k - self.n - 1}
-        return Posterior.of(fits, flat.get(self.prior.kind, degrees + self.rows), is_point=self.prior.kind == "ols")
+        return Posterior.of(
+            fits, self.data.lags, flat.get(self.prior.kind, degrees + self.rows), self.prior.kind == "ols"
+        )

@@ -142,6 +142,57 @@ def _any_order(
     return uniform(choice, n) * most < matches
 
 
+@kernel(inline="always")
+def _impact(root: Array, columns: Array, picks: Indices, out: Array) -> None:
+    """A0 = L Q, where column j of Q is row ``picks[j, 0]`` of ``columns`` with the sign ``picks[j, 2]``."""
+    for i in range(len(root)):
+        for j in range(len(root)):
+            total = 0.0
+            for m in range(len(root)):
+                total += root[i, m] * (picks[j, 2] * columns[picks[j, 0], m])
+            out[i, j] = total
+
+
+@kernel()
+def rotate(
+    seed: np.uint64,
+    first: int,
+    coefficients: Array,
+    roots: Array,
+    lags: int,
+    table: tuple[Array, Array, Indices, Mask, int],
+    tries: int,
+    most_each: int,
+    sources: Indices,
+    impacts: Array,
+) -> tuple[int, int]:
+    """Rotate given reduced forms, as ``search.rotated`` describes. Returns the numbers of successes and of tries.
+
+    ``impacts`` receives each success's A0, and ``sources`` the position of its reduced form.
+    """
+    weights, bounds, edges, flips, most = table
+    n, found, made = roots.shape[1], 0, 0
+    columns, picks = np.zeros((n + 1, n)), np.ones((n, 3), np.int64)
+    theta, rows = np.zeros((weights.shape[1], n, n)), np.zeros((len(weights), n))
+    for j in range(n):
+        picks[j, 0] = j
+    for d in range(len(roots)):
+        _restriction_rows(coefficients[d], lags, roots[d], weights, theta, rows)
+        stream, stop = branch(branch(seed, 1), first + d), min(found + most_each, len(sources))
+        for attempt in range(tries):
+            if found == stop:
+                break
+            key, made = branch(stream, attempt), made + 1
+            if (
+                _any_order(key, rows, bounds, edges, most, columns, picks)
+                if most
+                else _in_order(key, rows, bounds, edges, flips, columns)
+            ):
+                _impact(roots[d], columns, picks, impacts[found])
+                sources[found], found = d, found + 1
+    return found, made
+
+
 @kernel()
 def search(
     seed: np.uint64,
@@ -151,21 +202,21 @@ def search(
     posterior: tuple[Array, Array, Array, float, bool],
     lags: int,
     table: tuple[Array, Array, Indices, Mask, int],
-    rotate: bool,
+    is_rotated: bool,
     keep_reduced_form: bool,
     out: tuple[Array, Array, npt.NDArray[np.int64]],
 ) -> bool:
-    """Find each draw's next candidate that meets the restrictions. False as soon as one runs out of tries.
+    """Draw from a conjugate posterior and rotate, until each draw has its next candidate. False if tries run out.
 
     ``tries`` counts each draw's tries so far, and is advanced. ``out`` receives B, A0 (the Cholesky factor
-    unless ``rotate``) and the hyperparameter state. ``posterior`` and ``table`` hold the fields of
+    unless ``is_rotated``) and the hyperparameter state. ``posterior`` and ``table`` hold the fields of
     ``Posterior`` and ``SignTable``.
     """
     centres, spreads, scale_roots, degrees, is_point = posterior
     weights, bounds, edges, flips, most = table
     coefficients, impacts, states = out
     _, k, n = centres.shape
-    root, columns, picks = np.zeros((n, n)), np.zeros((n + 1, n)), np.zeros((n, 3), np.int64)
+    root, columns, picks = np.zeros((n, n)), np.eye(n + 1, n), np.zeros((n, 3), np.int64)
     theta, rows = np.zeros((weights.shape[1], n, n)), np.zeros((len(weights), n))
     noise = np.zeros(k * n + 1)
     beyond_impact = weights.shape[1] > 1
@@ -192,7 +243,7 @@ def search(
             for _ in range(TRIES_PER_REDUCED_FORM if keep_reduced_form else 1):
                 rotation_key = branch(stream, tries[d])
                 tries[d] += 1
-                if not rotate:
+                if not is_rotated:
                     found = True
                 elif most:
                     found = _any_order(rotation_key, rows, bounds, edges, most, columns, picks)
@@ -203,10 +254,5 @@ def search(
         # Impact restrictions do not involve B, so it is drawn for accepted candidates alone.
         if not (is_point or beyond_impact):
             draw_coefficients(key, centres[state], spreads[state], root, coefficients[d], noise)
-        for i in range(n):
-            for j in range(n):
-                total = 0.0
-                for m in range(n):
-                    total += root[i, m] * (picks[j, 2] * columns[picks[j, 0], m] if rotate else m == j)
-                impacts[d, i, j] = total
+        _impact(root, columns, picks, impacts[d])
     return True

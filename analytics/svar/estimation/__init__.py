@@ -1,1 +1,0 @@
-"""The reduced form: data, priors, posterior and hyperparameters."""

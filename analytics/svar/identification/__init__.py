@@ -1,1 +1,0 @@
-"""From the reduced form to structural draws."""

@@ -1,0 +1,1 @@
+"""The first stage: from a regression and a prior to the posterior of the reduced form."""

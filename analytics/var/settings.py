@@ -1,0 +1,142 @@
+"""The tables of a study file that the VAR core reads."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from shockledger.analytics.study import Name
+from shockledger.domain.periods import parse_period, period_end
+from shockledger.domain.settings import PeriodLabel, Settings
+
+Positive = Annotated[float, Field(gt=0, strict=True)]
+Hyperparameter = Positive | Literal["mode", "sample"]
+
+
+class Prior(Settings):
+    """Omitted keys follow the preset for differenced data, or the one for levels."""
+
+    kind: Literal["ols", "diffuse", "niw", "minnesota"] = "minnesota"
+    """The prior on the reduced form."""
+    own_lag: float | dict[str, float] | None = None
+    """Prior mean of each variable's own first lag: one number, or one per variable. Preset: 0; in levels 1."""
+    tightness: Hyperparameter | None = None
+    """The Minnesota prior's λ: a number, `"mode"` (the preset) or `"sample"`."""
+    single_unit_root: Hyperparameter | Literal[False] | None = None
+    """δ, likewise, or `false`. Preset for `minnesota`: 1e-4; in levels `"mode"`."""
+    sum_of_coefficients: Hyperparameter | Literal[False] | None = None
+    """μ, likewise, or `false`. Preset for `minnesota`: `false`; in levels `"mode"`."""
+    anchor: Literal["initial", "sample"] | list[float] | None = None
+    """The dummy rows' mean: of the initial rows, of the whole sample, or given. Preset: sample; in levels initial."""
+    hyperprior: Literal["flat", "gamma"] | None = None
+    """Prior on λ, δ and μ. Preset: flat; in levels gamma."""
+    coefficient_variance: Positive | None = None
+    """For `niw`: each coefficient's prior variance, as a multiple of the residual variance. Preset: 10."""
+    stable: bool | None = None
+    """Redraw explosive coefficients. Preset: true for `diffuse` on differenced data and for `long-run`."""
+    burn_in: int = Field(3000, ge=200)
+    """Metropolis steps dropped, when anything is sampled."""
+    chain: int = Field(10_000, ge=200)
+    """Metropolis steps kept."""
+
+    def with_presets(self, differenced: bool, long_run: bool) -> "Prior":
+        preset: dict[str, Any] = {"stable": long_run or (self.kind == "diffuse" and differenced)}
+        if self.kind == "minnesota":
+            preset |= {
+                "tightness": "mode",
+                "single_unit_root": 1e-4 if differenced else "mode",
+                "sum_of_coefficients": False if differenced else "mode",
+            }
+        if self.kind == "niw":
+            preset["coefficient_variance"] = 10.0
+        dummy_rows = self.kind != "ols" and (self.single_unit_root or self.sum_of_coefficients)
+        if self.kind == "minnesota" or dummy_rows:
+            preset["anchor"] = "sample" if differenced else "initial"
+        if self.kind == "minnesota" or (dummy_rows and self.sum_of_coefficients):
+            preset["own_lag"] = 0.0 if differenced else 1.0
+        if self.kind == "minnesota" or (dummy_rows and self.kind == "niw"):
+            preset["hyperprior"] = "flat" if differenced else "gamma"
+        return self.model_copy(update={key: value for key, value in preset.items() if getattr(self, key) is None})
+
+    def without_effect(self) -> list[str]:
+        """Keys that are set, though this kind of prior does not use them."""
+        unused = {
+            "ols": ["own_lag", "tightness", "single_unit_root", "sum_of_coefficients", "anchor", "hyperprior"],
+            "diffuse": ["tightness", "hyperprior", *([] if self.sum_of_coefficients else ["own_lag"])],
+            "niw": ["tightness", *([] if self.sum_of_coefficients else ["own_lag"])],
+            "minnesota": [],
+        }[self.kind] + ([] if self.kind == "niw" else ["coefficient_variance"])
+        return [key for key in unused if getattr(self, key) is not None and getattr(self, key) is not False]
+
+
+class Span(Settings):
+    start: PeriodLabel
+    """First period."""
+    end: PeriodLabel | None = None
+    """Last period. Omit for `start` alone."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        require_order(self.start, self.end)
+        return self
+
+
+class Dummy(Span):
+    """A regressor that is 1 in a span of periods, and 0 otherwise."""
+
+    permanent: bool = False
+    """Stay at 1 for good, in forecasts too: a step."""
+
+    @model_validator(mode="after")
+    def _check_end(self) -> Self:
+        if self.permanent and self.end:
+            raise ValueError("a permanent dummy has no end. Remove one of the two keys.")
+        return self
+
+
+class Narrative(Span):
+    """What is known of one shock in an episode: from `start` to `end`, or in `start` alone."""
+
+    shock: str
+    """The shock."""
+    sign: Literal["+", "-"] | None = None
+    """Its sign in every period of the episode."""
+    variable: str | None = None
+    """A variable whose unexpected change over the episode it dominated."""
+    exceeds: Literal["each", "all"] = "each"
+    """Its absolute contribution exceeds that of each other shock, or the sum of all of theirs."""
+
+    @model_validator(mode="after")
+    def _check_content(self) -> Self:
+        if self.sign is None and self.variable is None:
+            raise ValueError("this says nothing about the shock. Give a sign, a variable, or both.")
+        return self
+
+
+class Identification(Settings):
+    scheme: Literal["signs", "cholesky", "long-run"] = "signs"
+    """How shocks are told apart."""
+    shocks: dict[Name, list[str]] | list[Name] = []
+    """For `signs`, each shock's restrictions; otherwise the shocks' names in order (default: the variables')."""
+    narrative: list[Narrative] = []
+    """Restrictions on shocks in named episodes."""
+    redraw: Literal["joint", "rotation"] = "joint"
+    """After a failure, redraw everything, or keep the reduced form and redraw the rotation."""
+    max_tries: int = Field(200_000, ge=1, le=10**9)
+    """Give up when one draw takes this many tries."""
+
+
+class Pandemic(Settings):
+    """Lenza and Primiceri's volatility: residuals are larger for three periods from `start`, then decay to normal."""
+
+    start: PeriodLabel = "2020M03"
+    """The first abnormal period."""
+    volatility: Literal["mode", "sample"] | tuple[Positive, Positive, Positive, Annotated[float, Field(ge=0, lt=1)]] = (
+        "mode"
+    )
+    """`"mode"`, `"sample"`, or the three scales and the decay."""
+
+
+def require_order(start: str, end: str | None) -> None:
+    """For validators: complain about a span that ends before it starts."""
+    if end and parse_period(start)[0] > period_end(*parse_period(end)):
+        raise ValueError(f"the start, {start}, comes after the end, {end}. Swap them.")
