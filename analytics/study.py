@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from shockledger.analytics.series.derived import Derived
 from shockledger.domain.errors import did_you_mean, listing
 from shockledger.domain.inputs import Inputs, Need
+from shockledger.domain.outline import Outline
 from shockledger.domain.periods import parse_period, period_end
 from shockledger.domain.releases import series_key
 from shockledger.domain.settings import PeriodLabel, Settings
@@ -92,6 +93,10 @@ class Study(Settings):
     """Series computed from others, by name."""
     use: dict[str, Name] = {}
     """Stored series to read in place of series that the study names; `--use` adds to it."""
+
+    def outline(self) -> Outline:
+        """What the study's results mean."""
+        return Outline(self.title or self.name, self.seed, bool(self.named()), tuple(self.remarks), self.headline)
 
     def named(self) -> list[Need]:
         """The series that the study names directly, stored or derived."""

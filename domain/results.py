@@ -11,6 +11,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from shockledger.domain.outline import Outline
 from shockledger.domain.releases import Pin
 from shockledger.domain.tables import RESULT_TABLES, Column
 
@@ -140,6 +141,15 @@ class Run:
 
     info: RunInfo
     tables: Mapping[str, pd.DataFrame]
+    given_outline: Outline | None = None
+    """Not stored: ``flows.analysis.outlines.outlined`` derives it from the study."""
+
+    @property
+    def outline(self) -> Outline:
+        """What the rows mean."""
+        if self.given_outline is None:
+            raise RuntimeError("this run has no outline: pass it through flows.analysis.outlines.outlined")
+        return self.given_outline
 
     def rows(self, table: str, **where: object) -> pd.DataFrame:
         """Rows of a table whose columns equal the given values, or are among them when given a list."""

@@ -22,16 +22,22 @@ def document(run: Run) -> Document:
     diagnostics = [
         *(Callout(note.message, note.level) for note in notes.itertuples()),
         *story.diagnostics,
-        *(Callout(remark, "info") for remark in info.spec.get("remarks", [])),
+        *(Callout(remark, "info") for remark in run.outline.remarks),
     ]
-    sections = [*story.sections, Section("How far to trust it", diagnostics), provenance(info)]
-    data = f"data as of {wording.day(info.as_of)}" if info.as_of else "no data: a model or a simulation"
+    sections = [*story.sections, Section("How far to trust it", diagnostics), provenance(run)]
     return Document(
-        title=info.spec.get("title", info.study),
-        subtitle=f"{info.study}{' with overrides' * info.has_overrides} · {data}",
+        title=run.outline.title,
+        subtitle=f"{info.study}{' with overrides' * info.has_overrides} · {_data(run)}",
         finding=teller.finding(run),
         sections=[section for section in sections if section.blocks],
     )
+
+
+def _data(run: Run) -> str:
+    info = run.info
+    if not info.command and run.outline.reads_data:
+        return "data from a DataFrame"
+    return f"data as of {wording.day(info.as_of)}" if info.as_of else "no data: a model or a simulation"
 
 
 def vintages_table(infos: Iterable[RunInfo]) -> Table:
@@ -55,22 +61,22 @@ def vintages_table(infos: Iterable[RunInfo]) -> Table:
     return Table("vintages", "Data vintages", rows, folded=len(rows) > _LONG_LIST)
 
 
-def provenance(info: RunInfo) -> Section:
+def provenance(run: Run) -> Section:
+    """The vintages, every setting, and how to make the run again. A run with no command was made in memory."""
+    info, seed = run.info, run.outline.seed
+    settings = pd.DataFrame(flatten(info.spec).items(), columns=["Key", "Value"])
     blocks: list[Block] = [vintages_table([info])] if info.pins else []
-    blocks += [
-        Table(
-            "settings",
-            "Every setting",
-            pd.DataFrame(flatten(info.spec).items(), columns=["Key", "Value"]),
-            folded=True,
-        ),
-        Text(
-            f"Run {info.run_id}, with seed {info.spec['seed']}, was made by shockledger {info.version} on "
+    blocks.append(Table("settings", "Every setting", settings, folded=True))
+    if info.command:
+        made = (
+            f"Run {info.run_id}, with seed {seed}, was made by shockledger {info.version} on "
             f"{info.created_at:%Y-%m-%d at %H:%M} UTC. The first command makes it; the second computes it again "
             "from the same vintages, whatever has been loaded since, and compares."
-        ),
-        Code(f"{info.command}\nshockledger verify {info.run_id}"),
-    ]
+        )
+        blocks += [Text(made), Code(f"{info.command}\nshockledger verify {info.run_id}")]
+    else:
+        made = f"This run was made by shockledger.fit, with seed {seed} and version {info.version}, and is not stored."
+        blocks.append(Text(made))
     return Section("Where the numbers come from", blocks)
 
 

@@ -18,6 +18,7 @@ from shockledger.domain.work import Workers, blocks
 from shockledger.flows.analysis import pinning
 from shockledger.flows.analysis.checkpoints import Resuming
 from shockledger.flows.analysis.computing import computing
+from shockledger.flows.analysis.outlines import outlined
 from shockledger.flows.analysis.studies import Resolved, locate
 from shockledger.flows.context import Context
 from shockledger.warehouse import archive, runs
@@ -173,8 +174,9 @@ def _store(context: Context, computed: Sequence[tuple[RunInfo, Results]], worker
 
 
 def fetch(context: Context, name: str) -> Run:
-    """A stored run, by its id, the start of its id, or its study's name or file."""
+    """A stored run with its outline, by its id, the start of its id, or its study's name or file."""
     if name.lower().endswith(".toml"):
         name = str(read_toml(locate(context.home, name)).get("name", name))
     with context.store.read() as session:
-        return runs.load(session, runs.resolve(session, name))
+        stored = runs.load(session, runs.resolve(session, name))
+    return outlined(stored)

@@ -8,6 +8,7 @@ from shockledger.domain.errors import StudyError
 from shockledger.domain.files import file_stem
 from shockledger.domain.results import Run, RunInfo
 from shockledger.flows.analysis import running
+from shockledger.flows.analysis.outlines import outlined
 from shockledger.flows.context import Context
 from shockledger.reports import page, run_report, vega
 from shockledger.reports.real_time import pages
@@ -45,7 +46,7 @@ def page_path(out: Path | None, default: Path) -> Path:
 def report_run(context: Context, run: Run, out: Path | None = None, formats: tuple[str, ...] = ("svg",)) -> Path:
     """Write one run's report, and keep its figures in the warehouse."""
     path = page_path(out, default_path(context, run.info))
-    document = run_report.document(run)
+    document = run_report.document(outlined(run))
     specs = page.write(document, path, formats)
     figures = [(figure.name, figure.title, specs[figure.name]) for figure in document.figures()]
     with context.store.write() as session:

@@ -17,6 +17,7 @@ from shockledger.domain.errors import LedgerError, SourceError, StudyError
 from shockledger.domain.home import Home
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import rerunning
+from shockledger.flows.analysis.outlines import outlined
 from shockledger.flows.compute import ClusterError
 from shockledger.flows.context import Context
 from shockledger.flows.data.outcomes import Refreshed
@@ -104,7 +105,7 @@ def study_row(name: str, workers: Workers, as_of: dt.date | None, context: Conte
     run, report = rerunning.rerun(context, name, workers, as_of)
     for warning in run.rows("notes", level="warning")["message"]:
         get_run_logger().warning("%s", warning)
-    finding = narrator(run.info.method).finding(run)
+    finding = narrator(run.info.method).finding(outlined(run))
     get_run_logger().info("%s", finding)
     info = run.info
     return {

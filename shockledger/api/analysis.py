@@ -37,9 +37,10 @@ class RunResult:
     @property
     def finding(self) -> str:
         """The result in words, with its uncertainty."""
+        from shockledger.flows.analysis.outlines import outlined
         from shockledger.reports.methods import narrator
 
-        return narrator(self.method).finding(self._run)
+        return narrator(self.method).finding(outlined(self._run))
 
     def table(self, name: str) -> "pd.DataFrame":
         """This run's rows of a result table, such as ``decompositions``."""

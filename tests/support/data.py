@@ -10,8 +10,10 @@ from shockledger.domain.home import Home
 from shockledger.domain.inputs import Observed
 from shockledger.domain.periods import PANDAS_FREQUENCY, parse_date, parse_period
 from shockledger.domain.releases import Release, SeriesInfo, Vintage, series_key
+from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import running, studies
+from shockledger.flows.analysis import pinning, running, studies
+from shockledger.flows.analysis.outlines import outlined
 from shockledger.warehouse import loading
 from shockledger.warehouse.store import Store
 
@@ -57,6 +59,12 @@ def study(text, **overrides):
 def compute(text, columns, threads=1, **overrides):
     """Run a study on series in memory, with no warehouse. Returns its ``Results``."""
     return running.compute(study(text, **overrides), inputs(columns), Workers(threads))
+
+
+def in_memory(settings, columns):
+    """A run that reports can tell of, made with no warehouse."""
+    info = pinning.identify(studies.Resolved(settings, False, ""), ())
+    return outlined(Run(info, running.compute(settings, inputs(columns), Workers()).tables()))
 
 
 def hold(settings, first, second):

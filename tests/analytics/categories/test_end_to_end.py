@@ -6,9 +6,7 @@ import pandas as pd
 import pytest
 
 from shockledger.domain.errors import MissingSeriesError
-from shockledger.domain.results import Run
-from shockledger.domain.work import Workers
-from shockledger.flows.analysis import pinning, running, studies
+from shockledger.flows.analysis import studies
 from shockledger.flows.analysis.drafting import TEMPLATES
 from shockledger.ingest.catalogue import pce
 from shockledger.reports import run_report, vega
@@ -81,8 +79,7 @@ IN_LEVELS = {"variables__price__transform": "diff", "model__horizon": 0, "model_
     ],
 )
 def test_every_kind_of_run_has_a_report(study, columns, words):
-    info = pinning.identify(studies.Resolved(study, False, "shockledger run"), ())
-    document = run_report.document(Run(info, running.compute(study, data.inputs(columns), Workers()).tables()))
+    document = run_report.document(data.in_memory(study, columns))
     assert words in document.finding and "nan" not in document.finding.split()
     for figure in document.figures()[:1]:
         assert vega.specification(figure.chart, validate=True)["datasets"]

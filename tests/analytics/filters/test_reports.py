@@ -8,7 +8,6 @@ import pytest
 
 from shockledger.analytics.filters import method
 from shockledger.domain.results import Run
-from shockledger.flows.analysis import pinning, studies
 from shockledger.reports import charts, vega
 from shockledger.reports.document import Figure
 from shockledger.reports.methods import narrator
@@ -55,9 +54,7 @@ def test_an_interrupted_run_keeps_its_finished_repetitions(ledger, monkeypatch):
 
 
 def in_memory(text, columns, **overrides):
-
-    info = pinning.identify(studies.Resolved(data.study(text, **overrides), False, ""), ())
-    return Run(info, data.compute(text, columns, **overrides).tables())
+    return data.in_memory(data.study(text, **overrides), columns)
 
 
 @pytest.fixture(autouse=True)

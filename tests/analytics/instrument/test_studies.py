@@ -5,9 +5,7 @@ import pandas as pd
 import pytest
 
 from shockledger.domain.errors import DataError, LedgerError, StudyError
-from shockledger.domain.results import Run
-from shockledger.domain.work import Workers
-from shockledger.flows.analysis import pinning, running, studies
+from shockledger.flows.analysis import studies
 from shockledger.flows.analysis.drafting import TEMPLATES
 from shockledger.reports import run_report, vega
 from tests.support import data, instruments
@@ -225,8 +223,7 @@ DELAYED = {"state_space__B": [[0, -0.3], [0, 1], [1, 0]]}
 )
 def test_every_kind_of_run_has_a_report(text, changes, words):
     study = data.study(text, **changes)
-    info = pinning.identify(studies.Resolved(study, False, "shockledger run"), ())
-    document = run_report.document(Run(info, running.compute(study, data.inputs(COLUMNS), Workers()).tables()))
+    document = run_report.document(data.in_memory(study, COLUMNS))
     assert words in document.finding and "nan" not in document.finding
     assert vega.specification(document.figures()[0].chart, validate=True)["datasets"]
 
