@@ -9,6 +9,8 @@ MEMBERS = 2_000
 COLUMNS = 50_000
 CELLS = 50_000_000
 """Cells of a table, or values of all the vintages in one file."""
+DIMENSIONS = 60
+"""Dimensions of a JSON-stat data set."""
 NESTING = 40
 """Depth of JSON or XML."""
 PACKING = 3

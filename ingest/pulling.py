@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -15,7 +15,7 @@ from shockledger.ingest import services
 from shockledger.ingest.catalogue import Catalogue
 from shockledger.ingest.catalogue.entries import Entry
 from shockledger.ingest.importing import distinct
-from shockledger.ingest.reading import expecting_layout
+from shockledger.ingest.services import sdmx_structures
 from shockledger.ingest.services.base import Job, Wishes
 from shockledger.ingest.transport import Transport
 
@@ -40,8 +40,7 @@ def pull(source: str, entries: Sequence[Entry], wishes: Wishes) -> Iterator[Pull
             job, pulled = Job(service, transport, batch, wishes), Pulled()
             for entry in batch:
                 try:
-                    with expecting_layout(f"The reply of {service.publisher}"):
-                        pulled.vintages.append((entry, _vintages(job, entry)))
+                    pulled.vintages.append((entry, _vintages(job, entry)))
                 except (SourceError, DataError) as error:
                     pulled.failures.append((entry, error))
             yield replace(pulled, raws=tuple(job.raws), notes=list(dict.fromkeys(job.notes)))
@@ -68,7 +67,21 @@ def _vintages(job: Job, entry: Entry) -> tuple[Vintage, ...]:
 
 
 def search_fred(words: str, limit: int) -> pd.DataFrame:
+    """FRED's own matches, as code, title, unit and frequency. Needs its key."""
     from shockledger.ingest.services import fred
 
-    with closing(Transport(fred.FRED.publisher, fred.FRED.rate)) as transport, expecting_layout("FRED's reply"):
-        return fred.search(Job(fred.FRED, transport, (), Wishes()), words, limit)
+    with _asking("fred") as job:
+        return fred.search(job, words, limit)
+
+
+def offers(source: str, flow: str) -> list[sdmx_structures.Offer]:
+    """The codes of a dataflow at an SDMX service; with an empty ``flow``, its dataflows."""
+    with _asking(source) as job:
+        return sdmx_structures.codes(job, flow) if flow else sdmx_structures.dataflows(job)
+
+
+@contextmanager
+def _asking(source: str) -> Iterator[Job]:
+    service = services.named(source)
+    with closing(Transport(service.publisher, service.rate)) as transport:
+        yield Job(service, transport, (), Wishes())

@@ -1,9 +1,7 @@
 """Telling what a file is by its content, and handing it to its reader."""
 
-import csv
 import datetime as dt
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,11 +13,10 @@ from shockledger.ingest.files.grids import Grid
 from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.files.tables import read_table
-from shockledger.ingest.layouts import bea, jsonstat, matlab, ons, philadelphia, sdmx, stlouis
+from shockledger.ingest.layouts import bea, jsonstat, matlab, ons, philadelphia, sdmx, sdmx_json, stlouis
 from shockledger.ingest.readings import Contents, NoDataError
 
 _GRID_LAYOUTS = (stlouis.read_panel, philadelphia.read_matrix, philadelphia.read_survey, ons.read_csv, sdmx.read_csv)
-_FAULTS = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, csv.Error)
 
 
 def read(name: str, body: bytes, options: ReadOptions | None = None) -> Contents:
@@ -28,23 +25,10 @@ def read(name: str, body: bytes, options: ReadOptions | None = None) -> Contents
     files = packing.unpack(name, body)
     if not files:
         raise NoDataError(f"{name} holds no table, workbook or other data file. Check the archive.")
-    with expecting_layout(name):
-        contents = _gathered(name, {inner: partial(_read_file, inner, part, options) for inner, part in files})
+    contents = _gathered(name, {inner: partial(_read_file, inner, part, options) for inner, part in files})
     if not contents.readings:
         raise NoDataError(f"{name} holds no observations. Check what was selected when it was made.")
     return contents
-
-
-@contextmanager
-def expecting_layout(where: str) -> Iterator[None]:
-    """A document that starts in a known layout and then departs from it is bad input, not a fault of ours."""
-    try:
-        yield
-    except _FAULTS as error:
-        raise DataError(
-            f"{where} is not laid out as its format prescribes ({type(error).__name__}: {error}). "
-            "Get it again, or save its table as CSV."
-        ) from error
 
 
 def _gathered(name: str, parts: Mapping[str, Callable[[], Contents]]) -> Contents:
@@ -111,7 +95,7 @@ def _read_text(name: str, decoded: str, options: ReadOptions) -> Contents:
 
 
 def _read_json(name: str, document: Any, options: ReadOptions) -> Contents:
-    readers = (jsonstat.read, sdmx.read_json, bea.read_reply, partial(ons.read_json, frequency=options.frequency))
+    readers = (jsonstat.read, sdmx_json.read, bea.read_reply, partial(ons.read_json, frequency=options.frequency))
     for reader in readers:
         if found := reader(document, name):
             return found

@@ -1,4 +1,4 @@
-"""Finding a series: in the warehouse, in the catalogue and, with a key, at FRED."""
+"""Finding a series: in the warehouse, in the catalogue, at FRED with a key, and at an SDMX service that is named."""
 
 import re
 
@@ -45,8 +45,11 @@ def search(context: Context, words: str, limit: int = 25, online: bool = True) -
         texts[key] = " ".join(filter(None, parts))
     matches = [key for key in rows if _mentions(texts[key], terms)]
     matches.sort(key=lambda key: (key != series_key(words.strip()), not rows[key][4], key))
-    found = [rows[key] for key in matches[:limit]]
-    notes = [f"{len(matches) - limit} more match; see them with --limit."] if len(matches) > limit else []
+    found = [rows[key] for key in matches]
+    offered, notes = _at_sdmx_service(words) if online else (None, [])
+    found += offered or []
+    notes += [f"{len(found) - limit} more match; see them with --limit."] if len(found) > limit else []
+    online = online and offered is None
     if online and not secrets.key("FRED_API_KEY"):
         notes.append("Set FRED_API_KEY to search FRED too.")
     elif online and len(found) < limit:
@@ -61,6 +64,32 @@ def search(context: Context, words: str, limit: int = 25, online: bool = True) -
         except (SourceError, DataError) as error:
             notes.append(f"FRED was not searched. {error}")
     return pd.DataFrame(found[:limit], columns=_COLUMNS), notes
+
+
+def _at_sdmx_service(words: str) -> tuple[list[tuple[object, ...]] | None, list[str]]:
+    """Rows and notes for ``imf: WORDS``, among its dataflows, or for ``imf:FLOW WORDS``, among that flow's codes.
+
+    The rows are None if the words do not start in this way.
+    """
+    named = re.fullmatch(r"\s*([\w-]+):((?:\w[\w.@-]*,?){0,3}+)(\s.*)?", words, re.DOTALL)
+    if named is None:
+        return None, []
+    from shockledger.ingest.pulling import offers
+    from shockledger.ingest.services.sdmx_structures import SOURCES
+
+    source, flow, terms = named[1].lower(), named[2].rstrip(","), re.findall(r"\w+", (named[3] or "").casefold())
+    if source not in SOURCES:
+        return None, []
+    try:
+        rows: list[tuple[object, ...]] = [
+            (f"{source}:{code}", title, None, source, False, dimension)
+            for code, title, dimension in offers(source, flow)
+            if _mentions(f"{code.rpartition('/')[2]} {title} {dimension or ''}", terms)
+        ]
+    except (SourceError, DataError) as error:
+        return [], [f"{source} was not searched. {error}"]
+    codes = "Each key holds the code of one dimension. Fill in the others to refresh a series."
+    return rows, [codes if flow else f"Search a dataflow for its codes with: shockledger search {source}:FLOW WORD"]
 
 
 def _mentions(text: str, terms: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """Text tables, workbooks and Parquet files as rectangles of cells."""
 
 import csv
+import datetime as dt
 import decimal
 import io
 import re
@@ -138,16 +139,20 @@ def from_workbook(name: str, body: bytes, only: str | None = None) -> dict[str, 
             if not titles:
                 hint = did_you_mean(only, book.sheet_names) or f" Its sheets are {listing(book.sheet_names)}."
                 raise DataError(f"{name} has no sheet '{only}'.{hint}")
-        grids = {}
+        sheets = {}
         for title in titles:
-            sheet, where = book.get_sheet_by_name(title), f"{name}, sheet {title}"
-            _require_size(sheet.total_height, sheet.total_width, where)
-            rows = [list(map(_tidy, row)) for row in sheet.to_python(skip_empty_area=False)]
-            grids[title] = Grid(where, _rectangle(where, rows), _address, PurePosixPath(name).stem)
-    except (calamine.CalamineError, ValueError, *packing.FAULTS) as error:
+            sheet = book.get_sheet_by_name(title)
+            _require_size(sheet.total_height, sheet.total_width, f"{name}, sheet {title}")
+            sheets[title] = sheet.to_python(skip_empty_area=False)
+    except (calamine.CalamineError, *packing.FAULTS) as error:
         raise DataError(
             f"{name} cannot be opened as a workbook: {error}. Save it again as xlsx or CSV, without a password."
         ) from None
+    grids = {}
+    for title, rows in sheets.items():
+        where = f"{name}, sheet {title}"
+        rows[:] = (list(map(_tidy, row)) for row in rows)
+        grids[title] = Grid(where, _rectangle(where, rows), _address, PurePosixPath(name).stem)
     return grids
 
 
@@ -172,7 +177,7 @@ def _tidy(cell: Any) -> Any:
         return float(cell)
     if cell is None:
         return ""
-    return str(cell) if isinstance(cell, bool | list | dict | bytes) else cell
+    return cell if isinstance(cell, float | int | dt.date) and not isinstance(cell, bool) else str(cell)
 
 
 def from_records(name: str, header: Row, records: Iterator[Any]) -> Grid:
@@ -193,9 +198,13 @@ def from_parquet(name: str, body: bytes) -> Grid:
         _require_size(file.metadata.num_rows, file.metadata.num_columns, name)
         groups = (file.metadata.row_group(at) for at in range(file.num_row_groups))
         limits.require(sum(group.total_byte_size for group in groups), limits.BYTES, "bytes when unpacked", name)
-        frame = file.read().to_pandas()
+        table = file.read()
     except (pa.ArrowException, OSError, ValueError) as error:
         raise DataError(f"{name} cannot be read as Parquet: {error}. Write it again.") from None
+    try:
+        frame = table.to_pandas()
+    except Exception as error:  # Arrow follows the file's notes for pandas unchecked, and fails in any way.
+        raise DataError(f"{name} is Parquet with a damaged list of columns: {error}. Write it again.") from None
     if frame.index.dtype.kind not in "iu" or any(frame.index.names):
         frame = frame.reset_index(names=[level or "" for level in frame.index.names], allow_duplicates=True)
     columns = [

@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -46,7 +47,8 @@ def is_missing(cell: object) -> bool:
 def both_ways(cell: object) -> tuple[float | None, float | None]:
     """The cell's value with a decimal point and with a decimal comma; None where it is no number, NaN if missing."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return float(cell), float(cell)
+        value = math.inf if abs(cell) > sys.float_info.max else float(cell)  # JSON's whole numbers have no bound.
+        return value, value
     if is_missing(cell):
         return math.nan, math.nan
     if not isinstance(cell, str) or len(cell) > 400:
@@ -78,7 +80,8 @@ class _Column:
     """The values under each decimal mark that every cell allows."""
 
     def open_cells(self) -> np.ndarray:
-        return np.flatnonzero(np.abs(self.ways["point"] - self.ways["comma"]) > 0)
+        point, comma = self.ways["point"], self.ways["comma"]
+        return np.flatnonzero((point < comma) | (point > comma))
 
     def fault(self, at: int, text: str) -> DataError:
         return DataError(f"{self.locate(int(at))}: {str(self.cells[at])[:60]!r} {text}")

@@ -189,12 +189,13 @@ def _across(grid: Grid, filled: list[int]) -> Shape | None:
     if not rows:
         return None
     names = _row_names(grid, header, rows, start)
-    turned = [["period", *names], *([grid.rows[row][at] for row in (header, *rows)] for at in columns)]
+    cells = [["period", *names], *([grid.rows[row][at] for row in (header, *rows)] for at in columns)]
 
     def cell(row: int, column: int) -> str:
         return grid.cell((header, *rows)[column], (0, *columns)[row])
 
-    return Shape(replace(grid, rows=turned, cell=cell), 0, 0, list(range(1, len(turned))), across=True)
+    turned = replace(grid, rows=cells, cell=cell)
+    return Shape(turned, 0, 0, turned.filled()[1:], across=True)
 
 
 def _later_headers(grid: Grid, below: list[int], header: int, start: int) -> set[int]:

@@ -78,9 +78,10 @@ def is_web_page(text: str) -> bool:
     )
 
 
-def parse_json(text: str, where: str) -> Any:
+def parse_json(text: str, where: str, trailing: bool = False) -> Any:
+    """The document, unless it nests too deeply. With ``trailing``, whatever follows it is ignored."""
     try:
-        document = json.loads(text)
+        document = json.JSONDecoder().raw_decode(text.lstrip())[0] if trailing else json.loads(text)
     except RecursionError:
         document = None
         limits.require(limits.NESTING + 1, limits.NESTING, "levels of nesting", where)
@@ -91,6 +92,8 @@ def parse_json(text: str, where: str) -> Any:
         depth += 1
         limits.require(depth, limits.NESTING, "levels of nesting", where)
         level = [child for node in level for child in (node.values() if isinstance(node, dict) else node)]
+    if re.search(r"\\u[dD][89a-fA-F]", text) and re.search("[\ud800-\udfff]", json.dumps(document, ensure_ascii=False)):
+        raise DataError(f"{where} is not valid JSON: it holds half of a Unicode character. Get it again.")
     return document
 
 

@@ -3,12 +3,13 @@
 import csv
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from shockledger.ingest.files import headers
+from shockledger.ingest.files.documents import Document, malformed
 from shockledger.ingest.files.frequencies import from_labels
 from shockledger.ingest.files.grids import Grid
 from shockledger.ingest.files.numbers import plain_numbers
@@ -20,6 +21,50 @@ from shockledger.ingest.readings import Contents, Reading, highest_frequency
 FLAT_HEADER = "%SeriesCode,Period,Value"
 DATASET = "BEA"
 _SCALES = {"3": "thousands", "6": "millions", "9": "billions"}
+
+
+class _Record(Document):
+    SeriesCode: str
+    TimePeriod: str
+    DataValue: str
+    LineDescription: str | None = None
+    METRIC_NAME: str | None = None
+    UNIT_MULT: str | None = None
+
+
+class _Error(Document):
+    APIErrorDescription: str | None = None
+
+
+class _Results(Document):
+    """An error may stand in the results, or in their place."""
+
+    Error: list[_Error] | _Error | None = None
+    Results: "_Results | None" = None
+    Data: list[_Record] = []
+
+
+class Reply(Document):
+    """A reply of the API, which reports its errors under a status of 200."""
+
+    BEAAPI: _Results
+
+    def error(self) -> str | None:
+        """The BEA's own words, if it reports an error."""
+        errors = self.BEAAPI.Error or (self.BEAAPI.Results or _Results()).Error
+        return str((errors[0] if isinstance(errors, list) else errors).APIErrorDescription) if errors else None
+
+    def readings(self, where: str) -> list[Reading]:
+        """A series for each code, at the highest frequency that the reply has of it."""
+        series: dict[str, list[_Record]] = defaultdict(list)
+        for record in (self.BEAAPI.Results or _Results()).Data:
+            series[record.SeriesCode].append(record)
+        readings = []
+        for code, records in series.items():
+            if reading := _series(code, [[record.TimePeriod, record.DataValue] for record in records], where):
+                unit = ", ".join(filter(None, (records[0].METRIC_NAME, _SCALES.get(records[0].UNIT_MULT or ""))))
+                readings.append(replace(reading, title=records[0].LineDescription, unit=unit or None))
+        return readings
 
 
 def read_workbook(sheets: dict[str, Grid], options: ReadOptions) -> Contents | None:
@@ -43,7 +88,7 @@ def _read_sheet(grid: Grid) -> list[Reading]:
     rows = [["code" if at == header else grid.rows[at][2], *grid.rows[at][3:]] for at in kept]
     table = replace(grid, rows=rows, cell=lambda row, column: grid.cell(kept[row], column + 2))
     titles = {grid.rows[at][2]: re.sub(r"\s*\\[\d,]+\\", "", str(grid.rows[at][1])) for at in lines}
-    date, unit = stated_date(grid.rows[:header], "data published"), str(grid.rows[1][0]).strip("[]")
+    date, unit = stated_date(grid.rows[:header], "data published", grid.name), str(grid.rows[1][0]).strip("[]")
     return [
         replace(reading, dataset=DATASET, date=date, title=titles.get(reading.name), unit=unit)
         for reading in read_table(table, ReadOptions(decimal="point", missing=("",))).readings
@@ -60,7 +105,19 @@ def flat_lines(text: str, codes: Collection[str] | None = None) -> dict[str, lis
 
 
 def flat_series(code: str, lines: list[str], where: str) -> Reading | None:
-    return _series(code, list(csv.reader(lines)), where)
+    """One series from its ``flat_lines``; None if every value is missing."""
+    rows = csv_rows(lines, where)
+    if odd := [row for row in rows if len(row) != 2]:
+        raise malformed(where, f"the line '{','.join([code, *odd[0]]):.60}' is not a code, a period and a value")
+    return _series(code, rows, where)
+
+
+def csv_rows(lines: Iterable[str], where: str) -> list[list[str]]:
+    """The cells of a flat file's lines."""
+    try:
+        return list(csv.reader(lines))
+    except csv.Error as error:
+        raise malformed(where, str(error)) from None
 
 
 def read_flat(text: str, where: str) -> Contents:
@@ -71,17 +128,7 @@ def read_flat(text: str, where: str) -> Contents:
 def read_reply(document: Any, where: str) -> Contents | None:
     if not isinstance(document, dict) or "BEAAPI" not in document:
         return None
-    series: dict[str, list[dict[str, str]]] = defaultdict(list)
-    for record in document["BEAAPI"]["Results"]["Data"]:
-        series[record["SeriesCode"]].append(record)
-    readings = []
-    for code, records in series.items():
-        if reading := _series(code, [[record["TimePeriod"], record["DataValue"]] for record in records], where):
-            unit = ", ".join(
-                filter(None, (records[0].get("METRIC_NAME"), _SCALES.get(records[0].get("UNIT_MULT", ""))))
-            )
-            readings.append(replace(reading, title=records[0].get("LineDescription"), unit=unit or None))
-    return Contents("BEA API reply", readings)
+    return Contents("BEA API reply", Reply.checked(document, where).readings(where))
 
 
 def _series(code: str, rows: list[list[str]], where: str) -> Reading | None:

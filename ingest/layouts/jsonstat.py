@@ -6,11 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from pydantic import NonNegativeInt
 
-from shockledger.domain.errors import DataError
+from shockledger.domain.errors import DataError, listing
 from shockledger.ingest import limits
 from shockledger.ingest.files import headers
 from shockledger.ingest.files.dates import read_dates
+from shockledger.ingest.files.documents import Cell, Document, malformed
 from shockledger.ingest.files.frequencies import Calendar
 from shockledger.ingest.files.numbers import plain_numbers
 from shockledger.ingest.files.options import ReadOptions
@@ -19,7 +21,50 @@ from shockledger.ingest.layouts.stated import stamped_date
 from shockledger.ingest.readings import Contents, Reading
 
 
+class _Unit(Document):
+    base: str | None = None
+    label: str | None = None
+
+
+class _Category(Document):
+    index: dict[str, int] | list[str] | None = None
+    label: dict[str, str] = {}
+    unit: dict[str, _Unit] = {}
+
+    def codes(self) -> list[str]:
+        index = self.index or list(self.label)
+        return sorted(index, key=index.__getitem__) if isinstance(index, dict) else index
+
+
+class _Dimension(Document):
+    category: _Category
+
+
+class _Role(Document):
+    time: list[str] | None = None
+
+
+class _Extension(Document):
+    """Eurostat names its table in ``id``, and PxWeb in ``px/tableid``."""
+
+    id: str | None = None
+    tableid: str | None = None
+    px: "_Extension | None" = None
+
+
+class _Dataset(Document):
+    id: list[str]
+    size: list[NonNegativeInt]
+    role: _Role | None = None
+    dimension: dict[str, _Dimension]
+    value: list[Cell] | dict[NonNegativeInt, Cell] | None
+    label: str | None = None
+    updated: str | None = None
+    extension: _Extension | None = None
+
+
 def read(document: Any, where: str) -> Contents | None:
+    """A series for each combination of the dimensions other than time; None if the document is not JSON-stat."""
     if not isinstance(document, dict):
         return None
     datasets = [
@@ -27,33 +72,39 @@ def read(document: Any, where: str) -> Contents | None:
         for dataset in (document, *document.values())
         if isinstance(dataset, dict) and "dimension" in dataset and "value" in dataset
     ]
-    return Contents("JSON-stat", [found for data in datasets for found in _read(data, where)]) if datasets else None
+    readings = [found for dataset in datasets for found in _read(_checked(dataset, where), where)]
+    return Contents("JSON-stat", readings) if datasets else None
 
 
-def _categories(dimension: dict[str, Any]) -> list[str]:
-    index = dimension["category"].get("index") or list(dimension["category"]["label"])
-    return sorted(index, key=lambda code: int(index[code])) if isinstance(index, dict) else list(index)
+def _checked(dataset: dict[str, Any], where: str) -> _Dataset:
+    if "id" not in dataset and isinstance(dataset["dimension"], dict):  # Version 1 keeps these among the dimensions.
+        dimensions = dict(dataset["dimension"])
+        layout = {name: dimensions.pop(name) for name in ("id", "size", "role") if name in dimensions}
+        dataset = dataset | layout | {"dimension": dimensions}
+    found = _Dataset.checked(dataset, where)
+    if len(set(found.id) & set(found.dimension)) < len(found.id):
+        raise malformed(where, f"the dimensions in id, {listing(found.id)}, are not each described once")
+    return found
 
 
-def _read(dataset: dict[str, Any], where: str) -> list[Reading]:
-    dimensions = dataset["dimension"]
-    layout = dataset if "id" in dataset else dimensions
-    names, sizes = list(layout["id"]), [int(size) for size in layout["size"]]
+def _read(dataset: _Dataset, where: str) -> list[Reading]:
+    names, sizes, stated = dataset.id, dataset.size, dataset.value
     total = math.prod(sizes)
     limits.require(total, limits.CELLS, "cells", where)
-    codes = {name: _categories(dimensions[name]) for name in names}
-    stated = dataset["value"]
+    limits.require(len(names), limits.DIMENSIONS, "dimensions", where)
+    codes = {name: dataset.dimension[name].category.codes() for name in names}
     if not total or not stated:
         return []
-    if [len(codes[name]) for name in names] != sizes or (isinstance(stated, list) and len(stated) != total):
+    fits = max(stated) < total if isinstance(stated, dict) else len(stated) == total
+    if [len(codes[name]) for name in names] != sizes or not fits:
         raise DataError(f"{where}: the values do not fill the dimensions {sizes}. Get the file again.")
     values = np.full(total, np.nan)
     if isinstance(stated, dict):
-        values[np.array(list(stated), dtype=np.uint64)] = plain_numbers(list(stated.values()), where)
+        values[list(stated)] = plain_numbers(list(stated.values()), where)
     else:
         values = plain_numbers(stated, where)
-    times = (layout.get("role") or {}).get("time") or [name for name in names if headers.word(name) in headers.TIME]
-    if not times:
+    times = (dataset.role and dataset.role.time) or [name for name in names if headers.word(name) in headers.TIME]
+    if not times or times[0] not in names:
         raise DataError(f"{where} has no time dimension, so it holds no series. Select periods when you download it.")
     time = times[0]
     others = [name for name in names if name != time]
@@ -63,11 +114,11 @@ def _read(dataset: dict[str, Any], where: str) -> list[Reading]:
         return f"{where}, period {at + 1} of {time}"
 
     dates = read_dates(codes[time], locate, ReadOptions(), [])
-    extension = dataset.get("extension") or {}
-    table = (extension.get("px") or {}).get("tableid") or extension.get("id")
-    if not table and (numbered := re.match(r"(\d{5}):", str(dataset.get("label")))):  # Statistics Norway
+    extension = dataset.extension or _Extension()
+    table = (extension.px.tableid if extension.px else None) or extension.id
+    if not table and (numbered := re.match(r"(\d{5}):", dataset.label or "")):  # Statistics Norway
         table = numbered[1]
-    date = stamped_date(dataset.get("updated"))
+    date = stamped_date(dataset.updated, where)
     calendars: dict[str | None, Calendar] = {}
     readings = []
     for position in np.argwhere(~np.isnan(cube).all(axis=-1)):
@@ -75,11 +126,11 @@ def _read(dataset: dict[str, Any], where: str) -> list[Reading]:
         frequency = stated_frequency(chosen) if len(set(dates.kinds)) == 1 else None
         if frequency not in calendars:
             calendars[frequency] = Calendar(dates, frequency, [])
-        name = ".".join(filter(None, (table, *chosen.values()))) or str(dataset.get("label") or "value")
+        name = ".".join(filter(None, (table, *chosen.values()))) or dataset.label or "value"
         if reading := calendars[frequency].reading(name, cube[tuple(position)], locate):
-            categories = [(dimensions[name]["category"], code) for name, code in chosen.items()]
-            title = ", ".join(category.get("label", {}).get(code, code) for category, code in categories)
-            units = (category.get("unit", {}).get(code, {}) for category, code in categories)
-            unit = next((found.get("base") or found.get("label") for found in units if found), None)
+            categories = [(dataset.dimension[name].category, code) for name, code in chosen.items()]
+            title = ", ".join(category.label.get(code, code) for category, code in categories)
+            units = (category.unit.get(code) for category, code in categories)
+            unit = next((found.base or found.label for found in units if found), None)
             readings.append(replace(reading, date=date, title=title, unit=unit, dataset=table, codes=chosen))
     return readings

@@ -5,6 +5,7 @@ from typing import Any
 
 from shockledger.domain.periods import Frequency
 from shockledger.ingest.files import headers
+from shockledger.ingest.files.documents import Cell, Document, malformed
 from shockledger.ingest.files.frequencies import from_labels
 from shockledger.ingest.files.grids import Grid
 from shockledger.ingest.files.labels import label
@@ -15,6 +16,26 @@ from shockledger.ingest.layouts.stated import stamped_date, stated_date
 from shockledger.ingest.readings import Contents
 
 _MEMBERS: dict[Frequency, str] = {"M": "months", "Q": "quarters", "A": "years"}
+
+
+class _Observation(Document):
+    date: str
+    value: Cell
+
+
+class _Description(Document):
+    cdid: str
+    title: str | None = None
+    preUnit: str | None = None
+    unit: str | None = None
+    releaseDate: str | None = None
+
+
+class _Series(Document):
+    description: _Description
+    months: list[_Observation] | None = None
+    quarters: list[_Observation] | None = None
+    years: list[_Observation] | None = None
 
 
 def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
@@ -31,13 +52,18 @@ def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
     rows[described["cdid"]] = [*codes[:column], "period", *codes[column + 1 :]]
     table = read_table(replace(grid, rows=rows), options.model_copy(update={"missing": options.missing or ("",)}))
 
-    def stated(word: str, code: str) -> Any:
-        return grid.rows[described[word]][codes.index(code)] if word in described else ""
+    columns = {headers.text(code): at for at, code in enumerate(codes)}
+    for reading in table.readings:
+        if reading.name not in columns:
+            raise malformed(grid.name, f"the series {reading.name} has no code in the row CDID")
+
+    def stated(word: str, code: str) -> str:
+        return str(grid.rows[described[word]][columns[code]]) if word in described else ""
 
     readings = [
         replace(
             reading,
-            date=stated_date([["released", stated("releasedate", reading.name)]], "released"),
+            date=stated_date([["released", stated("releasedate", reading.name)]], "released", grid.name),
             title=stated("title", reading.name) or None,
             unit=f"{stated('preunit', reading.name)}{stated('unit', reading.name)}" or None,
         )
@@ -47,15 +73,17 @@ def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
 
 
 def read_json(document: Any, where: str, frequency: Frequency | None = None) -> Contents | None:
+    """One series, at ``frequency`` or else the highest that has values; None if the document is not the ONS's."""
     if not isinstance(document, dict) or "description" not in document or document.keys().isdisjoint(_MEMBERS.values()):
         return None
-    about = document["description"]
+    series = _Series.checked(document, where)
+    about = series.description
     for found, member in _MEMBERS.items():
-        rows = document.get(member) or []
-        values = plain_numbers([row["value"] for row in rows], where)
-        reading = from_labels(about["cdid"].upper(), [row["date"] for row in rows], values, where, found)
+        rows: list[_Observation] = getattr(series, member) or []
+        values = plain_numbers([row.value for row in rows], where)
+        reading = from_labels(about.cdid.upper(), [row.date for row in rows], values, where, found)
         if reading and frequency in (None, found):
-            unit = f"{about.get('preUnit') or ''}{about.get('unit') or ''}" or None
-            date = stamped_date(about.get("releaseDate"))
-            return Contents("ONS time series", [replace(reading, date=date, title=about.get("title"), unit=unit)])
+            unit = f"{about.preUnit or ''}{about.unit or ''}" or None
+            date = stamped_date(about.releaseDate, where)
+            return Contents("ONS time series", [replace(reading, date=date, title=about.title, unit=unit)])
     return Contents("ONS time series", [])

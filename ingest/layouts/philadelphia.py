@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 from shockledger.ingest.files import headers
+from shockledger.ingest.files.documents import malformed
 from shockledger.ingest.files.grids import Grid
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.files.tables import read_table
@@ -32,7 +33,8 @@ def read_matrix(grid: Grid, options: ReadOptions) -> Contents | None:
     readings = []
     for reading in table.readings:
         match = _VINTAGE.fullmatch(reading.name)
-        assert match is not None
+        if match is None:
+            raise malformed(grid.name, f"the column {reading.name} names no vintage, as P65Q4 does")
         # The data set starts in 1965, and a vintage never precedes its data.
         year = 1900 + int(match[2])
         year += 100 * (year < max(1962, reading.periods.max().item().year - 5))
@@ -60,7 +62,7 @@ def read_releases(sheets: dict[str, Grid], options: ReadOptions) -> Contents | N
     title, unit = (str(grid.rows[at][0]) if header > at else "" for at in (0, 1))
     named = re.search(r"\((\w+)\)$", title)
     code = named[1] if named else grid.stem.partition("_")[0]
-    date = stated_date((row for sheet in sheets.values() for row in sheet.rows[:20]), "last updated on")
+    date = stated_date((row for sheet in sheets.values() for row in sheet.rows[:20]), "last updated on", grid.name)
     table = _read(grid, options)
     readings = [
         replace(

@@ -1,4 +1,4 @@
-"""SDMX data as XML, CSV or JSON. Values are taken as written: SCALE and UNIT_MULT only describe them."""
+"""SDMX data as XML or CSV. Values are taken as written: SCALE and UNIT_MULT only describe them."""
 
 import datetime as dt
 import re
@@ -13,13 +13,14 @@ import numpy as np
 from shockledger.domain.periods import Frequency, period_end
 from shockledger.ingest.files import headers
 from shockledger.ingest.files.dates import read_dates
+from shockledger.ingest.files.documents import malformed
 from shockledger.ingest.files.frequencies import first_days, frequency_of, from_labels
 from shockledger.ingest.files.grids import Grid
 from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.numbers import is_number, plain_numbers, read_numbers
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.histories import OPEN, Spells
-from shockledger.ingest.layouts.stated import stamped_date
+from shockledger.ingest.layouts.stated import stamped_date, stamped_time
 from shockledger.ingest.readings import Contents, Reading
 
 _FREQUENCIES: dict[str, Frequency] = {"A": "A", "Q": "Q", "M": "M", "W": "W", "D": "D", "B": "D"}
@@ -36,7 +37,9 @@ def stated_frequency(codes: Mapping[str, str]) -> Frequency | None:
 
 
 @dataclass
-class _Series:
+class Series:
+    """The observations that share a key, as a message lists them."""
+
     codes: dict[str, str] = field(default_factory=dict)
     about: dict[str, str] = field(default_factory=dict)
     periods: list[Any] = field(default_factory=list)
@@ -45,6 +48,7 @@ class _Series:
     """For each value, the time stamps from and to which it held."""
 
     def readings(self, dataset: str | None, where: str) -> list[Reading]:
+        """The series, named by its data set and codes: once, or once for each vintage if it has a history."""
         codes = {name: code for name, code in self.codes.items() if name != "EDITION"}
         name = ".".join(filter(None, (dataset, *codes.values())))
         values, frequency = plain_numbers(self.values, f"{where}, {name}"), stated_frequency(codes)
@@ -53,7 +57,9 @@ class _Series:
         else:
             readings = list(filter(None, [from_labels(name, self.periods, values, where, frequency)]))
         if edition := self.codes.get("EDITION"):
-            date = period_end(dt.date(int(edition[:4]), int(edition[-2:]), 1), "M")
+            if not (month := re.fullmatch(r"([12][0-9]{3})\D{0,2}(0[1-9]|1[0-2])", edition)):
+                raise malformed(where, f"the edition '{edition:.60}' is not a month, such as 202401")
+            date = period_end(dt.date(int(month[1]), int(month[2]), 1), "M")
             readings = [replace(reading, date=date) for reading in readings]
         about = self.codes | self.about
         unit = ", ".join(
@@ -67,16 +73,19 @@ class _Series:
         dates = read_dates(self.periods, lambda at: f"{where}, value {at + 1}", ReadOptions(frequency=frequency), [])
         frequency = frequency_of(dates, frequency)
         periods = first_days(dates.days, frequency)
-        begun = [dt.datetime.fromisoformat(start or end).timestamp() for start, end in self.spells]
+        begun = [stamped_time(start or end, where).timestamp() for start, end in self.spells]
         order = np.lexsort(([bool(start) for start, _ in self.spells], begun))
-        starts = np.array([stamped_date(start or end) for start, end in self.spells], "datetime64[D]")
-        ends = np.array([stamped_date(end) if start and end else OPEN + 1 for start, end in self.spells], "M8[D]") - 1
+        starts = np.array([stamped_date(start or end, where) for start, end in self.spells], "datetime64[D]")
+        ends = (
+            np.array([stamped_date(end, where) if start and end else OPEN + 1 for start, end in self.spells], "M8[D]")
+            - 1
+        )
         values = np.where([bool(start) for start, _ in self.spells], values, np.nan)
         spells = Spells(periods[order], values[order], starts[order], ends[order])
         return spells.vintages(Reading(name, frequency, periods, values))
 
 
-def _flow(reference: str | None) -> str | None:
+def flow_name(reference: str | None) -> str | None:
     """``DF_QNA`` of ``OECD.SDD.NAD:DSD_NAMAIN1@DF_QNA(1.1)``."""
     return (
         re.sub(r"\(.*", "", reference).rpartition(":")[2].rpartition("@")[2].removeprefix("DSD_") if reference else None
@@ -87,7 +96,7 @@ def read_xml(root: Element, where: str) -> Contents | None:
     """Generic and structure-specific messages, with their observations in series or flat."""
     if not root.tag.endswith("Data") and root.tag != "MessageGroup":
         return None
-    series: dict[tuple[tuple[str, str], ...], _Series] = defaultdict(_Series)
+    series: dict[tuple[tuple[str, str], ...], Series] = defaultdict(Series)
 
     def stated(element: Element, *tags: str) -> dict[str, str]:
         return {
@@ -105,6 +114,8 @@ def read_xml(root: Element, where: str) -> Contents | None:
                     if child.tag in ("ObsDimension", "Time", "ObsValue"):
                         name = "OBS_VALUE" if child.tag == "ObsValue" else "TIME_PERIOD"
                         fields[name] = child.get("value") or child.text or ""
+                if "TIME_PERIOD" not in fields:
+                    raise malformed(where, "an observation has no TIME_PERIOD")
                 period, value = fields.pop("TIME_PERIOD"), fields.pop("OBS_VALUE", "")
                 if parent is dataset or not own or observation is parent.find("Obs"):
                     described = fields if parent is dataset else own | stated(parent, "SeriesKey")
@@ -118,7 +129,9 @@ def read_xml(root: Element, where: str) -> Contents | None:
     if header is not None:
         ref = header.find(".//Ref")
         reference = ref.get("id") if ref is not None else "".join(header.itertext()).strip()
-    return Contents("SDMX-ML", [found for one in series.values() for found in one.readings(_flow(reference), where)])
+    return Contents(
+        "SDMX-ML", [found for one in series.values() for found in one.readings(flow_name(reference), where)]
+    )
 
 
 def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
@@ -141,14 +154,14 @@ def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
     periods = [_code(grid.rows[at][time]) for at in body]
     if not all(map(label, set(periods))):
         read_dates(periods, lambda at: grid.where(body[at], time), options, notes)  # Names the cell at fault.
-    series: dict[tuple[str, ...], _Series] = defaultdict(_Series)
+    series: dict[tuple[str, ...], Series] = defaultdict(Series)
     spell = [upper.index(name) for name in ("VALID_FROM", "VALID_TO") if name in upper]
     for row, period, number in zip((grid.rows[at] for at in body), periods, numbers.tolist(), strict=True):
         found = series[tuple(str(row[at]).upper() for at in dimensions)]
         if not found.periods:
             found.codes = {names[at]: _code(row[at]) for at in dimensions}
             found.about = {
-                name: cell if "TITLE" in name else _code(cell) for name, cell in zip(upper, row, strict=True)
+                name: str(cell) if "TITLE" in name else _code(cell) for name, cell in zip(upper, row, strict=True)
             }
         found.periods.append(period)
         found.values.append(number)
@@ -161,7 +174,7 @@ def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
             frequency, *others = key.split(".")
             one.codes = {"FREQ": frequency} | {str(at): code for at, code in enumerate(others, 2)}
         readings += one.readings(
-            _flow(one.about.get("DATAFLOW") or one.about.get("STRUCTURE_ID")) or flow or None, grid.name
+            flow_name(one.about.get("DATAFLOW") or one.about.get("STRUCTURE_ID")) or flow or None, grid.name
         )
     return Contents("SDMX-CSV", readings, notes)
 
@@ -176,37 +189,9 @@ def _dimensions(names: list[str]) -> list[int]:
         return [at for at, name in enumerate(names) if name == "KEY"]
     time = names.index("TIME_PERIOD")
     reordered = any(name in names[time:] for name in ("DATAFLOW", "STRUCTURE", "FREQ"))
-    labels = range(names.index("ACTION") + 2, len(names), 2) if "STRUCTURE_NAME" in names else ()
+    labels = range(names.index("ACTION") + 2, len(names), 2) if {"STRUCTURE_NAME", "ACTION"} <= set(names) else ()
     return [
         at
         for at, name in enumerate(names if reordered else names[:time])
         if name and at not in labels and not _NOT_DIMENSIONS.fullmatch(name)
     ]
-
-
-def read_json(document: Any, where: str) -> Contents | None:
-    message = document.get("data", document) if isinstance(document, dict) else None
-    if not isinstance(message, dict) or "dataSets" not in message:
-        return None
-    structure = message.get("structure") or message["structures"][0]
-    dimensions = structure["dimensions"]
-    links = [link.get("urn", "") for link in structure.get("links", [])]
-    flow = _flow(next((urn for urn in links if ".Dataflow=" in urn), None))
-    series: dict[str, _Series] = defaultdict(_Series)
-
-    def chosen(key: str, level: str) -> dict[str, str]:
-        values = [
-            (axis["id"], axis["values"][int(at)]) for axis, at in zip(dimensions[level], key.split(":"), strict=True)
-        ]
-        return {name: value.get("id") or value["value"] for name, value in values}
-
-    for dataset in message["dataSets"]:
-        for key, content in (dataset.get("series") or {"": dataset}).items():
-            for position, observed in (content.get("observations") or {}).items():
-                codes = (chosen(key, "series") if key else {}) | chosen(position, "observation")
-                period = codes.pop("TIME_PERIOD")
-                found = series[".".join(codes.values())]
-                found.codes = codes
-                found.periods.append(period)
-                found.values.append(observed[0])
-    return Contents("SDMX-JSON", [found for one in series.values() for found in one.readings(flow, where)])

@@ -13,11 +13,13 @@ from shockledger.domain.releases import Raw
 from shockledger.ingest import reading, secrets
 from shockledger.ingest.catalogue.entries import Entry
 from shockledger.ingest.files import text
+from shockledger.ingest.files.documents import Document
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.readings import NoDataError, Reading
 from shockledger.ingest.transport import Rate, Transport
 
 Made = TypeVar("Made")
+Shape = TypeVar("Shape", bound=Document)
 
 
 class AbsentError(SourceError):
@@ -131,8 +133,13 @@ class Job:
     def where(self, raw: Raw) -> str:
         return f"The reply ({raw.status}) of {self.service.publisher} to {raw.origin}"
 
-    def json(self, raw: Raw) -> Any:
-        return text.parse_json(text.decode(raw.body, self.where(raw))[0], self.where(raw))
+    def decoded(self, raw: Raw) -> str:
+        """The body of a reply as text."""
+        return text.decode(raw.body, self.where(raw))[0]
+
+    def document(self, raw: Raw, shape: type[Shape]) -> Shape:
+        """A JSON reply, checked against the shape that its reader relies on."""
+        return shape.checked(text.parse_json(self.decoded(raw), self.where(raw)), self.where(raw))
 
     def read(self, raw: Raw, options: ReadOptions | None = None, name: str | None = None) -> list[Reading]:
         """The series in a reply, read as an imported file is."""

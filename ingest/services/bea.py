@@ -3,9 +3,7 @@
 Series come from the flat files, which need no key. A table comes from the API when there is a key.
 """
 
-import csv
 import io
-import json
 import re
 from dataclasses import replace
 from functools import partial
@@ -45,7 +43,7 @@ def _pull(job: Job, entry: Entry) -> list[Reading]:
 
 
 def _lines(job: Job, raw: Raw) -> dict[str, list[str]]:
-    return bea.flat_lines(text.decode(raw.body, job.where(raw))[0], _wanted(job))
+    return bea.flat_lines(job.decoded(raw), _wanted(job))
 
 
 def _members(job: Job, code: str) -> list[str]:
@@ -67,10 +65,11 @@ def _wanted(job: Job) -> set[str]:
 def _register(job: Job) -> dict[str, dict[str, str]]:
     def read() -> dict[str, dict[str, str]]:
         raw = job.get(f"{job.service.address()}/national/Release/TXT/SeriesRegister.txt")
-        rows = csv.DictReader(io.StringIO(text.decode(raw.body, job.where(raw))[0], newline=None))
-        if "%SeriesCode" not in (rows.fieldnames or ()):
+        header, *rows = bea.csv_rows(io.StringIO(job.decoded(raw), newline=None), job.where(raw)) or [[]]
+        if "%SeriesCode" not in header:
             raise job.failure(raw, "something other than its register of series")
-        return {row["%SeriesCode"]: row for row in rows}
+        records = (dict(zip(header, row, strict=False)) for row in rows)
+        return {record["%SeriesCode"]: record for record in records if "%SeriesCode" in record}
 
     return job.once("register", read)
 
@@ -95,16 +94,13 @@ def _from_api(job: Job, table: str, frequency: Frequency | None) -> list[Reading
         "ResultFormat": "JSON",
     }
     raw = job.get(f"{job.service.address()}/api/data/", query)
-    # A reply may have HTML after its JSON, and reports errors under a status of 200.
-    document = json.JSONDecoder().raw_decode(text.decode(raw.body, job.where(raw))[0].lstrip())[0]
-    reply = document["BEAAPI"]
-    if errors := reply.get("Error") or reply["Results"].get("Error"):
-        error = errors[0] if isinstance(errors, list) else errors
-        raise job.failure(raw, f"the error '{error.get('APIErrorDescription')}'")
-    contents = bea.read_reply(document, job.where(raw))
-    if contents is None or not contents.readings:
+    where = job.where(raw)
+    reply = bea.Reply.checked(text.parse_json(job.decoded(raw), where, trailing=True), where)  # HTML may follow it.
+    if error := reply.error():
+        raise job.failure(raw, f"the error '{error}'")
+    if not (readings := reply.readings(where)):
         raise job.failure(raw, "no observations")
-    return [replace(found, raw=raw) for found in contents.readings]
+    return [replace(found, raw=raw) for found in readings]
 
 
 BEA = Service(

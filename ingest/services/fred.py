@@ -2,10 +2,9 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -19,10 +18,12 @@ from shockledger.ingest import secrets
 from shockledger.ingest.catalogue.entries import Entry
 from shockledger.ingest.files import text
 from shockledger.ingest.files.dates import Dates
+from shockledger.ingest.files.documents import Cell, Day, Document, malformed
 from shockledger.ingest.files.frequencies import first_days, frequency_of
 from shockledger.ingest.files.numbers import plain_numbers
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.histories import Spells
+from shockledger.ingest.layouts.stated import stamped_time
 from shockledger.ingest.readings import Reading
 from shockledger.ingest.services.base import AbsentError, Job, Service
 from shockledger.ingest.transport import Rate
@@ -61,15 +62,61 @@ def _checked(job: Job, raw: Raw) -> Raw:
     return job.accepted(raw)
 
 
+class _Row(Document):
+    date: Day
+    realtime_start: Day
+    realtime_end: Day
+    value: Cell
+
+
+class _Count(Document):
+    count: int
+
+
+class _Page(_Count):
+    offset: int | None = None
+    observations: list[_Row]
+
+
+_Pages = list[tuple[Raw, list[_Row]]]
+
+
 class _Client(Fred):  # type: ignore[misc]
-    """fredapi on our transport. Its own has no time-out or pacing, and puts the key into its errors."""
+    """fredapi on our transport. Its own has no time-out or pacing, and puts the key into its errors.
+
+    fredapi takes a reply's shape on trust, so each is checked before fredapi sees it.
+    """
 
     def __init__(self, job: Job) -> None:  # Fred's own would install a proxy for the whole process.
-        self.job, self.root_url = job, job.service.address()
+        self.job, self.root_url, self.offset = job, job.service.address(), 0
 
     def _Fred__fetch_data(self, url: str) -> Element:
-        raw = _checked(self.job, self.job.ask(f"{url}&api_key={quote(secrets.key(KEY) or '')}"))
-        return text.parse_xml(text.decode(raw.body, self.job.where(raw))[0], self.job.where(raw))
+        offset = f"&offset={self.offset}" if self.offset else ""
+        self.raw = _checked(self.job, self.job.ask(f"{url}{offset}&api_key={quote(secrets.key(KEY) or '')}"))
+        where, asked = self.job.where(self.raw), urlsplit(url).path.rpartition("/")[2]
+        root = text.parse_xml(self.job.decoded(self.raw), where)
+        if asked != "vintagedates" and not all(child.get("id") for child in root):
+            raise malformed(where, "it lists a series without an id")
+        if asked == "series" and not len(root):
+            raise malformed(where, "it describes no series")
+        if asked != "series":
+            self.count = _Count.checked(root.attrib, where).count
+        return root
+
+    def _parse(self, stamp: str | None, format: str | None = "%Y-%m-%d") -> dt.date | None:
+        """A vintage date. Without a format fredapi asks for the time stamps of a search, which we do not use."""
+        return stamped_time(stamp, self.job.where(self.raw)).date() if format else None
+
+    def vintage_dates(self, code: str) -> list[dt.date]:
+        """All of them, oldest first. fredapi returns one page as if it were all, so they are held to FRED's count."""
+        dates: list[dt.date] = []
+        while not dates or len(dates) != self.count:
+            self.offset = len(dates)
+            page = self.get_series_vintage_dates(code)
+            dates += page
+            if not page or len(dates) > self.count or dates != sorted(set(dates)):
+                raise self.job.failure(self.raw, f"a list that is not its {self.count} vintage dates", passing=True)
+        return dates
 
 
 def search(job: Job, words: str, limit: int) -> pd.DataFrame:
@@ -91,51 +138,55 @@ def _pull(job: Job, entry: Entry) -> list[Reading]:
             if not about:
                 raise
             job.notes.append(f"ALFRED has no vintages of {code}; its current values were stored.")
-    return [replace(_vintages(job, entry, about, list(_pages(job, "observations", code)))[-1], date=None)]
+    return [replace(_vintages(job, entry, about, _pages(job, code))[-1], date=None)]
 
 
 def _about(job: Job, code: str) -> dict[str, str]:
     """Title, unit and frequency. The values are worth having without them."""
     try:
         return dict(_Client(job).get_series_info(code))
-    except (SourceError, DataError, ValueError) as error:
+    except (SourceError, DataError) as error:
         if isinstance(error, AbsentError | _KeyError) or getattr(error, "passing", False):
             raise
         job.notes.append(f"The title and unit of {code} could not be read: {error}")
         return {}
 
 
-def _pages(job: Job, what: str, code: str, window: tuple[str, str] | None = None) -> Iterator[tuple[Raw, list[Any]]]:
+def _pages(job: Job, code: str, window: tuple[str, str] | None = None) -> _Pages:
     query: dict[str, Any] = {"series_id": code, "file_type": "json", "api_key": secrets.key(KEY)}
     if window:
         query |= {"realtime_start": window[0], "realtime_end": window[1]}
+    pages: _Pages = []
     received, count = 0, None
     while count is None or received < count:
         offset = {"offset": received} if received else {}
-        raw = _checked(job, job.ask(f"{job.service.address()}/series/{what}", query | offset))
-        page = job.json(raw)
-        rows = page["observations" if what == "observations" else "vintage_dates"]
+        raw = _checked(job, job.ask(f"{job.service.address()}/series/observations", query | offset))
+        page = job.document(raw, _Page)
+        rows = page.observations
         if count is None and not rows:
             raise job.failure(raw, "no observations")
-        if not rows or count not in (None, int(page["count"])) or int(page.get("offset", received)) != received:
+        if not rows or count not in (None, page.count) or page.offset not in (None, received):
             raise job.failure(raw, "a page that does not follow the one before", passing=True)
-        received, count = received + len(rows), int(page["count"])
-        yield raw, rows
+        if any(row.realtime_end < row.realtime_start for row in rows):
+            raise malformed(job.where(raw), "a value's realtime_end is before its realtime_start")
+        received, count = received + len(rows), page.count
+        pages.append((raw, rows))
+    return pages
 
 
 def _history(job: Job, entry: Entry, code: str, about: dict[str, str]) -> list[Reading]:
     try:
-        return _vintages(job, entry, about, list(_pages(job, "observations", code, _ALWAYS)))
+        return _vintages(job, entry, about, _pages(job, code, _ALWAYS))
     except _TooManyDatesError:
-        dates = sorted(date for _, rows in _pages(job, "vintagedates", code) for date in rows)
+        dates = _Client(job).vintage_dates(code)
     # Spells are clipped to the window, so each window starts on a vintage date: clipping then invents none.
-    pages: list[tuple[Raw, list[Any]]] = []
+    pages: _Pages = []
     start, size = 0, max(1, min(len(dates) // 2, 1900))
     while start < len(dates):
         stop = start + size
-        end = str(dt.date.fromisoformat(dates[stop]) - dt.timedelta(1)) if stop < len(dates) else _ALWAYS[1]
+        end = str(dates[stop] - dt.timedelta(1)) if stop < len(dates) else _ALWAYS[1]
         try:
-            pages += list(_pages(job, "observations", code, (dates[start], end)))
+            pages += _pages(job, code, (str(dates[start]), end))
             start = stop
         except _TooManyDatesError:
             if size == 1:
@@ -144,23 +195,24 @@ def _history(job: Job, entry: Entry, code: str, about: dict[str, str]) -> list[R
     return _vintages(job, entry, about, pages)
 
 
-def _vintages(job: Job, entry: Entry, about: dict[str, str], pages: list[tuple[Raw, list[Any]]]) -> list[Reading]:
+def _vintages(job: Job, entry: Entry, about: dict[str, str], pages: _Pages) -> list[Reading]:
     rows = [row for _, page in pages for row in page]
     where = job.where(pages[0][0])
     days, starts, ends = (
-        np.array([row[field] for row in rows], "datetime64[D]") for field in ("date", "realtime_start", "realtime_end")
+        np.array([getattr(row, field) for row in rows], "datetime64[D]")
+        for field in ("date", "realtime_start", "realtime_end")
     )
     stated = about.get("frequency_short")
     frequency = stated if stated in FREQUENCIES else entry.frequency
     frequency = frequency or frequency_of(Dates(days, np.full(len(days), "d"), lambda at: where))
-    spells = Spells(first_days(days, frequency), plain_numbers([row["value"] for row in rows], where), starts, ends)
+    spells = Spells(first_days(days, frequency), plain_numbers([row.value for row in rows], where), starts, ends)
     newest = None
     if spells.size() > MOST_VALUES:
         newest = max(1, len(spells.dates()) * MOST_VALUES // spells.size())
         job.notes.append(f"{entry.name} has {len(spells.dates()):,} vintages; the newest {newest:,} were stored.")
     like = Reading(entry.name, frequency, spells.periods, spells.values, None, about.get("title"), about.get("units"))
     # A vintage points to the last page that begins on or before its date.
-    begun = [(min(row["realtime_start"] for row in page), raw) for raw, page in pages]
+    begun = [(min(row.realtime_start for row in page), raw) for raw, page in pages]
     readings = [
         replace(found, raw=next(raw for start, raw in reversed(begun) if start <= str(found.date)))
         for found in spells.vintages(like, newest)

@@ -4,11 +4,20 @@ import re
 
 from shockledger.domain.errors import DataError, SourceError
 from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.files.documents import Document
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.readings import Reading
 from shockledger.ingest.services.base import Job, Service
 
 _PATH = r"/?[\w/-]+/timeseries/(\w+)/\w+"
+
+
+class _Version(Document):
+    uri: str
+
+
+class _Versions(Document):
+    versions: list[_Version] | None = None
 
 
 def _cdid(code: str) -> str:
@@ -28,8 +37,8 @@ def _release(job: Job, entry: Entry, path: str) -> Reading:
 def _releases(job: Job, entry: Entry, path: str) -> list[Reading]:
     """Oldest first. Each is dated by its own release date; the list's dates say when it was replaced."""
     current = _release(job, entry, path)
-    versions = (job.json(job.get(_url(job, path))).get("versions") or []) if entry.history else []
-    numbers = sorted(int(match[1]) for version in versions if (match := re.search(r"/v(\d+)$", version["uri"])))
+    versions = (job.document(job.get(_url(job, path)), _Versions).versions or []) if entry.history else []
+    numbers = sorted(int(match[1]) for version in versions if (match := re.search(r"/v(\d{1,9})$", version.uri)))
     readings = []
     for previous in (f"{path}/previous/v{number}" for number in numbers):
         if not job.holds(entry, _url(job, previous)):

@@ -15,9 +15,9 @@ from shockledger.domain.errors import DataError, SourceError
 from shockledger.domain.periods import period_end
 from shockledger.domain.releases import Raw
 from shockledger.ingest.catalogue.entries import Entry
-from shockledger.ingest.files import text
 from shockledger.ingest.readings import Reading
 from shockledger.ingest.services.base import Job, Service
+from shockledger.ingest.services.sdmx_structures import dataflows, request
 from shockledger.ingest.transport import Rate
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -48,15 +48,6 @@ def _is_entry(entry: Entry, found: Reading) -> bool:
     return _flow_name(flow).upper() == (found.dataset or "").upper() and _has_key(key, found)
 
 
-def _request(job: Job, source: str, flow: str, key: str) -> tuple[str, dict[str, str]]:
-    import sdmx
-
-    client = sdmx.Client(source)
-    request = client.data(flow, key=key, dry_run=True)
-    url = job.service.address() + request.url.removeprefix(client.source.url)
-    return url, {"Accept": request.headers["Accept"]}
-
-
 def _matching(job: Job, entry: Entry, raw: Raw) -> list[Reading]:
     readings = job.read(raw)
     key = _parts(entry.code)[1]
@@ -65,13 +56,14 @@ def _matching(job: Job, entry: Entry, raw: Raw) -> list[Reading]:
     return job.one_series(raw, [found for found in readings if _has_key(key, found)], key)
 
 
-def _plain(source: str, query: Mapping[str, str], job: Job, entry: Entry) -> list[Reading]:
-    url, headers = _request(job, source, *_parts(entry.code))
+def _plain(query: Mapping[str, str], job: Job, entry: Entry) -> list[Reading]:
+    flow, key = _parts(entry.code)
+    url, headers = request(job, "data", flow, key=key)
     return _matching(job, entry, job.get(url, query, headers=headers))
 
 
 def _ecb(job: Job, entry: Entry) -> list[Reading]:
-    return _plain("ECB", {"format": "csvdata"} | ({"includeHistory": "true"} if entry.history else {}), job, entry)
+    return _plain({"format": "csvdata"} | ({"includeHistory": "true"} if entry.history else {}), job, entry)
 
 
 def _area_position(flow: str) -> int | None:
@@ -91,7 +83,7 @@ def _oecd_batch(entry: Entry) -> Hashable:
 def _oecd(job: Job, entry: Entry) -> list[Reading]:
     keys = [_parts(each.code)[1].split(".") for each in job.entries]
     joined = ".".join("+".join(dict.fromkeys(codes)) for codes in zip(*keys, strict=True))
-    url, headers = _request(job, "OECD", _parts(entry.code)[0], joined)
+    url, headers = request(job, "data", _parts(entry.code)[0], key=joined)
     readings = _matching(job, entry, job.get(url, {"format": "csvfile"}, headers=headers))
     # An edition is known by its month's end. Until then it is simply what we saw today.
     today = dt.date.today()
@@ -99,13 +91,13 @@ def _oecd(job: Job, entry: Entry) -> list[Reading]:
 
 
 def _imf(job: Job, entry: Entry) -> list[Reading]:
-    current = _plain("IMF_DATA", {}, job, entry)
+    current = _plain({}, job, entry)
     if not entry.history:
         return current
     flow, key = _parts(entry.code)
     readings = []
     for name, date in job.once("vintage flows", lambda: _vintage_flows(job, _flow_name(flow))):
-        url, headers = _request(job, "IMF_DATA", f"{flow.split(',')[0]},{name}" if "," in flow else name, key)
+        url, headers = request(job, "data", f"{flow.split(',')[0]},{name}" if "," in flow else name, key=key)
         if date < dt.date.today() and not job.holds(entry, url):
             try:
                 past = _matching(job, entry, job.get(url, headers=headers))
@@ -118,13 +110,12 @@ def _imf(job: Job, entry: Entry) -> list[Reading]:
 def _vintage_flows(job: Job, flow: str) -> list[tuple[str, dt.date]]:
     """The IMF keeps each monthly vintage as a dataflow of its own, such as ``QNEA_2026_JAN_VINTAGE``."""
     try:
-        raw = job.get(f"{job.service.address()}/dataflow")
-        root = text.parse_xml(text.decode(raw.body, job.where(raw))[0], job.where(raw))
+        offered = dataflows(job)
     except (SourceError, DataError) as error:
         job.notes.append(f"Past vintages of {flow} could not be listed. {error}")
         return []
-    pattern = re.compile(rf"{re.escape(flow)}_(\d{{4}})_({'|'.join(_MONTHS)})_VINTAGE")
-    matches = filter(None, (pattern.fullmatch(found.get("id", "")) for found in root.iter("Dataflow")))
+    pattern = re.compile(rf"{re.escape(flow)}_(20\d\d)_({'|'.join(_MONTHS)})_VINTAGE")
+    matches = filter(None, (pattern.fullmatch(_flow_name(found.code)) for found in offered))
     return sorted(
         {(match[0], period_end(dt.date(int(match[1]), _MONTHS.index(match[2]) + 1, 1), "M")) for match in matches}
     )
@@ -151,11 +142,11 @@ EUROSTAT = _service(
     "eurostat",
     "Eurostat",
     "https://ec.europa.eu/eurostat/api/dissemination/sdmx/2.1",
-    partial(_plain, "ESTAT", {"format": "JSON"}),
+    partial(_plain, {"format": "JSON"}),
     "prc_hicp_minr/M.I25.TOTAL.EA",
 )
 ECB = _service("ecb", "The ECB", "https://data-api.ecb.europa.eu/service", _ecb, "HICP/M.U2.N.000000.4D0.INX")
-BIS = _service("bis", "The BIS", "https://stats.bis.org/api/v1", partial(_plain, "BIS", {}), "WS_CBPOL/M.SE")
+BIS = _service("bis", "The BIS", "https://stats.bis.org/api/v1", partial(_plain, {}), "WS_CBPOL/M.SE")
 NORGES_BANK = _service(
-    "norges-bank", "Norges Bank", "https://data.norges-bank.no/api", partial(_plain, "NB", {}), "IR/M.KPRA.SD.R"
+    "norges-bank", "Norges Bank", "https://data.norges-bank.no/api", partial(_plain, {}), "IR/M.KPRA.SD.R"
 )

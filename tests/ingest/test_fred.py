@@ -135,6 +135,16 @@ def test_a_page_that_goes_missing_stores_nothing(ledger, server, fred_key):
     assert failure.value.passing and ledger.list().empty
 
 
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_list_of_vintage_dates_must_match_its_count(ledger, server, fred_key, count):
+    server.route("/fred/*", fred_api({"GDP": SPELLS}, most_dates=1))
+    listed = "<vintage_date>2021-01-29</vintage_date><vintage_date>2021-02-25</vintage_date>"
+    server.route("/fred/series/vintagedates", f'<vintage_dates count="{count}">{listed}</vintage_dates>')
+    with pytest.raises(SourceError, match=f"not its {count} vintage dates") as failure:
+        ledger.refresh("fred:GDP")
+    assert failure.value.passing and ledger.list().empty
+
+
 def test_a_series_that_alfred_lacks_is_dated_by_us(ledger, server, fred_key):
     answer = fred_api({"GDP": SPELLS})
     server.route("/fred/*", answer)

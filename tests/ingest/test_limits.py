@@ -1,25 +1,16 @@
 import gzip
 import io
 import json
-import zipfile
 
 import pytest
 import xlsxwriter
 
 from shockledger.domain.errors import DataError
 from shockledger.ingest import limits
-from tests.support.files import read, workbook
+from tests.support.files import read, workbook, zipped
 from tests.support.services import json_stat
 
 TABLE = b"year,x\n2020,1\n"
-
-
-def zipped(files):
-    body = io.BytesIO()
-    with zipfile.ZipFile(body, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return body.getvalue()
 
 
 def test_an_archive_is_read_without_its_clutter():

@@ -17,7 +17,7 @@ from shockledger.ingest.pulling import pull
 from shockledger.ingest.services.base import Wishes
 from tests.support.files import stored, vintage_dates, workbook
 from tests.support.loopback import Reply
-from tests.support.services import fred_csv, json_stat, sdmx_xml
+from tests.support.services import fred_csv, json_stat, sdmx_structure, sdmx_xml
 
 TODAY = str(dt.date.today())
 MONTHS = {"2024M01": 1.5, "2024M02": 2.5}
@@ -152,11 +152,8 @@ def test_a_pull_and_then_failures_that_leave_it_alone(ledger, server, source):
 
 def test_imf_months_are_twelve_and_vintage_dataflows_are_fetched_once(ledger, server):
     monthly = SWEDEN | {"FREQUENCY": "M"}
-    flows = "".join(
-        f'<s:Dataflow id="{name}"/>'
-        for name in ("CPI", "CPI_2026_APR_VINTAGE", "QNEA_2026_JAN_VINTAGE", "CPI_2026_MAY_VINTAGE")
-    )
-    server.route("/imf/dataflow", f'<m:Structure xmlns:m="urn:m" xmlns:s="urn:s">{flows}</m:Structure>')
+    flows = ("CPI", "CPI_2026_APR_VINTAGE", "QNEA_2026_JAN_VINTAGE", "CPI_2026_MAY_VINTAGE")
+    server.route("/imf/dataflow", sdmx_structure(dict.fromkeys(flows, "A title")))
     server.route(
         "/imf/data/IMF.STA,CPI/*", sdmx_xml((monthly, {f"2018-M{month:02d}": month for month in range(1, 13)}))
     )

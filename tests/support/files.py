@@ -1,6 +1,7 @@
 """Writing small files, and seeing what the readers and the warehouse make of them."""
 
 import io
+import zipfile
 
 import xlsxwriter
 
@@ -17,6 +18,14 @@ def workbook(sheets):
             sheet = book.add_worksheet(title)
             for at, row in enumerate(rows):
                 sheet.write_row(at, 0, row)
+    return body.getvalue()
+
+
+def zipped(files):
+    body = io.BytesIO()
+    with zipfile.ZipFile(body, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
     return body.getvalue()
 
 

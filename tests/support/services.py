@@ -36,22 +36,20 @@ def fred_api(spells, page=100_000, most_dates=2000, frequency="Q"):
         if request.path.endswith("/series"):
             about = f'id="{code}" title="Title of {code}" units="Index" frequency_short="{frequency}"'
             return f"<seriess><series {about}/></seriess>"
+        offset = int(query.get("offset", 0))
         dates = sorted({row["realtime_start"] for row in spells[code]})
         start, end = query.get("realtime_start", dates[-1]), query.get("realtime_end", dates[-1])
         if request.path.endswith("/vintagedates"):
-            member, rows = "vintage_dates", dates
-        elif sum(start <= date <= end for date in dates) > most_dates:
+            listed = "".join(f"<vintage_date>{date}</vintage_date>" for date in dates[offset : offset + page])
+            return f'<vintage_dates count="{len(dates)}" offset="{offset}">{listed}</vintage_dates>'
+        if sum(start <= date <= end for date in dates) > most_dates:
             return fred_error(f"This exceeds the maximum number of vintage dates allowed ({most_dates}).")
-        else:
-            member = "observations"
-            rows = [
-                row
-                | {"realtime_start": max(row["realtime_start"], start), "realtime_end": min(row["realtime_end"], end)}
-                for row in spells[code]
-                if row["realtime_start"] <= end and row["realtime_end"] >= start
-            ]
-        offset = int(query.get("offset", 0))
-        return {"count": len(rows), "offset": offset, member: rows[offset : offset + page]}
+        rows = [
+            row | {"realtime_start": max(row["realtime_start"], start), "realtime_end": min(row["realtime_end"], end)}
+            for row in spells[code]
+            if row["realtime_start"] <= end and row["realtime_end"] >= start
+        ]
+        return {"count": len(rows), "offset": offset, "observations": rows[offset : offset + page]}
 
     return answer
 
@@ -68,6 +66,38 @@ def sdmx_xml(*series, flow="CPI"):
         '<?xml version="1.0"?><m:StructureSpecificData xmlns:m="urn:message"><m:Header><m:Structure>'
         f'<Ref id="{flow}"/></m:Structure></m:Header><m:DataSet>{"".join(parts)}</m:DataSet></m:StructureSpecificData>'
     )
+
+
+def sdmx_structure(flows, dimensions=None):
+    """An SDMX-ML 2.1 structure message: ``{dataflow: title}``, and ``{dimension: {code: name}}`` that they share."""
+
+    def named(tag, code, name, inner="", agency='agencyID="IMF.STA" version="1.0"'):
+        return f'<s:{tag} id="{code}" {agency}><c:Name xml:lang="en">{name}</c:Name>{inner}</s:{tag}>'
+
+    def ref(code, kind, package):
+        return f'<Ref id="{code}" agencyID="IMF.STA" version="1.0" class="{kind}" package="{package}"/>'
+
+    structure = f"<s:Structure>{ref('DSD', 'DataStructure', 'datastructure')}</s:Structure>"
+    body = f"<s:Dataflows>{''.join(named('Dataflow', *flow, structure) for flow in flows.items())}</s:Dataflows>"
+    if dimensions:
+        lists = "".join(
+            named("Codelist", f"CL_{name}", name, "".join(named("Code", *code, agency="") for code in codes.items()))
+            for name, codes in dimensions.items()
+        )
+        axes = "".join(
+            f'<s:Dimension id="{name}" position="{at}"><s:LocalRepresentation><s:Enumeration>'
+            f"{ref(f'CL_{name}', 'Codelist', 'codelist')}</s:Enumeration></s:LocalRepresentation></s:Dimension>"
+            for at, name in enumerate(dimensions, 1)
+        )
+        axes += f'<s:TimeDimension id="TIME_PERIOD" position="{len(dimensions) + 1}"/>'
+        parts = f'<s:DimensionList id="DimensionDescriptor">{axes}</s:DimensionList>'
+        parts = named("DataStructure", "DSD", "All", f"<s:DataStructureComponents>{parts}</s:DataStructureComponents>")
+        body += f"<s:Codelists>{lists}</s:Codelists><s:DataStructures>{parts}</s:DataStructures>"
+    spaces = " ".join(
+        f'xmlns:{name[0]}="http://www.sdmx.org/resources/sdmxml/schemas/v2_1/{name}"'
+        for name in ("message", "structure", "common")
+    )
+    return f"<m:Structure {spaces}><m:Structures>{body}</m:Structures></m:Structure>"
 
 
 def json_stat(codes, values, updated="2026-02-10T07:00:00Z", time="Tid", time_first=False):
