@@ -26,6 +26,7 @@ def scratch_in(folder: Path) -> Path:
 
 
 def flush(path: Path) -> None:
+    """Wait until the system has written a file, or a folder's entries, to the disk."""
     descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
     try:
         os.fsync(descriptor)
@@ -63,6 +64,7 @@ def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, body: bytes, durable: bool = True) -> Path:
+    """Write a file whole or not at all. Unless ``durable``, do not wait for the disk."""
     with replacing(path, durable) as scratch:
         scratch.write_bytes(body)
     return path

@@ -9,6 +9,8 @@ from shockledger.domain.errors import WarehouseError
 
 @dataclass(frozen=True)
 class Home:
+    """The folder that holds all of one user's data, studies and reports."""
+
     root: Path
 
     @classmethod
@@ -17,6 +19,7 @@ class Home:
         return cls(Path(path or os.environ.get("SHOCKLEDGER_HOME") or "ledger").expanduser().absolute())
 
     def create(self) -> None:
+        """Make the folder and those within it, where they are missing."""
         try:
             for folder in (self.raw, self.draws, self.studies, self.inbox, self.reports):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -27,10 +30,12 @@ class Home:
 
     @property
     def store(self) -> Path:
+        """The private database, which jobs open briefly under a lock."""
         return self.root / "store.duckdb"
 
     @property
     def published(self) -> Path:
+        """The read-only copy of the store, which people query."""
         return self.root / "warehouse.duckdb"
 
     @property
@@ -45,30 +50,37 @@ class Home:
 
     @property
     def settings(self) -> Path:
+        """The user's settings. The file need not exist."""
         return self.root / "shockledger.toml"
 
     @property
     def raw(self) -> Path:
+        """The archive of imported files and services' replies, each named by its hash."""
         return self.root / "raw"
 
     @property
     def draws(self) -> Path:
+        """Posterior draws, which are too large for SQL."""
         return self.root / "draws"
 
     @property
     def studies(self) -> Path:
+        """The user's study files."""
         return self.root / "studies"
 
     @property
     def inbox(self) -> Path:
+        """Where a user leaves files for ``refresh`` to import."""
         return self.root / "inbox"
 
     @property
     def reports(self) -> Path:
+        """Where pages and spreadsheets go unless another place is given."""
         return self.root / "reports"
 
     @property
     def backups(self) -> Path:
+        """Where ``backup`` writes by default, and where the store is copied before an upgrade."""
         return self.root / "backups"
 
     @property

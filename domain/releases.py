@@ -44,6 +44,7 @@ class Raw:
 
     @cached_property
     def sha256(self) -> str:
+        """The hash of the body, which names it in the archive."""
         return hashlib.sha256(self.body).hexdigest()
 
 
@@ -96,6 +97,7 @@ class Vintage:
 
     @cached_property
     def vintage_id(self) -> str:
+        """A hash of the series' name, the date and the values: the same in every warehouse."""
         identity = f"{series_key(self.series.name)}\n{self.date.isoformat()}\n{self.content_sha256}"
         return hashlib.sha256(identity.encode()).hexdigest()[:24]
 

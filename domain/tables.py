@@ -8,6 +8,8 @@ Kind = Literal["text", "number", "integer", "date", "boolean", "timestamp", "jso
 
 @dataclass(frozen=True)
 class Column:
+    """A column as SQL and the manual describe it. One that is ``required`` is never NULL."""
+
     name: str
     kind: Kind
     comment: str
@@ -16,6 +18,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """A table's declaration. Its comment is shown in SQL and in the manual."""
+
     name: str
     comment: str
     columns: tuple[Column, ...]

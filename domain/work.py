@@ -18,6 +18,7 @@ shows nothing."""
 
 @contextmanager
 def no_progress(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """The ``Progress`` that shows nothing."""
     yield lambda: None
 
 

@@ -17,4 +17,5 @@ class Context:
 
     @cached_property
     def store(self) -> Store:
+        """The home folder's store. Nothing is opened until it is read or written."""
         return Store(self.home)

@@ -13,6 +13,7 @@ from shockledger.flows.settings import read_section
 
 
 def available_cores() -> int:
+    """The cores that this process may use, which can be fewer than the machine has."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -21,6 +21,7 @@ _CONTROL = re.compile(r"[\x00-\x1f]")
 
 
 def read_categories(path: Path, body: bytes) -> list[Category]:
+    """A category for each row of a basket's CSV, keyed by its headings. A price series may occur only once."""
     grid, top = _table(str(path), body)
     header = [_tidy(cell).casefold() for cell in grid.rows[top]]
     _check_header(grid, top, header)

@@ -18,6 +18,8 @@ SOURCE = "import"
 
 @dataclass(frozen=True)
 class Prepared:
+    """A file that is ready to store. ``layout``, ``notes`` and ``is_complete`` are as in ``Contents``."""
+
     release: Release
     layout: str
     notes: list[str]

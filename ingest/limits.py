@@ -20,5 +20,6 @@ NAME = 200
 
 
 def require(found: int, limit: int, what: str, where: str) -> None:
+    """Refuse a count that is above its limit. ``what`` names the things counted, in the plural."""
     if found > limit:
         raise DataError(f"{where} has more than {limit:,} {what}, which is the limit. Split it or cut it down.")

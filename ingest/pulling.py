@@ -31,6 +31,7 @@ class Pulled:
 
 
 def pull(source: str, entries: Sequence[Entry], wishes: Wishes) -> Iterator[Pulled]:
+    """Fetch and read one source's entries, storing nothing. A bad reply fails only the entries that needed it."""
     service = services.named(source)
     batches: dict[Hashable, list[Entry]] = defaultdict(list)
     for entry in entries:

@@ -16,6 +16,7 @@ _BEA_ECHO = re.compile(rb'(?i)("USERID"\s*,\s*"ParameterValue"\s*:\s*")[^"]*')
 
 
 def key(variable: str) -> str | None:
+    """The key in an environment variable, without spaces or quotation marks around it; None if it is empty."""
     return os.environ.get(variable, "").strip().strip("\"'") or None
 
 
@@ -26,11 +27,13 @@ def _pattern() -> str | None:
 
 
 def scrub(text: str) -> str:
+    """Text without our keys, and without any login or key-like parameter in its addresses."""
     text = _LOGIN.sub("", _IN_ADDRESS.sub(rf"\1{HIDDEN}", text))
     return re.sub(pattern, HIDDEN, text, flags=re.IGNORECASE) if (pattern := _pattern()) else text
 
 
 def scrub_body(body: bytes) -> bytes:
+    """A body without our keys, which the BEA's replies and some error pages repeat."""
     if b"BEAAPI" in body[:200]:
         body = _BEA_ECHO.sub(rb"\1" + HIDDEN.encode(), body)
     return re.sub(pattern.encode(), HIDDEN.encode(), body, flags=re.IGNORECASE) if (pattern := _pattern()) else body
@@ -40,5 +43,6 @@ class LogFilter(logging.Filter):
     """For the loggers of libraries that write out each address."""
 
     def filter(self, record: logging.LogRecord) -> bool:
+        """Remove keys from the record, and let it pass."""
         record.msg, record.args = scrub(record.getMessage()), None
         return True

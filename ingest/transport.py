@@ -38,6 +38,8 @@ logging.getLogger("httpx").addFilter(secrets.LogFilter())
 
 @dataclass(frozen=True)
 class Rate:
+    """A service's limit: at most ``calls`` requests within any span of ``seconds``."""
+
     calls: int
     seconds: float
 
@@ -74,6 +76,7 @@ class Transport:
         self._outages = 0
 
     def close(self) -> None:
+        """Let go of the connections, if any request was made."""
         if self._client:
             self._client.close()
 

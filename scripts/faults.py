@@ -87,10 +87,12 @@ class Tally:
 
 
 def values(number: int) -> np.ndarray:
+    """The (period, 2) values of one import, which follow from its number so that they can be checked later."""
     return np.random.default_rng(number).standard_normal((ROWS, 2)).round(6)
 
 
 def import_pair(folder: Path, number: int, prefix: str) -> None:
+    """Import two series from one file. A kill must leave both or neither."""
     rows = (f"{2000 + at // 4}Q{at % 4 + 1},{a:.6f},{b:.6f}" for at, (a, b) in enumerate(values(number)))
     path = folder / f"{number}.csv"
     path.write_text("\n".join(["period,A,B", *rows]))
@@ -104,6 +106,7 @@ def note(folder: Path, kind: str, text: object) -> None:
 
 
 def noted(folder: Path, kind: str) -> list[str]:
+    """The lines that any process has logged under this kind."""
     path = folder / f"{kind}.log"
     return path.read_text().splitlines() if path.exists() else []
 
@@ -144,6 +147,7 @@ def keep_writing(folder: Path, first: int, phases: Any, slot: int) -> None:
 
 
 def attached(path: Path) -> duckdb.DuckDBPyConnection:
+    """A fresh read-only connection, which sees the newest copy at this path."""
     literal = str(path).replace("'", "''")
     return duckdb.connect().execute(f"ATTACH '{literal}' AS published (READ_ONLY); USE published")
 
@@ -158,6 +162,7 @@ def look(folder: Path) -> list[str]:
 
 
 def keep_reading(folder: Path) -> None:
+    """Until told to stop, check each published copy, while an idle connection must keep its first snapshot."""
     with attached(folder / "home" / "warehouse.duckdb") as idle:
         first = idle.execute("FROM as_of('2030-01-01') ORDER BY ALL").fetchall()
         while not (folder / "stop").exists():
@@ -170,12 +175,14 @@ def keep_reading(folder: Path) -> None:
 
 
 def started(target: Callable[..., None], *arguments: Any) -> Any:
+    """Start a function in a daemon process, and return the process."""
     process = PROCESSES.Process(target=target, args=arguments, daemon=True)
     process.start()
     return process
 
 
 def wait_for(condition: Callable[[], object], seconds: float = 300) -> None:
+    """Poll until the condition holds, often enough to catch a writer in mid-step."""
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
@@ -229,11 +236,13 @@ def kill_writers(folder: Path, signals: list[signal.Signals], chance: random.Ran
 
 @contextmanager
 def next_revision(folder: Path) -> Iterator[None]:
+    """Make the store see a newer migration, so that opening it upgrades it."""
     with patch.object(upgrade, "SCRIPTS", folder / "migrations"), patch.object(store, "REVISION", "next"):
         yield
 
 
 def migrate(folder: Path, home: Path) -> None:
+    """Upgrade a home folder, first leaving a mark by which the kill is timed."""
     with next_revision(folder):
         (home / "begun").touch()
         store.Store(Home(home)).publish(always=True)
@@ -283,6 +292,7 @@ def audit(folder: Path, tally: Tally) -> None:
 
 
 def survive(folder: Path, kills: int, interrupts: int, migrations: int, seed: int) -> Tally:
+    """Kill and interrupt writers, then kill upgrades, these numbers of times, and tally what was lost or torn."""
     chance, tally, ledger = random.Random(seed), Tally(), Ledger(folder / "home")
     PROCESSES.set_forkserver_preload(["__main__", *PRELOAD])
     import_pair(folder, 0, "")
@@ -298,6 +308,7 @@ def survive(folder: Path, kills: int, interrupts: int, migrations: int, seed: in
 
 
 def main() -> int:
+    """Run the trial in a temporary folder, and print its tally. The exit code is 1 if anything went wrong."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     for name, default in {"kills": 200, "interrupts": 40, "migrations": 20, "seed": 1}.items():
         parser.add_argument(f"--{name}", type=int, default=default)

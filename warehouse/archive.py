@@ -24,19 +24,23 @@ Arrays = Mapping[str, npt.NDArray[np.generic]]
 
 
 def raw_path(home: Home, sha256: str) -> Path:
+    """Where the body with this hash is kept, compressed."""
     return home.raw / f"{sha256}.gz"
 
 
 def draws_path(home: Home, sha256: str) -> Path:
+    """Where the bundle of draws with this hash is kept."""
     return home.draws / f"{sha256}.npz"
 
 
 def save_raw(home: Home, raw: Raw) -> None:
+    """Archive a body, unless a whole copy is there. A damaged copy is replaced."""
     if not raw_is_whole(home, raw.sha256):
         write_bytes(raw_path(home, raw.sha256), gzip.compress(raw.body, compresslevel=3, mtime=0))
 
 
 def raw_is_whole(home: Home, sha256: str) -> bool:
+    """Whether the archived body exists and still has its hash."""
     try:
         with gzip.open(raw_path(home, sha256)) as body:
             return hashlib.file_digest(body, "sha256").hexdigest() == sha256
@@ -53,6 +57,7 @@ class Bundle:
 
 
 def bundle_of(arrays: Arrays) -> Bundle | None:
+    """The arrays as one file's bytes; None if there are none."""
     if not arrays:
         return None
     buffer = io.BytesIO()
@@ -65,11 +70,13 @@ def bundle_of(arrays: Arrays) -> Bundle | None:
 
 
 def save_draws(home: Home, bundles: Iterable[Bundle]) -> None:
+    """Write each bundle under its hash, before the runs that point to it are stored."""
     for bundle in bundles:
         write_bytes(draws_path(home, bundle.sha256), bundle.body)
 
 
 def draws_are_whole(home: Home, sha256: str) -> bool:
+    """Whether the file of draws exists and still has its hash."""
     try:
         with draws_path(home, sha256).open("rb") as body:
             return hashlib.file_digest(body, "sha256").hexdigest() == sha256
@@ -78,6 +85,7 @@ def draws_are_whole(home: Home, sha256: str) -> bool:
 
 
 def load_draws(home: Home, sha256: str) -> Arrays:
+    """The arrays of a bundle by name. One that is missing or changed is refused."""
     if not draws_are_whole(home, sha256):
         raise WarehouseError(f"{draws_path(home, sha256)} is missing or changed. Restore it from a backup.")
     with np.load(draws_path(home, sha256), allow_pickle=False) as bundle:

@@ -114,6 +114,7 @@ def logs_of(path: Path) -> list[Path]:
 
 
 def drop_logs(path: Path) -> None:
+    """Delete the logs beside a file that is being replaced, since DuckDB would replay them into the new one."""
     for log in logs_of(path):
         log.unlink()
 

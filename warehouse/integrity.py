@@ -43,6 +43,7 @@ class Contents:
 
 
 def contents(session: Session) -> Contents:
+    """What ``verify`` and ``backup`` must find, by the store's own records."""
     return Contents(
         session.value("SELECT count(*) FROM vintage_records"),
         [run_id for (run_id,) in session.rows("SELECT run_id FROM run_records ORDER BY rowid")],

@@ -11,6 +11,7 @@ _MATCHES = "($only::VARCHAR IS NULL OR lower({}) = lower($only))"
 
 
 def series(session: Session, only: str | None = None) -> pd.DataFrame:
+    """A row per series, described by its newest vintage; with ``only``, just that series."""
     return session.frame(
         f"""SELECT series, title, unit, frequency, source, n_vintages, newest_vintage, first_period, last_period
             FROM series WHERE {_MATCHES.format("series")} ORDER BY series""",
@@ -19,6 +20,7 @@ def series(session: Session, only: str | None = None) -> pd.DataFrame:
 
 
 def vintages(session: Session, only: str | None = None) -> pd.DataFrame:
+    """A row per vintage, whose ``state`` is serving, corrected or retracted; with ``only``, those of one series."""
     return session.frame(
         f"""SELECT series, vintage_date, dated_by, frequency, n_observations, last_period, vintage_id,
                    CASE WHEN is_retracted THEN 'retracted' WHEN is_serving THEN 'serving' ELSE 'corrected' END
@@ -29,6 +31,7 @@ def vintages(session: Session, only: str | None = None) -> pd.DataFrame:
 
 
 def runs(session: Session, only: str | None = None) -> pd.DataFrame:
+    """A row per run; with ``only``, those of one study."""
     return session.frame(
         f"""SELECT run_id, study, method, as_of, has_overrides, date_trunc('second', created_at) AS created_at
             FROM runs WHERE {_MATCHES.format("study")} ORDER BY study, as_of, runs.created_at""",

@@ -85,4 +85,5 @@ def rows(home: Home, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
 
 
 def frame(home: Home, query: str, parameters: Mapping[str, Any] | None = None) -> "pd.DataFrame":
+    """The answer to one query that only reads. ``parameters`` fill its ``$name`` places."""
     return _answer(home, query, parameters, lambda answer: answer.df())

@@ -18,6 +18,7 @@ def comparison(session: Session, old: str, new: str) -> tuple[pd.DataFrame, pd.D
 
 
 def save_comparison(session: Session, old: str, new: str, revisions: pd.DataFrame, observations: pd.DataFrame) -> None:
+    """Keep the comparison of two runs, given by their ids, unless it is stored already."""
     if session.value(f"SELECT 1 FROM revisions WHERE {_PAIR} LIMIT 1", old=old, new=new) is None:
         session.insert("revisions", revisions, from_run=old, to_run=new)
         if len(observations):

@@ -29,6 +29,7 @@ class Packed:
 
 
 def pack(tables: Mapping[str, pd.DataFrame | pa.Table]) -> Packed:
+    """Type result tables as the store has them, and hash their rows in order, so that ``verify`` sees a change."""
     packed, digest = {}, hashlib.sha256()
     for name in sorted(tables):
         rows = arrow_rows(name, tables[name])
@@ -52,6 +53,7 @@ def _canonical(values: pa.Array) -> bytes:
 
 
 def stored_ids(session: Session, run_ids: Iterable[str]) -> set[str]:
+    """Those of these runs that the store holds."""
     query = "SELECT run_id FROM run_records WHERE run_id IN (SELECT unnest($ids::VARCHAR[]))"
     return {run_id for (run_id,) in session.rows(query, ids=list(run_ids))}
 
@@ -142,6 +144,7 @@ def resolve(session: Session, name: str) -> str:
 
 
 def info(session: Session, run_id: str) -> RunInfo:
+    """A stored run's study, pins and provenance, without its rows. The id must be whole; see ``resolve``."""
     ((study, method, method_version, as_of, spec, *rest),) = session.rows(
         """SELECT study, method, method_version, as_of, spec,
                   has_overrides, command, version, created_at, draws_sha256

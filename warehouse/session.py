@@ -72,9 +72,11 @@ class Session:
         self._duck = cast(duckdb.DuckDBPyConnection, connection.connection.driver_connection)
 
     def execute(self, sql: str, **parameters: Any) -> None:
+        """Run a statement whose answer is not needed."""
         self._duck.execute(sql, parameters)
 
     def rows(self, sql: str, **parameters: Any) -> list[tuple[Any, ...]]:
+        """A small answer, as tuples of Python values."""
         return self._duck.execute(sql, parameters).fetchall()
 
     def value(self, sql: str, **parameters: Any) -> Any:
@@ -83,9 +85,11 @@ class Session:
         return rows[0][0] if rows else None
 
     def arrow(self, sql: str, **parameters: Any) -> pa.Table:
+        """A large answer, without a Python object for each value."""
         return self._duck.sql(sql, params=parameters or None).to_arrow_table()
 
     def frame(self, sql: str, **parameters: Any) -> pd.DataFrame:
+        """The answer as a data frame, with dates as time stamps."""
         return self.arrow(sql, **parameters).to_pandas(date_as_object=False)
 
     def insert(self, table: str, rows: pd.DataFrame | Mapping[str, Any], **constants: Any) -> None:
@@ -93,6 +97,7 @@ class Session:
         self.insert_arrow(table, arrow_rows(table, rows), **constants)
 
     def insert_arrow(self, table: str, batch: pa.Table, **constants: Any) -> None:
+        """Append rows that ``arrow_rows`` has typed. Columns that are left out become NULL."""
         if not batch.num_rows:
             return
         self._duck.register("batch", batch)

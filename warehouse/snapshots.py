@@ -32,6 +32,7 @@ def _scratch_store(home: Home) -> Iterator[Store]:
 
 @contextmanager
 def of_store(store: Store) -> Iterator[Store]:
+    """A scratch copy of the store, for long reads that must not hold its lock. Damage is reported as the store's."""
     with _scratch_store(store.home) as copy:
         with store.locked():
             store.copy_to(copy.home.store)

@@ -26,6 +26,7 @@ def known_revisions() -> list[str]:
 
 
 def refuse_unknown(revision: str, path: Path) -> None:
+    """Refuse a file whose format no migration of ours made: a newer version wrote it."""
     if revision not in known_revisions():
         raise WarehouseError(
             f"{path} was written by a newer shockledger (format {revision}; this one knows up to "

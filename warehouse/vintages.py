@@ -17,6 +17,7 @@ PIN_COLUMNS = "series, vintage_id, vintage_date, frequency, dated_by, title, uni
 
 
 def series_names(session: Session) -> list[str]:
+    """Every stored series, sorted, even one whose vintages are all retracted."""
     return [name for (name,) in session.rows("SELECT DISTINCT series FROM vintage_records ORDER BY series")]
 
 

@@ -37,6 +37,7 @@ def waiting(context: Context) -> list[Path]:
 
 
 def import_inbox(context: Context) -> Refreshed:
+    """Import each waiting file that has stopped changing, and move it aside. One process does so at a time."""
     outcome = Refreshed("inbox")
     context.home.create()
     try:

@@ -8,6 +8,8 @@ from shockledger.domain.errors import listing
 
 @dataclass(frozen=True)
 class Failure:
+    """One thing that a refresh could not bring in, and why. It stops nothing else."""
+
     name: str
     """A series, a study, or a file of the inbox."""
     message: str

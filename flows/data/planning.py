@@ -22,6 +22,7 @@ NAMED_BY_CODE = ("fred", "bea", "boe", "riksbank")
 
 
 def catalogue_of(context: Context) -> Catalogue:
+    """The built-in catalogue, with the user's own ``[series]`` over it."""
     return Catalogue(raw_section(context.home, "series"), str(context.home.settings))
 
 
@@ -52,6 +53,8 @@ def _impossible(name: str, reason: str) -> Entry:
 
 
 class Planner:
+    """Turns names into entries to pull, by the catalogue and by what was pulled before."""
+
     def __init__(self, context: Context) -> None:
         self.context = context
         self.catalogue = catalogue_of(context)
@@ -65,6 +68,7 @@ class Planner:
         return self.catalogue.find(series) or pulled
 
     def named(self, name: str) -> list[Entry]:
+        """The entries meant by a source, a study, ``source:code`` or a series, tried in that order."""
         home = self.context.home
         if name.lower() in services.NAMES:
             pulled = (self.entry(series) for series, source in self.stored.values() if source == name.lower())

@@ -29,6 +29,10 @@ def refresh(
     force: bool = False,
     dates: Sequence[dt.date] = (),
 ) -> list[Refreshed]:
+    """Pull what the names ask for, with an outcome for each source. Failures are reported there, not raised.
+
+    ``force`` accepts a much shorter history. ``dates`` are past vintages to ask ALFRED for, when there is no key.
+    """
     return [
         refresh_source(context, source, entries, force=force, dates=dates)
         for source, entries in plan(context, names, sources).items()

@@ -24,6 +24,7 @@ SERIES = {
 
 
 def load_sample(context: Context) -> loading.Loaded:
+    """Store the bundled UK and US vintages that the demo reads. Loading them again adds nothing."""
     raw = Raw(FILE.read_bytes(), "the bundled sample")
     rows = pd.read_csv(io.BytesIO(raw.body), compression="gzip", parse_dates=["vintage_date"])
     codes, labels = pd.factorize(rows["period"])

@@ -25,6 +25,7 @@ _JOBS_AHEAD = 256
 
 @contextmanager
 def plain_client(address: str | None, cluster: dict[str, Any]) -> Iterator[Client]:
+    """The ``Connect`` for use outside Prefect. A local cluster that it starts ends with the block."""
     with ExitStack() as stack:
         target = address or stack.enter_context(LocalCluster(**cluster))
         yield stack.enter_context(Client(target, set_as_default=False, timeout=CONNECT_SECONDS))
@@ -48,6 +49,7 @@ class Cluster:
         self._client: Client | None = None
 
     def client(self) -> Client:
+        """The one connection, once a worker has joined and all have our version of shockledger."""
         with self._lock:
             if self._client is None:
                 client = self._stack.enter_context(self._connect(self.address, {} if self.address else self._local))
@@ -57,6 +59,7 @@ class Cluster:
             return self._client
 
     def close(self) -> None:
+        """Disconnect, and stop a local cluster. Later work connects again."""
         self._client = None
         self._stack.close()
 
@@ -75,12 +78,15 @@ def _work(function: Callable[[Item], Outcome], item: Item) -> Outcome:
 
 @dataclass(frozen=True)
 class DaskWorkers(Workers):
+    """Sends sizeable jobs to a cluster. Short ones, by ``map_here``, stay on this process's threads."""
+
     cluster: Cluster = field(kw_only=True)
     is_remote: ClassVar[bool] = True
 
     def completed(
         self, function: Callable[[Item], Outcome], items: Sequence[Item], *, label: str
     ) -> Iterator[tuple[int, Outcome]]:
+        """Yield ``(position, outcome)`` in the order in which the cluster finishes them."""
         if not items:
             return
         try:

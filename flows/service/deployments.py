@@ -26,6 +26,7 @@ _HEADER = f"""\
 
 
 def home_id(home: Home) -> str:
+    """A short hash of the folder's path, which tells homes apart on one Prefect server."""
     return hashlib.sha256(os.fsencode(home.root.resolve())).hexdigest()[:8]
 
 
@@ -60,6 +61,7 @@ def trigger(home: Home | None) -> dict[str, Any]:
 
 
 def prefect_yaml(settings: Serve) -> str:
+    """The text of a ``prefect.yaml`` that deploys the flows to a work pool, with their schedules and trigger."""
     extras = {"refresh": {"schedules": schedules(settings, "*/5 * * * *")}, "analyse": {"triggers": [trigger(None)]}}
     deployments = [
         {

@@ -16,5 +16,6 @@ def _without_traceback(record: logging.LogRecord) -> bool:
 
 
 def drop_needless_tracebacks() -> None:
+    """Have Prefect log a ``LedgerError`` as its message alone."""
     for name in _PREFECT_LOGGERS:
         logging.getLogger(name).addFilter(_without_traceback)

@@ -48,6 +48,7 @@ def _end_with_parent() -> None:
 
 
 def main(role: str, *words: str) -> None:
+    """Run a child of ``serve``: Prefect's command line, or else the runner, which leaves its failure in a file."""
     threading.Thread(target=_end_with_parent, daemon=True).start()
     if role == "prefect":
         sys.argv = ["prefect", *words]

@@ -50,4 +50,5 @@ class Serve(Settings):
 
 
 def read(home: Home) -> Serve:
+    """The ``[serve]`` table of the settings, with defaults for what it omits."""
     return read_section(home, "serve", Serve)

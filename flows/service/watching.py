@@ -27,6 +27,7 @@ class Arrivals:
         self._seen = self._told = _marks(known)
 
     def among(self, paths: Iterable[Path]) -> bool:
+        """Whether a file is new or changed, and has stayed the same since the last look. Each is told of once."""
         now = _marks(paths)
         arrived = (now & self._seen) - self._told
         self._seen, self._told = now, (self._told & now) | arrived
@@ -47,9 +48,11 @@ class Watch:
         return [self._context.home.settings, *self._context.home.studies.glob("[!.]*.toml")]
 
     def inbox_has_news(self) -> bool:
+        """Whether a file has arrived in the inbox and stopped changing. True once for each."""
         return self._inbox.among(inbox.waiting(self._context))
 
     def studies_have_changed(self) -> bool:
+        """Whether a study or the settings file was edited or added, and has stopped changing. True once for each."""
         return self._studies.among(self._study_files())
 
     def study_is_left_behind(self) -> bool:

@@ -18,6 +18,8 @@ from shockledger.warehouse.store import DamageError, Store, advice
 
 @dataclass(frozen=True)
 class Backup:
+    """The folder that a backup made, and how many vintages and runs it holds."""
+
     path: Path
     vintages: int
     runs: int
@@ -26,6 +28,8 @@ class Backup:
 
 @dataclass(frozen=True)
 class Restored:
+    """Where a restore read from, and how many vintages and runs the store now holds."""
+
     source: Path
     vintages: int
     runs: int

@@ -24,6 +24,7 @@ class Verification:
 
     @property
     def ok(self) -> bool:
+        """Whether no fault was found."""
         return not self.faults
 
 
@@ -55,6 +56,7 @@ def verify(context: Context, run: str | None = None) -> Verification:
 
 
 def file_faults(home: Home, held: integrity.Contents) -> list[str]:
+    """A sentence for each kind of file beside the store that is missing or no longer has its hash."""
     lost = {
         "Raw files": [
             f"{archive.raw_path(home, sha256)} ({origin})"

@@ -41,6 +41,8 @@ def _users(name: str, table: Any, where: str) -> Entry:
 
 
 class Catalogue:
+    """Where each known series comes from. A user's entry replaces a built-in one of the same name."""
+
     def __init__(self, own: Mapping[str, Any] | None = None, where: str = "") -> None:
         """``own`` is the ``[series]`` table of the settings file at ``where``."""
         entries = (*_built_in(), *(_users(name, table, where) for name, table in (own or {}).items()))
@@ -48,6 +50,7 @@ class Catalogue:
         self._by_name = {series_key(name): entry for entry in entries for name in (entry.name, *entry.holds)}
 
     def names(self) -> list[str]:
+        """Every name that finds an entry: its own, and those of the series that it holds."""
         return [name for entry in self.entries for name in (entry.name, *entry.holds)]
 
     def find(self, name: str) -> Entry | None:

@@ -45,6 +45,8 @@ class SeriesSettings(Settings):
 
 
 class Entry(SeriesSettings):
+    """One thing to pull: a series, or a table or file of them, with its source and code."""
+
     name: str
     whole: bool = False
     """It stands for all the series of a table or a file."""
@@ -58,4 +60,5 @@ class Entry(SeriesSettings):
 
     @property
     def keeps_names(self) -> bool:
+        """Whether its series are stored under the publisher's names, and not under the entry's."""
         return self.whole or bool(self.holds)

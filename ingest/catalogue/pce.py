@@ -17,6 +17,7 @@ def codes() -> frozenset[str]:
 
 
 def baskets() -> dict[str, list[Category]]:
+    """The built-in baskets of US consumption categories, by name."""
     facts = read_toml(Path(__file__).with_suffix(".toml"))
     return {name: list(_categories(facts, whole)) for name, whole in facts["whole"].items()}
 

@@ -36,6 +36,7 @@ class Dates:
     locate: Locate
 
     def take(self, positions: Positions) -> "Dates":
+        """The dates at these positions, whose faults still name their own cells."""
         return Dates(self.days[positions], self.kinds[positions], lambda at: self.locate(int(positions[at])))
 
     def last_days(self) -> list[dt.date]:
@@ -44,6 +45,7 @@ class Dates:
 
 
 def read_dates(cells: Sequence[object], locate: Locate, options: ReadOptions, notes: list[str]) -> Dates:
+    """A date for each cell. The first that is none is refused; a likely reading adds to ``notes``."""
     distinct = list(dict.fromkeys(cells))
     column = _Column(distinct, lambda at: locate(cells.index(distinct[at])), options, notes)
     days, kinds = column.read()

@@ -17,6 +17,7 @@ _ASK = "Say what it is with --frequency D, W, M, Q or A."
 
 
 def first_days(days: Days, frequency: Frequency) -> Days:
+    """The first day of the period that holds each day. Daily and weekly dates stay as they are."""
     if frequency not in PER_YEAR:
         return days
     step = 12 // PER_YEAR[frequency]

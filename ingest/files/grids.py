@@ -41,9 +41,11 @@ class Grid:
     notes: tuple[str, ...] = ()
 
     def where(self, row: int, column: int) -> str:
+        """The file and the cell, to begin a message with."""
         return f"{self.name}, {self.cell(row, column)}"
 
     def filled(self) -> list[int]:
+        """The positions of the rows that are not blank."""
         return [at for at, row in enumerate(self.rows) if row.count("") < len(row)]
 
 
@@ -69,6 +71,7 @@ def _require_size(height: int, width: int, name: str) -> None:
 
 
 def from_text(name: str, text: str, separator: str | None = None) -> Grid:
+    """Split delimited text. Without a separator, the one that best yields periods and numbers is taken."""
     if not text.isascii():
         text = _UNSEEN.sub("", text)
     if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE):
@@ -181,6 +184,7 @@ def _tidy(cell: Any) -> Any:
 
 
 def from_records(name: str, header: Row, records: Iterator[Any]) -> Grid:
+    """A grid of a header and its records, whose cells are named by record and field."""
     rows = [list(map(_tidy, header)), *(list(map(_tidy, record)) for record in records)]
 
     def cell(row: int, column: int) -> str:
@@ -190,6 +194,7 @@ def from_records(name: str, header: Row, records: Iterator[Any]) -> Grid:
 
 
 def from_parquet(name: str, body: bytes) -> Grid:
+    """A Parquet file's columns. An index that pandas saved comes first, unless it only counts the rows."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 

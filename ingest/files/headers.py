@@ -52,4 +52,5 @@ def text(cell: object) -> str:
 
 
 def mentions_time(cell: object) -> bool:
+    """Whether a header is a word for time, or has one among its words, as ``End of period`` does."""
     return isinstance(cell, str) and (word(cell) in TIME or not TIME.isdisjoint(_PUNCTUATION.split(cell.casefold())))

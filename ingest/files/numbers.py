@@ -39,6 +39,7 @@ _SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
 
 def is_missing(cell: object) -> bool:
+    """Whether a cell is empty, or holds a usual mark for no value, such as ``..`` or ``#N/A``."""
     if isinstance(cell, str):
         return bool(_MISSING.fullmatch(cell.strip().lower()))
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
@@ -67,6 +68,7 @@ def both_ways(cell: object) -> tuple[float | None, float | None]:
 
 
 def is_number(cell: object) -> bool:
+    """Whether a cell is a number under either decimal mark. A missing value is not."""
     if isinstance(cell, str) and _BARE.fullmatch(cell):
         return True
     return any(value is not None and not math.isnan(value) for value in both_ways(cell))

@@ -27,6 +27,7 @@ FAULTS = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAErro
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's content, unless it is unreadable or beyond the limit on size."""
     try:
         limits.require(path.stat().st_size, limits.BYTES, "bytes", str(path))
         with path.open("rb") as file:

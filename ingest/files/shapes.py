@@ -32,6 +32,7 @@ class Shape:
 
 
 def find(grid: Grid, options: ReadOptions) -> Shape:
+    """The likeliest table in a grid, turned if its periods run across. Raises ``NoDataError`` if there is none."""
     grid = split_periods.joined(grid)
     filled = grid.filled()
     if not filled:

@@ -25,6 +25,7 @@ _CODE = re.compile(r"[A-Z][A-Z0-9_]+")
 
 
 def read_table(grid: Grid, options: ReadOptions) -> Contents:
+    """The series of a grid in no publisher's layout: wide, long, turned, or several tables side by side."""
     shape = shapes.find(grid, options)
     parts = [read_table(part, options) for part in ([] if options.date_column else blocks.side_by_side(shape))]
     if not parts:

@@ -73,6 +73,7 @@ def _wide(head: bytes) -> str | None:
 
 
 def is_web_page(text: str) -> bool:
+    """Whether text begins as HTML, which services send in place of data when they are down or want a login."""
     return bool(
         re.match(r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype html|html|head|body|table)", text[:2000], re.I)
     )

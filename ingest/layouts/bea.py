@@ -121,11 +121,13 @@ def csv_rows(lines: Iterable[str], where: str) -> list[list[str]]:
 
 
 def read_flat(text: str, where: str) -> Contents:
+    """Every series of ``NipaDataM.txt`` or its like."""
     found = (flat_series(code, lines, where) for code, lines in flat_lines(text).items())
     return Contents("BEA flat file", list(filter(None, found)))
 
 
 def read_reply(document: Any, where: str) -> Contents | None:
+    """The series of a saved reply of the API; None if the document is not one."""
     if not isinstance(document, dict) or "BEAAPI" not in document:
         return None
     return Contents("BEA API reply", Reply.checked(document, where).readings(where))

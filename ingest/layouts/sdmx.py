@@ -33,6 +33,7 @@ _SCALES = {"3": "thousands", "6": "millions", "9": "billions"}
 
 
 def stated_frequency(codes: Mapping[str, str]) -> Frequency | None:
+    """The frequency that a FREQ or FREQUENCY dimension gives, if any. Business days count as daily."""
     return next((_FREQUENCIES.get(code) for name, code in codes.items() if name.upper() in ("FREQ", "FREQUENCY")), None)
 
 

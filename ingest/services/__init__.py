@@ -30,6 +30,7 @@ NAMES = tuple(_PLACES)
 
 
 def named(name: str) -> "Service":
+    """The service with this name, in any case. Its module is imported only now."""
     if name.lower() not in _PLACES:
         hint = did_you_mean(name, NAMES) or f" The sources are {listing(NAMES, 30)}."
         raise StudyError(f"There is no source '{name}'.{hint}")

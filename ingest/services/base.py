@@ -28,6 +28,8 @@ class AbsentError(SourceError):
 
 @dataclass(frozen=True)
 class Service:
+    """One publisher's service: its address, the form of its codes, its rate limit, and how to pull an entry."""
+
     name: str
     publisher: str
     base: str
@@ -45,10 +47,12 @@ class Service:
     """Whether a series in a downloaded data set is this entry."""
 
     def check(self, code: str) -> None:
+        """Refuse a code that does not have this service's form, before it can reach an address."""
         if not re.fullmatch(self.code, code, re.IGNORECASE):
             raise StudyError(f"'{secrets.scrub(code)}' is not a code of {self.name}. One looks like '{self.example}'.")
 
     def replaced_base(self, part: str = "") -> str | None:
+        """The address in ``SHOCKLEDGER_<NAME>[_<PART>]_URL``, if that is set."""
         variable = "_".join(filter(None, ("shockledger", self.name, part, "url"))).upper().replace("-", "_")
         return os.environ.get(variable, "").strip().rstrip("/") or None
 
@@ -94,6 +98,7 @@ class Job:
         return made
 
     def holds(self, entry: Entry, mark: str) -> bool:
+        """Whether the warehouse has this entry from that address, with that hash, or of that vintage date."""
         return secrets.scrub(mark) in self.wishes.held.get(entry.name, ())
 
     def ask(
@@ -117,6 +122,7 @@ class Job:
         return self.accepted(self.ask(url, query, **sent))
 
     def accepted(self, raw: Raw) -> Raw:
+        """The reply, unless it is an error, a web page or empty."""
         start = raw.body[:2000].decode(errors="replace").lstrip("\ufeff")
         if text.is_web_page(start):
             raise self.failure(raw, "a web page instead of data", passing=raw.status == 200)
@@ -127,10 +133,12 @@ class Job:
         return raw
 
     def failure(self, raw: Raw, what: str, passing: bool = False, kind: type[SourceError] = SourceError) -> SourceError:
+        """The error to raise for a reply. ``what`` completes "answered 200 with ..."."""
         advice = "Try again later." if passing else "Check the code with the publisher."
         return kind(f"{self.service.publisher} answered {raw.status} with {what}, to {raw.origin}. {advice}", passing)
 
     def where(self, raw: Raw) -> str:
+        """The reply's status, publisher and address, to begin a message with."""
         return f"The reply ({raw.status}) of {self.service.publisher} to {raw.origin}"
 
     def decoded(self, raw: Raw) -> str:
