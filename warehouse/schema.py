@@ -212,10 +212,13 @@ _TYPES: dict[str, type[sa.types.TypeEngine[Any]]] = {
 
 
 @cache
-def metadata() -> sa.MetaData:
-    """The declaration in SQLAlchemy's terms: inserts are built from it, and Alembic compares against it."""
+def metadata(only: str | None = None) -> sa.MetaData:
+    """The declaration in SQLAlchemy's terms: inserts are built from it, and Alembic compares against it.
+
+    With ``only`` it has just that table, which spares a short command the time to build them all.
+    """
     declared = sa.MetaData()
-    for table in TABLES.values():
+    for table in [TABLES[only]] if only else TABLES.values():
         columns = [
             sa.Column(
                 column.name,

@@ -62,7 +62,7 @@ def _insertion(table: str, columns: tuple[str, ...], constants: tuple[str, ...])
     """
     batch = sa.table("batch", *map(sa.column, columns))
     rows = sa.select(batch, *(sa.literal_column(f"${name}") for name in constants))
-    return sql_of(metadata().tables[table].insert().from_select([*columns, *constants], rows))
+    return sql_of(metadata(table).tables[table].insert().from_select([*columns, *constants], rows))
 
 
 class Session:
