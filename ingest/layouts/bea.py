@@ -99,15 +99,16 @@ def flat_lines(text: str, codes: Collection[str] | None = None) -> dict[str, lis
     """The lines of ``NipaDataM.txt`` and its like, by series; only those of ``codes``, if given."""
     series: dict[str, list[str]] = defaultdict(list)
     for match in islice(re.finditer(r'"?([^",\r\n]+)"?,([^\r\n]*)', text), 1, None):
-        if codes is None or match[1] in codes:
-            series[match[1]].append(match[2])
+        code = match[1].strip()
+        if codes is None or code in codes:
+            series[code].append(match[2])
     return dict(series)
 
 
 def flat_series(code: str, lines: list[str], where: str) -> Reading | None:
     """One series from its ``flat_lines``; None if every value is missing."""
     rows = csv_rows(lines, where)
-    if odd := [row for row in rows if len(row) != 2]:
+    if odd := [row for row in rows if len(row) < 2 or any(row[2:])]:
         raise malformed(where, f"the line '{','.join([code, *odd[0]]):.60}' is not a code, a period and a value")
     return _series(code, rows, where)
 
@@ -134,6 +135,6 @@ def read_reply(document: Any, where: str) -> Contents | None:
 
 
 def _series(code: str, rows: list[list[str]], where: str) -> Reading | None:
-    values = plain_numbers([value.replace(",", "") for _, value in rows], f"{where}, {code}")
-    found = from_labels(code, [period for period, _ in rows], values, where)
+    values = plain_numbers([value.replace(",", "") for _, value, *_ in rows], f"{where}, {code}")
+    found = from_labels(code, [period for period, *_ in rows], values, where)
     return found and replace(found, dataset=DATASET)

@@ -81,6 +81,11 @@ def test_a_bea_flat_file():
     assert read('%SeriesCode,Period,Value\nDNEARC,2020M01,"12,118"\n') == {"DNEARC": {"2020M01": 12118}}
 
 
+def test_a_bea_flat_file_that_a_spreadsheet_padded():
+    text = "%SeriesCode,Period,Value,\nDNEARC,2020M01,1,\n DNEARC ,2020M02,2,\n"
+    assert read(text) == {"DNEARC": {"2020M01": 1, "2020M02": 2}}
+
+
 def test_ons_mixes_frequencies_in_one_column():
     text = (
         '"Title","CPI"\n"CDID","D7BT"\n"Unit","Index"\n"Release date","04-02-2024"\n"Next release","20 March 2024"\n'
