@@ -34,6 +34,7 @@ def empty(*shape: int) -> Array:
 
 
 def groups_of(count: int) -> int:
+    """How many vectors hold ``count`` draws."""
     return -(-count // LANES)
 
 

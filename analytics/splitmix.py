@@ -12,6 +12,7 @@ GOLDEN, MIX_1, _MIX_2 = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D0
 
 @kernel(inline="always")
 def bits(counter: Any) -> Any:
+    """64 well-mixed bits from an unsigned counter: SplitMix64's output function."""
     mixed = (counter ^ (counter >> np.uint64(30))) * MIX_1
     mixed = (mixed ^ (mixed >> np.uint64(27))) * _MIX_2
     return mixed ^ (mixed >> np.uint64(31))

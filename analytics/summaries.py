@@ -98,4 +98,5 @@ def joined(parts: Sequence[Summary]) -> Summary:
 
 
 def bands_if_any(summary: Summary, count: int) -> Summary:
+    """The summary of ``count`` draws; of one draw, its estimate alone."""
     return summary if count > 1 else {"estimate": summary["mean"]}

@@ -62,8 +62,6 @@ def parse_period(label: str) -> tuple[dt.date, Frequency]:
 
 def parse_date(value: str | dt.date) -> dt.date:
     """Read a vintage date. A month, quarter or year means its last day, so nothing looks ahead."""
-    if isinstance(value, dt.datetime):
-        return value.date()
-    if isinstance(value, dt.date):
-        return value
+    if isinstance(value, dt.date) and value == value:  # pandas' NaT is a date that does not equal itself.
+        return value.date() if isinstance(value, dt.datetime) else value
     return period_end(*parse_period(str(value)))

@@ -18,6 +18,7 @@ def read_section(home: Home, name: str, model: type[Section]) -> Section:
 
 
 def raw_section(home: Home, name: str) -> dict[str, object]:
+    """One top-level table, not validated; empty when it is absent. An unknown table in the file is an error."""
     settings = read_toml(home.settings) if home.settings.exists() else {}
     for found, table in settings.items():
         if found not in SECTIONS or not isinstance(table, dict):

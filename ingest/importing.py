@@ -37,13 +37,20 @@ def prepare(
     name = text.storable(name)
     raw = Raw(secrets.scrub_body(body), name)
     contents = reading.read(name, raw.body, options)
-    readings = named(name, replace(contents, readings=list(map(recognise, contents.readings))), options)
+    return dated(name, replace(contents, readings=list(map(recognise, contents.readings))), options, vintage, raw)
+
+
+def dated(name: str, contents: Contents, options: ImportOptions, vintage: dt.date | None, raw: Raw | None) -> Prepared:
+    """Name and date the series that were read from a file, or with no ``raw`` from a DataFrame."""
+    readings = named(name, contents, options)
     notes = [*contents.notes, *_lookalikes(readings), *_set_apart(readings)]
     if vintage:
         notes += _check_given_date(name, readings, vintage)
     today = dt.date.today()
-    vintages = [found.vintage(SOURCE, raw.sha256, today, vintage) for found in readings]
-    return Prepared(Release(name, distinct(name, vintages), (raw,)), contents.layout, notes, contents.is_complete)
+    vintages = [found.vintage(SOURCE, raw.sha256 if raw else None, today, vintage) for found in readings]
+    return Prepared(
+        Release(name, distinct(name, vintages), (raw,) if raw else ()), contents.layout, notes, contents.is_complete
+    )
 
 
 def named(where: str, contents: Contents, options: ImportOptions) -> list[Reading]:

@@ -40,7 +40,7 @@ class Reading:
     raw: Raw | None = None
     """The reply that it was read from."""
 
-    def vintage(self, source: str, raw_sha256: str, today: dt.date, given: dt.date | None = None) -> Vintage:
+    def vintage(self, source: str, raw_sha256: str | None, today: dt.date, given: dt.date | None = None) -> Vintage:
         """Dated as the user has ``given``, else as the publisher states, else as first seen ``today``."""
         dated_by: DatedBy = "user" if given else "publisher" if self.date else "first_seen"
         info = SeriesInfo(self.name, self.frequency, self.title, self.unit, source)

@@ -121,7 +121,11 @@ def check_formats(kinds: tuple[str, ...]) -> None:
             raise StudyError(f"'{kind}' is not a figure format. Choose among {listing(_RENDERERS)}.")
 
 
+def titled(spec: Specification, title: str) -> Specification:
+    """A figure that stands alone, so with its title."""
+    return {**spec, "title": {"text": title, "fontSize": 15, "offset": 12, "frame": "bounds"}, "padding": 14}
+
+
 def render(spec: Specification, title: str, kind: str) -> bytes:
-    """A figure as a file that stands alone, so with its title."""
-    heading = {"text": title, "fontSize": 15, "offset": 12, "frame": "bounds"}
-    return _RENDERERS[kind]({**spec, "title": heading, "padding": 14})
+    """A figure as an ``svg``, ``png`` or ``pdf`` file."""
+    return _RENDERERS[kind](titled(spec, title))

@@ -19,6 +19,7 @@ assert shockledger.Ledger("home").list("runs").empty
 
 
 def main() -> None:
+    """Both entry points load, and modules of the user's with common names do no harm."""
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-c", ENTRY_POINTS], cwd=folder, check=True)
         for name in ("analytics", "domain", "flows", "ingest", "migrations", "reports", "warehouse"):

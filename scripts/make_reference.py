@@ -14,6 +14,7 @@ import tomlkit
 import typer.main
 from pydantic.fields import FieldInfo
 
+from scripts.python_reference import python_page
 from shockledger import Ledger
 from shockledger.analytics.methods import METHODS, method_named
 from shockledger.analytics.series.derived import Derived
@@ -21,6 +22,7 @@ from shockledger.analytics.study import Study, Variable
 from shockledger.cli import app
 from shockledger.domain.settings import Settings
 from shockledger.domain.tables import SUMMARY
+from shockledger.flows.analysis.expanding import Family
 from shockledger.flows.compute import Compute
 from shockledger.flows.data.importing import ImportSettings
 from shockledger.flows.output.briefing import BriefingSettings
@@ -60,6 +62,7 @@ SELECT period, value FROM as_of('2010-01-01') WHERE series = 'SAMPLE_UK_GDP' ORD
 
 
 def table(headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> str:
+    """A Markdown table."""
     lines = [headings, ("---",) * len(headings), *rows]
     return "\n".join(
         "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in line) + " |" for line in lines
@@ -81,6 +84,7 @@ def nested_models(annotation: Any, path: str) -> Iterator[tuple[str, type[Settin
 
 
 def choices(annotation: Any) -> list[Any]:
+    """The literal values that a key's type allows."""
     parts = typing.get_args(annotation)
     if typing.get_origin(annotation) is typing.Literal:
         return list(parts)
@@ -99,10 +103,12 @@ def keys(model: type[Settings], prefix: str = "") -> Iterator[tuple[str, FieldIn
 
 
 def code(value: Any) -> str:
+    """A value as TOML writes it, in backquotes."""
     return f"`{tomlkit.item(list(value) if isinstance(value, tuple) else value).as_string()}`"
 
 
 def key_rows(found: Iterator[tuple[str, FieldInfo]]) -> list[tuple[str, ...]]:
+    """Each key with its default and its meaning."""
     rows: list[tuple[str, ...]] = []
     for path, field in found:
         inner = [model for _, model in nested_models(field.annotation, path)]
@@ -120,12 +126,15 @@ def key_rows(found: Iterator[tuple[str, FieldInfo]]) -> list[tuple[str, ...]]:
 
 
 def key_table(found: Iterator[tuple[str, FieldInfo]]) -> str:
+    """Those rows under their headings."""
     return table(("Key", "Default", "Meaning"), key_rows(found))
 
 
 def study_page() -> str:
+    """The keys that all methods share, the derived series, then each method's own keys."""
     common = ((path, field) for path, field in keys(Study) if not path.startswith("derived."))
-    parts = [STUDIES_INTRODUCTION, "## Every method\n", key_table(common), "\n## A variable\n"]
+    parts = [STUDIES_INTRODUCTION, "## Every method\n", key_table(common), "\n## One file, several studies\n"]
+    parts += ["[Families of studies](families.md) has examples.\n", key_table(keys(Family)), "\n## A variable\n"]
     parts += [key_table(keys(Variable, "variables.NAME.")), "\n## Derived series\n"]
     parts.append(
         "Declare one as `[derived.NAME]` with a `kind`, and use its name as any series'. Operands of different "
@@ -148,6 +157,7 @@ def study_page() -> str:
 
 
 def settings_keys() -> Iterator[tuple[str, FieldInfo]]:
+    """Every key of ``shockledger.toml``, by dotted path."""
     for prefix, model in SETTINGS.items():
         # The options of an import are the same wherever they are given, so they are listed once.
         yield from (
@@ -156,6 +166,7 @@ def settings_keys() -> Iterator[tuple[str, FieldInfo]]:
 
 
 def settings_page() -> str:
+    """The keys of ``shockledger.toml``."""
     introduction = (
         "`shockledger.toml` in the home folder is optional, as are its tables. This page is generated from the code."
     )
@@ -172,6 +183,7 @@ def sql_columns(ledger: Ledger) -> dict[str, list[tuple[str, str, str]]]:
 
 
 def sql_page(ledger: Ledger) -> str:
+    """Each public table and view, from the comments in the database."""
     comments = dict(
         ledger.sql(
             "SELECT table_name, comment FROM duckdb_tables() UNION ALL SELECT view_name, comment FROM duckdb_views()"
@@ -205,11 +217,13 @@ def sql_page(ledger: Ledger) -> str:
 
 
 def commands() -> dict[str, Any]:
+    """Each command by name; the empty name holds the options that come before any."""
     group: Any = typer.main.get_command(app)
     return {"": group, **group.commands}
 
 
 def command_page() -> str:
+    """Each command with its options, from its help."""
     parts = [
         "# Commands\n\nResults go to standard output; progress and warnings to standard error. A failure exits with a "
         "non-zero status and one\nmessage. In Python, `shockledger.Ledger(home)` has a method for each command. "
@@ -232,6 +246,7 @@ def command_page() -> str:
 
 
 def pages() -> dict[Path, str]:
+    """The text that each generated page should have."""
     with tempfile.TemporaryDirectory() as home:
         sql = sql_page(Ledger(home))
     return {
@@ -239,6 +254,7 @@ def pages() -> dict[Path, str]:
         DOCS / "settings.md": settings_page(),
         DOCS / "sql.md": sql,
         DOCS / "commands.md": command_page(),
+        DOCS / "python.md": python_page(),
     }
 
 

@@ -1,7 +1,8 @@
 """What is driving inflation, how sure you can be, and why the answer changed.
 
->>> from shockledger import Ledger
->>> run = Ledger("ledger").run("demo-us")  # doctest: +SKIP
+>>> import shockledger
+>>> result = shockledger.fit("demo-us", shockledger.sample())  # doctest: +SKIP
+>>> stored = shockledger.Ledger("ledger").run("demo-us")  # doctest: +SKIP
 """
 
 from pathlib import Path
@@ -12,8 +13,9 @@ if (_inner := Path(__file__).with_name("analytics")).is_symlink() or not _inner.
     __path__.insert(0, str(_inner.parents[1]))
 
 from shockledger.api import Ledger
-from shockledger.api.analysis import RunResult
+from shockledger.api.fitting import fit, sample
 from shockledger.api.real_time import ComparisonResult, DemoResult
+from shockledger.api.results import FitResult, Result, RunResult
 from shockledger.domain.errors import (
     DataError,
     EstimationError,
@@ -29,11 +31,15 @@ __all__ = [
     "DataError",
     "DemoResult",
     "EstimationError",
+    "FitResult",
     "Ledger",
     "LedgerError",
     "MissingSeriesError",
+    "Result",
     "RunResult",
     "SourceError",
     "StudyError",
     "WarehouseError",
+    "fit",
+    "sample",
 ]

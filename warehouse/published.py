@@ -1,7 +1,7 @@
 """Reading the published copy. Imports DuckDB alone, so that a query starts quickly."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -65,7 +65,10 @@ def _only_reads(connection: duckdb.DuckDBPyConnection, query: str) -> bool:
 
 
 def _answer(
-    home: Home, query: str, parameters: Mapping[str, Any] | None, fetch: Callable[[duckdb.DuckDBPyConnection], Answer]
+    home: Home,
+    query: str,
+    parameters: Mapping[str, Any] | Sequence[Any] | None,
+    fetch: Callable[[duckdb.DuckDBPyConnection], Answer],
 ) -> Answer:
     with _reader(home) as connection:
         try:
@@ -84,6 +87,6 @@ def rows(home: Home, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
     return _answer(home, query, None, lambda answer: ([name for name, *_ in answer.description], answer.fetchall()))
 
 
-def frame(home: Home, query: str, parameters: Mapping[str, Any] | None = None) -> "pd.DataFrame":
+def frame(home: Home, query: str, parameters: Mapping[str, Any] | Sequence[Any] | None = None) -> "pd.DataFrame":
     """The answer to one query that only reads. ``parameters`` fill its ``$name`` places."""
     return _answer(home, query, parameters, lambda answer: answer.df())

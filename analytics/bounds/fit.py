@@ -41,6 +41,7 @@ class History:
     targets: list[Target]
 
     def residuals(self, coefficients: Array, rows: slice = slice(None)) -> Array:
+        """U = Y - X B as (..., period, variable), for (..., regressor, variable) coefficients."""
         return self.outcomes[rows] - self.regressors[rows] @ coefficients
 
     def forms(self, fit: Fit) -> Array:
@@ -50,10 +51,12 @@ class History:
 
 
 def read_panel(study: BoundsStudy, inputs: Inputs, results: Results) -> Panel:
+    """Price first and quantity second, unless the study has its own restrictions."""
     return prepare(study, study.ordered_variables(), inputs, results)
 
 
 def estimate(study: BoundsStudy, panel: Panel, results: Results) -> Fit:
+    """Least squares on the rows up to ``model.estimation_end``."""
     order, n = study.model.lags_at(panel.frequency), len(panel.names)
     rows = study.model.estimation_rows(panel.periods, panel.frequency, results)
     sample = Panel(panel.frequency, panel.periods[:rows], panel.values[:rows], panel.variables)
@@ -62,6 +65,7 @@ def estimate(study: BoundsStudy, panel: Panel, results: Results) -> Fit:
 
 
 def history(study: BoundsStudy, panel: Panel) -> History:
+    """The rows to decompose, from ``model.origin`` on, with each variable in each of its measures."""
     order = study.model.lags_at(panel.frequency)
     first = _origin(study, panel, order)
     targets = []

@@ -39,10 +39,12 @@ class Identified:
     """Its faces, when bounds are exact."""
 
     def quadratic(self, forms: Array) -> dict[str, Bounds]:
+        """Each shock's bounds of q'Mq over its admissible columns q, for (..., n, n) matrices M."""
         outer = np.einsum("rsi,rsj->srij", self.columns, self.columns).reshape(*self.columns.shape[1::-1], -1)
         return self._bounds(outer, forms.reshape(*forms.shape[:-2], -1), cones.quadratic_range, forms)
 
     def linear(self, loadings: Array) -> dict[str, Bounds]:
+        """Each shock's bounds of c'q, for (..., n) vectors c."""
         return self._bounds(self.columns.swapaxes(0, 1), loadings, cones.linear_range, loadings)
 
     def _bounds(

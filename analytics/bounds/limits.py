@@ -48,6 +48,7 @@ class ArcModel(Settings):
     """The same for demand, whose elasticity is negative."""
 
     def lags_at(self, frequency: Frequency) -> int:
+        """The stated lags, else one year of them."""
         return self.lags or PER_YEAR[frequency]
 
     def limits(self, ratio: float = 1.0) -> tuple[Limits, Limits]:

@@ -33,6 +33,7 @@ _SURPRISES = ((1.0, 2.0), (1.0, 0.5), (1.0, -0.5), (1.0, -2.0))
 
 
 def arc_of(study: BoundsStudy, fit: Fit) -> Arc:
+    """The angles that meet the signs and the study's limits on elasticities, at the least-squares estimate."""
     covariance = fit.covariance
     if abs(covariance[0, 1]) > PERFECT_CORRELATION * np.sqrt(covariance[0, 0] * covariance[1, 1]):
         raise EstimationError(

@@ -59,6 +59,7 @@ class PosteriorHistory:
 
 
 def draw(fit: Fit, limits: tuple[Limits, Limits], draws: int, seed: int, stable_only: bool) -> Draws:
+    """Draw the reduced form, and keep the draws whose arc is not empty and, if so asked, that are stable."""
     drawn = Posterior.of([fit], fit.order, fit.freedom).draw(draws, seed)
     lags, arc = drawn.lag_matrices, admissible_arc(drawn.root @ drawn.root.mT, *limits)
     stable = is_stable(lags)

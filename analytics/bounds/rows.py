@@ -16,6 +16,7 @@ Parts = Mapping[str, Summary]
 
 
 def columns(bounds: Bounds) -> Summary:
+    """A set as summary columns. Its estimate is the mean over admissible rotations."""
     return {"estimate": bounds.mean, "mean": bounds.mean, "lower_bound": bounds.lower, "upper_bound": bounds.upper}
 
 

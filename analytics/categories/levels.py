@@ -39,10 +39,12 @@ class Levels:
 
     @property
     def names(self) -> list[str]:
+        """A category goes by the name of its price series."""
         return [category.price for category in self.categories]
 
     @property
     def per_year(self) -> int:
+        """Periods in a year."""
         return PER_YEAR[self.frequency]
 
     def logs(self) -> Array:
@@ -78,6 +80,7 @@ class Levels:
 
 
 def read_levels(study: BasketStudy, inputs: Inputs, results: Results) -> Levels:
+    """The categories that the inputs hold, on one sample. Stand-ins, absences and filled gaps are noted."""
     resolver = Resolver(study, inputs, results)
     categories = _present(study, resolver, results)
     published = np.array([bool(category.quantity and resolver.has(category.quantity)) for category in categories])

@@ -21,6 +21,8 @@ _COLLINEAR = 1e-8
 
 @dataclass(frozen=True, eq=False)
 class Screened:
+    """The categories' VARs. ``coefficients`` is (category, regressor, 2), and ``covariance`` (category, 2, 2)."""
+
     order: int
     reasons: list[str | None]
     """Why each category is left out; None when it is used."""
@@ -33,10 +35,12 @@ class Screened:
 
     @property
     def used(self) -> Mask:
+        """By category: whether it enters the basket's bounds."""
         return np.array([reason is None for reason in self.reasons])
 
 
 def screen(model: ArcModel, levels: Levels, results: Results) -> Screened:
+    """Fit each category's VAR in growth rates. One that has gaps, is unstable or has an empty set is left out."""
     order, growth = model.lags_at(levels.frequency), np.diff(levels.logs(), axis=1)
     rows, k = model.estimation_rows(levels.periods[1:], levels.frequency, results), 2 * order + 1
     if rows < (needed := order + max(k + 4, levels.per_year)):

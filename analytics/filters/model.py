@@ -46,14 +46,17 @@ class Specification:
 
     @property
     def theta_moves(self) -> bool:
+        """Whether the gap's persistence θ varies over time."""
         return self.variant in ("M2", "M3")
 
     @property
     def lambda_moves(self) -> bool:
+        """Whether the stickiness λ varies over time."""
         return self.variant in ("M0", "M2")
 
     @property
     def name(self) -> str:
+        """The variant as results label it."""
         return f"{self.variant} normal-cdf" if self.normal_cdf else self.variant
 
     def parameter_rows(self) -> dict[str, int]:

@@ -27,6 +27,7 @@ class Turn:
     of: int
 
     def generator(self, purpose: int) -> np.random.Generator:
+        """Random numbers that depend on the seed, the purpose and this repetition's number alone."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(purpose, self.number)))
 
 
@@ -35,6 +36,7 @@ FILTERING, SAMPLING, SMOOTHING, SIMULATING = range(4)
 
 
 def turns(seed: int, count: int) -> list[Turn]:
+    """One for each of ``count`` independent repetitions."""
     return [Turn(seed, number, count) for number in range(count)]
 
 
@@ -84,6 +86,7 @@ class Recorder:
         self._failed += step.failed
 
     def finish(self) -> Repetition:
+        """The dates recorded so far, stacked along the period axis."""
         summaries, increments, effective = zip(*self._dates, strict=True)
         summary = {column: np.stack([one[column] for one in summaries], axis=1) for column in summaries[0]}
         return Repetition(self._names, summary, self._points, np.array(increments), np.array(effective), self._failed)
@@ -104,6 +107,7 @@ class Pool:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The quantities that every repetition recorded."""
         return self.repetitions[0].names
 
     def each(self, name: str, column: str) -> Array:

@@ -19,6 +19,8 @@ _BLOCK = 512
 
 @dataclass(frozen=True, eq=False)
 class Learned:
+    """What one run of the learning filter leaves: its record by date, and its parameters at the end."""
+
     record: Repetition
     parameters: Array
     """(PARAMETERS, draw): equally weighted draws at the last date."""

@@ -32,10 +32,12 @@ class Writer:
 
     @property
     def unit(self) -> str:
+        """The unit of inflation as it enters the model."""
         return self.panel.unit("inflation")
 
     @property
     def inflation(self) -> Array:
+        """By period; NaN where it is missing."""
         return self.panel.values[:, self.panel.names.index("inflation")]
 
     def rows(self, table: str, columns: Summary, **labels: Any) -> None:
@@ -43,6 +45,7 @@ class Writer:
         self._waiting.setdefault(table, []).append({"period": self.panel.periods, **labels, **columns})
 
     def path(self, name: str, variable: str, values: Summary | Array, unit: str, horizon: float = np.nan) -> None:
+        """Rows of ``paths``, from summary columns or from estimates alone, each by period."""
         columns = values if isinstance(values, dict) else {"estimate": values}
         self.rows("paths", columns, name=name, variable=variable, unit=unit, horizon=horizon)
 
@@ -177,6 +180,7 @@ class Writer:
 
 
 def standard_error(values: Array) -> float | None:
+    """Of the mean of independent values: their standard deviation over √n. None for one value."""
     return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else None
 
 

@@ -18,6 +18,8 @@ _BATCH, _BATCHES = 4096, 2000
 
 @dataclass(frozen=True, eq=False)
 class Simulated:
+    """One simulated sample, with the true paths behind it."""
+
     data: Array
     """(period, column)"""
     states: Array

@@ -46,6 +46,7 @@ class Smoothed:
 
     @classmethod
     def joined(cls, parts: list["Smoothed"]) -> "Smoothed":
+        """The paths of several filters, side by side along the last axis."""
         return cls(*(np.concatenate([vars(part)[name] for part in parts], axis=-1) for name in vars(parts[0])))
 
 
@@ -62,6 +63,10 @@ class Transition:
 
     @classmethod
     def of(cls, drivers: Array, noise: Array, row: Array) -> "Transition":
+        """Condition S_t = A S_{t-1} + B e_t on the values seen in y_t = C S_t + noise.
+
+        With Q = B B' and the gain K = Q C' (C Q C' + R)^-1: D = (I - K C) A, shift = K y, variance = (I - K C) Q.
+        """
         seen = ~np.isnan(row)
         a, b, c = matrices(drivers)
         c, y, q = c[:, seen], row[seen, None], b @ b.mT

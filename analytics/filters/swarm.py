@@ -67,20 +67,25 @@ class FixedSwarm:
 
     @property
     def moments(self) -> Array:
+        """The states' Kalman means and covariances, as (moment, particle)."""
         return self._rows[_MOMENTS]
 
     @property
     def drivers(self) -> Array:
+        """The two volatilities, θ and λ, as (driver, particle)."""
         return self._rows[_SYSTEM][:4]
 
     @property
     def noise(self) -> Array:
+        """The variances of the measurement errors, as (column, particle)."""
         return self._rows[_SYSTEM][4:]
 
     def look_ahead(self, row: Array) -> Array:
+        """Each particle's log density of the next row, with its drivers held where they are."""
         return kalman_step(self.moments, self._rows[_SYSTEM], row)
 
     def advance(self, parents: Indices, row: Array) -> Array:
+        """Copy the parents, move the drivers, and take a Kalman step. Returns the row's log densities."""
         self._inherit(parents)
         self._move()
         return kalman_step(self.moments, self._rows[_SYSTEM], row, self.moments)
@@ -151,6 +156,7 @@ class LearningSwarm(FixedSwarm):
         return gains
 
     def look_ahead(self, row: Array) -> Array:
+        """Draw the noise variances and any constant θ or λ from their posteriors, then look ahead."""
         for j in range(0 if self.model.noise else 1, 6):
             self._variates.inverse_gamma(self._noise_degrees[j], self._rows[_NOISE_SCALES][j], self.noise[j])
         if not self.model.lambda_moves:
@@ -163,6 +169,7 @@ class LearningSwarm(FixedSwarm):
         return super().look_ahead(row)
 
     def advance(self, parents: Indices, row: Array) -> Array:
+        """As for fixed parameters, but draw the laws of motion first and update the sufficient statistics after."""
         self._inherit(parents)
         self._before = self.moments[:, self._few].copy()
         self._draw_laws()

@@ -133,6 +133,7 @@ class Variates:
         return np.uint64(self.rng.bit_generator.random_raw())
 
     def normal(self, out: Array) -> Array:
+        """Fill ``out`` with standard normal draws, and return it."""
         _fill_normal(self._key(), out.reshape(-1))
         return out
 

@@ -51,6 +51,7 @@ def draw_sets(
 
 
 def estimate_svar_iv(fit: Fit, horizon: int) -> Estimates:
+    """SVAR-IV's ``response`` and ``fevd`` on the data themselves, each as (horizon, variable)."""
     return _svar_iv(fit, fit.data[None], horizon, at=0)
 
 

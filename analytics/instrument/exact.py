@@ -18,6 +18,7 @@ FREQUENCIES = np.linspace(0, np.pi, 513)
 
 
 def moments(var: Var, request: Request) -> Moments:
+    """The moments that the VAR implies, with no truncation of its moving average."""
     weights = moving_average(var.lags, request.horizon)[..., :-1, :]
     hidden = hidden_lags(var)
     uncertainty = hidden.steady_state(np.zeros_like(hidden.transition))
@@ -92,6 +93,7 @@ def mean_over_circle(values: Array) -> Array:
 
 
 def cycle_ratio(var: Var, cycle: tuple[float, float] | None) -> Array | None:
+    """∫|s_yz(ω)|² dω / ∫s_y(ω) dω over a band of cycles, as (..., variable). None without a band."""
     if cycle is None:
         return None
     cross, spectrum = np.zeros((2, *var.covariance.shape[:-1]))

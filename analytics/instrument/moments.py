@@ -7,6 +7,7 @@ from shockledger.analytics.instrument.sets import Moments, Request
 
 
 def moments_of(var: Var, request: Request) -> Moments:
+    """The VAR's moments: exact, or from a truncated moving average if the request says so."""
     if request.truncation is None:
         return exact.moments(var, request)
     return truncated.moments(var, request, request.truncation)

@@ -27,6 +27,7 @@ class Var:
 
     @property
     def order(self) -> int:
+        """The number of lags."""
         return int(self.lags.shape[-3])
 
 
@@ -41,6 +42,7 @@ def information(data: Array, most: int, criterion: Literal["aic", "bic"]) -> Arr
 
 
 def choose_order(data: Array, most: int, criterion: Literal["aic", "bic"]) -> int:
+    """The number of lags, from 1 to ``most``, at which the criterion is least."""
     return int(np.argmin(information(data, most, criterion))) + 1
 
 
@@ -56,6 +58,7 @@ class Pretest:
 
 
 def pretest(fit: Fit) -> Pretest:
+    """W = tr(Σ^-1 G' V^-1 G), where G holds the instrument's lags' coefficients and V their block of (X'X)^-1."""
     size = fit.data.shape[1]
     own = np.arange(1, fit.order + 1) * size  # Where the instrument's lags stand among the regressors.
     slopes, inverse_root = fit.coefficients[own, :-1], np.linalg.inv(fit.root)[own]

@@ -16,6 +16,7 @@ Columns = dict[str, Any]
 
 
 def bounds(ends: Array) -> Columns:
+    """The summary columns of (..., 2) identified sets."""
     return {"lower_bound": ends[..., 0], "upper_bound": ends[..., 1]}
 
 
@@ -25,6 +26,7 @@ def ordered(name: str, ends: Array) -> Array:
 
 
 def interval(lower: Array, upper: Array, level: float) -> Columns:
+    """The summary columns of an interval with this coverage."""
     return {"ci_lower": lower, "ci_upper": upper, "ci_level": level}
 
 
@@ -37,6 +39,7 @@ class Rows:
     _parts: dict[str, list[Columns]] = field(default_factory=lambda: defaultdict(list))
 
     def add(self, name: str, estimator: str, **columns: Any) -> None:
+        """One parameter's rows, in the table that it belongs to. Responses and shares are (horizon, variable)."""
         shape = np.broadcast_shapes(*map(np.shape, columns.values()))
         if name in ("response", "fvr", "fevd"):
             table = "impulse_responses" if name == "response" else "variance_shares"
@@ -50,15 +53,18 @@ class Rows:
         self._parts[table].append({key: np.broadcast_to(value, shape).ravel() for key, value in everything.items()})
 
     def add_sets(self, sets: Estimates, estimator: str) -> None:
+        """Every parameter's identified set, without intervals."""
         for name, ends in sets.items():
             self.add(name, estimator, **bounds(ordered(name, ends)))
 
     def add_spectrum(self, frequencies: Array, values: Array) -> None:
+        """The spectrum of the instrument's projection on y, whose peak is the sharp lower bound on alpha²."""
         keys = {"name": "scale_spectrum", "variable": self.shock, "estimator": "main"}
         constants = {key: np.full(len(values), value) for key, value in keys.items()}
         self._parts["curves"].append({**constants, "x": frequencies, "estimate": values})
 
     def store(self, results: Results) -> None:
+        """Add all rows, as one frame for each table."""
         for table, parts in self._parts.items():
             columns = {
                 key: np.concatenate([part.get(key, _blank(key, len(part["estimator"]))) for part in parts])

@@ -19,6 +19,7 @@ _FILTER_STEPS = 99
 
 
 def moments(var: Var, request: Request, terms: int) -> Moments:
+    """The moments of the VAR's moving average cut to ``terms`` terms, as the authors compute them."""
     weights = moving_average(var.lags, terms - 1)[..., :-1, :]
     covariances = np.einsum("...hij,...j->...hi", weights, var.covariance[..., -1])
     transfer = np.fft.rfft(weights, 2 * terms, axis=-3)

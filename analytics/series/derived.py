@@ -66,6 +66,7 @@ class Ratio(_AtOneFrequency):
     """Multiplies the ratio."""
 
     def operands(self) -> list[str]:
+        """The numerator, then the denominator."""
         return [self.numerator, self.denominator]
 
     def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
@@ -88,6 +89,7 @@ class Splice(_AtOneFrequency):
     """Scale or shift each added piece to agree in the nearest common period, or join the levels as they are."""
 
     def operands(self) -> list[str]:
+        """In the order listed."""
         return self.series
 
     def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
@@ -141,6 +143,7 @@ class GrowthAverage(_AtOneFrequency):
     """The index spans the periods in which at least this share of the weight is present."""
 
     def operands(self) -> list[str]:
+        """In the order of the weights."""
         return list(self.weights)
 
     def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
@@ -176,6 +179,7 @@ class Aggregate(_OfOne):
     """How the values within a period are combined."""
 
     def compute(self, name: str, operands: list[Observed], remark: Remark) -> Observed:
+        """The series at the stated frequency."""
         return Observed(name, self.frequency, convert(operands[0], self.frequency, self.how))
 
 
@@ -248,6 +252,7 @@ class FirstGrowth(_OfOne):
     reads_history: ClassVar[bool] = True
 
     def compute(self, name: str, operands: list[Observed], remark: Remark) -> Observed:
+        """100 ((x_t / x_{t-1})^n - 1), with n periods a year, from the first vintage that has period t."""
         (source,) = operands
         if not source.history or source.frequency not in PER_YEAR:
             raise DataError(f"{name} needs a stored monthly, quarterly or annual series; {source.name} is not one.")
@@ -276,6 +281,7 @@ Derived = Annotated[_Rule, Field(discriminator="kind"), BeforeValidator(_check_k
 
 
 def require_positive(name: str, values: pd.Series) -> None:
+    """Refuse a series that has no logarithm, naming the first period at fault."""
     if len(bad := values[values <= 0]):
         raise DataError(
             f"{name} is {bad.iloc[0]:g} in {label(bad.index[0])}, which has no logarithm. "

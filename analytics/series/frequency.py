@@ -23,6 +23,7 @@ Aggregation = Literal["mean", "sum", "last"]
 
 
 def lowest(frequencies: Iterable[Frequency]) -> Frequency:
+    """The one with the longest periods."""
     return max(frequencies, key=FREQUENCIES.index)
 
 

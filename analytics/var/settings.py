@@ -39,6 +39,7 @@ class Prior(Settings):
     """Metropolis steps kept."""
 
     def with_presets(self, differenced: bool, long_run: bool) -> "Prior":
+        """With each omitted key that this kind of prior uses filled in."""
         preset: dict[str, Any] = {"stable": long_run or (self.kind == "diffuse" and differenced)}
         if self.kind == "minnesota":
             preset |= {
@@ -69,6 +70,8 @@ class Prior(Settings):
 
 
 class Span(Settings):
+    """Some consecutive periods."""
+
     start: PeriodLabel
     """First period."""
     end: PeriodLabel | None = None
@@ -113,6 +116,8 @@ class Narrative(Span):
 
 
 class Identification(Settings):
+    """How the residuals are turned into shocks."""
+
     scheme: Literal["signs", "cholesky", "long-run"] = "signs"
     """How shocks are told apart."""
     shocks: dict[Name, list[str]] | list[Name] = []

@@ -20,16 +20,19 @@ class Resuming(Workers):
 
     @classmethod
     def around(cls, inner: Workers, folder: Path) -> "Resuming":
+        """Wrap other workers, which go on doing the work."""
         return cls(inner.threads, inner.progress, inner, folder)
 
     def completed(
         self, function: Callable[[Item], Outcome], items: Sequence[Item], *, label: str
     ) -> Iterator[tuple[int, Outcome]]:
+        """Jobs run wherever the inner workers run them."""
         return self.inner.completed(function, items, label=label)
 
     def map(
         self, function: Callable[[Item], Outcome], items: Sequence[Item], *, label: str, keep: bool = False
     ) -> list[Outcome]:
+        """With ``keep``, outcomes found in the folder are read, and the others are saved there as they finish."""
         if not keep:
             return self.inner.map(function, items, label=label)
         # Labels hold users' text, so two of them can have one stem.

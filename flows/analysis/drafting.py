@@ -1,5 +1,6 @@
 """Starting a study file, and listing the studies that exist."""
 
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -10,18 +11,19 @@ from shockledger.domain.errors import StudyError
 from shockledger.domain.files import file_stem, write_bytes
 from shockledger.domain.home import Home
 from shockledger.domain.settings import read_toml
-from shockledger.flows.analysis import studies
+from shockledger.flows.analysis import study_files
+from shockledger.flows.analysis.expanding import overlay, placed
 
 TEMPLATES = Path(__file__).parents[1] / "library" / "templates"
 
 
-def new_study(home: Home, name: str, method: str = "svar", source: str | None = None) -> Path:
+def new_study(home: Home, name: str, method: str = "svar", source: str | os.PathLike[str] | None = None) -> Path:
     """Write ``studies/NAME.toml`` from a method's commented template, or from another study."""
     name = name.removesuffix(".toml")
     if file_stem(name) != name:
         raise StudyError(f"'{name}' cannot name a file. Use letters, digits and hyphens, such as '{file_stem(name)}'.")
     target = home.studies / f"{name}.toml"
-    if target.exists() or name in studies.users(home):
+    if target.exists() or name in study_files.declared(home) | study_files.users(home):
         raise StudyError(f"A study named '{name}' is already in {home.studies}. Choose another name, or edit that one.")
     if source is None:
         method_named(method)
@@ -29,19 +31,24 @@ def new_study(home: Home, name: str, method: str = "svar", source: str | None = 
         if not origin.exists():
             raise StudyError(f"'{method}' has no template. Start from one of its built-in studies with --from.")
     else:
-        origin = studies.locate(home, source)
-    read_toml(origin)  # Reports an unreadable source in plain words.
-    draft = tomlkit.parse(origin.read_text(encoding="utf-8-sig"))
+        origin = study_files.locate(home, source)
+    # What the source inherits is written in, so that the copy stands alone and keeps the first file's comments.
+    (_, first), *later = study_files.lineage(home, read_toml(origin), origin)
+    draft = tomlkit.parse((first or origin).read_text(encoding="utf-8-sig"))
+    for keys, path in later:
+        overlay(draft, keys, str(path))
     draft["name"] = name
     return write_bytes(target, tomlkit.dumps(draft).encode())
 
 
 def overview(home: Home) -> pd.DataFrame:
-    own = studies.users(home)
+    """A row for each of the user's studies, then for each built-in one."""
+    own = study_files.users(home)
     rows = []
-    for name, path in (own | {name: path for name, path in studies.built_in().items() if name not in own}).items():
+    for name, path in (own | {name: path for name, path in study_files.built_in().items() if name not in own}).items():
         try:
-            written = read_toml(path)
+            found = study_files.read(home, path)
+            written = placed(found.keys, found.countries().get(name))
         except StudyError as error:
             written = {"title": str(error)}
         rows.append((name, written.get("method"), "yours" if name in own else "built in", written.get("title")))

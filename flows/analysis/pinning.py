@@ -75,7 +75,7 @@ def identify(resolved: Resolved, pins: tuple[Pin, ...]) -> RunInfo:
         spec=spec,
         pins=pins,
         has_overrides=resolved.has_overrides,
-        command=resolved.command + (f" --as-of {as_of}" if as_of else ""),
+        command=resolved.command_on(as_of),
         version=VERSION,
         created_at=now(),
     )

@@ -21,6 +21,8 @@ from shockledger.warehouse import attempts, runs
 
 @dataclass
 class Affected:
+    """The studies that are due to run."""
+
     run_ids: dict[str, str] = field(default_factory=dict)
     """By study: the id that its run on the newest vintages will have."""
     blocked: list[str] = field(default_factory=list)
@@ -50,6 +52,7 @@ def analysis_lock(home: Home) -> FileLock:
 
 
 def is_analysing(home: Home) -> bool:
+    """Whether another process holds the analysis lock now."""
     try:
         with analysis_lock(home).acquire(blocking=False):
             return False

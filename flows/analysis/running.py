@@ -3,13 +3,13 @@
 import datetime as dt
 import shutil
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from shockledger.analytics.methods import method_named
 from shockledger.analytics.study import Study
-from shockledger.domain.errors import LedgerError
+from shockledger.domain.errors import DataError, LedgerError, StudyError
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.releases import series_key
 from shockledger.domain.results import Results, Run, RunInfo
@@ -19,7 +19,8 @@ from shockledger.flows.analysis import pinning
 from shockledger.flows.analysis.checkpoints import Resuming
 from shockledger.flows.analysis.computing import computing
 from shockledger.flows.analysis.outlines import outlined
-from shockledger.flows.analysis.studies import Resolved, locate
+from shockledger.flows.analysis.studies import Member, Resolved
+from shockledger.flows.analysis.study_files import locate
 from shockledger.flows.context import Context
 from shockledger.warehouse import archive, runs
 from shockledger.warehouse.session import now
@@ -47,6 +48,7 @@ class Finished:
 
 
 def plan(context: Context, resolved: Resolved, as_of: dt.date | None = None) -> Planned:
+    """Choose the vintages that serve on ``as_of``; the newest when it is None."""
     with context.store.read() as session:
         timelines = pinning.timelines_of(session, resolved.study)
     return Planned(resolved.study, pinning.identify(resolved, pinning.pins_on(resolved.study, timelines, as_of)))
@@ -108,6 +110,27 @@ def run_many(context: Context, planned: Sequence[Planned], workers: Workers, lab
         finally:
             _store(context, unsaved, workers)
     return [Finished(one.info, one.info.run_id in stored, errors.get(one.info.run_id)) for one in planned]
+
+
+def run_all(
+    context: Context, members: Sequence[Member], use: Mapping[str, str] | None, workers: Workers, as_of: dt.date | None
+) -> list[tuple[Run, bool] | LedgerError]:
+    """For each of a file's countries or variants, its run and whether that was already stored; or why it failed."""
+    planned: dict[int, Planned] = {}
+    outcomes: dict[int, tuple[Run, bool] | LedgerError] = {}
+    for at, member in enumerate(members):
+        try:
+            planned[at] = plan(context, member.resolve(use), as_of)
+        except (StudyError, DataError) as error:
+            outcomes[at] = error
+    finished = run_many(context, list(planned.values()), workers, "Studies")
+    with context.store.read() as session:
+        for at, one in zip(planned, finished, strict=True):
+            outcomes[at] = one.error or (runs.load(session, one.info.run_id), one.reused)
+    for at, outcome in outcomes.items():
+        if isinstance(outcome, LedgerError):
+            outcome.args = (f"{members[at].label} was not run. {outcome}",)
+    return [outcomes[at] for at in range(len(members))]
 
 
 def _renew(context: Context, run_ids: Sequence[str]) -> None:

@@ -1,26 +1,25 @@
-"""Finding study files, applying overrides and validating the result."""
+"""From a study as it was asked for, with any overrides, to validated studies."""
 
-import copy
 import os
 import shlex
-import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from typing import Any
-
-import tomlkit
 
 from shockledger.analytics.methods import method_named
 from shockledger.analytics.study import Study
 from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.home import Home
 from shockledger.domain.releases import series_key
-from shockledger.domain.settings import read_toml
+from shockledger.flows.analysis import expanding, study_files
+from shockledger.flows.analysis.expanding import Family, Keys
+from shockledger.flows.analysis.overrides import assign as assign
+from shockledger.flows.analysis.overrides import option_words as option_words
+from shockledger.flows.analysis.overrides import plain
+from shockledger.flows.analysis.study_files import StudyLike, Written
 
-BUILT_IN = Path(__file__).parents[1] / "library" / "studies"
-
-StudyName = str | os.PathLike[str]
+built_in, locate, users = study_files.built_in, study_files.locate, study_files.users
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,15 @@ class Resolved:
     study: Study
     has_overrides: bool
     command: str
+    """Empty for a study that was given as a dict."""
+
+    def command_on(self, as_of: object) -> str:
+        """The command that makes its run as of a date, or of None."""
+        if self.command:
+            return self.command + (f" --as-of {as_of}" if as_of else "")
+        date = f", '{as_of}'" if as_of else ""
+        code = f"import shockledger; shockledger.Ledger().run({spec_of(self.study)!r}{date})"
+        return shlex.join(["python", "-c", code.replace("'", '"') if not set('"\\') & set(code) else code])
 
 
 def spec_of(study: Study) -> dict[str, Any]:
@@ -38,6 +46,7 @@ def spec_of(study: Study) -> dict[str, Any]:
 
 
 def from_spec(spec: dict[str, Any], where: str) -> Study:
+    """Validate a study's keys. ``where`` opens any message."""
     try:
         method = method_named(spec.get("method"))
     except StudyError as error:
@@ -46,112 +55,135 @@ def from_spec(spec: dict[str, Any], where: str) -> Study:
     return study
 
 
-def built_in() -> dict[str, Path]:
-    """Built-in studies by name, which is also their file's name."""
-    return {path.stem: path for path in sorted(BUILT_IN.rglob("*.toml"))}
+@dataclass(frozen=True)
+class Member:
+    """One of the studies that a file describes, not yet validated, so that its faults stop no other."""
 
+    written: Written
+    typed: tuple[str, ...]
+    """The words that choose it after ``shockledger run``; none for a dict."""
+    overrides: Keys
+    country: str | None = None
+    variant: tuple[str, Keys] | None = None
+    """Its name and its changes."""
+    on_file: Written | None = None
+    """For a dict, the file of the same name: any difference from that is an override."""
 
-def users(home: Home) -> dict[str, Path]:
-    """The studies in ``studies/`` by name. A file that cannot be read goes by its file name."""
-    found: dict[str, Path] = {}
-    for path in sorted(home.studies.glob("[!.]*.toml")):
+    @property
+    def name(self) -> str:
+        """The study's name, which its variants share."""
+        return str(
+            self.overrides.get("name", self.written.keys.get("name", self.written.where))
+        ) + f"-{self.country}" * bool(self.country)
+
+    @property
+    def label(self) -> str:
+        """Its name, with its variant's."""
+        return self.name + (f", variant {self.variant[0]}," if self.variant else "")
+
+    def resolve(self, use: Mapping[str, str] | None = None, ignore_unused: bool = False) -> Resolved:
+        """Validate it. ``ignore_unused`` drops substitutions for series that it does not name."""
+        choices = [self.country, self.variant and f"variant {self.variant[0]}"]
+        where = ", ".join(filter(None, [self.written.where, *choices])) + " with --set" * bool(self.overrides)
+        study = self._study(where)
+        substitutions = _applicable(study, use or {}, ignore_unused)
+        if substitutions:
+            study = from_spec(spec_of(study) | {"use": study.use | substitutions}, where)
+        variant = ["--variant", self.variant[0]] if self.variant else []
+        words = ["shockledger", "run", *self.typed, *variant, *option_words(self.overrides, substitutions)]
+        may_differ = bool(self.overrides or self.variant or self.on_file)
+        differs = bool(substitutions) or (may_differ and not self._is_as_written(study))
+        return Resolved(study, differs, shlex.join(words) if self.typed else "")
+
+    def _study(self, where: str) -> Study:
+        """A file that the study points to is read here, since analytics reads none."""
+        written = self.written
+        family = Family.of(written.keys, written.where)
+        keys = expanding.member(written.keys, family, self.country, self.variant, written.where)
+        for key, value in self.overrides.items():
+            assign(keys, key, value)
+        keys = expanding.placed(keys, self.country)
+        if isinstance(keys.get("basket"), dict):
+            from shockledger.flows.analysis.baskets import with_categories
+
+            keys["basket"] = with_categories(keys["basket"], written.folder, where)
+        return from_spec(keys, where)
+
+    def _is_as_written(self, study: Study) -> bool:
         try:
-            name = str(read_toml(path).get("name", path.stem))
+            unchanged = replace(self, written=self.on_file or self.written, overrides={}, variant=None)
+            return repr(spec_of(study)) == repr(spec_of(unchanged._study("")))
         except StudyError:
-            name = path.stem  # Its fault is reported when it is loaded.
-        if found.setdefault(name, path) != path:
-            raise StudyError(f"{found[name]} and {path} are both named '{name}'. Rename one of the studies.")
-    return found
+            return False  # Only the overrides make it valid.
 
 
-def locate(home: Home, name: StudyName) -> Path:
-    """A study's file. The user's studies come before built-in ones of the same name."""
-    text = os.fspath(name)
-    if text.lower().endswith(".toml") or not isinstance(name, str):
-        beside = home.studies / text
-        return beside if not Path(text).exists() and beside.exists() else Path(text)
-    own = users(home)
-    known = own if text in own else built_in() | {path.stem: path for path in own.values()} | own
-    if text not in known:
-        raise StudyError(
-            f"There is no study named '{text}'.{did_you_mean(text, known)} "
-            "See them with 'shockledger list studies', or give the path of a .toml file."
-        )
-    return known[text]
+def expand(
+    home: Home, study: StudyLike, overrides: Mapping[str, Any] | None = None, variants: Sequence[str] = ()
+) -> list[Member]:
+    """Each country of a study, or the study alone; with ``variants``, which are names or patterns, those of each."""
+    written = study_files.read(home, study)
+    changes = {key: plain(value) for key, value in (overrides or {}).items()}
+    family, by_name = Family.of(written.keys, written.where), written.countries()
+    countries: Sequence[str | None] = family.countries or [None]
+    if "countries" in changes:
+        countries = Family.of({"countries": changes.pop("countries") or []}, "--set").countries or [None]
+    if isinstance(study, str) and study in by_name:
+        countries = [by_name[study]]
+    path = written.path
+    given = os.fspath(study) if not isinstance(study, Mapping) else ""
+    typed = path.stem if path and path.is_relative_to(study_files.BUILT_IN) and given not in by_name else given
+
+    def words(country: str | None) -> tuple[str, ...]:
+        if not path or country is None or typed in by_name:
+            return (typed,) if path else ()
+        if typed == written.keys.get("name") and country in family.countries:
+            return (f"{typed}-{country}",)
+        return (typed, *option_words({"countries": [country]}, {}))
+
+    on_file = None if path else _file_named(home, written.keys.get("name"))
+    return [
+        Member(written, words(country), changes, country, variant, on_file)
+        for country in countries
+        for variant in _chosen(family, variants, written.where)
+    ]
+
+
+def _chosen(family: Family, patterns: Sequence[str], where: str) -> Sequence[tuple[str, Keys] | None]:
+    known = family.all_variants(where)
+    matches = {one: [name for name in known if name == one or fnmatchcase(name, one)] for one in patterns}
+    for pattern in (one for one in patterns if not matches[one]):
+        expanding.require_known(pattern, known, f"{where}: the study has no variant")
+    return [(name, known[name]) for name in dict.fromkeys(name for names in matches.values() for name in names)] or [
+        None
+    ]
+
+
+def _file_named(home: Home, name: object) -> Written | None:
+    try:
+        return study_files.read(home, name) if isinstance(name, str) else None
+    except StudyError:
+        return None
 
 
 def load(
     home: Home,
-    name: StudyName,
+    study: StudyLike,
     overrides: Mapping[str, Any] | None = None,
     use: Mapping[str, str] | None = None,
     *,
     ignore_unused: bool = False,
 ) -> Resolved:
-    """Read a study with ``--set`` and ``--use`` applied.
+    """Read one study with ``--set`` and ``--use`` applied.
 
     ``ignore_unused`` drops substitutions for series that this study does not name, as a paper's many studies need.
     """
-    path, overrides = locate(home, name), {key: _plain(value) for key, value in (overrides or {}).items()}
-    written = read_toml(path)
-    changed = copy.deepcopy(written)
-    for key, value in overrides.items():
-        assign(changed, key, value)
-    where = f"{path} with --set" if overrides else str(path)
-    study = _resolve(changed, path, where)
-    substitutions = _applicable(study, use or {}, ignore_unused)
-    if substitutions:
-        study = from_spec(spec_of(study) | {"use": study.use | substitutions}, where)
-
-    typed = path.stem if path.is_relative_to(BUILT_IN) else os.fspath(name)
-    words = ["shockledger", "run", typed, *option_words(overrides, substitutions)]
-    differs = bool(substitutions) or (changed != written and not _same_as_written(study, written, path))
-    return Resolved(study, differs, shlex.join(words))
-
-
-def option_words(overrides: Mapping[str, Any], use: Mapping[str, str]) -> list[str]:
-    """The same overrides as they are typed on the command line."""
-    words = [part for key, value in overrides.items() for part in ("--set", f"{key}={_toml(_plain(value))}")]
-    return words + [part for old, new in use.items() for part in ("--use", f"{old}={new}")]
-
-
-def parse_value(text: str) -> Any:
-    """The value of ``--set``: TOML where it parses, else text. Nothing at all removes the key."""
-    if not text:
-        return None
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return text
-
-
-def _resolve(spec: dict[str, Any], path: Path, where: str) -> Study:
-    """Validate a study, first reading any file that it points to, since analytics reads none."""
-    if isinstance(spec.get("basket"), dict):
-        from shockledger.flows.analysis.baskets import with_categories
-
-        spec = spec | {"basket": with_categories(spec["basket"], path.parent, where)}
-    return from_spec(spec, where)
-
-
-def _same_as_written(study: Study, written: dict[str, Any], path: Path) -> bool:
-    try:
-        return repr(spec_of(study)) == repr(spec_of(_resolve(written, path, str(path))))
-    except StudyError:
-        return False  # Only the overrides make it valid.
-
-
-def assign(spec: dict[str, Any], key: str, value: Any) -> None:
-    """Set a dotted key; None removes it."""
-    *tables, last = key.split(".")
-    for name in tables:
-        spec = spec.setdefault(name, {})
-        if not isinstance(spec, dict):
-            raise StudyError(f"--set {key}: '{name}' is a value, not a table. Set it as a whole.")
-    if value is None:
-        spec.pop(last, None)
-    else:
-        spec[last] = copy.deepcopy(value)
+    first, *others = expand(home, study, overrides)
+    if others:
+        raise StudyError(
+            f"{first.written.where} is a study for each of {len(others) + 1} countries. Name one, such as "
+            f"'{first.name}', or set countries to one code. 'shockledger run' and Ledger.run_all take them all."
+        )
+    return first.resolve(use, ignore_unused)
 
 
 def _applicable(study: Study, use: Mapping[str, str], ignore_unused: bool) -> dict[str, str]:
@@ -161,30 +193,3 @@ def _applicable(study: Study, use: Mapping[str, str], ignore_unused: bool) -> di
             hint = did_you_mean(old, named.values()) or f" It names {listing(named.values())}."
             raise StudyError(f"--use {old}=...: the study '{study.name}' names no series {old}.{hint}")
     return {named[series_key(old)]: new for old, new in use.items() if series_key(old) in named}
-
-
-def _plain(value: Any) -> Any:
-    """A value as TOML can hold it: numpy's become Python's, and a period or a path becomes text."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(name): _plain(item) for name, item in value.items() if item is not None}
-    if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
-    return value if value is None or isinstance(value, str | int | float) else str(value)
-
-
-def _toml(value: Any) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, str) and value and parse_value(value) == value:
-        return value
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{tomlkit.key(name).as_string()} = {_item(item)}" for name, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_item, value))}]"
-    return str(tomlkit.item(value).as_string())
-
-
-def _item(value: Any) -> str:
-    return tomlkit.item(value).as_string() if isinstance(value, str) else _toml(value)

@@ -15,7 +15,7 @@ from shockledger.domain.releases import Vintage
 from shockledger.flows.context import Context
 from shockledger.flows.data.planning import catalogue_of
 from shockledger.flows.settings import read_section
-from shockledger.ingest import importing
+from shockledger.ingest import frames, importing
 from shockledger.ingest.files.options import ImportOptions
 from shockledger.ingest.files.packing import is_data_file, read_bytes
 from shockledger.warehouse import loading
@@ -82,13 +82,26 @@ def import_file(
     dry_run: bool = False,
     body: bytes | None = None,
 ) -> Imported:
+    """Store one file. ``body`` stands for its contents where they have already been read."""
     chosen = options_for(context, path, options or {})
     body = read_bytes(path) if body is None else body
     prepared = importing.prepare(path.name, body, chosen, vintage, catalogue_of(context).recognise)
-    series = _described(prepared.release.vintages)
     if dry_run:
-        return Imported(path, prepared.layout, series, prepared.notes)
-    notes = list(prepared.notes)
+        return Imported(path, prepared.layout, _described(prepared.release.vintages), prepared.notes)
+    return _store(context, path, prepared, force, reinstate)
+
+
+def import_frame(context: Context, data: object, vintage: dt.date | None, force: bool, reinstate: bool) -> Imported:
+    """Store a DataFrame, or a mapping of Series, whole or not at all. Each series keeps its name."""
+    contents = frames.read(frames.columns_of(data))
+    if not contents.readings:
+        raise DataError("The data hold no values, so nothing was stored. Check the DataFrame.")
+    prepared = importing.dated(frames.LAYOUT, contents, ImportOptions(), vintage, None)
+    return _store(context, Path(frames.LAYOUT), prepared, force, reinstate)
+
+
+def _store(context: Context, path: Path, prepared: importing.Prepared, force: bool, reinstate: bool) -> Imported:
+    series, notes = _described(prepared.release.vintages), list(prepared.notes)
     loaded = loading.load(context.store, prepared.release, force=force or prepared.is_complete, reinstate=reinstate)
     if loaded.shortened and not force:
         notes.append(
@@ -101,6 +114,7 @@ def import_file(
 def import_files(
     context: Context, paths: Sequence[Path], vintage: dt.date | None, options: Mapping[str, Any], **switches: Any
 ) -> tuple[list[Imported], list[DataError]]:
+    """What loaded, and the fault of each file that did not. ``switches`` go to ``import_file``."""
     files = files_of(paths)
     imported, failures = [], []
     with context.progress("Importing", len(files)) as advance:
@@ -128,6 +142,8 @@ def joined(folder: Path, imported: Sequence[Imported]) -> Imported:
 
 
 def remarks(loaded: loading.Loaded) -> list[str]:
+    """Sentences on the vintages that a load corrected, and on those that it brought but that do not serve."""
+
     def some(vintages: list[tuple[str, dt.date]]) -> str:
         more = f" and {len(vintages) - 1} more" if len(vintages) > 1 else ""
         return f"{vintages[0][0]} of {vintages[0][1]}{more}"

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.inputs import Need
 from shockledger.domain.releases import series_key
-from shockledger.flows.analysis import studies
+from shockledger.flows.analysis import studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.settings import raw_section
 from shockledger.ingest import services
@@ -73,11 +74,7 @@ class Planner:
         if name.lower() in services.NAMES:
             pulled = (self.entry(series) for series, source in self.stored.values() if source == name.lower())
             return [entry for entry in (*self.catalogue.entries, *pulled) if entry and entry.source == name.lower()]
-        known_studies = [
-            *studies.users(home),
-            *studies.built_in(),
-            *(path.stem for path in home.studies.glob("*.toml")),
-        ]
+        known_studies = [*study_files.names(home), *(path.stem for path in home.studies.glob("*.toml"))]
         if name in known_studies or name.lower().endswith(".toml"):
             return list(self.of_study(name))
         source, colon, code = name.partition(":")
@@ -98,11 +95,15 @@ class Planner:
 
     def of_study(self, name: str) -> Iterator[Entry]:
         """Series that were imported by hand, and that no service offers, are left as they are."""
+        needs: list[Need] = []
         try:
-            needs = studies.load(self.context.home, name).study.needs()
+            for member in studies.expand(self.context.home, name):
+                try:
+                    needs += member.resolve().study.needs()
+                except StudyError as error:  # One country's fault must not keep the others' data from coming.
+                    yield _impossible(member.name, str(error))
         except StudyError as error:
             yield _impossible(name, str(error))
-            return
         for need in needs:
             entry = self.entry(need.series)
             if entry and entry.source != MANUAL:

@@ -23,12 +23,23 @@ SERIES = {
 }
 
 
+def _rows(body: bytes) -> pd.DataFrame:
+    rows = pd.read_csv(io.BytesIO(body), compression="gzip", parse_dates=["vintage_date"])
+    codes, labels = pd.factorize(rows["period"])
+    return rows.assign(period=pd.PeriodIndex(labels, freq="Q").to_timestamp()[codes])
+
+
+def sample_frame() -> pd.DataFrame:
+    """The newest vintage of each series, side by side by quarter."""
+    rows = _rows(FILE.read_bytes())
+    newest = rows[rows["vintage_date"] == rows.groupby("series")["vintage_date"].transform("max")]
+    return newest.pivot(index="period", columns="series", values="value").to_period("Q").rename_axis(columns=None)
+
+
 def load_sample(context: Context) -> loading.Loaded:
     """Store the bundled UK and US vintages that the demo reads. Loading them again adds nothing."""
     raw = Raw(FILE.read_bytes(), "the bundled sample")
-    rows = pd.read_csv(io.BytesIO(raw.body), compression="gzip", parse_dates=["vintage_date"])
-    codes, labels = pd.factorize(rows["period"])
-    rows["period"] = pd.PeriodIndex(labels, freq="Q").to_timestamp()[codes]
+    rows = _rows(raw.body)
     vintages = tuple(
         Vintage(
             SERIES[name],

@@ -11,7 +11,7 @@ import pandas as pd
 from shockledger.domain.errors import StudyError, did_you_mean
 from shockledger.domain.periods import period_end, period_label
 from shockledger.domain.releases import series_key
-from shockledger.flows.analysis import studies
+from shockledger.flows.analysis import studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.data.planning import INBOX, SOURCES, Planner
 from shockledger.ingest.catalogue.entries import MANUAL, Entry
@@ -91,12 +91,16 @@ def _still_matters(context: Context, check: Any, today: dt.date) -> bool:
 def _chosen(context: Context, rows: list[dict[str, Any]], names: Sequence[str]) -> list[dict[str, Any]]:
     if not names:
         return rows
-    known_studies = [*studies.users(context.home), *studies.built_in()]
-    known = [*known_studies, *SOURCES, *(row[field] for row in rows for field in ("series", "source") if row[field])]
+    known_studies = study_files.names(context.home)
+    known = [
+        *known_studies,
+        *SOURCES,
+        *(row[key] for row in rows for key in ("series", "source") if pd.notna(row[key])),
+    ]
     wanted = set(map(series_key, names))
     for name in names:
         if name in known_studies:
-            for need in studies.load(context.home, name).study.needs():
+            for need in (need for one in studies.expand(context.home, name) for need in one.resolve().study.needs()):
                 wanted.add(series_key(need.series))
                 if not need.optional and all(series_key(row["series"]) != series_key(need.series) for row in rows):
                     detail = f"Get it with 'shockledger refresh {name}'."

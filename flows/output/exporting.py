@@ -9,6 +9,7 @@ import pandas as pd
 from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.files import file_stem, write_bytes
 from shockledger.domain.results import Run
+from shockledger.domain.tables import RESULT_TABLES
 from shockledger.flows.analysis import running
 from shockledger.flows.context import Context
 from shockledger.flows.output.reporting import names_a_file
@@ -66,23 +67,33 @@ def export(
     return [write_bytes(folder / f"{name}.{kind}", encode(rows), durable=False) for name, rows in tables.items()]
 
 
+def _further_tables(run: Run) -> dict[str, pd.DataFrame]:
+    """What is offered beside the result tables: the headline, where there is one, and the provenance."""
+    info = run.info
+    about = {"method": info.method, "as_of": info.as_of, "command": info.command, "spec": json.dumps(info.spec)}
+    pins = [(pin.series, pin.vintage_id, pin.vintage_date) for pin in info.pins]
+    return ({_HEADLINE: headline.wide(run)} if len(run.rows("decompositions", estimator="main")) else {}) | {
+        "runs": pd.DataFrame([about]),
+        "run_inputs": pd.DataFrame(pins, columns=["series", "vintage_id", "vintage_date"]),
+    }
+
+
+def table_of(run: Run, name: str) -> pd.DataFrame:
+    """A copy of one of a run's tables. A result table that it has no rows of is empty."""
+    if name in RESULT_TABLES:
+        return run.rows(name).copy()
+    if name not in (further := _further_tables(run)):
+        known = [*run.tables, *further]
+        raise StudyError(
+            f"There is no result table '{name}'.{did_you_mean(name, known)} There are {listing(known, 20)}."
+        )
+    return further[name].reset_index(drop=True)
+
+
 def _tables(chosen: Sequence[Run]) -> dict[str, pd.DataFrame]:
     parts: dict[str, list[pd.DataFrame]] = {}
     for run in chosen:
-        info = run.info
-        about = {
-            "method": info.method,
-            "as_of": info.as_of,
-            "command": info.command,
-            "spec": json.dumps(info.spec),
-        }
-        pins = [(pin.series, pin.vintage_id, pin.vintage_date) for pin in info.pins]
-        provenance = {
-            "runs": pd.DataFrame([about]),
-            "run_inputs": pd.DataFrame(pins, columns=["series", "vintage_id", "vintage_date"]),
-        }
-        wide = {_HEADLINE: headline.wide(run)} if len(run.rows("decompositions", estimator="main")) else {}
-        for name, rows in {**run.tables, **wide, **provenance}.items():
-            labelled = rows.assign(run_id=info.run_id, study=info.study)[["run_id", "study", *rows.columns]]
+        for name, rows in {**run.tables, **_further_tables(run)}.items():
+            labelled = rows.assign(run_id=run.info.run_id, study=run.info.study)[["run_id", "study", *rows.columns]]
             parts.setdefault(name, []).append(labelled)
     return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}

@@ -1,6 +1,6 @@
 """SQL on the published copy. Imports little, so that a query starts quickly."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -25,5 +25,5 @@ def rows(home: Home, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
     return _from_current_copy(home, lambda: published.rows(home, query))
 
 
-def frame(home: Home, query: str, parameters: Mapping[str, Any] | None = None) -> "pd.DataFrame":
+def frame(home: Home, query: str, parameters: Mapping[str, Any] | Sequence[Any] | None = None) -> "pd.DataFrame":
     return _from_current_copy(home, lambda: published.frame(home, query, parameters))

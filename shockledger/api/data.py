@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class DataVerbs(Verbs):
+    """Bringing data in and looking after them."""
+
     def import_file(
         self,
         path: PathLike,
@@ -53,6 +55,34 @@ class DataVerbs(Verbs):
         switches = {"force": force, "reinstate": reinstate, "dry_run": dry_run}
         with self._job() as context:
             return import_files(context, files, optional_date(vintage), options, **switches)
+
+    def import_frame(
+        self,
+        frame: "pd.DataFrame | Mapping[str, pd.Series]",
+        vintage: DateLike | None = None,
+        *,
+        force: bool = False,
+        reinstate: bool = False,
+    ) -> "Imported":
+        """Store each column as a series known on ``vintage`` (default: today), whole or not at all.
+
+        ``frame`` is as ``fit`` takes it. ``force`` and ``reinstate`` are those of the command ``import``.
+        """
+        from shockledger.flows.data.importing import import_frame
+
+        with self._job() as context:
+            return import_frame(context, frame, optional_date(vintage), force, reinstate)
+
+    def frame(self, names: str | Sequence[str], as_of: DateLike | None = None) -> "pd.DataFrame":
+        """Series side by side on a PeriodIndex, as known on ``as_of`` (default: the newest).
+
+        Where frequencies differ, the index has the highest, and a longer period's value is in its first row.
+        ``attrs["vintages"]`` has each column's vintage date.
+        """
+        from shockledger.flows.data.reading import frame
+
+        with self._job() as context:
+            return frame(context, [names] if isinstance(names, str) else [*map(str, names)], optional_date(as_of))
 
     def refresh(
         self,
@@ -101,7 +131,10 @@ class DataVerbs(Verbs):
             return status(context, names, optional_date(today))
 
     def search(self, words: str, limit: int = 25, online: bool = True) -> "pd.DataFrame":
-        """Find series in the warehouse, the catalogue and, with a key, FRED. ``attrs["notes"]`` says what was not."""
+        """Find series in the warehouse, the catalogue and, with a key, FRED. ``attrs["notes"]`` says what was not.
+
+        A first word such as ``imf:`` searches that SDMX source's dataflows, and ``imf:FLOW`` a flow's codes.
+        """
         from shockledger.flows.data.searching import search
 
         with self._job() as context:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from shockledger.api.analysis import RunLike, run_name
 from shockledger.api.base import PathLike, Verbs
+from shockledger.api.results import RunLike, run_name
 from shockledger.domain.errors import WarehouseError
 
 if TYPE_CHECKING:
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 
 class OperationsVerbs(Verbs):
+    """Keeping the service running and the warehouse sound."""
+
     def verify(self, run: RunLike | None = None, *, check: bool = True) -> "Verification":
         """Check the warehouse against its hashes and references; with ``run``, compute that again from its pins.
 

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shockledger.api.analysis import RunLike, RunResult, run_name
 from shockledger.api.base import DateLike, PathLike, Verbs, optional_date, optional_path
+from shockledger.api.results import RunLike, RunResult, run_name
 from shockledger.domain.errors import StudyError
 
 if TYPE_CHECKING:

@@ -73,6 +73,7 @@ def _common_options_first(words: list[str]) -> list[str]:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run one command. A failure becomes one message and exit status 1, unless ``--debug`` asks for the traceback."""
     atexit.register(gc.freeze)  # Collecting every object on the way out would add a tenth to a short command.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -1,9 +1,12 @@
 """Commands that run studies and show their results."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
+from shockledger import LedgerError, RunResult
 from shockledger.cli import options, output
 from shockledger.cli.options import ledger
 from shockledger.cli.output import Format
@@ -25,21 +28,56 @@ def run(
     overrides: options.Overrides = None,
     use: options.Use = None,
     report: Annotated[bool, typer.Option("--report", help="Write its report too.")] = False,
+    variant: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Run this variant instead; '*' for all of them. Repeatable."),
+    ] = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Run a study and store its results."""
-    result = ledger(context).run(study, as_of, options.overrides(overrides), options.substitutions(use))
+    """Run a study, or each of its countries, and store the results."""
+    from shockledger.flows.analysis import studies
+
+    asked = (study, as_of, options.overrides(overrides), options.substitutions(use))
+    if variant or len(studies.expand(Home(ledger(context).home), study, asked[2])) > 1:
+        _show_all(context, *ledger(context).run_all(*asked, variants=variant or ()), report, as_json)
+        return
+    result = ledger(context).run(*asked)
     for warning in result.warnings:
         output.warn(warning)
     path = ledger(context).report(result)[0] if report else None
     if as_json:
-        fields = ("run_id", "study", "method", "as_of", "reused", "warnings")
-        output.show_json({name: getattr(result, name) for name in fields} | {"report": path})
+        output.show_json(_record(result, path))
         return
     output.say(result.finding)
     vintages = f", data as of {result.as_of}" if result.as_of else ""
     print(f"\nRun {result.run_id} ({'already stored' if result.reused else 'stored'}{vintages})")
     print(f"Report: {path}" if path else f"For its report: {options.program(context)} report {result.run_id}")
+
+
+def _record(result: RunResult, report: Path | None) -> dict[str, Any]:
+    fields = ("run_id", "study", "method", "as_of", "reused", "warnings")
+    return {name: getattr(result, name) for name in fields} | {"report": report}
+
+
+def _show_all(
+    context: typer.Context, made: Sequence[RunResult], failures: Sequence[LedgerError], report: bool, as_json: bool
+) -> None:
+    paths: Sequence[Path | None] = ledger(context).report(*made) if report and made else [None] * len(made)
+    for result, path in zip(made, paths, strict=True):
+        name = result.study + (f", variant {result.variant}" if result.variant else "")
+        for warning in result.warnings:
+            output.warn(f"{name}: {warning}")
+        if not as_json:
+            print(f"{name}: run {result.run_id} ({'already stored' if result.reused else 'stored'})")
+            output.say(result.finding)
+            print(f"Report: {path}\n" if path else "")
+    if as_json:
+        records = [_record(one, path) | {"variant": one.variant} for one, path in zip(made, paths, strict=True)]
+        output.show_json({"runs": records, "failures": list(map(str, failures))})
+    for failure in failures:
+        output.fail(str(failure))
+    if failures:
+        raise typer.Exit(1)
 
 
 @app.command()

@@ -170,10 +170,13 @@ def search(
     context: typer.Context,
     words: Annotated[list[str], typer.Argument(metavar="WORD...", help="Words of a title, or a code.")],
     limit: Annotated[int, typer.Option(min=1, metavar="N", help="The most matches to show.")] = 25,
-    offline: Annotated[bool, typer.Option("--offline", help="Do not ask FRED, even with a key.")] = False,
+    offline: Annotated[bool, typer.Option("--offline", help="Ask no service.")] = False,
     format: options.OutputFormat = Format.table,
 ) -> None:
-    """Find a series in the warehouse, the catalogue or FRED."""
+    """Find a series in the warehouse, the catalogue or FRED.
+
+    Begin with an SDMX source, as in 'imf:', for its dataflows; or with a dataflow, as in 'imf:FLOW', for its codes.
+    """
     found = ledger(context).search(" ".join(words), limit, online=not offline)
     if found.empty and format is Format.table:
         print("No series matches. Try fewer words.")

@@ -33,6 +33,7 @@ Figures = Annotated[
 
 
 def ledger(context: typer.Context) -> Ledger:
+    """The home folder that this command works on."""
     found: Ledger = context.obj
     return found
 
@@ -59,14 +60,17 @@ def pairs(option: str, given: Sequence[str] | None, example: str, empty: bool = 
 
 
 def overrides(given: Sequence[str] | None) -> dict[str, Any]:
-    from shockledger.flows.analysis.studies import parse_value
+    """The values of ``--set``, by dotted key."""
+    from shockledger.flows.analysis.overrides import parse_value
 
     return {key: parse_value(text) for key, text in pairs("--set", given, "model.lags=2", empty=True).items()}
 
 
 def substitutions(given: Sequence[str] | None) -> dict[str, str]:
+    """The series to read, by those that ``--use`` replaces."""
     return pairs("--use", given, "GDPDEF=GDPCTPI")
 
 
 def figure_formats(given: str) -> list[str]:
+    """The formats listed after ``--figures``."""
     return [kind for kind in given.lower().replace(",", " ").split() if kind != "none"]

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class Format(StrEnum):
+    """How rows are printed."""
+
     table = "table"
     csv = "csv"
     json = "json"
@@ -30,14 +32,17 @@ def say(text: str) -> None:
 
 
 def hint(text: str) -> None:
+    """Print to standard error, so that it stays out of piped results."""
     print(text, file=sys.stderr)
 
 
 def warn(text: str) -> None:
+    """Something to know, which does not stop the command."""
     hint(f"Warning: {text}")
 
 
 def fail(text: str) -> None:
+    """The message of a failure. The caller sets the exit status."""
     hint(f"Error: {text}")
 
 
@@ -110,10 +115,12 @@ def _plain(value: Any) -> Any:
 
 
 def show_json(value: Any) -> None:
+    """Print one line of JSON."""
     print(json.dumps(_plain(value)))
 
 
 def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], format: Format = Format.table) -> None:
+    """Print rows under their columns' names."""
     if format is Format.json:
         # A join can repeat a name, which an object cannot.
         columns = [
@@ -129,10 +136,12 @@ def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], format: For
 
 
 def show_frame(frame: "pd.DataFrame", format: Format = Format.table) -> None:
+    """Print a DataFrame without its index."""
     show_rows(list(frame.columns), _cells(frame), format)
 
 
 def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    """A dict for each row, with plain values that JSON can hold."""
     return [dict(zip(frame.columns, row, strict=True)) for row in _cells(frame)]
 
 

@@ -79,7 +79,7 @@ def test_the_briefing_opens_with_stale_and_retracted_inputs(home):
 def stand_in(page, ledger):
     """Made-up data and small runs, for the pages whose queries ask about data that are not in the sample."""
     if page == "instrument":
-        one, other = instruments.columns(), economy(200, start="1990M01")
+        one, other = instruments.columns(), economy(200, seed=1, start="1990M01")
         load(ledger, {"ff": one["Y1"], "dlogip": other["RATE"], "dlogcpi": one["Y2"], "ff4_tc": one["Z"]})
     elif page == "sticky-information":
         load(ledger, surveys.columns(surveys.simulated()))
@@ -98,6 +98,7 @@ def test_a_pages_commands_queries_and_studies_work(page, home, capsys):
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / target).exists(), target
     stand_in(page.stem, Ledger(home))
+    names = {}
     queries = "".join(re.findall(r"^```sql\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
     for language, name, body in re.findall(r"^```(\w+)(?: (\S+))?\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if name:  # A file that later commands on the page read.
@@ -105,8 +106,8 @@ def test_a_pages_commands_queries_and_studies_work(page, home, capsys):
         if language == "sql":
             assert len(Ledger(home).sql(body)), body
         elif language == "python":
-            exec(body, {})
-        elif language == "toml" and body.startswith("name =") and "[basket]" not in body:
+            exec(body, names)
+        elif language == "toml" and not name and body.startswith("name =") and "[basket]" not in body:
             if f"'{studies.from_spec(tomllib.loads(body), page.name).name}'" in queries:
                 Ledger(home).run(write_study(Ledger(home), body))
         elif language == "sh":

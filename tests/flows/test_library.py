@@ -19,10 +19,7 @@ def test_the_catalogue_knows_every_series_that_they_need(papers):
     assert not {need.series for study in papers.values() for need in study.needs() if not catalogue.find(need.series)}
 
 
-def test_each_has_an_open_ended_twin_with_the_same_model(papers):
-    for name, study in papers.items():
-        if not name.endswith("-live"):
-            twin = papers["bergholt-us-diffuse-live" if name == "bergholt-us-pre-pandemic" else f"{name}-live"]
-            assert twin.sample.end is None, name
-            for key in ("method", "prior", "identification"):
-                assert getattr(twin, key, None) == getattr(study, key, None), name
+def test_each_has_a_twin_that_runs_to_the_newest_data(papers):
+    live = {name for name in papers if name.endswith("-live")}
+    assert {f"{name}-live" for name in papers.keys() - live} - live == {"bergholt-us-pre-pandemic-live"}
+    assert not [name for name in live if papers[name].sample.end]

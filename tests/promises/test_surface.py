@@ -9,18 +9,14 @@ import json
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 import shockledger
-from scripts import make_reference
+from scripts import make_reference, python_reference
 from shockledger.analytics.methods import METHODS, method_named
-from shockledger.domain.releases import Pin
 from shockledger.flows.analysis import studies
-from shockledger.flows.data.importing import Imported
-from shockledger.flows.data.outcomes import Refreshed
-from shockledger.flows.output.replicating import Replication
-from shockledger.flows.upkeep.backups import Backup, Restored
-from shockledger.flows.upkeep.verifying import Verification
+from shockledger.flows.analysis.expanding import Family
 from shockledger.reports import papers
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy
@@ -45,6 +41,7 @@ def commands():
 
 
 def study_keys():
+    yield from (f"any file: {path}" for path in Family.model_fields)
     common = dict(make_reference.keys(make_reference.Study))
     for method in ("any method", *METHODS):
         model = method_named(method).settings if method in METHODS else make_reference.Study
@@ -54,30 +51,39 @@ def study_keys():
                 yield from (f"{method}: {path} = {choice}" for choice in make_reference.choices(field.annotation))
 
 
+def arguments(name, function, skipped):
+    for at, one in enumerate(inspect.signature(function).parameters.values() if inspect.isfunction(function) else ()):
+        place = f"{at}: " if one.kind is one.POSITIONAL_OR_KEYWORD else ""
+        yield from [f"{name}({place}{one.name})"] if at >= skipped else []
+
+
 def python_names():
     for name in shockledger.__all__:
         exported = getattr(shockledger, name)
         yield name
-        if issubclass(exported, Exception):
+        yield from arguments(name, exported, skipped=0)
+        if inspect.isfunction(exported) or issubclass(exported, Exception):
             continue
         if dataclasses.is_dataclass(exported):
             yield from (f"{name}.{field.name}" for field in dataclasses.fields(exported))
         for member, value in inspect.getmembers(exported):
-            if member.startswith("_") and (member, name) != ("__init__", "Ledger"):
-                continue
-            yield f"{name}.{member}"
-            for at, one in enumerate(inspect.signature(value).parameters.values() if inspect.isfunction(value) else ()):
-                place = f"{at}: " if one.kind is one.POSITIONAL_OR_KEYWORD else ""
-                yield from [f"{name}.{member}({place}{one.name})"] if at else []
+            if not member.startswith("_") or (member, name) == ("__init__", "Ledger") or member == "_repr_html_":
+                yield f"{name}.{member}"
+                yield from arguments(f"{name}.{member}", value, skipped=1)
 
 
 def instance_attributes(ledger):
     """What is set on an object and not on its class, and the fields of what the verbs return."""
     load(ledger, economy(40))
     run = ledger.run(write_study(ledger, DEMAND_SUPPLY))
-    for instance in (run, shockledger.MissingSeriesError(""), shockledger.SourceError("")):
+    for instance in (
+        run,
+        shockledger.fit(tomllib.loads(DEMAND_SUPPLY), economy(40)),
+        shockledger.MissingSeriesError(""),
+        shockledger.SourceError(""),
+    ):
         yield from (f"{type(instance).__name__}.{name}" for name in vars(instance) if not name.startswith("_"))
-    for returned in (Backup, Imported, Pin, Refreshed, Replication, Restored, Verification):
+    for returned in python_reference.RETURNED:
         names = {*dir(returned), *(field.name for field in dataclasses.fields(returned))}
         yield from (f"{returned.__name__}.{name}" for name in names if not name.startswith("_"))
 

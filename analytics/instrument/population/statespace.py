@@ -56,6 +56,7 @@ class Model:
         return Model(self.A - gain @ self.C, self.B - gain @ self.D, self.C, self.D).responses(horizon)
 
     def forecast_variance(self, horizon: int) -> Array:
+        """Var(y_{t+h} | y before t) as (horizon, variable), from the Wold representation."""
         weights = self.wold(horizon)
         return np.cumsum((weights @ self.innovations[0] * weights).sum(axis=-1), axis=0)
 

@@ -21,6 +21,7 @@ def add_counterfactual(
     workers: Workers,
     results: Results,
 ) -> None:
+    """Rows of ``paths``: y_t - Σ_j Σ_{s ≥ start} Θ_{t-s}[:, j] e_js over the shocks j that are off, draw by draw."""
     start = max(data.row(wanted.start), 0) if wanted.start else 0
     length, panel = len(data.periods) - start, data.panel
     if length <= 0:

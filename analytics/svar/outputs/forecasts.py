@@ -70,12 +70,15 @@ def _conditions(name: str, forecast: Forecast, data: Regression) -> Conditions:
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
+    """A study's forecasts from the end of these data. Volatility, if any, comes with the draws."""
+
     study: SvarStudy
     forecast: Forecast
     data: Regression
     draws: StructuralDraws
 
     def add_all(self, workers: Workers, results: Results) -> None:
+        """Rows of ``forecasts``, unconditional and for each scenario. Under ``ols`` the estimate is the mean path."""
         scenarios = {name: _conditions(name, self.forecast, self.data) for name in self.forecast.scenarios}
         # Every scenario meets the same random shocks, so that they differ by their conditions alone.
         shape = (self.study.model.draws, self.forecast.horizon, len(self.study.variables))

@@ -20,6 +20,8 @@ _GROUPS_PER_BLOCK = 64
 
 @dataclass(frozen=True, eq=False)
 class Responses:
+    """Rows of the two tables."""
+
     impulse_responses: pd.DataFrame
     variance_shares: pd.DataFrame
 

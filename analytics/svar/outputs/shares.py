@@ -49,6 +49,7 @@ class Shares:
         self._largest = np.empty((len(windows), history.deterministic))
 
     def add(self, rows: slice) -> None:
+        """Take in the history's current slab, which holds these rows."""
         sums, (_, shocks, count) = self.sums, self._totals.shape
         given = (self.history.values, sums.terms, sums.weights, rows.start, rows.stop)
         _advance(*given, self._spans, self._totals, self._largest)

@@ -35,6 +35,7 @@ def simulate(study: SimulationStudy) -> Array:
 
 
 def variable_names(study: SimulationStudy) -> list[str]:
+    """``y1``, ``y2``, and so on."""
     return [f"y{number}" for number in range(1, len(study.process.constant) + 1)]
 
 
@@ -57,6 +58,7 @@ def specify(study: SimulationStudy, rows: Array, **prior: Any) -> tuple[SvarStud
 
 
 def fit(study: SimulationStudy, rows: Array, **prior: Any) -> tuple[Regression, StructuralDraws]:
+    """Draws of the VAR that ``specify`` describes, with Cholesky shocks."""
     svar, model = specify(study, rows, **prior)
     posterior = model.posterior(hyperparameters.choose(model, study.seed, Results()))
     if svar.prior.kind == "diffuse" and study.model.diffuse_degrees == "T-k+n+1":
@@ -65,6 +67,7 @@ def fit(study: SimulationStudy, rows: Array, **prior: Any) -> tuple[Regression, 
 
 
 def steady_states(constant: Array, lag: Array) -> Array:
+    """m = (I - A)^-1 c, for (..., variable) constants and (..., variable, variable) lag matrices."""
     return np.asarray(np.linalg.solve(np.eye(lag.shape[-1]) - lag, constant[..., None])[..., 0])
 
 

@@ -101,6 +101,10 @@ class ConjugateModel:
         return float(gammas - self.n * logs[: self.k].sum() - degrees * logs[self.k :].sum())
 
     def posterior(self, states: Sequence[Hyperparameters]) -> Posterior:
+        """One posterior for each value of the hyperparameters.
+
+        nu is the prior's plus T. Under ``diffuse`` it is T - k - n - 1, and under ``ols`` T - k.
+        """
         k, fits = self.k, []
         for hyper in states:
             prior_rows, degrees = self._prior_rows(hyper)

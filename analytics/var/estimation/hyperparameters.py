@@ -21,6 +21,8 @@ _FEW_EFFECTIVE_STEPS = 100
 
 @dataclass(frozen=True)
 class Hyperprior:
+    """One hyperparameter's prior on ``low`` to ``high``, and where the search for its mode starts."""
+
     start: float
     low: float
     high: float
@@ -74,6 +76,7 @@ class Objective:
         return isinstance(other, Objective) and self._identity() == other._identity()
 
     def at(self, logs: Array) -> Hyperparameters:
+        """All hyperparameters by name, given the logs of the free ones."""
         return {**self.fixed, **dict(zip(self.free, np.exp(logs).tolist(), strict=True))}
 
     def __call__(self, logs: Array) -> float:
@@ -86,6 +89,7 @@ class Objective:
         return self(logs) + float(logs.sum())
 
     def maximise(self, function: Callable[[Array], float]) -> Array:
+        """The logs of the free hyperparameters at which a function of them peaks, within their bounds."""
         found = minimize(
             lambda logs: -function(logs),
             np.log([prior.start for prior in self.priors]),

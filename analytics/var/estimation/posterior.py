@@ -43,6 +43,7 @@ class Posterior:
         )
 
     def for_kernel(self) -> tuple[Array, Array, Array, float, bool]:
+        """B^, R^-1, the root of S, nu and ``is_point``, as compiled code takes them."""
         centres, spreads, roots = map(np.ascontiguousarray, (self.coefficients, self.spread, self.scale_root))
         return centres, spreads, roots, self.degrees, self.is_point
 

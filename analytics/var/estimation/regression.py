@@ -43,6 +43,7 @@ class Regression:
 
     @cached_property
     def periods(self) -> pd.PeriodIndex:
+        """Those of the rows of Y: the panel's, less the initial ones."""
         return self.panel.periods[self.lags :]
 
     @property
@@ -52,10 +53,12 @@ class Regression:
 
     @property
     def outcomes(self) -> Array:
+        """Y, (period, variable)"""
         return self.panel.values[self.lags :]
 
     @cached_property
     def regressors(self) -> Array:
+        """X, (period, regressor)"""
         return np.hstack([self.deterministic(self.periods), lagged(self.panel.values, self.lags, False)[0]])
 
     def deterministic(self, periods: pd.PeriodIndex) -> Array:

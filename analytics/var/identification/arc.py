@@ -46,6 +46,7 @@ class Arc:
 
     @property
     def correlation(self) -> Array:
+        """Of the residuals of price and quantity."""
         return _correlation(self.root)
 
     @property

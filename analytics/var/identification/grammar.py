@@ -99,6 +99,7 @@ class _Reader:
 
 
 def parse_restriction(text: str, variables: list[str], shock_name: str, shock: int) -> list[Restriction]:
+    """One restriction, or one for each horizon of a range, on the shock at position ``shock``."""
     reader = _Reader(text, variables, shock_name)
     terms = reader.side(1.0)
     relation = reader.take(r"[<>]=?|==?")

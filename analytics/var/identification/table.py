@@ -29,6 +29,7 @@ class SignTable:
 
     @classmethod
     def of(cls, restrictions: Sequence[Restriction], n: int) -> "SignTable":
+        """Arrange the restrictions of a VAR with ``n`` variables."""
         signs = [[one for one in restrictions if one.shock == shock and not one.is_zero] for shock in range(n)]
         zeros = [[one for one in restrictions if one.shock == shock and one.is_zero] for shock in range(n)]
         order = sorted(range(n), key=lambda shock: (-len(zeros[shock]), not signs[shock]))
@@ -50,13 +51,16 @@ class SignTable:
 
     @property
     def has_zeros(self) -> bool:
+        """Whether any response is restricted to be exactly zero."""
         return any(one.is_zero for one in self.restrictions)
 
     @property
     def bounds(self) -> Array:
+        """What each restriction's weighted sum of responses must exceed."""
         return np.array([one.bound for one in self.restrictions], dtype=float)
 
     def for_kernel(self) -> tuple[Array, Array, Indices, Mask, int]:
+        """Weights, bounds, edges, flips and the most matches, as compiled code takes them."""
         return self.weights, self.bounds, self.edges, self.flips, self.most_matches
 
 
