@@ -16,19 +16,20 @@ from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 
-# Imported on demand, so that a command pays only for the method that it runs.
+# Each line names a study class and its ``Method``, within ``shockledger.analytics``. They are imported on demand and
+# apart, so that a report pays for no kernels. The briefing shows methods in this order.
 METHODS = {
-    "svar": "shockledger.analytics.svar.method:SVAR",
-    "var-simulation": "shockledger.analytics.svar.simulations:SIMULATION",
-    "bounds": "shockledger.analytics.bounds.method:BOUNDS",
-    "category-bounds": "shockledger.analytics.categories.bounds:CATEGORY_BOUNDS",
-    "category-labels": "shockledger.analytics.categories.labels:CATEGORY_LABELS",
-    "instrument": "shockledger.analytics.instrument.method:INSTRUMENT",
-    "state-space": "shockledger.analytics.instrument.population:STATE_SPACE",
-    "instrument-simulation": "shockledger.analytics.instrument.simulations:SIMULATION",
-    "sticky-information": "shockledger.analytics.filters.method:STICKY_INFORMATION",
-    "ucsv": "shockledger.analytics.filters.ucsv:UCSV",
-    "filter-simulation": "shockledger.analytics.filters.simulations:SIMULATION",
+    "svar": (".svar.settings:SvarStudy", ".svar.method:SVAR"),
+    "var-simulation": (".svar.simulations.settings:SimulationStudy", ".svar.simulations.experiments:SIMULATION"),
+    "bounds": (".bounds.study:BoundsStudy", ".bounds.method:BOUNDS"),
+    "category-bounds": (".categories.study:CategoryBoundsStudy", ".categories.bounds:CATEGORY_BOUNDS"),
+    "category-labels": (".categories.study:CategoryLabelsStudy", ".categories.labels:CATEGORY_LABELS"),
+    "instrument": (".instrument.study:InstrumentStudy", ".instrument.method:INSTRUMENT"),
+    "state-space": (".instrument.population.study:StateSpaceStudy", ".instrument.population.method:STATE_SPACE"),
+    "instrument-simulation": (".instrument.study:SimulationStudy", ".instrument.simulations:SIMULATION"),
+    "sticky-information": (".filters.settings:StickyStudy", ".filters.method:STICKY_INFORMATION"),
+    "ucsv": (".filters.settings:UcsvStudy", ".filters.ucsv:UCSV"),
+    "filter-simulation": (".filters.settings:SimulationStudy", ".filters.simulations:SIMULATION"),
 }
 
 
@@ -85,10 +86,20 @@ class Method(Generic[S, F]):
 
 def method_named(name: object) -> Method[Any, Any]:
     """The method that a study's key ``method`` names."""
+    method: Method[Any, Any] = _registered(name, 1)
+    return method
+
+
+def settings_named(name: object) -> type[Study]:
+    """That method's ``settings``, without importing its numerics."""
+    settings: type[Study] = _registered(name, 0)
+    return settings
+
+
+def _registered(name: object, position: int) -> Any:
     if not isinstance(name, str) or name not in METHODS:
         found = "'method' is missing." if name is None else f"unknown method '{name}'."
         hint = did_you_mean(str(name), METHODS) or f" Choose among {listing(METHODS, 20)}."
         raise StudyError(found + hint)
-    module, attribute = METHODS[name].split(":")
-    method: Method[Any, Any] = getattr(importlib.import_module(module), attribute)
-    return method
+    module, attribute = METHODS[name][position].split(":")
+    return getattr(importlib.import_module(module, __package__), attribute)

@@ -1,6 +1,6 @@
 """The keys that every study has, and the way from its names to stored series."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
@@ -9,14 +9,16 @@ from pydantic import AfterValidator, Field, model_validator
 from shockledger.analytics.series.derived import Derived
 from shockledger.domain.errors import did_you_mean, listing
 from shockledger.domain.inputs import Inputs, Need
-from shockledger.domain.outline import Outline
-from shockledger.domain.periods import parse_period, period_end
+from shockledger.domain.outline import Outline, Unit
+from shockledger.domain.periods import PER_YEAR, PERIOD_NAMES, parse_period, period_end
 from shockledger.domain.releases import series_key
 from shockledger.domain.settings import PeriodLabel, Settings
 
 Transform = Literal["level", "log", "diff", "dlog", "yoy"]
 
 LOGGED: tuple[Transform, ...] = ("log", "dlog", "yoy")
+
+OVER_A_YEAR = Unit.percent("on a year earlier", "100 × log change")
 
 
 def _printable(name: str) -> str:
@@ -50,7 +52,27 @@ class Variable(Settings):
             raise ValueError("scale is 0, which leaves nothing of the series. Use another number.")
         return self
 
+    def unit_at(self, frequency: str) -> Unit:
+        """Its unit as it enters a model of this frequency. A stated one is a percentage if its first word says so."""
+        if self.unit:
+            word, _, basis = self.unit.partition(" ")
+            return Unit(self.unit, f" {basis}".rstrip() if word == "percent" else None)
+        if self.transform == "dlog" and self.scale == PER_YEAR[frequency]:
+            return Unit.percent("at an annual rate")
+        plain = {
+            "level": Unit(f"units of {self.series}"),
+            "log": Unit("100 × log"),
+            "diff": Unit(f"change on the previous {PERIOD_NAMES[frequency]}"),
+            "dlog": Unit.percent(f"on the previous {PERIOD_NAMES[frequency]}"),
+            "yoy": OVER_A_YEAR,
+        }[self.transform]
+        if self.scale == 1:
+            return plain
+        times = f", times {self.scale:g}"
+        return Unit(plain.stored + times, plain.after_percent_sign and plain.after_percent_sign + times)
+
     def need(self) -> Need:
+        """The series that it asks the warehouse for."""
         return Need(self.series, latest=self.vintage == "latest")
 
 
@@ -95,8 +117,21 @@ class Study(Settings):
     """Stored series to read in place of series that the study names; `--use` adds to it."""
 
     def outline(self) -> Outline:
-        """What the study's results mean."""
-        return Outline(self.title or self.name, self.seed, bool(self.named()), tuple(self.remarks), self.headline)
+        """What the study's results mean. Each method adds to this, with ``dataclasses.replace``."""
+        return Outline(
+            method_title=self.method,
+            title=self.title or self.name,
+            seed=self.seed,
+            reads_data=bool(self.named()),
+            remarks=tuple(self.remarks),
+            country=self.country if self.headline else None,
+            headline=self.headline or "",
+            stand_ins=self.use,
+        )
+
+    def headline_among(self, variables: Sequence[str]) -> str:
+        """The stated headline, else the variable called inflation or price, else the last."""
+        return next(name for name in (self.headline, "inflation", "price", variables[-1]) if name and name in variables)
 
     def named(self) -> list[Need]:
         """The series that the study names directly, stored or derived."""
@@ -111,6 +146,7 @@ class Study(Settings):
         return {}
 
     def substitute(self, name: str) -> str | None:
+        """The stored series that ``use`` puts in this one's place, if any."""
         return next((new for old, new in self.use.items() if series_key(old) == series_key(name)), None)
 
     def definition(self, name: str) -> Derived | None:
@@ -165,10 +201,22 @@ class VariablesStudy(Study):
     variables: dict[Name, Variable] = Field(min_length=1)
     """The model's variables, in order."""
 
+    def outline(self) -> Outline:
+        """Adds the variables, their units and the headline."""
+        units = [variable.unit_at(frequency) for variable in self.variables.values() for frequency in PER_YEAR]
+        return replace(
+            super().outline(),
+            variables=tuple(self.variables),
+            headline=self.headline_among(list(self.variables)),
+            units=(OVER_A_YEAR, *dict.fromkeys(units)),
+        )
+
     def named(self) -> list[Need]:
+        """The variables' series."""
         return [variable.need() for variable in self.variables.values()]
 
     def named_logged(self) -> list[str]:
+        """The series of the variables whose transform takes a log."""
         return [variable.series for variable in self.variables.values() if variable.transform in LOGGED]
 
     def require_variable(self, name: str, where: str) -> None:

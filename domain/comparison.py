@@ -16,7 +16,34 @@ NOISE_IN_ERRORS = 2
 
 
 @dataclass(frozen=True, eq=False)
+class Bridge:
+    """From the old run's headline in the last period that both runs cover, to the new run's in its own last."""
+
+    variable: str
+    measure: str
+    steps: pd.DataFrame
+    """By component: ``before``, each cause, ``rewritten_past``, ``new_periods``, ``after``, ``lower``, ``upper``."""
+    errors: pd.DataFrame
+    """By component, each cause's simulation error."""
+    is_noise: pd.DataFrame
+    """By component, whether each cause is too small to be told from that error."""
+    last: pd.DataFrame
+    """The new run's rows of ``decompositions`` in its last period, by component."""
+    shared_period: pd.Timestamp
+    starts: tuple[pd.Timestamp, pd.Timestamp]
+    """Each run's first period."""
+
+    def cause_rows(self) -> pd.DataFrame:
+        """A row for each component and cause, with ``value``, ``mc_error`` and ``is_noise``."""
+        wide = {"value": self.steps[self.errors.columns], "mc_error": self.errors, "is_noise": self.is_noise}
+        long = pd.DataFrame({name: table.stack() for name, table in wide.items()})
+        return long.reset_index(names=["component", "cause"])
+
+
+@dataclass(frozen=True, eq=False)
 class Comparison:
+    """Why a decomposition changed from one run to another."""
+
     old: Run
     new: Run
     revisions: pd.DataFrame
@@ -26,7 +53,10 @@ class Comparison:
     rebased: Mapping[str, float]
     """For each logged series whose level moved as a whole, its new level over its old."""
     differing_settings: Mapping[str, tuple[str, str]]
+    """Each key that can move the numbers, with its old and new value."""
     why_unsplit: str | None
+    """A sentence, when the change could not be split into causes."""
+    bridge: Bridge
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +68,7 @@ class RealTime:
     """The headline's main rows of ``decompositions`` from every run, with ``as_of``."""
     data_revisions: Sequence[pd.DataFrame]
     """For each input that was revised, how each vintage changed the one before."""
-
-    @property
-    def followed(self) -> pd.DataFrame:
-        """The estimates for periods that can be followed from their first: the oldest run's last, and later ones."""
-        rows = self.estimates
-        return rows[rows["period"] >= rows.loc[rows["as_of"] == rows["as_of"].min(), "period"].max()]
+    followed: pd.DataFrame
+    """The estimates for periods that can be followed from their first: the oldest run's last, and later ones."""
+    hindsight: pd.DataFrame
+    """For each shock in those: the ``revision`` of its first estimate, and the ``width`` of today's interval."""

@@ -15,6 +15,9 @@ from shockledger.domain.outline import Outline
 from shockledger.domain.releases import Pin
 from shockledger.domain.tables import RESULT_TABLES, Column
 
+REMAINDERS = ("deterministic", "residual")
+"""Components that are no shock's doing."""
+
 _DTYPES = {
     "number": np.dtype("float64"),
     "date": np.dtype("datetime64[s]"),
@@ -53,6 +56,13 @@ def conform(table: str, rows: pd.DataFrame) -> pd.DataFrame:
         if column.required and pd.isna(typed[column.name]).any():
             raise ValueError(f"{table}.{column.name} must not be missing")
     return pd.DataFrame(typed, copy=False)
+
+
+def interval_columns(rows: pd.DataFrame) -> tuple[str, str, str]:
+    """The two columns that hold the uncertainty of these rows' estimates, and what that interval is called."""
+    if rows["p16"].isna().all() and rows["lower_bound"].notna().any():
+        return "lower_bound", "upper_bound", "identified set"
+    return "p16", "p84", "68% interval"
 
 
 @dataclass
@@ -106,6 +116,7 @@ class Results:
 
 
 def run_id_of(spec: Mapping[str, Any], vintage_ids: Iterable[str], method_version: int) -> str:
+    """The hash that names a run: of its study, the vintages that it reads and its method's version."""
     # Keys are not sorted: the order of variables and of shocks is part of a study.
     return hashlib.sha256(json.dumps([spec, sorted(vintage_ids), method_version]).encode()).hexdigest()[:16]
 
@@ -135,6 +146,10 @@ class RunInfo:
         return hashlib.sha256(json.dumps([self.spec, self.method_version]).encode()).hexdigest()[:16]
 
 
+class AbsentRowsError(Exception):
+    """A run has no rows of a kind that was asked for, as when it is older than they are."""
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     """A run with its result tables."""
@@ -143,6 +158,8 @@ class Run:
     tables: Mapping[str, pd.DataFrame]
     given_outline: Outline | None = None
     """Not stored: ``flows.analysis.outlines.outlined`` derives it from the study."""
+    ranking: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Not stored either: the rival models that the run weighed, as ``analytics.ranking.rank`` gives them."""
 
     @property
     def outline(self) -> Outline:
@@ -164,3 +181,17 @@ class Run:
         """One number from ``statistics`` (estimator ``main`` unless given); None when it is absent."""
         values = self.rows("statistics", name=name, **{"estimator": "main", **where})[column].dropna()
         return float(values.iloc[0]) if len(values) else None
+
+    def need(self, table: str, **where: object) -> pd.DataFrame:
+        """``rows`` that must be there. A report leaves out the part that asked for absent ones."""
+        rows = self.rows(table, **where)
+        if rows.empty:
+            raise AbsentRowsError(f"no rows of {table} with {where}")
+        return rows
+
+    def number(self, name: str, column: str = "estimate", **where: object) -> float:
+        """A ``statistic`` that must be there, in the same sense."""
+        value = self.statistic(name, column, **where)
+        if value is None:
+            raise AbsentRowsError(f"no statistic {name} with {where}")
+        return value

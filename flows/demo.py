@@ -21,6 +21,8 @@ QUERY = (
 
 @dataclass(frozen=True)
 class Demo:
+    """What the demo leaves for its user to open."""
+
     run: Run
     """The first US study's."""
     report: Path
@@ -28,6 +30,7 @@ class Demo:
 
 
 def demo(context: Context, workers: Workers) -> Demo:
+    """Load the sample, run the US studies once and the UK one on each release, and write the pages."""
     load_sample(context)
     built_in = studies.built_in()
     made = []

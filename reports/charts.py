@@ -77,6 +77,7 @@ def legend(colours: Colours, field: str = "name") -> alt.Color:
 
 
 def zero_line() -> alt.Chart:
+    """A solid grey line at y = 0, to lay under or over a chart."""
     return rule(y=0.0, dashed=False)
 
 
@@ -116,7 +117,7 @@ def stacked(
     rows: pd.DataFrame,
     colours: Colours | None = None,
     *,
-    y_title: str | None = None,
+    y_title: str,
     total: str = "observed",
     title: str | None = None,
     frame: alt.Parameter | None = None,
@@ -153,7 +154,6 @@ def stacked(
     )
     last = rows if frame is None else rows[rows["frame"] == rows["frame"].max()]
     colour = legend({**present, total: palette.INK})
-    y_title = y_title or wording.heading(rows["unit"].iloc[0].split(" (")[0])
     shown = [
         alt.Chart(data) if frame is None else alt.Chart(data).transform_filter(alt.datum.frame == frame)
         for data in (bars, line)
@@ -272,6 +272,7 @@ def _with(chart: Chart, **properties: int) -> Chart:
 
 
 def tip(field: str, title: str) -> alt.Tooltip:
+    """One line of a tooltip. ``field`` ends in its Vega-Lite type; a number gets up to three decimals."""
     return alt.Tooltip(field, title=title, format=".3~f") if field.endswith(":Q") else alt.Tooltip(field, title=title)
 
 

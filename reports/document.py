@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Text:
+    """A paragraph."""
+
     text: str
 
 
@@ -25,11 +27,15 @@ class Callout:
 
 @dataclass(frozen=True)
 class Code:
+    """Commands, shown as they are typed."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Link:
+    """A link to another page, on a line of its own."""
+
     text: str
     path: str
     """Relative to the report."""
@@ -37,6 +43,8 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
+    """A chart, which the reader can download as SVG or PNG."""
+
     name: str
     """Unique within the report; names the figure's files and its row in SQL."""
     title: str
@@ -46,6 +54,8 @@ class Figure:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A table, which the reader can download as CSV."""
+
     name: str
     title: str
     rows: pd.DataFrame
@@ -61,22 +71,16 @@ Block = Text | Callout | Code | Link | Figure | Table
 
 @dataclass(frozen=True)
 class Section:
+    """Blocks under one heading."""
+
     title: str
     blocks: Sequence[Block]
 
 
 @dataclass(frozen=True)
-class Story:
-    """What a method has to say about one run, after its finding."""
-
-    sections: Sequence[Section]
-    """The first one leads with the main chart."""
-    diagnostics: Sequence[Block] = ()
-    """In plain words. The run's notes are added to these."""
-
-
-@dataclass(frozen=True)
 class Document:
+    """One whole page."""
+
     title: str
     subtitle: str
     finding: str
@@ -84,4 +88,5 @@ class Document:
     sections: Sequence[Section] = field(default_factory=list)
 
     def figures(self) -> list[Figure]:
+        """Those of all sections, in order."""
         return [block for section in self.sections for block in section.blocks if isinstance(block, Figure)]

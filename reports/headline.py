@@ -2,25 +2,16 @@
 
 import pandas as pd
 
-from shockledger.domain.results import Run
-from shockledger.reports import palette, wording
-
-REMAINDERS = ("deterministic", "residual")
-"""Components that are no shock's doing."""
+from shockledger.domain.outline import Unit
+from shockledger.domain.results import Run, interval_columns
+from shockledger.reports import palette
 
 _RECENT_PERIODS = {"M": 84, "Q": 40, "A": 25}
 
 
-def variable_of(run: Run) -> str:
-    """The headline variable, else the one called inflation or price, else the last one decomposed."""
-    names = list(run.rows("decompositions")["variable"].unique())
-    preferred = (run.info.spec.get("headline"), "inflation", "price")
-    return str(next((name for name in preferred if name in names), names[-1]))
-
-
 def rows_of(run: Run, variable: str | None = None, estimator: str = "main") -> pd.DataFrame:
     """The decomposition of a variable: over a year where there is one, else as it enters the model."""
-    rows = run.rows("decompositions", variable=variable or variable_of(run), estimator=estimator)
+    rows = run.need("decompositions", variable=variable or run.outline.headline, estimator=estimator)
     return rows[rows["measure"] == ("yoy" if (rows["measure"] == "yoy").any() else "model")]
 
 
@@ -30,15 +21,10 @@ def frequency_of(run: Run) -> str | None:
     return str(dated[0]["frequency"].iloc[0]) if dated else None
 
 
-def is_trend(run: Run) -> bool:
-    """Whether a run splits its variable into a trend and a gap, not into shocks."""
-    return set(run.rows("decompositions")["component"].unique()) == {"trend", "gap"}
-
-
 def lead_rows(run: Run) -> pd.DataFrame:
     """The rows that a run's finding quotes. A trend is a rate already, so it is not summed over a year."""
-    if is_trend(run):
-        return run.rows("decompositions", variable=variable_of(run), measure="model", estimator="main")
+    if run.outline.is_trend:
+        return run.need("decompositions", variable=run.outline.headline, measure="model", estimator="main")
     return rows_of(run)
 
 
@@ -56,27 +42,9 @@ def colours_of(run: Run) -> dict[str, str]:
     return palette.colours(names)
 
 
-def short_unit(rows: pd.DataFrame) -> str:
-    """The unit of these rows, without its definition."""
-    return str(rows["unit"].iloc[0]).split(" (")[0]
-
-
-def point_unit(rows: pd.DataFrame) -> str:
-    """The unit of a contribution to these rows."""
-    return "percentage points" if short_unit(rows).startswith("percent") else short_unit(rows)
-
-
-def quantity(value: float, rows: pd.DataFrame) -> str:
-    """A value with the unit of these rows: ``3.2% on a year earlier``."""
-    unit = short_unit(rows)
-    return wording.number(value) + (unit.replace("percent", "%", 1) if unit.startswith("percent") else f" ({unit})")
-
-
-def interval_columns(rows: pd.DataFrame) -> tuple[str, str, str]:
-    """The two columns that hold the uncertainty of these rows' estimates, and what that interval is called."""
-    if rows["p16"].isna().all() and rows["lower_bound"].notna().any():
-        return "lower_bound", "upper_bound", "identified set"
-    return "p16", "p84", "68% interval"
+def unit(run: Run, rows: pd.DataFrame) -> Unit:
+    """What these rows of the run are measured in."""
+    return run.outline.unit(rows["unit"].iloc[0])
 
 
 def wide(run: Run) -> pd.DataFrame:

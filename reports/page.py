@@ -54,6 +54,7 @@ def _template() -> jinja2.Template:
 
 
 def specifications(document: Document) -> dict[str, vega.Specification]:
+    """Each figure's Vega-Lite specification, by its name. A repeated name is a bug."""
     figures = document.figures()
     specs = {figure.name: vega.specification(figure.chart) for figure in figures}
     if len(specs) != len(figures):

@@ -13,6 +13,9 @@ from shockledger.reports import charts
 from shockledger.reports.document import Block, Callout, Code, Document, Section, Table, Text
 from shockledger.reports.run_report import vintages_table
 
+Rank = Callable[..., pd.DataFrame]
+"""Gives the ranking of the models in several runs, as ``Run.ranking`` has it for one."""
+
 
 @dataclass(frozen=True)
 class Wanted:
@@ -39,6 +42,7 @@ class Check:
 
     @property
     def verdict(self) -> str:
+        """``matched`` within the tolerance, ``differs``, or ``context`` when there is nothing to hold it to."""
         if self.tolerance is None or self.published is None:
             return "context"
         return "matched" if self.ours is not None and abs(self.ours - self.published) <= self.tolerance else "differs"
@@ -46,6 +50,8 @@ class Check:
 
 @dataclass(frozen=True)
 class Exhibit:
+    """A figure or a table of the paper, and how ours is made."""
+
     name: str
     """As the paper numbers it: ``Figure 2a``."""
     title: str
@@ -53,10 +59,14 @@ class Exhibit:
     """Keys of ``Paper.runs``."""
     make: Callable[..., Iterable[Block | Check]]
     """Takes those runs, in order."""
+    ranks: bool = False
+    """It also takes ``rank``, to set the runs' models against each other."""
 
 
 @dataclass(frozen=True)
 class Paper:
+    """All that ``replicate`` needs to know of a paper."""
+
     title: str
     citation: str
     about: Sequence[str]
@@ -67,21 +77,26 @@ class Paper:
 
 @dataclass(frozen=True)
 class Made:
+    """An exhibit with what came of it."""
+
     exhibit: Exhibit
     runs: Sequence[Run]
     blocks: Sequence[Block]
     checks: Sequence[Check]
 
     @classmethod
-    def of(cls, exhibit: Exhibit, runs: Sequence[Run]) -> "Made":
+    def of(cls, exhibit: Exhibit, runs: Sequence[Run], rank: Rank) -> "Made":
+        """Make the exhibit, and part what it shows from what it checks."""
         with charts.unchecked():
-            parts = list(exhibit.make(*runs))
+            parts = list(exhibit.make(*runs, rank=rank) if exhibit.ranks else exhibit.make(*runs))
         blocks = [part for part in parts if not isinstance(part, Check)]
         return cls(exhibit, runs, blocks, [part for part in parts if isinstance(part, Check)])
 
 
 @dataclass(frozen=True)
 class Skipped:
+    """An exhibit that could not be made, and why."""
+
     exhibit: Exhibit
     reason: str
     series: tuple[str, ...] = ()
@@ -112,6 +127,7 @@ def scorecard(made: Sequence[Made]) -> pd.DataFrame:
 
 
 def finding(made: Sequence[Made], skipped: Sequence[Skipped]) -> str:
+    """How many exhibits were made, and how many published numbers matched."""
     verdicts = Counter(check.verdict for one in made for check in one.checks)
     compared = verdicts["matched"] + verdicts["differs"]
     text = f"{len(made)} of {len(made) + len(skipped)} exhibits were made."
@@ -125,10 +141,11 @@ def finding(made: Sequence[Made], skipped: Sequence[Skipped]) -> str:
 
 
 def document(paper: Paper, made: Sequence[Made], skipped: Sequence[Skipped], command: str, full: bool) -> Document:
+    """The page: a summary with the scorecard, each exhibit, and the runs behind them."""
     opening: list[Block] = [Text(paragraph) for paragraph in paper.about]
     if not full and any(wanted.quick != wanted.full for wanted in paper.runs.values()):
         opening.append(Callout("Simulations ran at their quick sizes. Add --full for the paper's sizes.", "info"))
-    if swaps := {old: new for one in made for run in one.runs for old, new in run.info.spec["use"].items()}:
+    if swaps := {old: new for one in made for run in one.runs for old, new in run.outline.stand_ins.items()}:
         pairs = listing((f"{new} for {old}" for old, new in swaps.items()), 40)
         opening.append(Callout(f"Other series stand in for those that the studies name: {pairs}."))
     card = scorecard(made).drop(columns="run_ids").rename(columns=str.capitalize)

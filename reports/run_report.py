@@ -6,31 +6,19 @@ import pandas as pd
 import tomlkit
 
 from shockledger.domain.results import Run, RunInfo
-from shockledger.reports import charts, wording
-from shockledger.reports.document import Block, Callout, Code, Document, Section, Table, Text
-from shockledger.reports.methods import narrator
+from shockledger.reports import wording
+from shockledger.reports.document import Block, Code, Document, Section, Table, Text
+from shockledger.reports.story import Story
 
 _DATED_BY = {"publisher": "the publisher", "user": "the user", "first_seen": "first sight"}
 _LONG_LIST = 12
 
 
 def document(run: Run) -> Document:
-    info, teller = run.info, narrator(run.info.method)
-    with charts.unchecked():
-        story = teller.story(run)
-    notes = run.rows("notes").sort_values("level", ascending=False, kind="stable")
-    diagnostics = [
-        *(Callout(note.message, note.level) for note in notes.itertuples()),
-        *story.diagnostics,
-        *(Callout(remark, "info") for remark in run.outline.remarks),
-    ]
-    sections = [*story.sections, Section("How far to trust it", diagnostics), provenance(run)]
-    return Document(
-        title=run.outline.title,
-        subtitle=f"{info.study}{' with overrides' * info.has_overrides} · {_data(run)}",
-        finding=teller.finding(run),
-        sections=[section for section in sections if section.blocks],
-    )
+    """The long form of a run's story, followed by where its numbers come from."""
+    info, story = run.info, Story(run)
+    subtitle = f"{info.study}{' with overrides' * info.has_overrides} · {_data(run)}"
+    return Document(run.outline.title, subtitle, story.finding(), [*story.sections(), provenance(run)])
 
 
 def _data(run: Run) -> str:
@@ -41,6 +29,7 @@ def _data(run: Run) -> str:
 
 
 def vintages_table(infos: Iterable[RunInfo]) -> Table:
+    """Each vintage that these runs read, once."""
     rows = pd.DataFrame(
         [
             (

@@ -26,6 +26,7 @@ def to_csv(rows: pd.DataFrame) -> bytes:
 
 
 def to_parquet(rows: pd.DataFrame) -> bytes:
+    """The rows with their types, and without the index."""
     return bytes(rows.to_parquet(index=False))
 
 

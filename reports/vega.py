@@ -116,6 +116,7 @@ _RENDERERS: dict[str, Callable[[Specification], bytes]] = {
 
 
 def check_formats(kinds: tuple[str, ...]) -> None:
+    """Refuse an unknown figure format before any work is done."""
     for kind in kinds:
         if kind not in _RENDERERS:
             raise StudyError(f"'{kind}' is not a figure format. Choose among {listing(_RENDERERS)}.")

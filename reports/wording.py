@@ -4,10 +4,12 @@ import datetime as dt
 
 import pandas as pd
 
+from shockledger.domain.outline import Unit
 from shockledger.domain.periods import PERIOD_NAMES, period_label
 
 
 def period(start: pd.Timestamp, frequency: str) -> str:
+    """The label of the period that begins on this day: ``2022Q3``."""
     return period_label(start.date(), frequency)
 
 
@@ -27,6 +29,7 @@ def count(total: int, noun: str) -> str:
 
 
 def day(date: dt.date | None) -> str:
+    """``3 May 2024``."""
     return f"{date.day} {date:%B %Y}" if date else "no date"
 
 
@@ -34,6 +37,11 @@ def number(value: float, digits: int = 1, sign: bool = False) -> str:
     """With a true minus sign, and never ``-0.0``."""
     rounded = round(value, digits) + 0.0
     return f"{rounded:{'+' if sign and rounded else ''},.{digits}f}".replace("-", "−")
+
+
+def quantity(value: float, unit: Unit, digits: int = 1) -> str:
+    """``3.2% on a year earlier``, or ``3.2 (100 × log)``."""
+    return number(value, digits) + (f"%{unit.after_percent_sign}" if unit.is_percent else f" ({unit.name})")
 
 
 def percent(share: float, digits: int = 0) -> str:
@@ -47,6 +55,7 @@ def percent(share: float, digits: int = 0) -> str:
 
 
 def interval(lower: float, upper: float, digits: int = 1) -> str:
+    """``−0.2 to 1.4``."""
     return f"{number(lower, digits)} to {number(upper, digits)}"
 
 

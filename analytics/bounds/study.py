@@ -1,5 +1,6 @@
 """The keys of a ``bounds`` study."""
 
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,7 +8,9 @@ from pydantic import Field, model_validator
 from shockledger.analytics.bounds.limits import ArcModel
 from shockledger.analytics.study import Name, Variable, VariablesStudy
 from shockledger.analytics.var.identification.grammar import Restriction, parse_restriction
+from shockledger.analytics.var.identification.roles import signed_shocks
 from shockledger.domain.errors import listing
+from shockledger.domain.outline import DEMAND_AND_SUPPLY, MarketDesign, Outline, Sizes
 from shockledger.domain.settings import PeriodLabel, Settings
 
 MARKET = ("price", "quantity")
@@ -52,7 +55,24 @@ class BoundsStudy(VariablesStudy):
     model: BoundsModel = Field(default_factory=BoundsModel)
     identification: Signs | None = None
 
+    def outline(self) -> Outline:
+        """Adds the shocks: those that the study restricts, else the two curves of a market."""
+        model = self.model
+        common = replace(
+            super().outline(),
+            method_title="Identified set",
+            what_is_split="an identified set splits the distance from its own no-shock path, "
+            "and keeps every admissible rotation",
+            sizes=Sizes(draws=model.draws),
+            level=model.credibility,
+        )
+        if self.identification:
+            return replace(common, shocks=signed_shocks(self.identification.shocks, self.variables, common.headline))
+        design = MarketDesign(bool(model.supply_elasticity or model.demand_elasticity), self.scale_ratio())
+        return replace(common, shocks=DEMAND_AND_SUPPLY, design=design)
+
     def ordered_variables(self) -> dict[str, Variable]:
+        """The variables as the VAR takes them: in a market, price first."""
         return self.variables if self.identification else {name: self.variables[name] for name in MARKET}
 
     def scale_ratio(self) -> float:
@@ -60,6 +80,7 @@ class BoundsStudy(VariablesStudy):
         return abs(self.variables["quantity"].scale / self.variables["price"].scale)
 
     def restrictions(self) -> dict[str, list[Restriction]]:
+        """Each shock's restrictions, one for each horizon; none for a market."""
         shocks, names = self.identification.shocks if self.identification else {}, list(self.variables)
         return {
             shock: [one for text in texts for one in parse_restriction(text, names, shock, at)]

@@ -1,17 +1,23 @@
 """The ``[basket]`` table of a study."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from shockledger.analytics.study import Name, Study
+from shockledger.analytics.study import OVER_A_YEAR, Name, Study
 from shockledger.domain.inputs import Inputs, Need
+from shockledger.domain.outline import DEMAND_AND_SUPPLY, Outline, Unit
+from shockledger.domain.periods import PER_YEAR, PERIOD_NAMES
 from shockledger.domain.releases import series_key
 from shockledger.domain.settings import Settings
 
 TOTAL = "price"
 """The variable that a basket's categories add up to."""
+
+ON_THE_PERIOD = {frequency: Unit.percent(f"on the previous {PERIOD_NAMES[frequency]}") for frequency in PER_YEAR}
+COMPOUNDED = Unit.percent("on a year earlier", "compounded percent changes")
 
 
 class Category(Settings):
@@ -50,6 +56,7 @@ class Basket(Settings):
     """Filled in from `file`, so that a run keeps its basket. Do not write it."""
 
     def chosen(self) -> list[Category]:
+        """All the categories, or the core ones when ``core`` is set."""
         return [category for category in self.categories if category.core or not self.core]
 
     @model_validator(mode="after")
@@ -69,7 +76,13 @@ class BasketStudy(Study):
     """The variable that reports lead with; a basket has only `price`."""
     basket: Basket
 
+    def outline(self) -> Outline:
+        """Adds the basket's inflation as the one variable, split into demand and supply."""
+        units = (OVER_A_YEAR, COMPOUNDED, *ON_THE_PERIOD.values())
+        return replace(super().outline(), variables=(TOTAL,), units=units, shocks=DEMAND_AND_SUPPLY)
+
     def named(self) -> list[Need]:
+        """Every series of the chosen categories. A stand-in's may always be absent."""
         return [
             Need(series, optional=self.basket.allow_absent or bool(category.instead_of))
             for category in self.basket.chosen()
@@ -78,6 +91,7 @@ class BasketStudy(Study):
         ]
 
     def named_logged(self) -> list[str]:
+        """The price and quantity indexes; spending gives only weights."""
         return [series for category in self.basket.chosen() for series in (category.price, category.quantity) if series]
 
     def importance(self, inputs: Inputs) -> dict[str, float]:

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from shockledger.analytics.arrays import Array, Mask
-from shockledger.analytics.bounds.limits import ArcModel
-from shockledger.analytics.categories.basket import TOTAL, BasketStudy
+from shockledger.analytics.categories.basket import ON_THE_PERIOD, TOTAL
 from shockledger.analytics.categories.levels import Levels, read_levels, read_like
 from shockledger.analytics.categories.screening import Screened, screen
+from shockledger.analytics.categories.study import CategoryBoundsStudy
 from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.series.panel import YOY_UNIT
 from shockledger.analytics.summaries import labelled
@@ -23,18 +22,11 @@ from shockledger.analytics.var.identification.arc import Arc, Bounds, admissible
 from shockledger.analytics.var.identification.forms import filtered, history_forms
 from shockledger.domain.errors import listing
 from shockledger.domain.inputs import Inputs
-from shockledger.domain.periods import PERIOD_NAMES
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 
 _ROUNDING = 1e-10
 """A bound that is zero in theory, as on impact, must not pass for a known sign."""
-
-
-class CategoryBoundsStudy(BasketStudy):
-    """Identified sets for a basket's inflation, from a VAR in each category's price and quantity growth."""
-
-    model: ArcModel = Field(default_factory=ArcModel)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +85,7 @@ def _decompose(study: CategoryBoundsStudy, fitted: Screened, levels: Levels, res
     weighted = weights[used, :, None, None] * forms
     yearly = filtered(weighted, year, axis=1)
     measures = {
-        "model": (f"percent on the previous {PERIOD_NAMES[levels.frequency]}", weighted, added),
+        "model": (ON_THE_PERIOD[levels.frequency].stored, weighted, added),
         "yoy": (YOY_UNIT, yearly, filtered(added, year, axis=1)),
     }
     for measure, (unit, matrices, inflation) in measures.items():

@@ -6,17 +6,15 @@ import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array, Indices, Mask
-from shockledger.analytics.categories.basket import TOTAL
+from shockledger.analytics.categories.basket import COMPOUNDED, ON_THE_PERIOD, TOTAL
 from shockledger.analytics.categories.levels import Levels
 from shockledger.analytics.series.frequency import label
 from shockledger.analytics.summaries import labelled
 from shockledger.domain.errors import listing
-from shockledger.domain.periods import PERIOD_NAMES
 from shockledger.domain.results import Results
 
 LABELS = pd.Index(["demand", "supply", "ambiguous", "unclassified"])
 TIERS = pd.Index(["high", "middle", "low", None], dtype="str")
-YOY_UNIT = "percent on a year earlier (compounded percent changes)"
 
 DEMAND, SUPPLY, AMBIGUOUS, UNCLASSIFIED = range(4)
 NO_TIER = 3
@@ -61,8 +59,8 @@ def _by_label(classes: Array) -> Array:
 def _measures(levels: Levels, classes: Array) -> dict[str, tuple[str, Array]]:
     """Each measure's unit and values. Classes are compounded one by one, as Shapiro does."""
     return {
-        "model": (f"percent on the previous {PERIOD_NAMES[levels.frequency]}", classes),
-        "yoy": (YOY_UNIT, _compounded(classes, levels.per_year)),
+        "model": (ON_THE_PERIOD[levels.frequency].stored, classes),
+        "yoy": (COMPOUNDED.stored, _compounded(classes, levels.per_year)),
     }
 
 
@@ -71,6 +69,7 @@ def _last(periods: pd.PeriodIndex, values: Array) -> pd.PeriodIndex:
 
 
 def decompose(results: Results, levels: Levels, found: Labelled) -> None:
+    """Add the basket's inflation by label. Over a year, the residual is what compounding each class alone loses."""
     classes = _by_class(found)
     for measure, (unit, values) in _measures(levels, np.vstack([classes, classes.sum(axis=0)])).items():
         parts, observed, names = _by_label(values[:-1]), values[-1], list(LABELS)
@@ -88,6 +87,7 @@ def decompose(results: Results, levels: Levels, found: Labelled) -> None:
 
 
 def add_breakdowns(results: Results, levels: Levels, found: Labelled, scores: Array) -> None:
+    """Add paths: contributions by tier and by group, and the spending and count of categories under each label."""
     frames = []
 
     def add(name: str, variables: list[str], unit: str, values: Array) -> None:
@@ -116,6 +116,7 @@ def add_breakdowns(results: Results, levels: Levels, found: Labelled, scores: Ar
 
 
 def add_categories(results: Results, levels: Levels, found: Labelled, scores: Array) -> None:
+    """Add each category's own rows. ``scores`` are its standardised residuals, as (category, period, 2)."""
     columns = {
         "weight": found.weights,
         "inflation": found.inflation,

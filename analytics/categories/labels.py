@@ -5,48 +5,23 @@ whose surprises differ is supply-driven. Its whole inflation, trend included, go
 """
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.categories import label_rows, rolling
-from shockledger.analytics.categories.basket import BasketStudy
 from shockledger.analytics.categories.label_rows import AMBIGUOUS, DEMAND, NO_TIER, SUPPLY, UNCLASSIFIED, Labelled
 from shockledger.analytics.categories.levels import Levels, read_levels, read_like
+from shockledger.analytics.categories.study import CategoryLabelsStudy, LabelsModel
 from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.series.frequency import label
 from shockledger.domain.errors import DataError, StudyError
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
-from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers
 
 _TIER_EDGES = (0.30, 0.15)
-
-
-class LabelsModel(Settings):
-    """The regressions whose residuals give the labels."""
-
-    lags: int | None = Field(None, ge=1, le=60)
-    """Omit for one year of lags."""
-    window: Annotated[int, Field(ge=5)] | Literal["all"] | None = None
-    """Rows in each regression, the labelled period included. Omit for ten years and one row; `"all"` fits the
-    whole sample once, so that labels use later data."""
-    cutoff: float = Field(0.1, ge=0)
-    """A label is ambiguous when either residual is within this many standard deviations of zero."""
-    differences: bool = False
-    """Regress growth rates on their lags, rather than log levels."""
-    summed_residuals: int = Field(1, ge=1, le=12)
-    """Label by the sum of this many of the latest residuals."""
-
-
-class CategoryLabelsStudy(BasketStudy):
-    """A basket's inflation, split by labelling each category demand- or supply-driven in each period."""
-
-    model: LabelsModel = Field(default_factory=LabelsModel)
 
 
 @dataclass(frozen=True)

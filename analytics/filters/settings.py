@@ -1,13 +1,15 @@
-"""The keys of a sticky-information study."""
+"""The keys of the ``sticky-information``, ``ucsv`` and ``filter-simulation`` studies."""
 
-from typing import Annotated, Self
+from dataclasses import replace
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from shockledger.analytics.filters import priors
 from shockledger.analytics.filters.model import COLUMNS, SURVEYS, Specification, Variant
-from shockledger.analytics.study import Name, VariablesStudy
+from shockledger.analytics.study import Name, Study, VariablesStudy
 from shockledger.domain.errors import listing
+from shockledger.domain.outline import ExperimentDesign, Outline, Sizes, StickyDesign
 from shockledger.domain.periods import parse_period, period_end
 from shockledger.domain.settings import PeriodLabel, Settings
 
@@ -71,6 +73,7 @@ class StickyModel(Settings):
         return self
 
     def specification(self, rival: Variant | None = None) -> Specification:
+        """The model as the filter takes it; with ``rival``, that variant, whose stickiness is never a normal cdf."""
         normal_cdf = self.normal_cdf and rival is None
         return Specification(rival or self.variant, self.noise, normal_cdf, self.noise_prior_mean, self.lambda_weight)
 
@@ -79,6 +82,20 @@ class StickyStudy(VariablesStudy):
     """A period's `inflation`, with the forecasts then made of the next five, `survey_1` to `survey_5`."""
 
     model: StickyModel = Field(default_factory=StickyModel)
+
+    def outline(self) -> Outline:
+        """Adds that inflation is split into trend and gap, and by which variant."""
+        model = self.model
+        return replace(
+            super().outline(),
+            method_title="Trend from inflation and surveys",
+            headline="inflation",
+            is_trend=True,
+            sizes=Sizes(particles=model.particles, repetitions=model.repetitions),
+            design=StickyDesign(
+                model.variant, model.specification().lambda_moves, model.noise, model.smoother_paths > 0
+            ),
+        )
 
     @model_validator(mode="after")
     def _check_variables(self) -> Self:
@@ -91,3 +108,75 @@ class StickyStudy(VariablesStudy):
                 'Without surveys, use method = "ucsv".'
             )
         return self
+
+
+class UcsvModel(Settings):
+    """The size of the filter."""
+
+    particles: int = Field(10_000, ge=2)
+    """Particles in each repetition."""
+    repetitions: int = Field(6, ge=1)
+    """Independent runs of the filter. They are pooled, and their spread is reported."""
+
+
+class UcsvStudy(VariablesStudy):
+    """Trend inflation from one series, the variable `inflation`."""
+
+    model: UcsvModel = Field(default_factory=UcsvModel)
+
+    def outline(self) -> Outline:
+        """Adds that inflation is split into trend and gap."""
+        sizes = Sizes(particles=self.model.particles, repetitions=self.model.repetitions)
+        return replace(super().outline(), method_title="Trend from inflation alone", is_trend=True, sizes=sizes)
+
+    @model_validator(mode="after")
+    def _check_variables(self) -> Self:
+        if list(self.variables) != ["inflation"]:
+            raise ValueError(
+                f"ucsv takes one variable, named inflation, but [variables] has {listing(self.variables)}. "
+                'Write inflation = { series = "...", transform = "dlog", scale = 4 }.'
+            )
+        return self
+
+
+class Experiment(Settings):
+    """The experiment and its size. Every sample comes from M2 with noise."""
+
+    experiment: Literal["bias", "detection"] = "bias"
+    """`bias`: errors of the estimates of M2. `detection`: how often the log density prefers each variant."""
+    samples: int = Field(32, ge=1)
+    """Simulated data sets."""
+    periods: int = Field(200, ge=2, le=250)
+    """Rows in each. In a longer sample, too few paths of stickiness stay within their bounds."""
+    particles: int = Field(10_000, ge=2)
+    """Particles in each run of the filter."""
+    repetitions: int = Field(1, ge=1)
+    """Runs of the filter that are averaged, for each sample and variant."""
+    noise_variance: float = Field(priors.NOISE_MEAN, gt=0)
+    """The true variance of every noise, and the mean of its prior."""
+    smoother_paths: int = Field(0, ge=0)
+    """For `bias`: also find the errors of smoothed means, from this many paths in each sample."""
+
+    @model_validator(mode="after")
+    def _check_smoother(self) -> Self:
+        if self.smoother_paths and self.experiment != "bias":
+            raise ValueError('smoother_paths does nothing in this experiment. Remove it, or set experiment = "bias".')
+        return self
+
+
+class SimulationStudy(Study):
+    """A Monte Carlo study of the sticky-information filter."""
+
+    model: Experiment = Field(default_factory=Experiment)
+
+    def outline(self) -> Outline:
+        """Adds the experiment and its size."""
+        model = self.model
+        return replace(
+            super().outline(),
+            method_title="Simulated filter",
+            sizes=Sizes(
+                particles=model.particles, repetitions=model.repetitions, samples=model.samples, periods=model.periods
+            ),
+            design=ExperimentDesign(model.experiment, f"noise variances are {model.noise_variance:g}"),
+        )

@@ -1,10 +1,9 @@
 """The ``filter-simulation`` method: how well the filter recovers a known model, and tells it from its rivals."""
 
 from functools import partial
-from typing import Literal, Self, get_args
+from typing import get_args
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.filters import priors
@@ -12,13 +11,12 @@ from shockledger.analytics.filters.model import DRIVERS, NOISES, STATES, Specifi
 from shockledger.analytics.filters.pooling import SIMULATING, Pool, Turn, turns
 from shockledger.analytics.filters.repetition import increments, learn
 from shockledger.analytics.filters.rows import standard_error
+from shockledger.analytics.filters.settings import Experiment, SimulationStudy
 from shockledger.analytics.filters.simulator import STEP_DEVIATIONS, Simulated, simulate
 from shockledger.analytics.filters.smoother import smooth_from
 from shockledger.analytics.methods import Fitted, Method, nothing_to_fit
-from shockledger.analytics.study import Study
 from shockledger.analytics.summaries import labelled, summarise
 from shockledger.domain.results import Results
-from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers
 
 VARIANTS: tuple[Variant, ...] = get_args(Variant)
@@ -27,37 +25,6 @@ EVIDENCE = 2.0
 """Twice the log Bayes factor beyond which the evidence counts as positive."""
 
 _PARAMETERS = (*(f"sqrt_{name}" for name in STEP_DEVIATIONS), *(f"r_{j}" for j in range(6)))
-
-
-class Experiment(Settings):
-    """The experiment and its size. Every sample comes from M2 with noise."""
-
-    experiment: Literal["bias", "detection"] = "bias"
-    """`bias`: errors of the estimates of M2. `detection`: how often the log density prefers each variant."""
-    samples: int = Field(32, ge=1)
-    """Simulated data sets."""
-    periods: int = Field(200, ge=2, le=250)
-    """Rows in each. In a longer sample, too few paths of stickiness stay within their bounds."""
-    particles: int = Field(10_000, ge=2)
-    """Particles in each run of the filter."""
-    repetitions: int = Field(1, ge=1)
-    """Runs of the filter that are averaged, for each sample and variant."""
-    noise_variance: float = Field(priors.NOISE_MEAN, gt=0)
-    """The true variance of every noise, and the mean of its prior."""
-    smoother_paths: int = Field(0, ge=0)
-    """For `bias`: also find the errors of smoothed means, from this many paths in each sample."""
-
-    @model_validator(mode="after")
-    def _check_smoother(self) -> Self:
-        if self.smoother_paths and self.experiment != "bias":
-            raise ValueError('smoother_paths does nothing in this experiment. Remove it, or set experiment = "bias".')
-        return self
-
-
-class SimulationStudy(Study):
-    """A Monte Carlo study of the sticky-information filter."""
-
-    model: Experiment = Field(default_factory=Experiment)
 
 
 def _sample(settings: Experiment, turn: Turn) -> tuple[Simulated, list[Turn]]:

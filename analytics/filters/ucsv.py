@@ -7,48 +7,20 @@ The Kalman step is scalar, so plain numpy is fast enough.
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.filters import priors
 from shockledger.analytics.filters.learning import steps
 from shockledger.analytics.filters.pooling import FILTERING, Pool, Recorder, Repetition, Turn, turns, weighted_mean
 from shockledger.analytics.filters.rows import Writer
+from shockledger.analytics.filters.settings import UcsvStudy
 from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.series.panel import Panel, prepare
-from shockledger.analytics.study import VariablesStudy
-from shockledger.domain.errors import listing
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
-from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers
-
-
-class UcsvModel(Settings):
-    """The size of the filter."""
-
-    particles: int = Field(10_000, ge=2)
-    """Particles in each repetition."""
-    repetitions: int = Field(6, ge=1)
-    """Independent runs of the filter. They are pooled, and their spread is reported."""
-
-
-class UcsvStudy(VariablesStudy):
-    """Trend inflation from one series, the variable `inflation`."""
-
-    model: UcsvModel = Field(default_factory=UcsvModel)
-
-    @model_validator(mode="after")
-    def _check_variables(self) -> Self:
-        if list(self.variables) != ["inflation"]:
-            raise ValueError(
-                f"ucsv takes one variable, named inflation, but [variables] has {listing(self.variables)}. "
-                'Write inflation = { series = "...", transform = "dlog", scale = 4 }.'
-            )
-        return self
 
 
 class TrendSwarm:
@@ -63,9 +35,11 @@ class TrendSwarm:
         self.gain: Array = np.zeros(size)
 
     def look_ahead(self, row: Array) -> Array:
+        """Each particle's log density of the next row, were its variances to stay as they are."""
         return _log_density(row[0] - self.mean, self.variance + self.shock_variances.sum(axis=0))
 
     def advance(self, parents: Indices, row: Array) -> Array:
+        """Draw new variances for the children of ``parents``, update their trends, and give their log densities."""
         scales = self._scales.take(parents, axis=1)
         self.step_variances = scales / self._rng.chisquare(self._degrees, scales.shape)
         moves = np.sqrt(self.step_variances) * self._rng.standard_normal(scales.shape)

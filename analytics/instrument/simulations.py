@@ -3,10 +3,8 @@
 import math
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from shockledger.analytics.arrays import Array, Mask
 from shockledger.analytics.instrument import bootstrap
@@ -15,12 +13,11 @@ from shockledger.analytics.instrument.moments import moments_of
 from shockledger.analytics.instrument.population import statespace
 from shockledger.analytics.instrument.reduced import Var, choose_order
 from shockledger.analytics.instrument.sets import Estimates, Request, identified_sets, numerators
+from shockledger.analytics.instrument.study import SimulationStudy
 from shockledger.analytics.methods import Fitted, Method, nothing_to_fit
-from shockledger.analytics.study import Study
 from shockledger.analytics.var.design import Fit
 from shockledger.analytics.var.dynamics import companion, propagate
 from shockledger.domain.results import Results
-from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers, blocks
 
 TARGETS = ("r2_invertibility", "fvr_0", "fvr_3")
@@ -44,6 +41,7 @@ class Design:
     periods: int = 250
 
     def lags(self) -> Array:
+        """The matrices Xi / j², as (lag, variable, variable)."""
         first = np.array([[self.persistence, 0.0], [0.5, 0.5]])
         return np.array([first / lag**2 for lag in range(1, self.order + 1)])
 
@@ -75,38 +73,6 @@ DESIGNS = (
     Design("long sample", periods=500),
     Design("four lags", order=4),
 )
-
-
-class Experiment(Settings):
-    """Which designs to run, and at what size."""
-
-    designs: list[Annotated[int, Field(ge=0, le=8)]] = Field(list(range(9)), min_length=1)
-    """Rows of the paper's Table 2, counted from 0."""
-    replications: int = Field(100, ge=1)
-    """Samples for each design. The paper has 5,000."""
-    draws: int = Field(500, ge=2)
-    """Bootstrap draws for each sample. The paper has 1,000."""
-    periods: int | None = Field(None, ge=50, le=100_000)
-    """The length of every sample. Omit for each design's own."""
-    confidence: float = Field(0.9, gt=0.5, lt=1)
-    """The intervals' nominal level."""
-    truncation: int | None = Field(None, ge=4, le=1000)
-    """Moving-average terms kept; the paper has 50. Omit for the exact formulas."""
-
-    @model_validator(mode="after")
-    def _check_designs(self) -> Self:
-        if len(set(self.designs)) < len(self.designs):
-            raise ValueError("designs names a design twice. List each once.")
-        return self
-
-    def request(self) -> Request:
-        return Request(horizon=3, truncation=self.truncation, fevd=False)
-
-
-class SimulationStudy(Study):
-    """Coverage of the `instrument` method's intervals, and of SVAR-IV's, on simulated data."""
-
-    model: Experiment = Field(default_factory=Experiment)
 
 
 def population(design: Design) -> tuple[Array, Array]:

@@ -1,12 +1,14 @@
 """The keys of an ``instrument`` study."""
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from shockledger.analytics.instrument.sets import Request
-from shockledger.analytics.study import LOGGED, Name, Variable, VariablesStudy
+from shockledger.analytics.study import LOGGED, Name, Study, Variable, VariablesStudy
 from shockledger.domain.inputs import Need
+from shockledger.domain.outline import InstrumentDesign, Outline, Shock, Sizes
 from shockledger.domain.settings import Settings
 
 
@@ -38,6 +40,7 @@ class SetsModel(Settings):
         return self
 
     def request(self) -> Request:
+        """These settings as the numerics take them."""
         cycle = (self.cycle[0], self.cycle[1]) if self.cycle else None
         projection = self.forecast_variance == "projection"
         return Request(self.horizon, self.horizon, self.truncation, self.fevd, projection, cycle)
@@ -89,13 +92,30 @@ class InstrumentStudy(VariablesStudy):
     instrument: Instrument
     model: InstrumentModel = Field(default_factory=InstrumentModel)
 
+    def outline(self) -> Outline:
+        """Adds the one shock, which has no role: an instrument restricts no response."""
+        model = self.model
+        criterion = model.lags.upper() if isinstance(model.lags, str) else None
+        return replace(
+            super().outline(),
+            method_title="External instrument",
+            what_is_split="an instrument identifies one shock and leaves the rest unsplit",
+            shocks={self.instrument.shock: Shock()},
+            sizes=Sizes(draws=model.draws),
+            level=model.confidence,
+            design=InstrumentDesign(criterion, model.truncation, tuple(model.cycle or ())),
+        )
+
     def named(self) -> list[Need]:
+        """The variables' series and the instrument."""
         return [*super().named(), self.instrument.need()]
 
     def named_logged(self) -> list[str]:
+        """Those of them whose transform takes a log."""
         return super().named_logged() + [self.instrument.series] * (self.instrument.transform in LOGGED)
 
     def first_stage_variable(self) -> str:
+        """The variable that the shock is known to move on impact."""
         return self.instrument.variable or next(iter(self.variables))
 
     @model_validator(mode="after")
@@ -103,3 +123,41 @@ class InstrumentStudy(VariablesStudy):
         if self.instrument.variable is not None:
             self.require_variable(self.instrument.variable, "instrument.variable")
         return self
+
+
+class Experiment(Settings):
+    """Which designs to run, and at what size."""
+
+    designs: list[Annotated[int, Field(ge=0, le=8)]] = Field(list(range(9)), min_length=1)
+    """Rows of the paper's Table 2, counted from 0."""
+    replications: int = Field(100, ge=1)
+    """Samples for each design. The paper has 5,000."""
+    draws: int = Field(500, ge=2)
+    """Bootstrap draws for each sample. The paper has 1,000."""
+    periods: int | None = Field(None, ge=50, le=100_000)
+    """The length of every sample. Omit for each design's own."""
+    confidence: float = Field(0.9, gt=0.5, lt=1)
+    """The intervals' nominal level."""
+    truncation: int | None = Field(None, ge=4, le=1000)
+    """Moving-average terms kept; the paper has 50. Omit for the exact formulas."""
+
+    @model_validator(mode="after")
+    def _check_designs(self) -> Self:
+        if len(set(self.designs)) < len(self.designs):
+            raise ValueError("designs names a design twice. List each once.")
+        return self
+
+    def request(self) -> Request:
+        """The sets whose coverage is counted: ratios up to horizon 3."""
+        return Request(horizon=3, truncation=self.truncation, fevd=False)
+
+
+class SimulationStudy(Study):
+    """Coverage of the `instrument` method's intervals, and of SVAR-IV's, on simulated data."""
+
+    model: Experiment = Field(default_factory=Experiment)
+
+    def outline(self) -> Outline:
+        """Adds the number of samples and the intervals' nominal level."""
+        sizes = Sizes(draws=self.model.draws, samples=self.model.replications)
+        return replace(super().outline(), method_title="Simulated instrument", sizes=sizes, level=self.model.confidence)

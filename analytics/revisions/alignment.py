@@ -37,11 +37,13 @@ def base_factor(old: pd.Series, new: pd.Series) -> float:
 
 
 def in_sample(study: Study, values: pd.Series, frequency: Frequency) -> pd.Series:
+    """The values between the ends that the study states for its sample."""
     start, end = study.sample.start, study.sample.end
     return values.loc[start and to_period(start, frequency) : end and to_period(end, frequency, "end")]
 
 
 def align(study: Study, old: Inputs, new: Inputs) -> Aligned:
+    """Rescale each logged series of ``new`` to its base in ``old``, and cut a copy to the old span."""
     revised, extended, factors, logged = dict(old), dict(new), {}, study.logged()
     for key in [key for key in old if key in new]:
         before, after = old[key].values, new[key].values
@@ -57,6 +59,7 @@ def align(study: Study, old: Inputs, new: Inputs) -> Aligned:
 
 
 def same_values(first: Inputs, second: Inputs) -> bool:
+    """Whether a method would see no difference: the same series and numbers, whatever their vintages."""
     return first.keys() == second.keys() and all(_same(first[key], second[key]) for key in first)
 
 

@@ -10,7 +10,8 @@ The old estimate becomes the new one in four steps, and each cause is the differ
 Every step uses the study's seed, so the steps meet the same random numbers.
 """
 
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,16 @@ def with_draws(study: Study, draws: int, replicate: int = 0) -> Study:
     if replicate:
         spec["seed"] = int(np.random.default_rng([study.seed, replicate]).integers(2**62))
     return type(study).model_validate(spec)
+
+
+def fitting_once(method: Method[Any, Any], study: Study, inputs: Inputs, workers: Workers) -> Method[Any, Any]:
+    """The same method, except that it keeps its fit of this study on these inputs, which two accounts need."""
+    kept = cache(partial(method.fit, study, inputs, workers))
+
+    def fit(other: Study, given: Inputs, workers: Workers) -> Any:
+        return kept() if other is study and given is inputs else method.fit(other, given, workers)
+
+    return replace(method, fit=fit)
 
 
 def applied(method: Method[Any, Any], fitted: Fitted[Any], inputs: Inputs, workers: Workers) -> pd.Series:

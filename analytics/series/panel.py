@@ -9,7 +9,7 @@ import pandas as pd
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.series.derived import require_positive
 from shockledger.analytics.series.frequency import convert, fill, label, lowest, to_period
-from shockledger.analytics.study import LOGGED, Sample, Study, Variable
+from shockledger.analytics.study import LOGGED, OVER_A_YEAR, Sample, Study, Variable
 from shockledger.domain.errors import DataError, listing
 from shockledger.domain.inputs import Inputs, Observed
 from shockledger.domain.periods import (
@@ -36,27 +36,17 @@ class Panel:
 
     @property
     def names(self) -> list[str]:
+        """The variables, in the order of the columns."""
         return list(self.variables)
 
     @property
     def per_year(self) -> int:
+        """Periods in a year."""
         return PER_YEAR[self.frequency]
 
     def unit(self, name: str) -> str:
         """The unit of a variable as it enters the model."""
-        variable, period = self.variables[name], PERIOD_NAMES[self.frequency]
-        if variable.unit:
-            return variable.unit
-        if variable.transform == "dlog" and variable.scale == self.per_year:
-            return "percent at an annual rate"
-        plain = {
-            "level": f"units of {variable.series}",
-            "log": "100 × log",
-            "diff": f"change on the previous {period}",
-            "dlog": f"percent on the previous {period}",
-            "yoy": YOY_UNIT,
-        }[variable.transform]
-        return plain if variable.scale == 1 else f"{plain}, times {variable.scale:g}"
+        return self.variables[name].unit_at(self.frequency).stored
 
     def yearly_filter(self, name: str) -> Array | None:
         """Weights on lags 0, 1, ... that turn a variable into 100 × its log change over a year.
@@ -73,7 +63,7 @@ class Panel:
         return {"model": (self.unit(name), np.ones(1))} | ({} if yearly is None else {"yoy": (YOY_UNIT, yearly)})
 
 
-YOY_UNIT = "percent on a year earlier (100 × log change)"
+YOY_UNIT = OVER_A_YEAR.stored
 
 
 @dataclass
@@ -94,6 +84,7 @@ class Resolver:
         return series_key(self.study.substitute(name) or name) in self.inputs
 
     def get(self, name: str, fill_gaps: int = 0) -> Observed:
+        """The series at its own frequency, with runs of up to ``fill_gaps`` missing periods filled."""
         rule = self.study.definition(name)
         if rule is None:
             series = self.inputs[series_key(self.study.substitute(name) or name)]

@@ -1,19 +1,31 @@
 """The study file of the ``svar`` method."""
 
+from dataclasses import replace
 from typing import Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from shockledger.analytics.study import LOGGED, Name, VariablesStudy
 from shockledger.analytics.var.identification.grammar import Restriction, parse_restriction
-from shockledger.analytics.var.settings import Dummy, Identification, Pandemic, Prior, require_order
+from shockledger.analytics.var.identification.roles import signed_shocks
+from shockledger.analytics.var.settings import Dummy, Identification, Narrative, Pandemic, Prior, require_order
 from shockledger.domain.errors import did_you_mean, listing
+from shockledger.domain.outline import Outline, Shock, Sizes, VarDesign
 from shockledger.domain.settings import PeriodLabel, Settings
 
 RESERVED = ("deterministic", "residual", "unidentified", "observed")
 
+_ESTIMATORS = {
+    "ols": "least squares",
+    "diffuse": "a diffuse prior",
+    "niw": "a normal-inverse-Wishart prior",
+    "minnesota": "a Minnesota prior",
+}
+
 
 class Model(Settings):
+    """The VAR, and how much of it is drawn and stored."""
+
     lags: int = Field(4, ge=1, le=100)
     """Number of lags."""
     draws: int = Field(10_000, ge=0, le=10_000_000)
@@ -27,6 +39,8 @@ class Model(Settings):
 
 
 class Decomposition(Settings):
+    """What is stored beside each shock's contribution in each period."""
+
     windows: list[tuple[PeriodLabel, PeriodLabel]] = []
     """First and last period of windows for `shares`, beside each year. The report leads with the first."""
     base_period: PeriodLabel | None = None
@@ -64,13 +78,24 @@ class Counterfactual(Settings):
 
 
 class Forecast(Settings):
+    """Forecasts from the end of the sample, with and without conditions."""
+
     horizon: int = Field(8, ge=1, le=200)
     """Periods to forecast."""
     scenarios: dict[Name, dict[str, list[float] | dict[PeriodLabel, float]]] = {}
     """By name, then variable: its values in the first periods, or by period, in the model's units."""
 
 
+def _episode(one: Narrative) -> str:
+    claims = [{"+": "was positive", "-": "was negative"}[one.sign]] if one.sign else []
+    claims += [f"dominated the surprise in {one.variable}"] if one.variable else []
+    when = f"From {one.start} to {one.end}" if one.end else f"In {one.start}"
+    return f"{when}, the {one.shock} shock {' and '.join(claims)}."
+
+
 class SvarStudy(VariablesStudy):
+    """A structural VAR: the data split into the contributions of identified shocks."""
+
     model: Model = Field(default_factory=Model)
     identification: Identification
     prior: Prior = Field(default_factory=Prior, validate_default=True)
@@ -85,6 +110,7 @@ class SvarStudy(VariablesStudy):
 
     @property
     def shock_names(self) -> list[str]:
+        """The named shocks, in order. A recursive scheme that names none takes the variables' names."""
         return list(self.identification.shocks or self.variables)
 
     @property
@@ -92,7 +118,51 @@ class SvarStudy(VariablesStudy):
         """Least squares with a scheme that has one answer: nothing is drawn."""
         return self.prior.kind == "ols" and self.identification.scheme != "signs"
 
+    def outline(self) -> Outline:
+        """Adds the shocks, and how the VAR is estimated."""
+        common, prior = super().outline(), self.prior
+        transforms = {variable.transform for variable in self.variables.values()}
+        scenarios = self.forecast.scenarios if self.forecast else {}
+        return replace(
+            common,
+            method_title="Structural VAR",
+            what_is_split="a structural VAR splits only the distance from its no-shock path, "
+            "and averages over rotations by a prior",
+            shocks=self._shocks(common.headline),
+            episodes=tuple(map(_episode, self.identification.narrative)),
+            sizes=Sizes(draws=self.model.draws),
+            design=VarDesign(
+                lags=self.model.lags,
+                estimator=_ESTIMATORS[prior.kind],
+                is_bayesian=prior.kind != "ols",
+                redraws_explosive=bool(prior.stable),
+                has_levels=bool(transforms & {"level", "log"}),
+                has_log_levels="log" in transforms,
+                is_demeaned=self.model.demean,
+                anchor="given" if isinstance(prior.anchor, list) else prior.anchor,
+                windows=tuple(self.decomposition.windows),
+                scenarios={name: tuple(paths) for name, paths in scenarios.items()},
+                counterfactuals={name: tuple(one.without) for name, one in self.counterfactuals.items()},
+            ),
+        )
+
+    def _shocks(self, headline: str) -> dict[str, Shock]:
+        scheme, shocks, names = self.identification.scheme, self.identification.shocks, self.shock_names
+        if scheme == "signs" and isinstance(shocks, dict):
+            return signed_shocks(shocks, self.variables, headline)
+        # Blanchard and Quah: of two shocks, supply alone moves the level of output, the first variable, for good.
+        first, *others = self.variables
+        if (
+            scheme == "long-run"
+            and len(names) == 2
+            and others == [headline]
+            and self.variables[first].transform == "dlog"
+        ):
+            return {names[0]: Shock("supply"), names[1]: Shock("demand")}
+        return dict.fromkeys(names, Shock())
+
     def restrictions(self) -> list[Restriction]:
+        """The sign and zero restrictions of all shocks, one for each horizon; none under another scheme."""
         shocks = self.identification.shocks
         listed = shocks.items() if isinstance(shocks, dict) and self.identification.scheme == "signs" else ()
         return [

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from shockledger.analytics.methods import method_named
-from shockledger.analytics.revisions import causes, observations
+from shockledger.analytics.revisions import bridge, causes, observations
 from shockledger.analytics.revisions.alignment import Aligned, align
 from shockledger.analytics.study import Study
 from shockledger.domain.comparison import UNSPLIT, Comparison, RealTime
@@ -13,6 +13,7 @@ from shockledger.domain.results import Run, RunInfo
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import pinning, studies
 from shockledger.flows.analysis.computing import computing
+from shockledger.flows.analysis.outlines import outlined
 from shockledger.flows.context import Context
 from shockledger.reports import headline
 from shockledger.reports.run_report import flatten
@@ -48,6 +49,7 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
             f"Runs {old.info.run_id} and {new.info.run_id} split no variable into like parts in any period, so "
             "there is nothing to compare. Choose two runs of one study from 'shockledger list runs'."
         )
+    old, new = outlined(old), outlined(new)
     study, later = (studies.from_spec(run.info.spec, f"run {run.info.run_id}") for run in (old, new))
     with context.store.read() as session:
         inputs = pinning.read_inputs(session, study, old.info.pins), pinning.read_inputs(session, later, new.info.pins)
@@ -64,7 +66,9 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
     else:
         why = None
     rebased = {aligned.new[key].name: 1 / factor for key, factor in aligned.factors.items()}
-    return Comparison(old, new, revisions, revised, rebased, settings, why)
+    lead = headline.lead_rows(new).iloc[0]
+    steps = bridge.bridge(old, new, revisions, lead["variable"], lead["measure"])
+    return Comparison(old, new, revisions, revised, rebased, settings, why, steps)
 
 
 def _why_unsplit(study: Study, old: RunInfo, new: RunInfo, settings_differ: bool) -> str | None:
@@ -85,7 +89,7 @@ def _account(
     last = headline.recent(headline.lead_rows(old), 1)
     revised = observations.ranked(study, aligned, last["period"].iloc[0])
     if why is None:
-        method = method_named(study.method)
+        method = causes.fitting_once(method_named(study.method), study, aligned.old, workers)
         watched = pd.MultiIndex.from_frame(last.loc[last["component"] != "residual", causes.KEYS])
         try:
             revisions = causes.split(method, study, aligned, before, after, workers)
@@ -118,4 +122,6 @@ def history(context: Context, latest: Run) -> RealTime:
         ]
     logged = study.logged()
     changes = [observations.by_vintage(own, series_key(own[0].name) in logged) for own in seen if len(own) > 1]
-    return RealTime(latest, estimates, [one for one in changes if len(one) and one["revision"].abs().max() > 1e-9])
+    revised = [one for one in changes if len(one) and one["revision"].abs().max() > 1e-9]
+    followed = bridge.followed(estimates)
+    return RealTime(latest, estimates, revised, followed, bridge.hindsight(followed))

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+from shockledger.analytics.methods import settings_named
+from shockledger.analytics.ranking import rank
 from shockledger.domain.results import Run
-from shockledger.flows.analysis.studies import from_spec
 
 
 def outlined(run: Run) -> Run:
-    """The run with its outline, which everything in ``reports`` needs. It follows from the study, with no store."""
+    """The run with what ``reports`` needs beyond its rows. It follows from those and the study, with no store."""
     if run.given_outline is not None:
         return run
-    return replace(run, given_outline=from_spec(run.info.spec, f"run {run.info.run_id}").outline())
+    study = settings_named(run.info.method).read(run.info.spec, f"run {run.info.run_id}")
+    return replace(run, given_outline=study.outline(), ranking=rank(run))

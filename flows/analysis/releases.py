@@ -1,16 +1,30 @@
-"""Running a study on two of its releases, so that they can be compared."""
+"""The job of ``compare``: finding or making two runs, and comparing them."""
 
 import datetime as dt
 
+from shockledger.domain.comparison import Comparison
 from shockledger.domain.errors import MissingSeriesError, StudyError
 from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import running
+from shockledger.flows.analysis import comparing, running, studies
 from shockledger.flows.analysis.studies import Resolved
 from shockledger.flows.context import Context
 
 
-def run_both(
+def compare(
+    context: Context, first: str, second: str | None, start: dt.date | None, end: dt.date | None, workers: Workers
+) -> Comparison:
+    """Compare two stored runs; or, without ``second``, the study ``first`` as of ``start`` and of ``end``."""
+    if second is None:
+        old, new = _run_both(context, studies.load(context.home, first), workers, start, end)
+    elif start or end:
+        raise StudyError("Give two runs, or one study with --from and --to, but not both.")
+    else:
+        old, new = running.fetch(context, first), running.fetch(context, second)
+    return comparing.compare(context, old, new, workers)
+
+
+def _run_both(
     context: Context, resolved: Resolved, workers: Workers, start: dt.date | None, end: dt.date | None
 ) -> tuple[Run, Run]:
     """The runs as of ``start`` and ``end``. By default they are on the newest release and the one before it."""

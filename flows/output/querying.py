@@ -22,8 +22,10 @@ def _from_current_copy(home: Home, ask: Callable[[], Answer]) -> Answer:
 
 
 def rows(home: Home, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """The column names and the rows of a query, with no need of pandas."""
     return _from_current_copy(home, lambda: published.rows(home, query))
 
 
 def frame(home: Home, query: str, parameters: Mapping[str, Any] | Sequence[Any] | None = None) -> "pd.DataFrame":
+    """The answer as a DataFrame. A mapping of ``parameters`` fills its ``$name`` places, and a sequence its ``?``."""
     return _from_current_copy(home, lambda: published.frame(home, query, parameters))

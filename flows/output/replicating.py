@@ -9,9 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from shockledger.analytics.ranking import rank
 from shockledger.domain.errors import LedgerError, MissingSeriesError, StudyError, did_you_mean, listing
 from shockledger.domain.releases import series_key
-from shockledger.domain.results import Run
+from shockledger.domain.results import AbsentRowsError, Run
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import running, studies
 from shockledger.flows.context import Context
@@ -34,6 +35,8 @@ class Replication:
 
 @dataclass(frozen=True)
 class Options:
+    """The flags of ``replicate``."""
+
     full: bool = False
     overrides: Mapping[str, Any] | None = None
     """Each applies to those of the paper's studies that have its key."""
@@ -50,6 +53,7 @@ def replicate(
     out: Path | None,
     formats: tuple[str, ...],
 ) -> Replication:
+    """Write the paper's page and store its checks. An exhibit whose runs fail is listed, and the rest are made."""
     vega.check_formats(formats)
     paper = paper_named(name)
     exhibits = _chosen(paper, options.only)
@@ -68,7 +72,10 @@ def replicate(
             if failed:
                 skipped.append(_skipped(exhibit, failed))
             else:
-                made.append(Made.of(exhibit, [one for one in found if isinstance(one, Run)]))
+                try:
+                    made.append(Made.of(exhibit, [one for one in found if isinstance(one, Run)], rank))
+                except AbsentRowsError as error:
+                    skipped.append(Skipped(exhibit, f"Its runs have {error}."))
             advance()
 
     path = page_path(out, context.home.reports / f"replicate-{name}.html")

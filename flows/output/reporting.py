@@ -1,5 +1,6 @@
 """Making the reports of runs."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from shockledger.flows.analysis.outlines import outlined
 from shockledger.flows.context import Context
 from shockledger.reports import page, run_report, vega
 from shockledger.reports.real_time import pages
+from shockledger.reports.story import Story
 from shockledger.warehouse import runs
 
 _FILE_ENDINGS = {
@@ -21,7 +23,14 @@ _FILE_ENDINGS = {
 
 
 def default_path(context: Context, info: RunInfo) -> Path:
+    """Where a run's report goes without ``--out``, and so where other pages look for it."""
     return context.home.reports / f"{file_stem(info.study)}-{info.run_id}.html"
+
+
+def story_on(context: Context, run: Run, page: Path) -> Story:
+    """A run's story, linked to its report from another page. Every such link is made here."""
+    address = os.path.relpath(default_path(context, run.info), page.absolute().parent)
+    return Story(outlined(run), Path(address).as_posix())
 
 
 def names_a_file(out: Path) -> bool:
@@ -69,12 +78,14 @@ def report(context: Context, names: Sequence[str], out: Path | None, formats: tu
 
 
 def report_comparison(context: Context, comparison: Comparison) -> Path:
+    """Write the page that explains a change, named after its two runs."""
     path = context.home.reports / f"compare-{comparison.old.info.run_id}-{comparison.new.info.run_id}.html"
     page.write(pages.comparison_page(comparison), path, ("svg",))
     return path
 
 
 def report_history(context: Context, history: RealTime, out: Path | None, formats: tuple[str, ...]) -> Path:
+    """Write the page that follows one set of settings over its releases."""
     info = history.latest.info
     path = page_path(out, context.home.reports / f"{file_stem(info.study)}-real-time-{info.settings_id}.html")
     page.write(pages.history_page(history), path, formats)

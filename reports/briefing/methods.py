@@ -2,65 +2,62 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from typing import get_args
 
 import pandas as pd
 
 from shockledger.domain.errors import listing
-from shockledger.reports import headline
-from shockledger.reports.briefing.entries import Entry, brackets
+from shockledger.domain.outline import Role
+from shockledger.domain.results import interval_columns
 from shockledger.reports.document import Table
+from shockledger.reports.story import Story, brackets
 from shockledger.reports.wording import heading
 
-_WHAT_IS_SPLIT = {
-    "svar": "a structural VAR splits only the distance from its no-shock path, and averages over rotations by a prior",
-    "bounds": "an identified set splits the distance from its own no-shock path, and keeps every admissible rotation",
-    "category-bounds": "sets by category let each category have its own rotation, which widens the range",
-    "category-labels": "category labels hand out all of inflation, trend included, so their parts are larger",
-    "instrument": "an instrument identifies one shock and leaves the rest unsplit",
-}
-_FAMILIES = ("demand", "supply")
 _OUT_OF_DATE = dt.timedelta(days=370)
 
 
-def side_by_side(entries: Sequence[Entry], name: str) -> Table:
-    unit, subject = headline.short_unit(entries[0].last), entries[0].subject
+def side_by_side(stories: Sequence[Story], name: str) -> Table:
+    """A row for each study's last period. A subject or a unit is named where it differs from the first study's."""
+    unit, subject = stories[0].unit.name, stories[0].subject
     rows = [
         (
-            entry.name + f", {entry.subject}" * (entry.subject != subject) + f", {own_unit}" * (own_unit != unit),
-            entry.period,
-            entry.last["observed"].iloc[0],
-            entry.last["estimate"].get("deterministic"),
-            heading("; ".join(entry.drivers(5))),
+            story.name
+            + f", {story.subject}" * (story.subject != subject)
+            + f", {story.unit.name}" * (story.unit.name != unit),
+            story.period,
+            story.last["observed"].iloc[0],
+            story.last["estimate"].get("deterministic"),
+            heading("; ".join(story.drivers(5))),
         )
-        for entry in entries
-        for own_unit in [headline.short_unit(entry.last)]
+        for story in stories
     ]
     observed = heading(subject) if subject.endswith("inflation") else "Observed"
     table = pd.DataFrame(rows, columns=["Method", "Period", observed, "With no shocks", "Drivers"])
-    caption = f"{heading(unit)}.{brackets(entries)}"
-    title = "The latest period" + ", by each method" * (len(entries) > 1)
+    caption = f"{heading(unit)}.{brackets(stories)}"
+    title = "The latest period" + ", by each method" * (len(stories) > 1)
     return Table(name, title, table.astype({"With no shocks": float}), caption, digits=1)
 
 
-def _families(rows: pd.DataFrame) -> list[pd.DataFrame]:
-    """The rows of the components with demand in their name, and of those with supply."""
-    return [rows[[word in name.casefold() for name in rows.index]] for word in _FAMILIES]
+def _families(story: Story, rows: pd.DataFrame) -> list[pd.DataFrame]:
+    """The rows of the shocks whose role is demand, and of those whose role is supply."""
+    roles = rows.index.map({name: shock.role for name, shock in story.run.outline.shocks.items()})
+    return [rows[roles == role] for role in get_args(Role)]
 
 
 def _overlap(families: list[pd.DataFrame]) -> bool:
     rows = pd.concat(families)
-    low, high, _ = headline.interval_columns(rows)
+    low, high, _ = interval_columns(rows)
     return bool(len(rows) == 2 and rows[low].max() < rows[high].min())
 
 
-def _ranking(entries: Sequence[Entry]) -> list[str]:
+def _ranking(stories: Sequence[Story]) -> list[str]:
     """Demand against supply, at the last date that all the up-to-date studies with both have reached."""
-    able = [entry for entry in entries if all(map(len, _families(entry.last)))]
-    able = [entry for entry in able if max(one.last_day for one in able) - entry.last_day < _OUT_OF_DATE]
+    with_roles = [story for story in stories if all(map(len, _families(story, story.last)))]
+    able = [story for story in with_roles if max(one.last_day for one in with_roles) - story.last_day < _OUT_OF_DATE]
     if not able:
         return []
-    day = min(entry.last_day for entry in able)
-    split = {entry.study: _families(entry.at(day)) for entry in able}
+    day = min(story.last_day for story in able)
+    split = {story.run.info.study: _families(story, story.at(day)) for story in able}
     sizes = {study: [abs(rows["estimate"].sum()) for rows in families] for study, families in split.items()}
     by_demand = [study for study, (demand, supply) in sizes.items() if demand > supply]
     by_supply = [study for study in sizes if study not in by_demand]
@@ -73,14 +70,20 @@ def _ranking(entries: Sequence[Entry]) -> list[str]:
         sentences.append(
             f"The intervals for demand and supply overlap in {listing(unsure)}, so the ranking is uncertain."
         )
+    if sentences and any(len(rows) > 1 for families in split.values() for rows in families):
+        sentences.append(
+            "Demand adds up the shocks that move prices with activity, and supply those that do the reverse."
+        )
+    if sentences and (silent := [story.run.info.study for story in stories if story not in with_roles]):
+        sentences.append(f"This leaves out {listing(silent)}, whose restrictions do not tell demand from supply.")
     return sentences
 
 
-def agreement(entries: Sequence[Entry]) -> str:
-    sentences = _ranking(entries)
-    methods = dict.fromkeys(entry.run.info.method for entry in entries)
-    if len(reasons := [_WHAT_IS_SPLIT[method] for method in methods if method in _WHAT_IS_SPLIT]) > 1:
+def agreement(stories: Sequence[Story]) -> str:
+    """Whether the studies rank demand and supply alike, and why their numbers differ; empty with nothing to say."""
+    sentences = _ranking(stories)
+    if len(reasons := dict.fromkeys(filter(None, (story.run.outline.what_is_split for story in stories)))) > 1:
         sentences.append(f"The methods do not split the same total: {'; '.join(reasons)}.")
-    if len({(entry.period, round(entry.last["observed"].iloc[0], 1)) for entry in entries}) > 1:
+    if len({(story.period, round(story.last["observed"].iloc[0], 1)) for story in stories}) > 1:
         sentences.append("The studies also cover different price indexes or periods.")
     return " ".join(sentences)

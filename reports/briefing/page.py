@@ -1,57 +1,59 @@
 """Putting the briefing together, country by country."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from shockledger.domain.errors import listing
+from shockledger.domain.comparison import Comparison, RealTime
 from shockledger.domain.files import file_stem
-from shockledger.domain.results import Run
-from shockledger.reports import charts, headline, palette, wording
+from shockledger.reports import charts, headline, palette, sources, wording
 from shockledger.reports.briefing import methods
-from shockledger.reports.briefing.entries import METHOD_NAMES, Entry, brackets
-from shockledger.reports.document import Block, Callout, Document, Figure, Link, Section, Text
+from shockledger.reports.document import Block, Callout, Document, Figure, Section, Text
 from shockledger.reports.real_time import figures, pages
-from shockledger.reports.real_time.changes import Bridge
-from shockledger.reports.wording import heading, interval
+from shockledger.reports.real_time.changes import Change
+from shockledger.reports.story import Story, brackets
 
 _NOTHING = "No study has a country and a headline yet. Add those two keys to a study, and run it, to see it here."
 
 
-def _trend_sentence(entry: Entry) -> str:
-    trend = entry.last.loc["trend"]
-    band = f" (68% interval {interval(trend['p16'], trend['p84'])})" if entry.last["p16"].notna().any() else ""
-    return f"Trend inflation in {entry.period} was {headline.quantity(trend['estimate'], entry.last)}{band}"
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """The story of a study's latest run, with what is known of its past."""
+
+    story: Story
+    history: RealTime
+    comparison: Comparison | None
+    """With the run on the release before, if one is stored."""
 
 
-def _trend_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
+def _trend_blocks(stories: Sequence[Story], prefix: str) -> list[Block]:
     panels, colours = [], palette.colours(["observed", "trend"])
-    for entry in entries:
-        rows = headline.recent(entry.rows[entry.rows["component"] == "trend"])
-        unit = heading(headline.short_unit(rows))
+    for story in stories:
+        rows, unit = headline.recent(story.rows[story.rows["component"] == "trend"]), wording.heading(story.unit.name)
         panels.append(
             charts.layers(
                 charts.lines(rows.assign(name="observed"), "period", unit, "name", colours, y="observed"),
                 charts.band(rows, "period", unit, zero=False, name="trend", colours=colours),
-                title=entry.name,
+                title=story.name,
             )
         )
     return [
-        Text(" ".join(f"{_trend_sentence(entry)}, according to {entry.study}." for entry in entries)),
+        Text(" ".join(f"{story.opening()}, according to {story.run.info.study}." for story in stories)),
         Figure(f"{prefix}trend", "Trend inflation", charts.grid(panels, 2, height=200), "Bands are 68% and 90%."),
     ]
 
 
 def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
-    bridges = [Bridge.of(entry.comparison) for entry in entries if entry.comparison]
-    if not bridges:
+    changes = [Change(entry.comparison) for entry in entries if entry.comparison]
+    if not changes:
         return [Text("No run on an earlier release is stored, so there is no change to explain yet.")]
 
-    def paragraphs(bridge: Bridge, drivers: int) -> list[Text]:
-        old, (first, *rest) = bridge.comparison.old.info, map(bridge.sentence, bridge.drivers[:drivers])
+    def paragraphs(change: Change, drivers: int) -> list[Text]:
+        old, (first, *rest) = change.comparison.old.info, map(change.sentence, change.drivers[:drivers])
         opening = f"This is how {old.study} has changed since the data of {wording.day(old.as_of)}."
         return [Text(f"{opening} {first}"), *map(Text, rest)]
 
-    first, *others = bridges
+    first, *others = changes
     return [
         *paragraphs(first, 2),
         *pages.change_blocks(first, prefix, folded=True),
@@ -59,64 +61,41 @@ def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
     ]
 
 
-def _country(country: str, entries: Sequence[Entry], prefix: str, links: Mapping[str, str]) -> Section:
-    splits, trends = ([entry for entry in entries if entry.is_trend == wanted] for wanted in (False, True))
-    lead = entries[0]
-    moving = figures.all_of(lead.history, prefix)
+def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
+    stories, history = [entry.story for entry in entries], entries[0].history
+    splits, trends = ([story for story in stories if story.run.outline.is_trend == wanted] for wanted in (False, True))
+    moving = figures.all_of(history, prefix)
     blocks: list[Block] = []
     if splits:
         blocks.append(methods.side_by_side(splits, f"{prefix}latest"))
         blocks += [Text(text)] if (text := methods.agreement(splits)) else []
     if splits and not moving:
-        chart = charts.stacked(headline.recent(lead.rows), headline.colours_of(lead.run))
-        title = f"{heading(headline.variable_of(lead.run))} by source"
-        blocks.append(Figure(f"{prefix}decomposition", title, chart, f"{lead.name}."))
+        blocks.append(sources.by_source(splits[0].run, f"{splits[0].name}.", prefix))
     blocks += [*moving[:1], *(_trend_blocks(trends, prefix) if trends else []), *_change_blocks(entries, prefix)]
     if moving:
-        blocks += [Text(pages.history_sentence(lead.history)), *moving[1:]]
-    remarks = dict.fromkeys(remark for entry in entries for remark in entry.run.info.spec.get("remarks", []))
-    blocks += [Callout(remark, "info") for remark in remarks]
-    for entry in entries:
-        info = entry.run.info
-        blocks.append(Link(f"{entry.name}, data of {wording.day(info.as_of)}: full report", links[info.run_id]))
+        blocks += [Text(pages.history_sentence(history)), *moving[1:]]
+    blocks += dict.fromkeys(remark for story in stories for remark in story.remarks())
+    blocks += [one.link(f"{one.name}, data of {wording.day(one.run.info.as_of)}: full report") for one in stories]
     return Section(country, blocks)
 
 
-def _opening(country: str, lead: Entry) -> str:
-    if lead.is_trend:
-        return f"{country}: {_trend_sentence(lead)}."
-    level = headline.quantity(lead.last["observed"].iloc[0], lead.last)
-    calm = lead.last["estimate"].get("deterministic")
-    against = "" if calm is None else f", against {wording.number(calm)} with no shocks"
-    parts, every = lead.drivers(2), lead.drivers(len(lead.last))
-    noun = f"{'largest ' * (len(every) > len(parts))}{'contribution was' if len(parts) == 1 else 'contributions were'}"
-    drivers = f"; the {noun} {listing(parts)}" if parts else ""
-    return f"In {lead.period}, {country} {lead.subject} was {level}{against}{drivers}."
-
-
 def _by_country(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
-    """Countries with more studies first. Within one, by method, and the most up-to-date study first."""
-    order = {method: position for position, method in enumerate(METHOD_NAMES)}
+    """Countries with more studies first."""
     countries: dict[str, list[Entry]] = {}
-    for entry in sorted(
-        entries, key=lambda one: (order.get(one.run.info.method, len(order)), -one.last_day.toordinal())
-    ):
-        countries.setdefault(entry.run.info.spec["country"], []).append(entry)
+    for entry in entries:
+        countries.setdefault(entry.story.run.outline.country or "", []).append(entry)
     return dict(sorted(countries.items(), key=lambda item: (-len(item[1]), item[0])))
 
 
-def document(
-    entries: Sequence[Entry], others: Sequence[Run], problems: Sequence[str], links: Mapping[str, str], today: dt.date
-) -> Document:
-    """``links`` holds the path of each run's report, by run id. ``others`` are studies that are only linked to."""
+def document(entries: Sequence[Entry], others: Sequence[Story], problems: Sequence[str], today: dt.date) -> Document:
+    """A section for each country, led by its first entry. ``others`` are studies that are only linked to."""
     countries = _by_country(entries)
     sections = [Section("Needs attention", [Callout(problem) for problem in problems])]
     with charts.unchecked():
         for position, (country, own) in enumerate(countries.items(), 1):
-            sections.append(_country(country, own, f"{position}-{file_stem(country).lower()}-", links))
-    linked = [Link(run.info.spec.get("title", run.info.study), links[run.info.run_id]) for run in others]
-    sections.append(Section("Other studies", linked))
-    finding = "\n".join(_opening(country, own[0]) for country, own in countries.items())
-    finding += brackets(own[0] for own in countries.values() if not own[0].is_trend)
+            sections.append(_country(country, own, f"{position}-{file_stem(country).lower()}-"))
+    sections.append(Section("Other studies", [story.link(story.run.outline.title) for story in others]))
+    leads = {country: own[0].story for country, own in countries.items()}
+    finding = "\n".join(f"{story.opening(country)}." for country, story in leads.items()) + brackets(leads.values())
     shown = [section for section in sections if section.blocks]
     return Document("Inflation briefing", f"Prepared on {wording.day(today)}", finding or _NOTHING, shown)

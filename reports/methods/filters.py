@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from shockledger.domain.results import Run
-from shockledger.reports import charts, headline, palette, wording
+from shockledger.reports import charts, headline, palette, sources, wording
 from shockledger.reports.charts import Chart
-from shockledger.reports.document import Block, Figure, Section, Table, Text
+from shockledger.reports.document import Figure, Table
+from shockledger.reports.parts import Part, paragraph
 
 TITLES = {
     "trend": "Trend",
@@ -44,11 +45,13 @@ _AXES = {"percent at an annual rate": "Percent, annual rate", "share who do not 
 
 
 def path(run: Run, name: str, variable: str | list[str], **where: object) -> pd.DataFrame:
-    return run.rows("paths", name=name, variable=variable, **where)
+    """Rows of ``paths`` that a part cannot do without."""
+    return run.need("paths", name=name, variable=variable, **where)
 
 
 def axis(rows: pd.DataFrame) -> str:
-    unit = headline.short_unit(rows)
+    """The title of an axis in these rows' unit, shortened where it would not fit a small panel."""
+    unit = str(rows["unit"].iloc[0])
     return _AXES.get(unit, wording.heading(unit))
 
 
@@ -84,7 +87,7 @@ def trend_chart(run: Run, survey: bool = False, title: str | None = None, line: 
     """Inflation as it enters, with the filtered trend in its bands, and perhaps the furthest survey forecast."""
     lines = {"inflation": path(run, "data", "inflation")}
     colours = {"trend": TREND, "inflation": "#aab1bb"}
-    if survey and len(furthest := path(run, "data", "survey_5")):
+    if survey and len(furthest := run.rows("paths", name="data", variable="survey_5")):
         lines["survey, five periods ahead"], colours["survey, five periods ahead"] = furthest, palette.ORANGE
     filtered = path(run, "filtered", "trend")
     trend, unit = banded(filtered.assign(estimate=filtered[line]), None, "trend", colours), filtered["unit"].iloc[0]
@@ -92,24 +95,21 @@ def trend_chart(run: Run, survey: bool = False, title: str | None = None, line: 
     return charts.layers(named_lines(lines, colours), trend, title=title)
 
 
-def trend_section(run: Run) -> Section:
-    recent = headline.recent(headline.rows_of(run))
-    blocks: list[Block] = [
-        Figure(
-            "trend",
-            "Inflation and its trend",
-            trend_chart(run, survey=True),
-            "The trend is the rate at which inflation is expected to settle. Each period's estimate uses the data up "
-            "to that period only. Bands hold 68% and 90% of the probability, over all repetitions of the filter.",
-        ),
-        Figure(
-            "trend-and-gap",
-            "Recent inflation: trend and gap",
-            charts.stacked(recent, headline.colours_of(run), total="inflation"),
-            "The gap is inflation less the trend: the part that is expected to fade.",
-        ),
-    ]
-    return Section("Trend inflation", blocks)
+def _trend_figure(run: Run) -> Figure:
+    caption = (
+        "The trend is the rate at which inflation is expected to settle. Each period's estimate uses the data up "
+        "to that period only. Bands hold 68% and 90% of the probability, over all repetitions of the filter."
+    )
+    return Figure("trend", "Inflation and its trend", trend_chart(run, survey=True), caption)
+
+
+def _gap_figure(run: Run) -> Figure:
+    chart = sources.stacked(run, headline.recent(headline.rows_of(run)), total="inflation")
+    caption = "The gap is inflation less the trend: the part that is expected to fade."
+    return Figure("trend-and-gap", "Recent inflation: trend and gap", chart, caption)
+
+
+TREND_AND_GAP: list[Part] = [_trend_figure, _gap_figure]
 
 
 def trend_sentence(run: Run) -> str:
@@ -117,10 +117,10 @@ def trend_sentence(run: Run) -> str:
     last = run.rows("decompositions", measure="model", estimator="main", component="trend").tail(1)
     trend = last.iloc[0]
     digits = 1 if trend["p84"] - trend["p16"] >= 0.5 else 2
-    unit = headline.short_unit(last)
+    unit = headline.unit(run, last)
     text = (
         f"In {wording.period(trend['period'], trend['frequency'])}, trend inflation was "
-        f"{wording.number(trend['estimate'], digits)} {unit if unit.startswith('percent') else f'({unit})'}, "
+        f"{wording.number(trend['estimate'], digits)} {unit.name if unit.is_percent else f'({unit.name})'}, "
         f"with a 68% interval of {wording.interval(trend['p16'], trend['p84'], digits)}."
     )
     if pd.isna(trend["observed"]):
@@ -138,24 +138,27 @@ def state_panels(run: Run, variables: Sequence[str]) -> list[Chart]:
     """Filtered paths, under the smoothed ones where the run has them."""
     panels: list[Chart] = []
     for variable in variables:
-        filtered, smoothed = path(run, "filtered", variable), path(run, "smoothed", variable)
+        filtered, smoothed = path(run, "filtered", variable), run.rows("paths", name="smoothed", variable=variable)
         both = {"filtered": filtered, "smoothed": smoothed}
         panels.append(overlaid(both, TITLES[variable]) if len(smoothed) else banded(filtered, TITLES[variable]))
     return panels
 
 
 def learning_panels(run: Run, variables: Sequence[str] | None = None) -> list[Chart]:
-    names = variables or run.rows("paths", name="learning")["variable"].unique()
+    """Each parameter's posterior given the data up to each period; by default, all that were learned."""
+    names = variables or run.need("paths", name="learning")["variable"].unique()
     return [banded(path(run, "learning", name), TITLES[name]) for name in names]
 
 
 def effective_panel(run: Run, title: str | None = None) -> Chart:
+    """How many particles carry the result in each period, over the repetitions."""
     return banded(path(run, "effective_sample", "particles"), title)
 
 
 def parameter_table(run: Run) -> Table:
+    """The parameters at the last period: pooled, and as single repetitions have them."""
     rows = run.rows("statistics", name=list(TITLES))
-    main = rows[rows["estimator"] == "main"].set_index("name")
+    main = run.need("statistics", name=list(TITLES), estimator="main").set_index("name")
     table = main[["median", "p05", "p95"]].set_axis(["Median", "5%", "95%"], axis=1)
     caption = "At the last period, over all repetitions."
     for estimator, heading in (("first_repetition", "One run"), ("across_repetitions", "Medians")):
@@ -167,33 +170,46 @@ def parameter_table(run: Run) -> Table:
     return Table("parameters", "Parameters", table.reset_index(drop=True), caption, digits=3)
 
 
-def noise_blocks(run: Run) -> list[Block]:
-    """How much of the answer is the filter's own noise."""
-    model, density = run.info.spec["model"], run.rows("statistics", name="log_mdd").iloc[0]
-    runs = "once" if model["repetitions"] == 1 else f"{model['repetitions']} times"
+def _density(run: Run) -> str:
+    sizes = run.outline.sizes
     text = (
-        f"The filter ran {runs} with {model['particles']:,} particles. "
-        f"The log marginal data density is {wording.number(density['estimate'])}"
+        f"The filter ran {'once' if sizes.repetitions == 1 else f'{sizes.repetitions} times'} with "
+        f"{sizes.particles:,} particles. The log marginal data density is {wording.number(run.number('log_mdd'))}"
     )
-    if (spread := run.statistic("log_mdd_spread")) is None:
-        text += "."
-    else:
-        trend = path(run, "spread", "trend")["estimate"].iloc[-1]
-        text += (
-            f", the mean of the runs, with a standard error of {wording.number(density['mc_error'], 2)}. From one run "
-            f"to the next it has a standard deviation of {wording.number(spread, 2)}, and the latest trend one of "
-            f"{wording.number(trend, 3)}. The bands pool the runs, so they include this noise."
-        )
-    text += " The density rises with the number of particles: compare it only at equal numbers, on the same series."
-    if failed := run.statistic("failed_particles"):
-        text += f" Particles whose volatility overflowed were dropped: {failed:,.0f} in all."
-    effective = Figure(
-        "effective-sample",
-        "Effective sample size",
-        charts.grid([effective_panel(run)], 1, height=160),
-        "Median and bands over the runs. After a dip, few particles carry the result, and runs disagree more.",
+    if sizes.repetitions == 1:
+        return f"{text}."
+    error = wording.number(run.number("log_mdd", "mc_error"), 2)
+    return f"{text}, the mean of the runs, with a standard error of {error}."
+
+
+def _spread(run: Run) -> str:
+    if run.outline.sizes.repetitions == 1:
+        return ""
+    density, trend = run.number("log_mdd_spread"), path(run, "spread", "trend")["estimate"].iloc[-1]
+    return (
+        f"From one run to the next it has a standard deviation of {wording.number(density, 2)}, and the latest trend "
+        f"one of {wording.number(trend, 3)}. The bands pool the runs, so they include this noise."
     )
-    return [Text(text), effective]
+
+
+def _comparability(run: Run) -> str:
+    return "The density rises with the number of particles: compare it only at equal numbers, on the same series."
+
+
+def _overflows(run: Run) -> str:
+    failed = run.statistic("failed_particles")
+    return f"Particles whose volatility overflowed were dropped: {failed:,.0f} in all." if failed else ""
+
+
+def _effective_figure(run: Run) -> Figure:
+    caption = "Median and bands over the runs. After a dip, few particles carry the result, and runs disagree more."
+    return Figure(
+        "effective-sample", "Effective sample size", charts.grid([effective_panel(run)], 1, height=160), caption
+    )
+
+
+NOISE: list[Part] = [paragraph(_density, _spread, _comparability, _overflows), _effective_figure]
+"""How much of the answer is the filter's own noise."""
 
 
 def density(values: pd.Series) -> pd.DataFrame:

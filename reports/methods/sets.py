@@ -18,15 +18,11 @@ POINTWISE = "The bounds hold period by period: a band's edge is not the path of 
 
 def history(run: Run, estimator: str = "main") -> pd.DataFrame:
     """The headline's decomposition, year on year where it has that, with ``total``: what all shocks add."""
-    rows = rows_of(run, headline(run), estimator)
+    rows = rows_of(run, estimator=estimator)
     rest = ["deterministic", "residual"] if shocks(rows) else ["deterministic"]
     return rows.assign(
         total=rows["estimate"].mask(rows["component"].isin(rest), 0).groupby(rows["period"]).transform("sum")
     )
-
-
-def headline(run: Run) -> str:
-    return str(run.info.spec["headline"])
 
 
 def shocks(rows: pd.DataFrame) -> list[str]:
@@ -35,7 +31,13 @@ def shocks(rows: pd.DataFrame) -> list[str]:
     return sorted(named, key=lambda name: name != "supply")
 
 
+def is_empty(run: Run) -> bool:
+    """Whether no model meets the restrictions, so that no shock has a contribution."""
+    return not shocks(rows_of(run))
+
+
 def unit(rows: pd.DataFrame) -> str:
+    """The title of an axis of contributions to these rows."""
     if rows["measure"].iloc[0] == "yoy":
         return "Percentage points, year on year"
     return wording.heading(rows["unit"].iloc[0])
@@ -78,6 +80,7 @@ def dominant(rows: pd.DataFrame) -> pd.Series:
 
 
 def dominance_sentence(rows: pd.DataFrame) -> str:
+    """Whether the last period's dominant shock is known, and which it is."""
     last = dominant(rows).iloc[-1]
     if last == "undetermined":
         return "They cannot tell which of the two mattered more."
@@ -96,23 +99,29 @@ def contribution_band(rows: pd.DataFrame, shock: str, title: str | None = None) 
 
 
 def contribution_grid(panels: list[alt.LayerChart]) -> alt.ConcatChart:
+    """Panels of ``contribution_band``, one above another on one scale."""
     return charts.grid(panels, 1, height=220, share_y=True)
 
 
 def each_shock(rows: pd.DataFrame) -> alt.ConcatChart:
+    """A ``contribution_band`` for each restricted shock."""
     return contribution_grid([contribution_band(rows, shock, wording.heading(shock)) for shock in shocks(rows)])
 
 
 def horizon_band(run: Run, rows: pd.DataFrame, y_title: str, colour: str, title: str | None = None) -> alt.LayerChart:
+    """A set by horizon, with no line: no point of it is preferred."""
     across = wording.after_shock(frequency_of(run))
     return charts.band(rows, "horizon", y_title, colour, x_title=across, title=title, line=None)
 
 
 def elasticity(value: float) -> str:
+    """Two decimals, or ∞ for the open end of a set."""
     return ("∞" if value > 0 else "−∞") if math.isinf(value) else wording.number(value, 2)
 
 
-def recent_table(rows: pd.DataFrame, periods: int = 8) -> Table:
+def recent_table(run: Run, periods: int = 8) -> Table:
+    """The ends of each shock's set in the last periods, beside the total."""
+    rows = history(run)
     recent = rows[rows["period"].isin(rows["period"].unique()[-periods:])]
     first = recent.drop_duplicates("period")
     table = {

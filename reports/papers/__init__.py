@@ -8,10 +8,12 @@ from shockledger.reports.replication import Paper
 
 
 def names() -> list[str]:
+    """The papers that ``replicate`` knows, as they are typed."""
     return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__))
 
 
 def paper_named(name: str) -> Paper:
+    """A paper's declaration. Only its own module is imported."""
     if name not in names():
         hint = did_you_mean(name, names()) or f" Choose among {listing(names())}."
         raise StudyError(f"There is no replication named '{name}'.{hint}")

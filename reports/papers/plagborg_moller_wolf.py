@@ -88,7 +88,7 @@ def _table_1(*runs: Run) -> Parts:
 
 
 def _corrected_shares(run: Run, estimator: str, plain: str, measure: str) -> pd.DataFrame:
-    return shares(run, estimator if run.info.spec["model"]["draws"] else plain, measure)
+    return shares(run, estimator if run.outline.sizes.draws else plain, measure)
 
 
 def _ratios(name: str, run: Run) -> Figure:
@@ -101,7 +101,7 @@ def _svar_iv(name: str, run: Run) -> Parts:
     rows = _corrected_shares(run, "svar_iv_bias_corrected", "svar_iv", "fevd")
     chart = figures.by_variable(run, rows, {}, SHARE, SVAR_IV)
     yield Figure(name, "Variance shares by SVAR-IV", chart, "Bias-corrected, with confidence intervals.")
-    for block in instrument.svar_iv_comparison(run):
+    for block in (instrument.invertibility(run), instrument.svar_iv_table(run)):
         yield replace(block, name=f"{name}-table") if isinstance(block, Table) else block
 
 
@@ -125,7 +125,7 @@ def _oil_ratios(run: Run) -> Parts:
 def _table_2(run: Run) -> Parts:
     yield from instrument_simulation.coverage_tables(run)
     yield instrument_simulation.coverage_figure(run)
-    replications = run.info.spec["model"]["replications"]
+    replications = run.outline.sizes.samples
     remark = f"{replications:,} replications; the tolerance is {_STANDARD_ERRORS} standard errors of the difference."
     for label, rows in instrument_simulation.coverage(run).groupby("label", sort=False):
         design, rates = int(label.split(":")[0]), rows.set_index(["target", "kind"])["estimate"]
@@ -159,9 +159,11 @@ def _table_b1(*runs: Run) -> Parts:
 def _model_shock(shock: str, run: Run, weaker: Run) -> Parts:
     made = []
     for measure in ("fvr", "fevd"):
+        if not figures.has_shares(weaker, "sharp", measure):
+            continue
         rows = shares(weaker, "sharp", measure)
         line = {"lower bound, weaker instrument": rows.assign(estimate=rows["lower_bound"])}
-        made += [state_space.share_figure(run, measure, line)] if len(rows) else []
+        made.append(state_space.share_figure(run, measure, line))
     made += [state_space.spectrum_figure(run), state_space.leads_figure(run), *state_space.svar_iv_figures(run)]
     yield Text(state_space.finding(run))
     yield from (replace(figure, name=f"{shock}-{figure.name}") for figure in made)

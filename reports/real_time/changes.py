@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from shockledger.domain.comparison import NOISE_IN_ERRORS, Comparison
+from shockledger.domain.comparison import Comparison
 from shockledger.domain.errors import listing
+from shockledger.domain.outline import Unit
+from shockledger.domain.results import REMAINDERS, interval_columns
 from shockledger.reports import headline, wording
 from shockledger.reports.wording import heading, number, words
 
@@ -29,100 +31,59 @@ def worth_showing(observations: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False)
-class Bridge:
-    """From the old run's headline in its last period to the new run's in its own."""
+class Change:
+    """A comparison's bridge, with its periods, unit and causes in words."""
 
     comparison: Comparison
-    steps: pd.DataFrame
-    """By component: ``before``, each cause, ``rewritten_past``, ``new_periods``, ``after``, ``lower``, ``upper``."""
-    errors: pd.DataFrame
-    """By component, each cause's simulation error."""
-    variable: str
-    measure: str
-    unit: str
-    from_period: str
-    to_period: str
-    interval_name: str
-    starts: tuple[str, str]
-    """Each run's first period."""
 
-    @classmethod
-    def of(cls, comparison: Comparison) -> "Bridge":
-        changes = comparison.revisions
-        lead = headline.lead_rows(comparison.new).iloc[0]
-        own = changes[(changes["variable"] == lead["variable"]) & (changes["measure"] == lead["measure"])]
-        if own.empty:
-            own = changes[
-                (changes["variable"] == changes["variable"].iloc[0])
-                & (changes["measure"] == changes["measure"].iloc[0])
-            ]
-        variable, measure, start = own["variable"].iloc[0], own["measure"].iloc[0], own["period"].max()
-        old, new = (
-            run.rows("decompositions", variable=variable, measure=measure, estimator="main")
-            for run in (comparison.old, comparison.new)
-        )
-        own, last = own[own["period"] == start], headline.recent(new, 1).set_index("component")
-        order = {"index": own["component"].unique(), "columns": own["cause"].unique()}
-        causes, errors = (
-            own.pivot(index="component", columns="cause", values=name).reindex(**order)
-            for name in ("value", "mc_error")
-        )
-        before = old[old["period"] == start].set_index("component")["estimate"].reindex(causes.index, fill_value=0.0)
-        restated = new[new["period"] == start].set_index("component")["estimate"].reindex(causes.index, fill_value=0.0)
-        after = last["estimate"].reindex(causes.index, fill_value=0.0)
-        low, high, name = headline.interval_columns(last)
-        steps = pd.concat([before.rename("before"), causes], axis=1).assign(
-            rewritten_past=restated - before,
-            new_periods=after - restated,
-            after=after,
-            lower=last[low],
-            upper=last[high],
-        )
-        labels = [
-            wording.period(day, new["frequency"].iloc[0])
-            for day in (start, new["period"].max(), old["period"].min(), new["period"].min())
-        ]
-        return cls(
-            comparison,
-            steps,
-            errors,
-            variable,
-            measure,
-            headline.point_unit(new),
-            labels[0],
-            labels[1],
-            name,
-            (labels[2], labels[3]),
-        )
+    @property
+    def steps(self) -> pd.DataFrame:
+        """As in ``Bridge``."""
+        return self.comparison.bridge.steps
 
     @property
     def causes(self) -> list[str]:
-        return list(self.errors.columns)
+        """The columns of ``steps`` that add up to the rewritten past."""
+        return list(self.comparison.bridge.errors.columns)
+
+    @property
+    def unit(self) -> Unit:
+        """That of the headline itself; the steps are parts of it."""
+        return headline.unit(self.comparison.new, self.comparison.bridge.last)
+
+    @property
+    def from_period(self) -> str:
+        """The last period that both runs cover."""
+        return self._label(self.comparison.bridge.shared_period)
+
+    @property
+    def to_period(self) -> str:
+        """The new run's last period."""
+        return self._label(self.comparison.bridge.last["period"].iloc[0])
+
+    @property
+    def interval_name(self) -> str:
+        """What ``lower`` and ``upper`` are the ends of."""
+        return interval_columns(self.comparison.bridge.last)[2]
+
+    def _label(self, day: pd.Timestamp) -> str:
+        return wording.period(day, self.comparison.bridge.last["frequency"].iloc[0])
 
     @property
     def drivers(self) -> list[str]:
         """The components worth a sentence, the one that moved most first."""
         moves = (self.steps["after"] - self.steps["before"]).abs().sort_values(ascending=False)
         idle = self.steps.index[(self.steps[["before", "after"]] == 0).all(axis="columns")]
-        return [name for name in moves.index if name not in (*headline.REMAINDERS, *idle)] or list(moves.index)
+        return [name for name in moves.index if name not in (*REMAINDERS, *idle)] or list(moves.index)
 
     def cause_name(self, cause: str) -> str:
-        return "the changed sample" if cause == "new_data" and self.starts[0] != self.starts[1] else _CAUSE_NAMES[cause]
-
-    def is_noise(self, component: str, cause: str) -> bool:
-        value = self.steps.at[component, cause]
-        return bool(value != 0 and abs(value) <= NOISE_IN_ERRORS * self.errors.at[component, cause])
-
-    def cause_rows(self) -> pd.DataFrame:
-        rows = [
-            (component, cause, self.steps.at[component, cause], error, self.is_noise(component, cause))
-            for component, errors in self.errors.iterrows()
-            for cause, error in errors.items()
-        ]
-        return pd.DataFrame(rows, columns=["component", "cause", "value", "mc_error", "is_noise"])
+        """A cause in words. When the sample starts elsewhere, more has changed than the new data."""
+        first, second = self.comparison.bridge.starts
+        return "the changed sample" if cause == "new_data" and first != second else _CAUSE_NAMES[cause]
 
     def sentence(self, component: str) -> str:
-        row, unit = self.steps.loc[component], " points" if self.unit == "percentage points" else ""
+        """How one component moved, and through which of the causes that are large enough to print."""
+        row, unit = self.steps.loc[component], " points" if self.unit.is_percent else ""
         before, after = number(row["before"], 2), number(row["after"], 2)
         band = (
             ""
@@ -143,7 +104,7 @@ class Bridge:
             return text
         parts = [
             f"{self.cause_name(cause)} {number(row[cause], 2, sign=True)}"
-            + " (noise)" * self.is_noise(component, cause)
+            + " (noise)" * bool(self.comparison.bridge.is_noise.at[component, cause])
             for cause in self.causes
             if abs(row[cause]) >= _VISIBLE
         ]
@@ -151,13 +112,15 @@ class Bridge:
         return f"{text} {opening} {listing(parts)}." if parts else text
 
     def remarks(self) -> list[str]:
+        """What else differs between the runs: their order in time, sample, settings or bases."""
         comparison, found = self.comparison, []
         first, second = comparison.old.info.as_of, comparison.new.info.as_of
         if first and second and second < first:
             found.append("The second run has the older data, so this goes back in time: new data are taken away.")
-        if self.starts[0] != self.starts[1]:
+        was, now = map(self._label, comparison.bridge.starts)
+        if was != now:
             counted = "" if comparison.why_unsplit else "; that counts under the changed sample (new_data)"
-            found.append(f"The decomposition now starts in {self.starts[1]}, not {self.starts[0]}{counted}.")
+            found.append(f"The decomposition now starts in {now}, not {was}{counted}.")
         if comparison.why_unsplit:
             found.append(f"The change is not split into causes. {comparison.why_unsplit}")
         if comparison.differing_settings:
@@ -172,6 +135,7 @@ class Bridge:
         return found
 
     def table(self) -> pd.DataFrame:
+        """The steps that add up from the old estimate to the new, with headings for a reader."""
         names = {
             "before": f"Was, {self.from_period}",
             **{cause: heading(self.cause_name(cause)) for cause in self.causes},
@@ -186,6 +150,7 @@ class Bridge:
         )
 
     def observations(self) -> pd.DataFrame:
+        """The revised observations worth showing, likewise."""
         rows = worth_showing(self.comparison.observations)
         names = {"series": "Series", "period": "Period", "old_value": "Was", "new_value": "Now", "revision": "Revision"}
         names |= {"component": "Moves most", "effect": "By"}

@@ -5,9 +5,10 @@ import numpy as np
 import pandas as pd
 
 from shockledger.domain.comparison import RealTime
-from shockledger.reports import charts, headline, palette, wording
+from shockledger.domain.results import REMAINDERS, interval_columns
+from shockledger.reports import charts, headline, palette, sources, wording
 from shockledger.reports.document import Figure
-from shockledger.reports.real_time.changes import Bridge
+from shockledger.reports.real_time.changes import Change
 from shockledger.reports.real_time.heat_map import heat_maps
 from shockledger.reports.wording import heading, words
 
@@ -15,35 +16,36 @@ _SLIDER_PERIODS = {"M": 36, "Q": 20, "A": 12}
 _SLIDER_VINTAGES = 120
 
 
-def waterfall(bridge: Bridge, name: str) -> Figure:
-    colours = headline.colours_of(bridge.comparison.new)
+def waterfall(change: Change, name: str) -> Figure:
+    """For up to four components, bars that lead from the old estimate through each cause to the new one."""
+    colours = headline.colours_of(change.comparison.new)
     panels = [
-        _waterfall_panel(bridge, component, colours.get(component, palette.GREY)) for component in bridge.drivers[:4]
+        _waterfall_panel(change, component, colours.get(component, palette.GREY)) for component in change.drivers[:4]
     ]
-    caption = f"Each bar starts where the one above ends. The line on the last bar is its {bridge.interval_name}."
-    if bridge.errors.gt(0).any(axis=None):
+    caption = f"Each bar starts where the one above ends. The line on the last bar is its {change.interval_name}."
+    if change.comparison.bridge.errors.gt(0).any(axis=None):
         caption += " Lines on the causes are two simulation standard errors either side."
     return Figure(
         name,
         "From the last estimate to this one",
-        charts.grid(panels, 2, height=26 * (len(bridge.causes) + 3)),
+        charts.grid(panels, 2, height=26 * (len(change.causes) + 3)),
         caption,
     )
 
 
-def _waterfall_panel(bridge: Bridge, component: str, colour: str) -> charts.Chart:
-    row = bridge.steps.loc[component]
+def _waterfall_panel(change: Change, component: str, colour: str) -> charts.Chart:
+    row = change.steps.loc[component]
     names = [
-        f"Was, {bridge.from_period}",
-        *(heading(bridge.cause_name(cause)) for cause in bridge.causes),
+        f"Was, {change.from_period}",
+        *(heading(change.cause_name(cause)) for cause in change.causes),
         "New periods",
     ]
-    values = row[["before", *bridge.causes, "new_periods"]].to_numpy(float)
+    values = row[["before", *change.causes, "new_periods"]].to_numpy(float)
     ends = np.r_[values.cumsum(), row["after"]]
-    reach = np.r_[np.nan, 2 * bridge.errors.loc[component], np.nan]
+    reach = np.r_[np.nan, 2 * change.comparison.bridge.errors.loc[component], np.nan]
     rows = pd.DataFrame(
         {
-            "step": [*names, f"Now, {bridge.to_period}"],
+            "step": [*names, f"Now, {change.to_period}"],
             "value": np.r_[values, row["after"]],
             "start": np.r_[0, ends[:-2], 0],
             "end": ends,
@@ -56,7 +58,7 @@ def _waterfall_panel(bridge: Bridge, component: str, colour: str) -> charts.Char
     base = alt.Chart(rows).encode(y=step, tooltip=[charts.tip("step:N", "Step"), charts.tip("value:Q", "Value")])
     return charts.layers(
         base.mark_bar(color=colour, stroke=colour, strokeWidth=1).encode(
-            x=alt.X("start:Q", title=heading(bridge.unit)),
+            x=alt.X("start:Q", title=heading(change.unit.of_parts)),
             x2=alt.X2("end:Q"),
             fillOpacity=alt.FillOpacity("opacity:Q", scale=None),
         ),
@@ -69,11 +71,11 @@ def _waterfall_panel(bridge: Bridge, component: str, colour: str) -> charts.Char
 
 
 def _drivers(history: RealTime) -> list[str]:
-    return [name for name in history.estimates["component"].unique() if name not in headline.REMAINDERS][:4]
+    return [name for name in history.estimates["component"].unique() if name not in REMAINDERS][:4]
 
 
 def _band_columns(rows: pd.DataFrame) -> tuple[list[str], str]:
-    low, high, name = headline.interval_columns(rows)
+    low, high, name = interval_columns(rows)
     return ([low, high], f", inside its {name}") if rows[low].notna().any() else ([], "")
 
 
@@ -95,17 +97,18 @@ def slider(history: RealTime, name: str) -> Figure:
         .mark_text(align="right", baseline="top", fontSize=13, fontWeight=600, color=palette.INK, x="width", y=4)
         .encode(text=alt.Text("text:N"))
     )
-    chart = charts.layers(charts.stacked(rows, headline.colours_of(history.latest), frame=release), label)
+    chart = charts.layers(sources.stacked(history.latest, rows, frame=release), label)
     chart.params = [release.param]
     title = f"{heading(estimates['variable'].iloc[0])} by source, release by release"
     return Figure(name, title, chart, "Move the slider to see what could have been said with the data of the day.")
 
 
 def first_against_final(history: RealTime, name: str) -> Figure:
+    """Each contribution as it was first estimated, over the band that it has now."""
     followed, colours = history.followed, headline.colours_of(history.latest)
     first = followed.drop_duplicates(["period", "component"]).sort_values("period")
     final = followed[followed["as_of"] == history.estimates["as_of"].max()]
-    (bands, inside), unit = _band_columns(final), heading(headline.point_unit(final))
+    (bands, inside), unit = _band_columns(final), heading(headline.unit(history.latest, final).of_parts)
     panels = [
         charts.layers(
             charts.band(
@@ -130,7 +133,7 @@ def one_period(history: RealTime, name: str) -> Figure:
     followed = followed[followed.groupby("period")["as_of"].transform("nunique") > 1]
     followed = followed if len(followed) else history.estimates
     rows = followed[followed["period"] == followed["period"].iloc[followed["observed"].argmax()]]
-    (bands, inside), unit = _band_columns(rows), heading(headline.point_unit(rows))
+    (bands, inside), unit = _band_columns(rows), heading(headline.unit(history.latest, rows).of_parts)
     panels = [
         charts.band(
             own[["as_of", "estimate", *bands]],

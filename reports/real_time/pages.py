@@ -1,35 +1,41 @@
 """The reports of ``compare`` and ``backfill``."""
 
+import pandas as pd
+
 from shockledger.domain.comparison import Comparison, RealTime
+from shockledger.domain.results import interval_columns
 from shockledger.reports import charts, headline, wording
 from shockledger.reports.document import Block, Callout, Code, Document, Section, Table, Text
 from shockledger.reports.real_time import figures
-from shockledger.reports.real_time.changes import Bridge
+from shockledger.reports.real_time.changes import Change
 from shockledger.reports.run_report import vintages_table
+from shockledger.reports.story import Story
 from shockledger.reports.wording import number, words
 
 
-def change_blocks(bridge: Bridge, prefix: str = "", folded: bool = False) -> list[Block]:
-    blocks: list[Block] = [Callout(remark, "info") for remark in bridge.remarks()]
+def change_blocks(change: Change, prefix: str = "", folded: bool = False) -> list[Block]:
+    """The remarks, waterfall and tables of a change. ``prefix`` keeps names apart on a page that has several."""
+    blocks: list[Block] = [Callout(remark, "info") for remark in change.remarks()]
     blocks += [
-        figures.waterfall(bridge, f"{prefix}causes"),
-        Table(f"{prefix}causes", "The change, step by step", bridge.table(), f"In {bridge.unit}.", 3, folded),
+        figures.waterfall(change, f"{prefix}causes"),
+        Table(f"{prefix}causes", "The change, step by step", change.table(), f"In {change.unit.of_parts}.", 3, folded),
     ]
-    if len(revised := bridge.observations()):
+    if len(revised := change.observations()):
         caption = "For a series in logs, the revision is in points of growth on the period before."
         blocks.append(Table(f"{prefix}revised", "The revised data that mattered most", revised, caption, 3, folded))
     return blocks
 
 
 def comparison_page(comparison: Comparison) -> Document:
-    bridge, old, new = Bridge.of(comparison), comparison.old.info, comparison.new.info
+    """The page of ``compare --report``, led by the component that moved most."""
+    change, old, new = Change(comparison), comparison.old.info, comparison.new.info
     with charts.unchecked():
-        blocks = [*(Text(bridge.sentence(name)) for name in bridge.drivers[1:4]), *change_blocks(bridge)]
+        blocks = [*(Text(change.sentence(name)) for name in change.drivers[1:4]), *change_blocks(change)]
     provenance: list[Block] = [vintages_table([old, new]), Code(f"shockledger compare {old.run_id} {new.run_id}")]
     return Document(
-        f"Why the story on {words(bridge.variable)} changed",
+        f"Why the story on {words(comparison.bridge.variable)} changed",
         f"{new.study} · from the data of {wording.day(old.as_of)} to those of {wording.day(new.as_of)}",
-        bridge.sentence(bridge.drivers[0]),
+        change.sentence(change.drivers[0]),
         [Section("What changed, and why", blocks), Section("Where the numbers come from", provenance)],
     )
 
@@ -40,27 +46,26 @@ def history_sentence(history: RealTime) -> str:
     text = (
         f"The study has run on {wording.count(count, 'release')}, the first dated {wording.day(rows['as_of'].min())}."
     )
-    rows = history.followed[~history.followed["component"].isin(headline.REMAINDERS)]
-    keys = ["period", "component"]
-    final = rows[rows["as_of"] == rows["as_of"].max()].set_index(keys)
-    first = rows[rows["as_of"] < rows["as_of"].max()].drop_duplicates(keys).set_index(keys)
-    gaps = (final["estimate"] - first["estimate"]).dropna().abs()
-    if gaps.empty:
+    if history.hindsight.empty:
         return text
-    text += f" A contribution's first estimate has typically been revised by {number(gaps.median(), 2)}"
-    text += f" {headline.point_unit(rows)}"
-    low, high, name = headline.interval_columns(final)
-    widths = (final[high] - final[low]).reindex(gaps.index).dropna()
-    return f"{text}; its {name} is typically {number(widths.median(), 2)} wide." if len(widths) else f"{text}."
+    revision, width = history.hindsight[["revision", "width"]].median()
+    text += f" A contribution's first estimate has typically been revised by {number(revision, 2)}"
+    text += f" {headline.unit(history.latest, rows).of_parts}"
+    return (
+        f"{text}."
+        if pd.isna(width)
+        else f"{text}; its {interval_columns(rows)[2]} is typically {number(width, 2)} wide."
+    )
 
 
 def history_page(history: RealTime) -> Document:
+    """The page of ``backfill --report``."""
     info = history.latest.info
     with charts.unchecked():
         blocks: list[Block] = [*figures.all_of(history)]
-    blocks += [Callout(remark, "info") for remark in info.spec.get("remarks", [])]
+    blocks += Story(history.latest).remarks()
     return Document(
-        info.spec.get("title", info.study),
+        history.latest.outline.title,
         f"{info.study} · in real time, up to the data of {wording.day(info.as_of)}",
         history_sentence(history),
         [Section("Release by release", blocks)],

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from shockledger.api.base import DateLike, PathLike, Verbs, optional_date, optional_path
 from shockledger.api.results import RunLike, RunResult, run_name
-from shockledger.domain.errors import StudyError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from shockledger.domain.comparison import Comparison
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,33 @@ class ComparisonResult:
     report: Path | None
 
 
+def _result_of(comparison: "Comparison", report: Path | None) -> ComparisonResult:
+    from shockledger.reports.real_time.changes import Change
+
+    old, new, bridge, change = comparison.old.info, comparison.new.info, comparison.bridge, Change(comparison)
+    return ComparisonResult(
+        old.run_id,
+        new.run_id,
+        old.as_of,
+        new.as_of,
+        bridge.variable,
+        bridge.measure,
+        change.from_period,
+        change.to_period,
+        [*map(change.sentence, change.drivers), *change.remarks()],
+        bridge.steps.rename_axis(index="component", columns=None).reset_index(),
+        bridge.cause_rows(),
+        comparison.revisions,
+        comparison.observations,
+        dict(comparison.differing_settings),
+        report,
+    )
+
+
 @dataclass(frozen=True)
 class DemoResult:
+    """What ``demo`` made."""
+
     run: RunResult
     """The US decomposition."""
     report: Path
@@ -52,6 +78,8 @@ class DemoResult:
 
 
 class RealTimeVerbs(Verbs):
+    """The methods of ``Ledger`` that work across releases."""
+
     def demo(self) -> DemoResult:
         """Load the bundled real sample, run its studies, and write their reports and the briefing."""
         from shockledger.flows import demo, workers
@@ -107,35 +135,10 @@ class RealTimeVerbs(Verbs):
         Given a study alone, it runs it as of ``start`` and ``end``: by default on its last two releases.
         """
         from shockledger.flows import workers
-        from shockledger.flows.analysis import comparing, releases, running, studies
+        from shockledger.flows.analysis import releases
         from shockledger.flows.output import reporting
-        from shockledger.reports.real_time.changes import Bridge
 
-        if second is not None and (start or end):
-            raise StudyError("Give two runs, or one study with --from and --to, but not both.")
+        names = run_name(first), None if second is None else run_name(second)
         with self._job() as context, workers.open_workers(context) as pool:
-            if second is None:
-                resolved = studies.load(self._home, run_name(first))
-                old, new = releases.run_both(context, resolved, pool, optional_date(start), optional_date(end))
-            else:
-                old, new = (running.fetch(context, run_name(run)) for run in (first, second))
-            comparison = comparing.compare(context, old, new, pool)
-            path = reporting.report_comparison(context, comparison) if report else None
-        bridge = Bridge.of(comparison)
-        return ComparisonResult(
-            old.info.run_id,
-            new.info.run_id,
-            old.info.as_of,
-            new.info.as_of,
-            bridge.variable,
-            bridge.measure,
-            bridge.from_period,
-            bridge.to_period,
-            [*map(bridge.sentence, bridge.drivers), *bridge.remarks()],
-            bridge.steps.rename_axis(index="component", columns=None).reset_index(),
-            bridge.cause_rows(),
-            comparison.revisions,
-            comparison.observations,
-            dict(comparison.differing_settings),
-            path,
-        )
+            comparison = releases.compare(context, *names, optional_date(start), optional_date(end), pool)
+            return _result_of(comparison, reporting.report_comparison(context, comparison) if report else None)

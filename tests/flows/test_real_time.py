@@ -1,12 +1,14 @@
 """Backfills, and planted revisions."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from shockledger import Ledger, StudyError
+from shockledger.analytics.svar import method as svar
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy, pick
 
@@ -155,6 +157,26 @@ def test_the_simulation_error_is_the_spread_over_seeds(ledger):
     assert found.causes["is_noise"].equals(
         (found.causes["value"].abs() <= 2 * found.causes["mc_error"]) & (found.causes["value"] != 0)
     )
+
+
+@pytest.mark.parametrize("draws", [500, 1200])
+def test_a_comparison_estimates_at_most_36_times_and_never_the_same_thing_twice(draws, ledger, monkeypatch):
+    load(ledger, OLD, "2020-01-31")
+    load(ledger, revised(LEVELS.iloc[:-1]) * 1.3, "2020-04-30")
+    name = write_study(ledger, GROWTH.replace("500", str(draws)))
+    runs, fits = [ledger.run(name, day) for day in ("2020-01-31", "2020-04-30")], []
+
+    def counted(study, inputs, workers):
+        fits.append((study.model_dump_json(), *(inputs[key].values.to_numpy().tobytes() for key in sorted(inputs))))
+        return svar.fit(study, inputs, workers)
+
+    monkeypatch.setattr(svar, "SVAR", replace(svar.SVAR, fit=counted))
+    found = ledger.compare(*runs)
+
+    assert (found.revisions.groupby("cause")["value"].apply(np.any)[CAUSES[:3]]).all()
+    assert "GDP (× 1.3)" in found.sentences[-1] and found.revised_observations["effect"].notna().all()
+    assert 0 < len(fits) <= 36
+    assert len(set(fits)) == len(fits)
 
 
 def test_a_sample_that_starts_later_is_not_called_new_data(ledger):

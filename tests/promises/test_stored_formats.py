@@ -6,6 +6,7 @@ method on made-up data. The archive of a released format is never made again.
 
 import hashlib
 import json
+import shutil
 import tarfile
 import tempfile
 from pathlib import Path
@@ -16,29 +17,13 @@ from shockledger import Ledger
 from shockledger.analytics.methods import METHODS
 from shockledger.domain.home import Home
 from shockledger.flows.analysis import studies
+from shockledger.flows.analysis.drafting import TEMPLATES
 from shockledger.warehouse.engine import REVISION
 from tests.support.data import load, write_study
-from tests.support.economy import DEMAND_SUPPLY, economy
+from tests.support.economy import DEMAND_SUPPLY
+from tests.support.templates import SERIES, study_file
 
 FOLDER = Path(__file__).parent
-
-_GROWTH = '{{ series = "{}", transform = "dlog", scale = 4 }}'
-_PAIR = f"variables.price = {_GROWTH.format('PRICES')}\nvariables.quantity = {_GROWTH.format('GDP')}\n"
-_SURVEYS = "".join(f'variables.survey_{step}.series = "RATE"\n' for step in range(1, 6))
-_SETTINGS = {
-    "bounds": _PAIR + "model = { lags = 1, draws = 100, horizon = 2 }",
-    "category-bounds": 'basket.file = "basket.csv"\nmodel.lags = 1',
-    "category-labels": 'basket.file = "basket.csv"\nmodel = { lags = 1, window = 20 }',
-    "instrument": _PAIR + 'instrument.series = "RATE"\nmodel = { lags = 1, draws = 50, horizon = 2 }',
-    "ucsv": f"variables.inflation = {_GROWTH.format('PRICES')}\nmodel = {{ particles = 200, repetitions = 2 }}",
-    "sticky-information": f"variables.inflation = {_GROWTH.format('PRICES')}\n{_SURVEYS}"
-    'sample.start = "1996Q1"\nmodel = { particles = 200, repetitions = 2, smoother_paths = 0 }',
-    "var-simulation": 'experiment = "likelihood"\nprior.kind = "niw"',
-    "state-space": 'model.horizon = 2\n[state_space]\nvariables = ["y"]\nshocks = ["news"]\nshock = "news"\n'
-    'A = [[0.5]]\nB = [[1.0]]\nC = [[1.0]]\ntiming = "current"',
-    "instrument-simulation": "model = { designs = [0], replications = 2, draws = 50 }",
-    "filter-simulation": "model = { samples = 2, periods = 20, particles = 200 }",
-}
 
 
 def fingerprint(ledger, table, columns):
@@ -71,22 +56,26 @@ def test_the_current_format_has_an_archive():
     assert (FOLDER / f"format-{REVISION}.tar.xz").exists()
 
 
+def test_a_home_for_the_next_archive_can_be_made(ledger):
+    _fill(ledger)
+    assert set(ledger.sql("FROM runs")["method"]) == set(METHODS)
+
+
 def _fill(ledger):
-    levels, other = economy(40), economy(40, seed=1)
+    levels, other = SERIES[["GDP", "PRICES", "RATE"]], SERIES.filter(like="2")
     levels[["GDP", "PRICES", "RATE"]].iloc[:-1].to_csv(ledger.home / "made-up.csv", index_label="quarter")
     ledger.import_file(ledger.home / "made-up.csv", vintage="2020-01-31")
     first = ledger.run(write_study(ledger, DEMAND_SUPPLY.replace("500", "50") + "[forecast]\nhorizon = 2\n"))
     load(ledger, levels * 2, "2020-04-30")
     load(ledger, levels.assign(GDP=levels["GDP"] + levels["RATE"] / 10), "2020-04-30")
-    load(ledger, other.add_suffix("2"), "2020-04-30")
+    load(ledger, other, "2020-04-30")
     ledger.retract("RATE2", "2020-04-30")
     ledger.compare(first, ledger.run("economy"))
     ledger.report(first, figures=())
     ledger.replicate("bergholt", only=["Table C-1"], overrides={"model.samples": 2, "model.draws": 20})
-    (ledger.home / "studies" / "basket.csv").write_text("price,spending\nPRICES,GDP\nPRICES2,GDP2\n")
-    for method, settings in _SETTINGS.items():
-        ledger.run(write_study(ledger, f'name = "{method}"\nmethod = "{method}"\n{settings}\n'))
-    assert set(ledger.sql("FROM runs")["method"]) == set(METHODS)
+    shutil.copy(TEMPLATES / "basket.test.csv", ledger.home / "studies")
+    for method in METHODS:
+        ledger.run(write_study(ledger, study_file(method).read_text(encoding="utf-8")))
 
 
 if __name__ == "__main__":

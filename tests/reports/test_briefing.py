@@ -1,8 +1,10 @@
+import html
+
 import pytest
 
 from shockledger import DataError
 from tests.support.data import load, write_study
-from tests.support.economy import DEMAND_SUPPLY, economy
+from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy
 
 LEVELS = economy(60)
 PLACED = 'country = "Here"\n' + DEMAND_SUPPLY
@@ -28,6 +30,23 @@ def test_studies_keep_their_own_shocks_and_are_compared_at_a_common_date(ledger)
     page = ledger.report(figures=())[0].read_text()
     assert "for the end of June 2004, the methods" in page
     assert "AD " in page.split("Structural VAR (odd)")[1].split("</tr>")[0]
+
+
+def test_shocks_are_ranked_by_their_restrictions_whatever_they_are_called(ledger):
+    load(ledger, LEVELS)
+    ledger.run(write_study(ledger, PLACED))
+    swapped = PLACED.replace("demand =", "was =").replace("supply =", "demand =").replace("was =", "supply =")
+    ledger.run(write_study(ledger, swapped.replace('"economy"', '"swapped"')))
+    recursive = (
+        PLACED.split("[identification")[0] + '[identification]\nscheme = "cholesky"\nshocks = ["supply", "demand"]'
+    )
+    ledger.run(write_study(ledger, recursive.replace('"economy"', '"recursive"')))
+    page = html.unescape(ledger.report(figures=())[0].read_text())
+    assert "the methods agree that" in page and "Demand adds up" not in page
+    assert "This leaves out recursive, whose restrictions do not tell demand from supply." in page
+
+    ledger.run(write_study(ledger, 'country = "Here"\nheadline = "inflation"\n' + THREE_VARIABLES))
+    assert "Demand adds up the shocks that move prices with activity" in ledger.report(figures=())[0].read_text()
 
 
 @pytest.mark.parametrize(("name", "subject"), [("core", "core inflation"), ("wage_growth", "wage growth")])

@@ -2,17 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
-from typing import Literal
 
 import numpy as np
 from scipy.linalg import ordqz
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.instrument.population.statespace import Model
+from shockledger.analytics.instrument.population.study import BuiltInShock, Observable
 from shockledger.domain.errors import EstimationError
-
-Shock = Literal["monetary", "technology", "forward-guidance"]
-Observable = Literal["rate", "output", "inflation", "consumption", "investment", "wage", "hours"]
 
 PARAMETERS = {
     "delta": 0.025,  # depreciation
@@ -82,7 +79,9 @@ Terms = SimpleNamespace
 """Named unit vectors. A linear expression in them is the row of its coefficients."""
 
 
-def build(shock: Shock, observables: Sequence[Observable], changes: Mapping[str, float]) -> tuple[Model, list[str]]:
+def build(
+    shock: BuiltInShock, observables: Sequence[Observable], changes: Mapping[str, float]
+) -> tuple[Model, list[str]]:
     """The solved model, and its shocks' names, with the one of interest first."""
     order = sorted(_SHOCKS, key=lambda letter: letter != ("a" if shock == "technology" else "m"))
     size = len(_VARIABLES)

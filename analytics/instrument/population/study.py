@@ -1,18 +1,24 @@
 """The keys of a ``state-space`` study."""
 
-from typing import Any, Literal, Self
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from shockledger.analytics.instrument.population import smets_wouters
-from shockledger.analytics.instrument.population.statespace import Model
 from shockledger.analytics.instrument.study import SetsModel
 from shockledger.analytics.study import Name, Study
 from shockledger.domain.errors import did_you_mean, listing
+from shockledger.domain.outline import KnownModelDesign, Outline, Shock
 from shockledger.domain.settings import Settings
 
+# The models need scipy and the kernels, which a report does not, so they are imported where they are built.
+if TYPE_CHECKING:
+    from shockledger.analytics.instrument.population.statespace import Model
+
 Matrix = list[list[float]]
+BuiltInShock = Literal["monetary", "technology", "forward-guidance"]
+Observable = Literal["rate", "output", "inflation", "consumption", "investment", "wage", "hours"]
 
 
 def _require_distinct(key: str, names: list[Any]) -> None:
@@ -65,8 +71,10 @@ class StateSpace(Settings):
                 )
         return self
 
-    def build(self) -> tuple[Model, list[str]]:
+    def build(self) -> tuple["Model", list[str]]:
         """The model and its shocks' names, with the instrumented one first."""
+        from shockledger.analytics.instrument.population.statespace import Model
+
         names = sorted(self.shocks, key=lambda name: name != (self.shock or self.shocks[0]))
         order = [self.shocks.index(name) for name in names]
         a, b, c = np.array(self.A), np.array(self.B)[:, order], np.array(self.C)
@@ -77,9 +85,9 @@ class StateSpace(Settings):
 class SmetsWouters(Settings):
     """The built-in model of Smets and Wouters (2007)."""
 
-    shock: smets_wouters.Shock = "monetary"
+    shock: BuiltInShock = "monetary"
     """The shock that the instrument measures. Forward guidance is known two quarters before it enters the rule."""
-    variables: list[smets_wouters.Observable] = Field(["rate", "output", "inflation"], min_length=1)
+    variables: list[Observable] = Field(["rate", "output", "inflation"], min_length=1)
     """What the econometrician observes, in levels."""
     parameters: dict[str, float] = {}
     """Values to use in place of the built-in ones."""
@@ -88,12 +96,17 @@ class SmetsWouters(Settings):
     def _check_names(self) -> Self:
         _require_distinct("variables", self.variables)
         for name in self.parameters:
-            if name not in (known := smets_wouters.PARAMETERS):
-                hint = did_you_mean(name, known) or f" They are {listing(known, 50)}."
+            from shockledger.analytics.instrument.population.smets_wouters import PARAMETERS
+
+            if name not in PARAMETERS:
+                hint = did_you_mean(name, PARAMETERS) or f" They are {listing(PARAMETERS, 50)}."
                 raise ValueError(f"'{name}' is not one of the model's parameters.{hint}")
         return self
 
-    def build(self) -> tuple[Model, list[str]]:
+    def build(self) -> tuple["Model", list[str]]:
+        """The solved model and its shocks' names, with the instrumented one first."""
+        from shockledger.analytics.instrument.population import smets_wouters
+
         return smets_wouters.build(self.shock, self.variables, self.parameters)
 
 
@@ -114,7 +127,22 @@ class StateSpaceStudy(Study):
     instrument: NoisyInstrument = Field(default_factory=NoisyInstrument)
     model: SetsModel = Field(default_factory=SetsModel)
 
+    def outline(self) -> Outline:
+        """Adds the model's variables and instrumented shock, and the instrument's true strength."""
+        economy, signal = self.economy(), self.instrument.scale**2
+        shock = economy.shock if isinstance(economy, SmetsWouters) else economy.shock or economy.shocks[0]
+        unit = "percent" if self.smets_wouters else "the model's units"
+        return replace(
+            super().outline(),
+            method_title="Known model",
+            variables=tuple(economy.variables),
+            headline=self.headline_among(economy.variables),
+            shocks={shock: Shock()},
+            design=KnownModelDesign(signal, signal / (signal + self.instrument.noise**2), unit),
+        )
+
     def economy(self) -> StateSpace | SmetsWouters:
+        """Whichever of the two tables the study has."""
         chosen = [table for table in (self.state_space, self.smets_wouters) if table is not None]
         if len(chosen) != 1:
             raise ValueError("give exactly one model: your own in [state_space], or the built-in [smets_wouters].")

@@ -19,6 +19,8 @@ from shockledger.analytics.var.identification.forms import history_forms
 
 @dataclass(frozen=True)
 class Roles:
+    """Which of a VAR's two shocks is supply, and which way each is signed."""
+
     supply: int
     """The position of the shock that moves the two variables apart. The other moves them together."""
     signs: tuple[float, float]
@@ -69,7 +71,7 @@ class IdentifiedSet:
         return measure.of(self._forms[:, measure.position], len(self.data.periods)).reshape(-1, 2, 2)
 
     def contributions(self, measure: Measure, base_row: int | None) -> Summary:
-        """(period, shock)"""
+        """Bounds on the contributions as (period, shock); with ``base_row``, on their change since that row."""
         forms = self._measured(measure)
         return self._columns(forms if base_row is None else forms - forms[base_row])
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.methods import Fitted
+from shockledger.analytics.methods import Fitted, Method, nothing_to_fit
 from shockledger.analytics.summaries import labelled, summarise
 from shockledger.analytics.svar.outputs.forecasts import future_paths
 from shockledger.analytics.svar.simulations.sample import (
@@ -149,3 +149,6 @@ def _forecasts(study: SimulationStudy, values: Array, workers: Workers, results:
             "curves",
             labelled(axes, {"estimate": np.sqrt(np.mean(np.square(errors), axis=0))}, name="rmse", label=label),
         )
+
+
+SIMULATION = Method(SimulationStudy, nothing_to_fit, describe=describe)

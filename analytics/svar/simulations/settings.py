@@ -1,11 +1,13 @@
 """The study file of the ``var-simulation`` method."""
 
+from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from shockledger.analytics.study import Study
 from shockledger.analytics.var.settings import Prior
+from shockledger.domain.outline import ExperimentDesign, Outline
 from shockledger.domain.settings import Settings
 
 
@@ -32,6 +34,8 @@ class Process(Settings):
 
 
 class Model(Settings):
+    """Which rows of the simulated data are fitted, and how."""
+
     draws: int = Field(1000, ge=10, le=1_000_000)
     """Posterior draws of each fitted VAR(1)."""
     discard: int = Field(0, ge=0)
@@ -49,6 +53,8 @@ class Model(Settings):
 
 
 class SimulationStudy(Study):
+    """How well priors pin down the deterministic component, on one sample from a known VAR(1)."""
+
     experiment: Literal["fan", "likelihood", "dispersion", "forecasts"] = "fan"
     """The posterior of one sample; its marginal likelihood or dispersion against δ; or forecast errors by prior."""
     process: Process = Field(default_factory=Process)
@@ -60,8 +66,15 @@ class SimulationStudy(Study):
     def _fill_prior(cls, prior: Prior) -> Prior:
         return prior.with_presets(differenced=True, long_run=False)
 
+    def outline(self) -> Outline:
+        """Adds the experiment, and the persistence and length of its data."""
+        economy = f"a = {self.process.lag[0][0]:g}, {self.model.rows or self.process.periods:,} rows"
+        design = ExperimentDesign(self.experiment, economy)
+        return replace(super().outline(), method_title="Simulated VAR", design=design)
+
     @property
     def first_sample(self) -> int:
+        """The rows that are fitted; for ``forecasts``, in the first of the expanding samples."""
         rest = self.process.periods - self.model.discard
         return self.model.rows or (80 if self.experiment == "forecasts" else rest)
 

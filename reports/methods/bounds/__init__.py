@@ -2,16 +2,23 @@
 
 import pandas as pd
 
+from shockledger.domain.outline import MarketDesign
 from shockledger.domain.results import Run
 from shockledger.reports import charts, palette, wording
-from shockledger.reports.document import Block, Figure, Section, Story, Table, Text
+from shockledger.reports.document import Figure, Table
 from shockledger.reports.methods import sets
-from shockledger.reports.methods.bounds.curves import residual_scatter
+from shockledger.reports.methods.bounds.curves import CURVES, residual_scatter
+from shockledger.reports.parts import TRUST, Chapters, Part, finding_from, paragraph
 
 
 def finding(run: Run) -> str:
-    if run.statistic("empty_set"):
-        return _empty_finding(run)
+    """The last period's sets, or why there are none."""
+    if sets.is_empty(run):
+        return finding_from(run, _empty_finding)
+    return finding_from(run, _latest, _approximation)
+
+
+def _latest(run: Run) -> str:
     rows = sets.history(run)
     sentences = [sets.latest_sentence(rows)]
     if _is_market(run):
@@ -23,27 +30,36 @@ def finding(run: Run) -> str:
             f"With estimation uncertainty, the {100 * last['ci_level']:g}% robust credible interval for "
             f"{last['component']} is {interval}."
         )
-    if not run.statistic("is_exact"):
-        sentences.append("These ranges are an inner approximation: the true sets are at least as wide.")
     return " ".join(sentences)
 
 
-def story(run: Run) -> Story:
-    curves = [Section("The curves behind it", [residual_scatter(run), _elasticities(run)])] if _is_market(run) else []
-    if run.statistic("empty_set"):
-        return Story(curves, _diagnostics(run))
-    rows = sets.history(run)
-    first: list[Block] = [history_figure(run), sets.recent_table(rows)]
-    if len(claims := _claims(run, rows)):
-        first.append(_probability_figure(claims))
-    horizons = Section("Responses and variance shares", [_responses(run), variance_figure(run)])
-    return Story([Section("What the restrictions allow", first), *curves, horizons], _diagnostics(run))
+def _is_inner(run: Run) -> bool:
+    return run.statistic("is_exact") == 0
+
+
+def _approximation(run: Run) -> str:
+    return "These ranges are an inner approximation: the true sets are at least as wide." * _is_inner(run)
+
+
+def chapters(run: Run) -> Chapters:
+    """The sets over time, a market's curves, and the sets by horizon. An empty set has only the curves."""
+    curves: list[Part] = [residual_scatter, _elasticities] if _is_market(run) else []
+    trust = [paragraph(text) for text in (_reduced_form, _correlation, _dominance, _draws, _mean)]
+    if sets.is_empty(run):
+        return {"The curves behind it": curves, TRUST: trust}
+    return {
+        "What the restrictions allow": [history_figure, sets.recent_table, _probability_figure],
+        "The curves behind it": curves,
+        "Responses and variance shares": [_responses, _variance_figure],
+        TRUST: trust,
+    }
 
 
 def history_figure(run: Run) -> Figure:
+    """Each shock's set of contributions to the headline, period by period."""
     rows = sets.history(run)
     caption = (
-        f"The band {'holds' if run.statistic('is_exact') else 'is an inner approximation to'} the set of contributions "
+        f"The band {'is an inner approximation to' if _is_inner(run) else 'holds'} the set of contributions "
         "that the restrictions allow at the OLS estimate"
         + (", and the paler band is its robust credible interval" if rows["ci_level"].notna().any() else "")
         + f". The line is the series less what the constant and the starting values explain. {sets.POINTWISE}"
@@ -52,19 +68,19 @@ def history_figure(run: Run) -> Figure:
     return Figure("identified-sets", title, sets.each_shock(rows), caption)
 
 
-def variance_figure(run: Run) -> Figure:
+def _variance_figure(run: Run) -> Figure:
     caption = "Horizon 0 is the one-step forecast. Any paler band is the robust credible interval."
     chart = _by_horizon(run, "variance_shares", "Share of the variance")
     return Figure("variance-shares", "Shares of forecast error variance", chart, caption)
 
 
 def _is_market(run: Run) -> bool:
-    return "identification" not in run.info.spec
+    return isinstance(run.outline.design, MarketDesign)
 
 
 def _empty_finding(run: Run) -> str:
     if not _is_market(run):
-        return str(run.rows("notes", code="empty_set")["message"].iloc[0])
+        return str(run.need("notes", code="empty_set")["message"].iloc[0])
     allowed = _elasticity_sets(run, "signs_only")
     text = (
         "The identified set is empty: at the OLS estimate, no model meets these limits on the elasticities. The signs "
@@ -78,29 +94,28 @@ def _empty_finding(run: Run) -> str:
 
 
 def _elasticity_sets(run: Run, estimator: str, ends: tuple[str, str] = ("lower_bound", "upper_bound")) -> list[str]:
-    rows = run.rows("statistics", name=["supply_elasticity", "demand_elasticity"], estimator=estimator)
+    rows = pd.concat(run.need("statistics", name=f"{curve}_elasticity", estimator=estimator) for curve in CURVES)
     return [" to ".join(map(sets.elasticity, pair)) for pair in rows[list(ends)].dropna().to_numpy()]
 
 
 def _elasticities(run: Run) -> Table:
     columns = {"Curve": ["Supply", "Demand"], "By the signs alone": _elasticity_sets(run, "signs_only")}
-    if {"supply_elasticity", "demand_elasticity"} & set(run.info.spec["model"]):
-        columns["With the study's limits"] = _elasticity_sets(run, "main") or ["empty"] * 2
-    if intervals := _elasticity_sets(run, "main", ("ci_lower", "ci_upper")):
+    if run.outline.design_as(MarketDesign).limits_elasticities:
+        columns["With the study's limits"] = ["empty"] * 2 if sets.is_empty(run) else _elasticity_sets(run, "main")
+    if not sets.is_empty(run) and (intervals := _elasticity_sets(run, "main", ("ci_lower", "ci_upper"))):
         columns["Robust credible interval"] = intervals
     caption = "The response of quantity over that of price, on impact."
     return Table("elasticities", "Admissible elasticities", pd.DataFrame(columns), caption)
 
 
 def _by_horizon(run: Run, table: str, y_title: str | None = None) -> charts.Chart:
-    rows = run.rows(table, estimator="main")
-    units = run.rows("paths", name="residual").drop_duplicates("variable").set_index("variable")["unit"]
+    rows = run.need(table, estimator="main")
     colours = palette.colours(sets.shocks(sets.history(run)))
     panels = [
         sets.horizon_band(
             run,
             rows[(rows["variable"] == variable) & (rows["shock"] == shock)],
-            y_title or wording.heading(units[variable]),
+            y_title or wording.heading(run.need("decompositions", variable=variable, measure="model")["unit"].iloc[0]),
             colour,
             f"{wording.heading(shock)} → {wording.words(variable)}",
         )
@@ -115,41 +130,56 @@ def _responses(run: Run) -> Figure:
     return Figure("responses", "Impulse responses", _by_horizon(run, "impulse_responses"), caption)
 
 
-def _claims(run: Run, rows: pd.DataFrame) -> pd.DataFrame:
-    return run.rows("paths", name=f"supply_above_demand_{rows['measure'].iloc[0]}", variable=sets.headline(run))
-
-
-def _probability_figure(claims: pd.DataFrame) -> Figure:
+def _probability_figure(run: Run) -> list[Figure]:
+    measure = sets.history(run)["measure"].iloc[0]
+    claims = run.rows("paths", name=f"supply_above_demand_{measure}", variable=run.outline.headline)
+    if claims.empty:
+        return []
     chart = charts.band(claims, "period", "Posterior probability", palette.VERMILION, line=None)
     caption = (
         "The band runs from the lower to the upper probability. A prior on rotations can produce any value within "
         "it, so where it spans the chart the answer comes from that prior alone."
     )
-    return Figure("probabilities", "Is supply's contribution above demand's?", chart, caption)
+    return [Figure("probabilities", "Is supply's contribution above demand's?", chart, caption)]
 
 
-def _diagnostics(run: Run) -> list[Block]:
-    texts = [
-        f"The VAR has lag order {run.statistic('lags'):.0f} and {run.statistic('residuals'):.0f} residuals, and its "
-        f"largest root is {run.statistic('largest_root'):.3f}."
-    ]
-    if (correlation := run.statistic("residual_correlation")) is not None:
-        texts.append(
-            f"The price and quantity residuals have a correlation of {wording.number(correlation, 2)}. By the signs "
-            f"alone, supply's share of one-step variance has a range of {1 - correlation**2:.0%}: the nearer the "
-            "correlation is to zero, the less they say."
-        )
-    if _is_market(run) and not run.statistic("empty_set"):
-        known = sets.dominant(sets.history(run)) != "undetermined"
-        texts.append(f"Which shock mattered more is known in {known.sum()} of {len(known)} periods.")
-    if (kept := run.statistic("draws_kept")) is not None:
-        texts.append(
-            f"Of {run.info.spec['model']['draws']:,} draws under a flat prior, "
-            f"{wording.percent(run.statistic('unstable_share') or 0.0, 1)} were unstable, and {kept:,.0f} were kept."
-        )
-    if not run.statistic("empty_set"):
-        texts.append(
-            "The stored estimate is the mean over admissible rotations. The data give no reason to prefer it to "
-            "any other point of the set."
-        )
-    return [Text(text) for text in texts]
+def _reduced_form(run: Run) -> str:
+    return (
+        f"The VAR has lag order {run.number('lags'):.0f} and {run.number('residuals'):.0f} residuals, and its "
+        f"largest root is {run.number('largest_root'):.3f}."
+    )
+
+
+def _correlation(run: Run) -> str:
+    if (correlation := run.statistic("residual_correlation")) is None:
+        return ""
+    return (
+        f"The price and quantity residuals have a correlation of {wording.number(correlation, 2)}. By the signs "
+        f"alone, supply's share of one-step variance has a range of {1 - correlation**2:.0%}: the nearer the "
+        "correlation is to zero, the less they say."
+    )
+
+
+def _dominance(run: Run) -> str:
+    if not _is_market(run) or sets.is_empty(run):
+        return ""
+    known = sets.dominant(sets.history(run)) != "undetermined"
+    return f"Which shock mattered more is known in {known.sum()} of {len(known)} periods."
+
+
+def _draws(run: Run) -> str:
+    if (kept := run.statistic("draws_kept")) is None:
+        return ""
+    return (
+        f"Of {run.outline.sizes.draws:,} draws under a flat prior, "
+        f"{wording.percent(run.number('unstable_share'), 1)} were unstable, and {kept:,.0f} were kept."
+    )
+
+
+def _mean(run: Run) -> str:
+    if sets.is_empty(run):
+        return ""
+    return (
+        "The stored estimate is the mean over admissible rotations. The data give no reason to prefer it to "
+        "any other point of the set."
+    )

@@ -4,13 +4,18 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from shockledger.domain.outline import MarketDesign
 from shockledger.domain.results import Run
 from shockledger.reports import charts, palette, wording
 from shockledger.reports.document import Figure
+from shockledger.reports.methods import sets
+
+CURVES = ("supply", "demand")
 
 
 def residual_scatter(run: Run, name: str = "residuals") -> Figure:
-    residuals = run.rows("paths", name="residual")
+    """Price surprises against quantity surprises, under the extreme curves of the identified set."""
+    residuals = run.need("paths", name="residual")
     points = residuals.pivot(index="period", columns="variable", values="estimate").reset_index()
     points["label"] = [wording.period(day, residuals["frequency"].iloc[0]) for day in points["period"]]
     reach = {side: 1.05 * points[side].abs().max() for side in ("price", "quantity")}
@@ -24,7 +29,7 @@ def residual_scatter(run: Run, name: str = "residuals") -> Figure:
         for axis, side, end in ((alt.X, "quantity", reach["quantity"]), (alt.Y, "price", reach["price"]))
     )
     dots = alt.Chart(points).mark_circle(size=28, color=palette.INK, opacity=0.5)
-    colours = palette.colours(["supply", "demand"])
+    colours = palette.colours(CURVES)
     curves = alt.Chart(_extreme_curves(run, reach)).mark_line(strokeWidth=2)
     chart = charts.layers(
         curves.encode(
@@ -41,13 +46,13 @@ def residual_scatter(run: Run, name: str = "residuals") -> Figure:
 
 def _extreme_curves(run: Run, reach: dict[str, float]) -> pd.DataFrame:
     """Lines through the origin, cut at the frame."""
-    scales = {side: abs(variable["scale"]) for side, variable in run.info.spec["variables"].items()}
-    estimator = "signs_only" if run.statistic("empty_set") else "main"
+    ratio = run.outline.design_as(MarketDesign).scale_ratio
+    estimator = "signs_only" if sets.is_empty(run) else "main"
     rows = []
-    for curve in ("supply", "demand"):
+    for curve in CURVES:
         for end in ("lower_bound", "upper_bound"):
-            elasticity = run.statistic(f"{curve}_elasticity", end, estimator=estimator) or 0.0
-            angle = np.arctan(elasticity * scales["quantity"] / scales["price"] * reach["price"] / reach["quantity"])
+            elasticity = run.number(f"{curve}_elasticity", end, estimator=estimator)
+            angle = np.arctan(elasticity * ratio * reach["price"] / reach["quantity"])
             across, up = np.array([np.sin(angle), np.cos(angle)]) / max(abs(np.sin(angle)), np.cos(angle))
             for way in (-1, 1):
                 rows.append(

@@ -14,37 +14,37 @@ _ENDS = ["lower_bound", "upper_bound", "ci_lower", "ci_upper"]
 
 
 def shock_of(run: Run) -> str:
-    return str(run.rows("impulse_responses")["shock"].iloc[0])
-
-
-def variables_of(run: Run) -> list[str]:
-    return list(run.rows("impulse_responses")["variable"].unique())
-
-
-def headline_of(run: Run) -> str:
-    """The study's headline, else the variable called inflation, else the last."""
-    names = variables_of(run)
-    return str(next(name for name in (run.info.spec.get("headline"), "inflation", names[-1]) if name in names))
+    """The name of the one shock that the instrument measures."""
+    return next(iter(run.outline.shocks))
 
 
 def colour_of(run: Run) -> str:
+    """That shock's colour."""
     return palette.colours([shock_of(run)])[shock_of(run)]
 
 
 def shares(run: Run, estimator: str, measure: str = "fvr", **where: object) -> pd.DataFrame:
     """Variance shares, kept within 0 and 1 for display: corrected values and intervals can stray outside."""
-    return clipped(run.rows("variance_shares", estimator=estimator, measure=measure, **where))
+    return clipped(run.need("variance_shares", estimator=estimator, measure=measure, **where))
+
+
+def has_shares(run: Run, estimator: str, measure: str) -> bool:
+    """Whether there are such ``shares``. A study may ask for no decomposition, and SVAR-IV needs a shock on impact."""
+    return not run.rows("variance_shares", estimator=estimator, measure=measure).empty
 
 
 def clipped(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with their estimates and ends kept within 0 and 1."""
     return rows.assign(**{column: rows[column].clip(0, 1) for column in ("estimate", *_ENDS)})
 
 
 def percent(share: float) -> str:
+    """A share with one decimal when it is small, else with none."""
     return f"{share:.1%}" if 0 < share < 0.095 else f"{share:.0%}"
 
 
 def percents(lower: float, upper: float) -> str:
+    """A range of shares: ``3.1% to 24%``."""
     return f"{percent(lower)} to {percent(upper)}"
 
 
@@ -84,16 +84,18 @@ def by_variable(
             wording.heading(variable),
             name=name,
         )
-        for variable in variables_of(run)
+        for variable in run.outline.variables
     ]
     return charts.grid(panels, 2 if len(panels) in (2, 4) else 3)
 
 
 def leads_panel(run: Run, estimator: str = "main", title: str | None = None) -> charts.Chart:
     """How much of the shock the data reveal, by the number of later periods that are seen."""
-    rows = clipped(run.rows("curves", name="r2_leads")).astype({"x": int})
-    truth = {TRUTH: rows[rows["estimator"] == "true"]} if (rows["estimator"] == "true").any() else {}
-    band = rows[rows["estimator"] == estimator]
+
+    def curve(estimator: str) -> pd.DataFrame:
+        return clipped(run.need("curves", name="r2_leads", estimator=estimator)).astype({"x": int})
+
+    band, truth = curve(estimator), {} if run.outline.reads_data else {TRUTH: curve("true")}
     across = f"Later {wording.periods(headline.frequency_of(run))} seen"
     return panel(run, band, truth, "Share of the shock's variance", title, x="x", x_title=across)
 

@@ -1,30 +1,16 @@
 """Setting models' log marginal data densities side by side, with the filter's noise in view."""
 
-import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from shockledger.domain.errors import listing
-from shockledger.domain.results import Run
 from shockledger.reports import wording
 from shockledger.reports.document import Block, Table, Text
 
 
-def densities(*runs: Run) -> pd.DataFrame:
-    """Each model's density and its distance from the best, which comes first.
-
-    ``distinct`` is Welch's test at 5%, on the repetitions of the two models.
-    """
-    each = pd.concat([run.rows("curves", name="log_mdd") for run in runs]).groupby("variable")["estimate"]
-    table = each.agg(["mean", "std", "sem", "count"]).sort_values("mean", ascending=False)
-    best, variance = table.iloc[0], table["sem"] ** 2
-    joint = variance + best["sem"] ** 2
-    degrees = joint**2 / (variance**2 / (table["count"] - 1) + (variance**2 / (table["count"] - 1)).iloc[0])
-    behind = best["mean"] - table["mean"]
-    return table.assign(behind=behind, error=np.sqrt(joint), distinct=behind > stdtrit(degrees, 0.975) * np.sqrt(joint))
-
-
 def verdict(table: pd.DataFrame) -> str:
+    """Which model of a ranking leads, and whether by more than noise; empty when there is no rival."""
+    if len(table) < 2:
+        return ""
     best, others = table.index[0], table.iloc[1:]
     if others["error"].isna().any():
         return f"{best} has the highest log density, but one repetition cannot tell the models apart."
@@ -42,7 +28,7 @@ def verdict(table: pd.DataFrame) -> str:
 
 
 def blocks(table: pd.DataFrame, name: str = "densities") -> list[Block]:
-    """Nothing when there is no rival."""
+    """The verdict and the ranking behind it; nothing when there is no rival."""
     if len(table) < 2:
         return []
     rival = table.index != table.index[0]

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 import altair as alt
 import pandas as pd
 
+from shockledger.domain.outline import StickyDesign
 from shockledger.domain.results import Run
 from shockledger.reports import charts, palette, wording
 from shockledger.reports.charts import Chart
-from shockledger.reports.document import Block, Figure, Table
+from shockledger.reports.document import Figure, Table
 from shockledger.reports.methods import filters
 from shockledger.reports.methods.filters import path
+from shockledger.reports.parts import Part
 
 COLOURS = {"rational": filters.TREND, "sticky": palette.GREEN, "survey": palette.ORANGE}
 
@@ -42,6 +44,7 @@ def term_structure(run: Run, origin: pd.Timestamp, smoothed: bool = False, const
 
 
 def over_time(run: Run, horizon: int) -> Chart:
+    """Each kind of filtered forecast at one horizon, by the period in which it was made."""
     rows = run.rows("forecasts", horizon=horizon, estimator="main")
     lines = {name: rows[rows["scenario"] == name].assign(period=rows["origin"]) for name in reversed(COLOURS)}
     return filters.named_lines({name: one for name, one in lines.items() if len(one)}, COLOURS, f"Horizon {horizon}")
@@ -99,24 +102,34 @@ def accuracy(runs: Mapping[str, Run]) -> pd.DataFrame:
     return table.reset_index(names=["Origins", "Horizon"]).astype({"Horizon": int})
 
 
-def blocks(run: Run) -> list[Block]:
-    model = run.info.spec["model"]
-    found: list[Block] = [
-        Figure(
-            "term-structure",
-            "The latest forecasts",
-            term_structure(run, run.rows("forecasts")["origin"].max()),
-            "Rational: what the model expects, with a 68% band for that expectation, not for the outcome. "
-            "Sticky: what it expects the average forecaster to say.",
-        )
-    ]
-    if len(run.rows("curves", name="rmse", variable="survey")):
-        caption = "Root mean squared errors; the model's are divided by the survey's, so that below 1 is better."
-        found.append(Table("accuracy", "How well each forecast did", accuracy({"": run}), caption))
-    if model["smoother_paths"]:
-        caption = "Expected squared error one period ahead: what nobody could foresee, and the cost of not updating."
-        found.append(Figure("errors", "Why forecasters err", error_stack(run), caption))
-    if model["smoother_paths"] and model["noise"]:
-        caption = "Smoothed means, by periods ahead. When inflation is mostly noise, updating gains little."
-        found.append(Figure("noise-share", "The share of forecast errors that is noise", noise_shares(run), caption))
-    return found
+def _latest(run: Run) -> Figure:
+    caption = (
+        "Rational: what the model expects, with a 68% band for that expectation, not for the outcome. "
+        "Sticky: what it expects the average forecaster to say."
+    )
+    origin = run.need("forecasts", estimator="main")["origin"].max()
+    return Figure("term-structure", "The latest forecasts", term_structure(run, origin), caption)
+
+
+def _record(run: Run) -> list[Table]:
+    if run.rows("curves", name="rmse", variable="survey").empty:
+        return []
+    caption = "Root mean squared errors; the model's are divided by the survey's, so that below 1 is better."
+    return [Table("accuracy", "How well each forecast did", accuracy({"": run}), caption)]
+
+
+def _errors(run: Run) -> list[Figure]:
+    caption = "Expected squared error one period ahead: what nobody could foresee, and the cost of not updating."
+    is_smoothed = run.outline.design_as(StickyDesign).is_smoothed
+    return [Figure("errors", "Why forecasters err", error_stack(run), caption)] if is_smoothed else []
+
+
+def _noise(run: Run) -> list[Figure]:
+    design = run.outline.design_as(StickyDesign)
+    if not (design.is_smoothed and design.inflation_has_noise):
+        return []
+    caption = "Smoothed means, by periods ahead. When inflation is mostly noise, updating gains little."
+    return [Figure("noise-share", "The share of forecast errors that is noise", noise_shares(run), caption)]
+
+
+PARTS: list[Part] = [_latest, _record, _errors, _noise]

@@ -17,11 +17,8 @@ _SOURCES = {
 }
 
 
-def has_smoother(run: Run) -> bool:
-    return bool(run.info.spec["model"]["smoother_paths"])
-
-
 def gaps(run: Run, title: str | None = None) -> Chart:
+    """The filtered gap, and the gap as forecasters see it."""
     lines = {
         "gap": run.rows("decompositions", component="gap", measure="model", estimator="main"),
         "forecasters' gap": path(run, "filtered", "sticky_gap_with_noise"),
@@ -31,15 +28,18 @@ def gaps(run: Run, title: str | None = None) -> Chart:
 
 
 def change(run: Run, variable: str, title: str | None = None) -> Chart:
+    """A state's smoothed change since the first period, in its bands."""
     rows = path(run, "smoothed_change", variable)
     return charts.band(rows, "period", "Change since the first period", filters.TREND, title=title)
 
 
 def uncertainty_panels(run: Run) -> list[Chart]:
-    """Empty without a smoother."""
+    """How unsure each trend would be had only some series been seen. Empty without a smoother."""
     panels: list[Chart] = []
     for state in ("trend", "sticky_trend"):
-        lines = {label: path(run, f"{state}_uncertainty", source) for source, label in _SOURCES.items()}
+        lines = {
+            label: run.rows("paths", name=f"{state}_uncertainty", variable=source) for source, label in _SOURCES.items()
+        }
         if all(map(len, lines.values())):
             # The first year mostly shows the vague prior.
             lines = {label: rows.iloc[min(3, len(rows) // 4) :] for label, rows in lines.items()}

@@ -1,21 +1,23 @@
 """The report of a structural VAR."""
 
 from shockledger.domain.results import Run
-from shockledger.reports.document import Story
 from shockledger.reports.methods.svar import diagnostics, dynamics, history, scenarios
 from shockledger.reports.methods.svar.summary import finding
+from shockledger.reports.parts import TRUST, Chapters
+from shockledger.reports.wording import words
 
-__all__ = ["finding", "story"]
+__all__ = ["chapters", "finding"]
 
 
-def story(run: Run) -> Story:
-    sections = [
-        history.drivers(run),
-        history.uncertainty(run),
-        scenarios.forecasts(run),
-        scenarios.counterfactuals(run),
-        dynamics.responses(run),
-        dynamics.multipliers(run),
-        history.background(run),
-    ]
-    return Story(sections, diagnostics.blocks(run))
+def chapters(run: Run) -> Chapters:
+    """From what drove the headline, through what might have been, to how the model works."""
+    return {
+        f"What drove {words(run.outline.headline)}": [history.drivers],
+        "How sure is that?" if history.has_bands(run) else "Shares": history.UNCERTAINTY,
+        "Forecasts": [scenarios.forecasts],
+        "Counterfactuals": [scenarios.counterfactuals],
+        "How the shocks work": dynamics.WORKINGS,
+        "Phillips multipliers": [dynamics.multipliers],
+        "The wider picture": [history.background],
+        TRUST: diagnostics.PARTS,
+    }

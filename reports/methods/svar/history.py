@@ -3,37 +3,35 @@
 import pandas as pd
 
 from shockledger.domain.results import Run
-from shockledger.reports import charts, headline, palette
-from shockledger.reports.document import Block, Figure, Section, Table, Text
-from shockledger.reports.methods.svar.summary import lead_window, leading_share, named_windows, shocks_of, window_label
+from shockledger.reports import charts, headline, palette, sources
+from shockledger.reports.document import Block, Figure, Table
+from shockledger.reports.methods.svar.summary import lead_window, leading_share, named_windows, window_label
+from shockledger.reports.parts import Part, paragraph
 from shockledger.reports.wording import heading, interval, number, percent, period, words
 
 _RECENT_YEARS = 6
 
 
-def _has_bands(run: Run) -> bool:
+def has_bands(run: Run) -> bool:
+    """False when nothing was drawn: least squares, with a scheme that has one answer."""
     return bool(run.rows("decompositions")["p16"].notna().any())
 
 
-def drivers(run: Run) -> Section:
-    rows, colours = headline.rows_of(run), headline.colours_of(run)
-    variable = words(headline.variable_of(run))
-    bars = "each shock's median contribution" if _has_bands(run) else "each shock's contribution"
+def drivers(run: Run) -> list[Block]:
+    """The headline by source, its change since any base period, and the latest numbers."""
+    rows = headline.rows_of(run)
+    variable = words(run.outline.headline)
+    bars = "each shock's median contribution" if has_bands(run) else "each shock's contribution"
     caption = f"Bars are {bars}. The deterministic part is the path with no shocks at all."
-    if _has_bands(run):
+    if has_bands(run):
         caption += " Medians do not add up exactly; the residual is what they leave over."
-    blocks: list[Block] = [
-        Figure(
-            "decomposition", f"{heading(variable)} by source", charts.stacked(headline.recent(rows), colours), caption
-        )
-    ]
-    relative = run.rows("decompositions", variable=headline.variable_of(run), measure="relative", estimator="main")
+    blocks: list[Block] = [sources.by_source(run, caption)]
+    relative = run.rows("decompositions", variable=run.outline.headline, measure="relative", estimator="main")
     if len(relative):
         base = period(relative["period"].min(), relative["frequency"].iloc[0])
-        chart = charts.stacked(relative, colours, y_title=heading(headline.point_unit(rows)))
+        chart = sources.stacked(run, relative, y_title=heading(headline.unit(run, rows).of_parts))
         blocks.append(Figure("since-base-period", f"The change in {variable} since {base}", chart))
-    blocks.append(_latest_table(run, rows))
-    return Section(f"What drove {variable}", blocks)
+    return [*blocks, _latest_table(run, rows)]
 
 
 def _latest_table(run: Run, rows: pd.DataFrame) -> Table:
@@ -43,28 +41,23 @@ def _latest_table(run: Run, rows: pd.DataFrame) -> Table:
     table = table.loc[list(headline.colours_of(run))]
     table.loc["observed"] = last.groupby(labels)["observed"].first()
     table = table.rename(index=heading).rename_axis(index="Component", columns=None).reset_index()
-    return Table("latest-periods", "The latest periods", table, f"In {headline.point_unit(rows)}.")
+    return Table("latest-periods", "The latest periods", table, f"In {headline.unit(run, rows).of_parts}.")
 
 
-def uncertainty(run: Run) -> Section:
+def _contributions(run: Run) -> list[Block]:
+    if not has_bands(run):
+        return []
     rows, colours = headline.recent(headline.rows_of(run)), headline.colours_of(run)
-    has_set = rows["lower_bound"].notna().any()
-    blocks: list[Block] = []
-    if _has_bands(run):
-        unit = heading(headline.point_unit(rows))
-        panels = [_contribution(rows[rows["component"] == shock], colours[shock], unit) for shock in shocks_of(run)]
-        caption = "The median, inside its 68% and 90% posterior bands."
-        if has_set:
-            caption += (
-                " Dashed lines are the identified set: with the VAR at its posterior mean, "
-                "the data and the signs allow any value between them."
-            )
-        chart = charts.grid(panels, 2 if len(panels) in (2, 4) else 3, share_y=True)
-        blocks.append(Figure("contributions", "Each shock's contribution, with its uncertainty", chart, caption))
-    if has_set:
-        blocks.append(Text(_data_or_prior(run)))
-    blocks.append(_shares_table(run))
-    return Section("How sure is that?" if _has_bands(run) else "Shares", blocks)
+    unit = heading(headline.unit(run, rows).of_parts)
+    panels = [_contribution(rows[rows["component"] == shock], colours[shock], unit) for shock in run.outline.shocks]
+    caption = "The median, inside its 68% and 90% posterior bands."
+    if rows["lower_bound"].notna().any():
+        caption += (
+            " Dashed lines are the identified set: with the VAR at its posterior mean, "
+            "the data and the signs allow any value between them."
+        )
+    chart = charts.grid(panels, 2 if len(panels) in (2, 4) else 3, share_y=True)
+    return [Figure("contributions", "Each shock's contribution, with its uncertainty", chart, caption)]
 
 
 def _contribution(rows: pd.DataFrame, colour: str, unit: str) -> charts.Chart:
@@ -77,6 +70,8 @@ def _contribution(rows: pd.DataFrame, colour: str, unit: str) -> charts.Chart:
 
 
 def _data_or_prior(run: Run) -> str:
+    if headline.rows_of(run)["lower_bound"].isna().all():
+        return ""
     row = leading_share(run)
     lower, upper, shock = row["lower_bound"], row["upper_bound"], words(row["component"])
     ruled_out = 1 - max(min(upper, 1) - max(lower, 0), 0)
@@ -97,7 +92,7 @@ def _data_or_prior(run: Run) -> str:
 
 
 def _shares_table(run: Run) -> Table:
-    shares = run.rows("shares", variable=headline.variable_of(run))
+    shares = run.need("shares", variable=run.outline.headline)
     years = shares[shares["from_period"].dt.year == shares["to_period"].dt.year]
     recent = [rows for _, rows in years.groupby(["from_period", "to_period"])][-_RECENT_YEARS:]
     windows = {window_label(run, rows): rows for rows in (lead_window(run), *named_windows(run, shares), *recent)}
@@ -122,29 +117,29 @@ def _shares_table(run: Run) -> Table:
     return Table("shares", "Shares by window", table.dropna(axis="columns", how="all"), caption)
 
 
-def background(run: Run) -> Section:
-    colours, lead = headline.colours_of(run), headline.variable_of(run)
-    rows = headline.rows_of(run)
+UNCERTAINTY: list[Part] = [_contributions, paragraph(_data_or_prior), _shares_table]
+
+
+def background(run: Run) -> list[Block]:
+    """The whole sample, the other variables, and any single draws that were kept."""
+    rows, lead = headline.rows_of(run), run.outline.headline
     blocks: list[Block] = []
     if len(headline.recent(rows)) < len(rows):
-        blocks.append(Figure("whole-sample", f"{heading(lead)} over the whole sample", charts.stacked(rows, colours)))
-    if others := [name for name in run.info.spec["variables"] if name != lead]:
+        blocks.append(Figure("whole-sample", f"{heading(lead)} over the whole sample", sources.stacked(run, rows)))
+    if others := [name for name in run.outline.variables if name != lead]:
         panels = [
-            charts.stacked(headline.recent(headline.rows_of(run, name)), colours, title=heading(name))
-            for name in others
+            sources.stacked(run, headline.recent(headline.rows_of(run, name)), title=heading(name)) for name in others
         ]
         blocks.append(Figure("other-variables", "The other variables", charts.grid(panels, 2, height=220)))
     closest = run.rows("decompositions", variable=lead, measure=rows["measure"].iloc[0])
     if ranks := [name for name in closest["estimator"].unique() if name.startswith("closest_")][:3]:
         panels = [
-            charts.stacked(
-                headline.recent(closest[closest["estimator"] == rank], 29), colours, title=closest_title(rank)
-            )
+            sources.stacked(run, headline.recent(closest[closest["estimator"] == rank], 29), title=closest_title(rank))
             for rank in ranks
         ]
         caption = "Single draws whose responses are nearest the median ones. They can still tell different stories."
         blocks.append(Figure("closest-draws", "The closest draws", charts.grid(panels, 3, share_y=True), caption))
-    return Section("The wider picture", blocks)
+    return blocks
 
 
 def closest_title(estimator: str) -> str:
@@ -153,8 +148,9 @@ def closest_title(estimator: str) -> str:
 
 
 def deterministic_figure(run: Run) -> Figure:
+    """The headline's path with no shocks, in its bands, under the data."""
     rows = headline.rows_of(run)
-    rows, unit = rows[rows["component"] == "deterministic"], heading(headline.short_unit(rows))
+    rows, unit = rows[rows["component"] == "deterministic"], heading(headline.unit(run, rows).name)
     colours = {"deterministic": palette.INDIGO, "observed": palette.INK}
     chart = charts.layers(
         charts.lines(rows.assign(name="observed"), "period", unit, "name", colours, y="observed"),

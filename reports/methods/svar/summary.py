@@ -3,25 +3,22 @@
 import pandas as pd
 
 from shockledger.domain.errors import listing
+from shockledger.domain.outline import VarDesign
 from shockledger.domain.periods import parse_period, period_end
 from shockledger.domain.results import Run
 from shockledger.reports import headline
-from shockledger.reports.wording import heading, interval, number, percent, period, words
+from shockledger.reports.parts import finding_from
+from shockledger.reports.wording import heading, interval, number, percent, period, quantity, words
 
 _YEARS_SEARCHED = 10
 _OTHER_PARTS = {"unidentified": "unidentified shocks", "residual": "a residual of"}
-
-
-def shocks_of(run: Run) -> list[str]:
-    """The named shocks."""
-    return list(run.info.spec["identification"]["shocks"] or run.info.spec["variables"])
 
 
 def named_windows(run: Run, shares: pd.DataFrame) -> list[pd.DataFrame]:
     """The rows of ``shares`` for each window that the study names and the sample covers."""
     frequency = run.rows("decompositions")["frequency"].iloc[0]
     found = []
-    for start, end in run.info.spec["decomposition"]["windows"]:
+    for start, end in run.outline.design_as(VarDesign).windows:
         first = pd.Period(parse_period(start)[0], frequency.replace("A", "Y")).start_time
         last = pd.Period(period_end(*parse_period(end)), frequency.replace("A", "Y")).start_time
         found.append(shares[(shares["from_period"] == first) & (shares["to_period"] == last)])
@@ -30,8 +27,8 @@ def named_windows(run: Run, shares: pd.DataFrame) -> list[pd.DataFrame]:
 
 def lead_window(run: Run) -> pd.DataFrame:
     """Rows of ``shares`` for the first named window; else for the recent year in which shocks mattered most."""
-    variable = headline.variable_of(run)
-    shares = run.rows("shares", variable=variable)
+    variable = run.outline.headline
+    shares = run.need("shares", variable=variable)
     if named := named_windows(run, shares):
         return named[0]
     rows = run.rows("decompositions", variable=variable, measure=shares["measure"].iloc[0], estimator="main")
@@ -52,11 +49,11 @@ def window_label(run: Run, rows: pd.DataFrame) -> str:
 def leading_share(run: Run) -> pd.Series:
     """The row of the named shock with the largest share of the lead window."""
     rows = lead_window(run)
-    return rows[rows["component"].isin(shocks_of(run))].sort_values("estimate", na_position="first").iloc[-1]
+    return rows[rows["component"].isin(list(run.outline.shocks))].sort_values("estimate", na_position="first").iloc[-1]
 
 
 def _share_sentence(run: Run) -> str:
-    row, variable = leading_share(run), words(headline.variable_of(run))
+    row, variable = leading_share(run), words(run.outline.headline)
     if pd.isna(row["estimate"]):
         return ""
     text = (
@@ -64,17 +61,17 @@ def _share_sentence(run: Run) -> str:
         f"{number(row['estimate'], 2)} of the movement in {variable} that shocks explain"
     )
     if pd.isna(row["p16"]):
-        return f"{text} (a point estimate, with no interval). "
+        return f"{text} (a point estimate, with no interval)."
     return (
         f"{text} (68% interval {interval(row['p16'], row['p84'], 2)}); the probability that it was the "
-        f"main driver is {percent(row['probability_largest'])}. "
+        f"main driver is {percent(row['probability_largest'])}."
     )
 
 
 def _contributions(run: Run, last: pd.DataFrame) -> str:
     """The three largest shocks with their intervals, then anything else without which the numbers would not add up."""
-    rows, in_points = last.set_index("component"), headline.short_unit(last).startswith("percent")
-    leading = rows.loc[shocks_of(run)].sort_values("estimate", key=abs, ascending=False).head(3)
+    rows, in_points = last.set_index("component"), headline.unit(run, last).is_percent
+    leading = rows.loc[list(run.outline.shocks)].sort_values("estimate", key=abs, ascending=False).head(3)
     parts: list[str] = []
     for name, row in leading.iterrows():
         first = not parts
@@ -90,11 +87,16 @@ def _contributions(run: Run, last: pd.DataFrame) -> str:
     return f"{heading(listing(parts))}." + (f" The rest is {listing(others)}." if others else "")
 
 
-def finding(run: Run) -> str:
+def _last_period(run: Run) -> str:
     last = headline.recent(headline.rows_of(run), 1)
     row, baseline = last.iloc[0], last.loc[last["component"] == "deterministic", "estimate"].iloc[0]
     return (
-        f"{_share_sentence(run)}In {period(row['period'], row['frequency'])}, {words(row['variable'])} was "
-        f"{headline.quantity(row['observed'], last)}, against {number(baseline)} with no shocks. "
+        f"In {period(row['period'], row['frequency'])}, {words(row['variable'])} was "
+        f"{quantity(row['observed'], headline.unit(run, last))}, against {number(baseline)} with no shocks. "
         + _contributions(run, last)
     )
+
+
+def finding(run: Run) -> str:
+    """The leading shock's share of the lead window, then the contributions in the last period."""
+    return finding_from(run, _share_sentence, _last_period)

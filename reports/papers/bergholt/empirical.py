@@ -6,8 +6,9 @@ import altair as alt
 import pandas as pd
 
 from shockledger.domain.files import file_stem
+from shockledger.domain.outline import VarDesign
 from shockledger.domain.results import Run
-from shockledger.reports import charts, headline, palette
+from shockledger.reports import charts, headline, palette, sources
 from shockledger.reports.document import Block, Figure, Table
 from shockledger.reports.methods.svar.dynamics import restriction_table
 from shockledger.reports.methods.svar.history import closest_title
@@ -30,6 +31,7 @@ def _place(run: Run) -> str:
 
 
 def responses(name: str, run: Run) -> Parts:
+    """Impulse responses with the three closest draws, checked at points read from the paper's figure."""
     colours, panels = headline.colours_of(run), []
     x_title = after_shock(headline.frequency_of(run))
     for (variable, shock), rows in run.rows("impulse_responses").groupby(["variable", "shock"], sort=False):
@@ -70,11 +72,11 @@ def closest(name: str, *runs: Run) -> Parts:
                 rows[rows["component"] != "residual"], 37 if rows["frequency"].iloc[0] == "M" else 29
             )
             title = closest_title(estimator) if len(runs) == 1 else _place(run)
-            panels.append(charts.stacked(rows, headline.colours_of(run), title=title))
+            panels.append(sources.stacked(run, rows, title=title))
         share, level = published.CLOSEST[run.info.study]
         rows, where = _model_rows(run, _CLOSEST[0]), "" if len(runs) == 1 else f"{_place(run)}: "
         yield Check(f"{where}closest draw's demand share, 2021-22", share, _window_share(rows), remark=_SINGLE_DRAW)
-        pinned = run.statistic("single_unit_root") is not None or run.info.spec["model"]["demean"]
+        pinned = run.statistic("single_unit_root") is not None or run.outline.design_as(VarDesign).is_demeaned
         last = rows.loc[rows["component"] == "deterministic", "estimate"].iloc[-1]
         yield Check(
             f"{where}its last deterministic value",
@@ -89,7 +91,7 @@ def closest(name: str, *runs: Run) -> Parts:
 
 def _over_data(run: Run, variable: str, draws: pd.DataFrame, title: str | None, bands: bool) -> charts.Chart:
     rows = _model_rows(run, variable=variable)
-    rows, unit = rows[rows["component"] == "deterministic"], heading(headline.short_unit(rows))
+    rows, unit = rows[rows["component"] == "deterministic"], heading(headline.unit(run, rows).name)
     # The paths are smooth once the initial conditions have faded, so fewer points serve.
     periods = rows["period"]
     draws = draws[draws["period"].isin([*periods[:16], *periods[::6], periods.iloc[-1]])]
@@ -118,21 +120,25 @@ _FAN_CAPTION = (
 
 
 def fan(name: str, run: Run) -> Parts:
+    """Inflation's deterministic component, with single draws."""
     chart = charts.grid([_fan(run)], 1, height=220)
     yield Figure(file_stem(name), "The deterministic component of inflation", chart, _FAN_CAPTION)
 
 
 def all_fans(name: str, run: Run) -> Parts:
-    panels = [_fan(run, variable, heading(variable)) for variable in run.info.spec["variables"]]
+    """The same for every variable."""
+    panels = [_fan(run, variable, heading(variable)) for variable in run.outline.variables]
     yield Figure(file_stem(name), "The deterministic component of each variable", charts.grid(panels, 2), _FAN_CAPTION)
 
 
 def fan_and_top_ten(name: str, run: Run) -> Parts:
+    """That fan beside the ten closest draws, which disagree about the component too."""
     panels = [_fan(run, title="All draws"), _top_ten(run, "The ten closest draws")]
     yield Figure(file_stem(name), "The deterministic component of inflation", charts.grid(panels, 2), _FAN_CAPTION)
 
 
 def top_tens(name: str, *runs: Run) -> Parts:
+    """The deterministic component in the ten closest draws, with a panel for each run."""
     chart = charts.grid([_top_ten(run, _place(run)) for run in runs], 2)
     yield Figure(
         file_stem(name),
@@ -143,7 +149,8 @@ def top_tens(name: str, *runs: Run) -> Parts:
 
 
 def decomposition(name: str, run: Run) -> Parts:
-    means, five = name == "Figure E-3", len(run.info.spec["variables"]) == 5
+    """Inflation by source, checked quarter by quarter. Figure E-3 has means over draws; the others, medians."""
+    means, five = name == "Figure E-3", len(run.outline.variables) == 5
     rows = _model_rows(run)
     rows = rows[rows["component"] != "residual"].assign(estimate=rows["mean"]) if means else rows
     ours = rows.pivot(index="period", columns="component", values="estimate").to_period("Q")
@@ -154,13 +161,14 @@ def decomposition(name: str, run: Run) -> Parts:
             yield Check(f"{words(component)}, {quarter}", value, ours[component].get(quarter), 0.06 if five else 0.05)
     if not five:
         yield Check("demand share, 2021-22", published.DEMAND_SHARES[name], _window_share(rows), 0.03)
-    chart = charts.stacked(headline.recent(rows, 29 if five else 16), headline.colours_of(run))
+    chart = sources.stacked(run, headline.recent(rows, 29 if five else 16))
     caption = "" if means else "The paper's residual is our deterministic part and our residual together."
     title = f"Inflation by source: {'means' if means else 'medians'} over draws"
     yield Figure(file_stem(name), title, charts.grid([chart], 1, height=240), caption)
 
 
 def delta(name: str, fixed: Run, sampled: Run) -> Parts:
+    """The posterior of the single-unit-root prior's δ, against the value at which the other exhibits fix it."""
     rows = sampled.rows("curves", name="hyperparameter", variable="single_unit_root")
     bars = (
         alt.Chart(rows[["x", "estimate"]])
@@ -178,4 +186,5 @@ def delta(name: str, fixed: Run, sampled: Run) -> Parts:
 
 
 def signs(name: str, run: Run) -> Parts:
+    """The table of sign restrictions."""
     yield Table(file_stem(name), "Restrictions on impact", restriction_table(run))

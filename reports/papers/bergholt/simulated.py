@@ -1,6 +1,7 @@
 """Bergholt et al.'s exhibits on simulated data. Each function takes the exhibit's name, then its runs."""
 
 from shockledger.domain.files import file_stem
+from shockledger.domain.outline import ExperimentDesign
 from shockledger.domain.results import Run
 from shockledger.reports import charts
 from shockledger.reports.document import Figure, Table
@@ -14,21 +15,23 @@ _OTHER_SAMPLE = "The authors' simulated sample cannot be reproduced."
 
 
 def _case(run: Run) -> str:
-    spec = run.info.spec
-    return f"a = {spec['process']['lag'][0][0]:g}, {spec['model'].get('rows', spec['process']['periods']):,} rows"
+    return run.outline.design_as(ExperimentDesign).economy
 
 
 def fans(name: str, *runs: Run, variable: str = "y1") -> Parts:
+    """A variable's deterministic component, with a panel for each persistence and sample length."""
     panels = [var_simulation.fan(run, variable, _case(run)) for run in runs]
     chart = charts.grid(panels, 3, height=170 if len(runs) > 1 else 220)
     yield Figure(file_stem(name), f"The deterministic component of {variable}", chart, FAN_CAPTION)
 
 
 def second_fan(name: str, run: Run) -> Parts:
+    """The same for the second variable of one run."""
     return fans(name, run, variable="y2")
 
 
 def parts(name: str, run: Run) -> Parts:
+    """The deterministic component, and the steady state and the transient that add up to it."""
     titles = {"deterministic": "Deterministic component", "steady_state": "Steady state", "transient": "Transient"}
     panels = [var_simulation.fan(run, "y1", title, part) for part, title in titles.items()]
     yield Figure(
@@ -40,18 +43,21 @@ def parts(name: str, run: Run) -> Parts:
 
 
 def likelihood(name: str, run: Run) -> Parts:
+    """The marginal likelihood against δ, for each anchor of the prior."""
     chart = var_simulation.against_delta(run, "log_marginal_likelihood", "all", "Log marginal likelihood")
     caption = "This is a true marginal likelihood, which the paper's expression is not, so its level differs."
     yield Figure(file_stem(name), "Marginal likelihood, by the prior's anchor", chart, caption)
 
 
 def dispersion(name: str, run: Run) -> Parts:
+    """The dispersion of the last deterministic value against δ, likewise."""
     chart = var_simulation.against_delta(run, "dispersion", "y1", "Standard deviations of y1")
     caption = "The paper's legend swaps the lines for zero and for the mean of the dropped rows."
     yield Figure(file_stem(name), "Dispersion of the last deterministic value, by the prior's anchor", chart, caption)
 
 
 def responses(name: str, minnesota: Run, unit_root: Run) -> Parts:
+    """Impulse responses under the two priors, side by side."""
     sides = (
         var_simulation.response_panels(minnesota, "Minnesota: "),
         var_simulation.response_panels(unit_root, "Single unit root: "),
@@ -61,6 +67,7 @@ def responses(name: str, minnesota: Run, unit_root: Run) -> Parts:
 
 
 def parameters(name: str, minnesota: Run, unit_root: Run) -> Parts:
+    """The parameters' posteriors under the two priors, overlaid."""
     panels = var_simulation.histogram_panels({"Minnesota": minnesota, "with single unit root": unit_root})
     yield Figure(
         file_stem(name), "Parameters under the two priors", charts.grid(panels, 3, height=120), "The truth is dashed."
@@ -68,6 +75,7 @@ def parameters(name: str, minnesota: Run, unit_root: Run) -> Parts:
 
 
 def forecasts(name: str, run: Run) -> Parts:
+    """Forecast errors under the two priors. Only their ratio is tested, since our sample is not the authors'."""
     table = var_simulation.rmse(run)
     yield Table(file_stem(name), "Root mean squared forecast errors", table, digits=3)
     for variable, steps, plain, _, ratio in table.itertuples(index=False):

@@ -68,7 +68,7 @@ def _four(case: str) -> tuple[str, ...]:
 _M2 = ("deflator-M2",)
 
 _EXHIBITS = [
-    Exhibit("Table 5", "Parameters and marginal data densities", _four("deflator"), tables.table_5),
+    Exhibit("Table 5", "Parameters and marginal data densities", _four("deflator"), tables.table_5, ranks=True),
     Exhibit("Figure 1", "Inflation and the survey", _M2, figures.figure_1),
     Exhibit("Figure 2", "Particle learning", _M2, figures.figure_2),
     Exhibit("Figure 3", "Trend and gap", _M2, figures.figure_3),
@@ -82,7 +82,7 @@ _EXHIBITS = [
         for case, (_, _, title) in _CASES.items()
     ),
     *(
-        Exhibit(f"R.2.2 {case}", f"Table 5 for the {title}", _four(case), partial(tables.estimates, case))
+        Exhibit(f"R.2.2 {case}", f"Table 5 for the {title}", _four(case), partial(tables.estimates, case), ranks=True)
         for case, (_, _, title) in _CASES.items()
         if case != "deflator"
     ),
@@ -91,6 +91,7 @@ _EXHIBITS = [
         "The noise in the marginal data density",
         ("particles-1000", "particles-10000", *_four("deflator")),
         tables.density_noise,
+        ranks=True,
     ),
     Exhibit("R.3", "Stickiness as a normal cdf", ("normal-cdf",), partial(figures.model_figures, "normal-cdf")),
     Exhibit("R.6 deflator", "UCSV: GDP deflator", ("ucsv",), partial(figures.ucsv, "ucsv")),

@@ -70,6 +70,7 @@ def _outer(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def figure_1(run: Run) -> Parts:
+    """The data: inflation against the survey's nearest and furthest forecasts."""
     colours = {"inflation": palette.GREY, "survey": palette.ORANGE}
     panels = [
         filters.named_lines(
@@ -81,11 +82,13 @@ def figure_1(run: Run) -> Parts:
 
 
 def figure_2(run: Run) -> Parts:
+    """What the filter had learned of the four step variances by each quarter."""
     panels = filters.learning_panels(run, ["q1", "q2", "q_theta", "q_lambda"])
     yield _figure("figure-2", "Learning the variances of the steps", run, panels, "Medians, 68% and 90% bands.")
 
 
 def figure_3(run: Run) -> Parts:
+    """The filtered trend and gaps; the trend is checked against the paper's line."""
     panels = [filters.trend_chart(run, True, "(a) Trend", "median"), states.gaps(run, "(b) Gaps, including noise")]
     caption = "Filtered: the trend's median with 68% and 90% bands, and the gaps' means."
     yield _figure("figure-3", "Trend and gap", run, panels, caption, 1)
@@ -93,12 +96,14 @@ def figure_3(run: Run) -> Parts:
 
 
 def figure_4(run: Run) -> Parts:
+    """The two filtered volatilities; the gap's is checked against the paper's line."""
     panels = [filters.banded(_outer(path(run, "filtered", name)), TITLES[name]) for name in states.DRIVERS[2:]]
     yield _figure("figure-4", "Stochastic volatility", run, panels, "Filtered medians and 90% bands.")
     yield _distance("gap_volatility", "Gap volatility", path(run, "filtered", "gap_volatility"))
 
 
 def figure_5(moving: Run, constant: Run) -> Parts:
+    """Persistence and stickiness when they move (M2) and when they are constant (M1)."""
     panels = [
         filters.overlaid({"M2": path(moving, "filtered", name), "M1": path(constant, "filtered", name)}, TITLES[name])
         for name in ("theta", "lambda")
@@ -110,6 +115,7 @@ def figure_5(moving: Run, constant: Run) -> Parts:
 
 
 def figure_6(run: Run) -> Parts:
+    """Filtered and smoothed stickiness, and its change since the first quarter."""
     panels = [*filters.state_panels(run, ["lambda"]), states.change(run, "lambda", "Change since the first quarter")]
     caption = (
         "Medians with 90% bands; the change also has a 68% band. We take the change path by path. The paper's "
@@ -119,6 +125,7 @@ def figure_6(run: Run) -> Parts:
 
 
 def figure_7(run: Run) -> Parts:
+    """What sticky forecasts cost in squared error, and how much of the error is noise."""
     panels = [
         forecasts.error_stack(run, _COUNTERFACTUAL, "(a) Squared error of sticky forecasts, one quarter ahead"),
         forecasts.noise_shares(run, "(b) Share of the error variance that is noise"),
@@ -130,6 +137,7 @@ def figure_7(run: Run) -> Parts:
 
 
 def term_structures(run: Run) -> Parts:
+    """Forecasts by horizon at three origins, and by origin at each horizon."""
     known = set(run.rows("forecasts")["origin"])
     origins = [day for day in (pd.Period(quarter).start_time for quarter in _ORIGINS) if day in known]
     panels = [forecasts.term_structure(run, day, True, _COUNTERFACTUAL) for day in origins]
@@ -140,6 +148,7 @@ def term_structures(run: Run) -> Parts:
 
 
 def model_figures(name: str, run: Run) -> Parts:
+    """All states and parameters of one variant, as the supplement shows them. ``name`` starts the figures' names."""
     panels = [
         filters.trend_chart(run, title="Trend"),
         states.gaps(run, "Gaps, including noise"),
@@ -158,6 +167,7 @@ def model_figures(name: str, run: Run) -> Parts:
 
 
 def ucsv(name: str, run: Run) -> Parts:
+    """The states and parameters of the model without surveys, in one figure."""
     gap = run.rows("decompositions", component="gap", measure="model")
     panels = [
         filters.trend_chart(run, title="Trend"),

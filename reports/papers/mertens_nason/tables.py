@@ -6,6 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from shockledger.domain.outline import StickyDesign
 from shockledger.domain.results import Run
 from shockledger.reports import charts, wording
 from shockledger.reports.charts import Chart
@@ -13,14 +14,14 @@ from shockledger.reports.document import Block, Figure, Table, Text
 from shockledger.reports.methods import filters
 from shockledger.reports.methods.sticky_information import comparison, forecasts
 from shockledger.reports.papers.mertens_nason import published
-from shockledger.reports.replication import Check
+from shockledger.reports.replication import Check, Rank
 
 
 def _variant(run: Run) -> str:
-    return str(run.info.spec["model"]["variant"])
+    return run.outline.design_as(StickyDesign).variant
 
 
-def estimates(name: str, *runs: Run) -> Iterator[Block]:
+def estimates(name: str, *runs: Run, rank: Rank) -> Iterator[Block]:
     """Table 5's layout, for any data set."""
     cells = {
         _variant(run): {
@@ -31,30 +32,29 @@ def estimates(name: str, *runs: Run) -> Iterator[Block]:
     }
     table = pd.DataFrame(cells).fillna("")
     table = table.loc[sorted(table.index, key=lambda parameter: parameter.startswith("r_"))]
-    table, model = table.rename(index=filters.TITLES), runs[0].info.spec["model"]
+    table, sizes = table.rename(index=filters.TITLES), runs[0].outline.sizes
     caption = (
-        f"Medians and 90% bands at the last date, pooling {model['repetitions']} runs of {model['particles']:,} "
+        f"Medians and 90% bands at the last date, pooling {sizes.repetitions} runs of {sizes.particles:,} "
         "particles. The paper's bands are those of one run, and narrower."
     )
     yield Table(f"{name}-parameters", "Parameters", table.reset_index(names="Parameter"), caption)
-    yield from comparison.blocks(comparison.densities(*runs), f"{name}-densities")
+    yield from comparison.blocks(rank(*runs), f"{name}-densities")
 
 
-def table_5(*runs: Run) -> Iterator[Block | Check]:
-    yield from estimates("table-5", *runs)
+def table_5(*runs: Run, rank: Rank) -> Iterator[Block | Check]:
+    """The deflator's ``estimates``, with the densities checked and the medians shown beside the published ones."""
+    yield from estimates("table-5", *runs, rank=rank)
     for run in runs:
-        variant, model = _variant(run), run.info.spec["model"]
+        variant, sizes = _variant(run), run.outline.sizes
         item, ours = f"{variant}: log marginal data density", run.statistic("log_mdd")
         if variant not in published.LOG_MDD:
             yield Check(item, None, ours, remark="We do not have the published value.")
-        elif model["particles"] != published.PARTICLES:
+        elif sizes.particles != published.PARTICLES:
             yield Check(item, published.LOG_MDD[variant][0], ours, remark="Comparable only at 100,000 particles.")
         else:
             value, error = published.LOG_MDD[variant]
-            tolerance = 3 * error * np.sqrt(published.REPETITIONS / model["repetitions"])
-            yield Check(
-                item, value, ours, tolerance, f"Three standard errors of a mean of {model['repetitions']} runs."
-            )
+            tolerance = 3 * error * np.sqrt(published.REPETITIONS / sizes.repetitions)
+            yield Check(item, value, ours, tolerance, f"Three standard errors of a mean of {sizes.repetitions} runs.")
     for run in runs:
         variant = _variant(run)
         remark = "The published value is one run's."
@@ -65,22 +65,23 @@ def table_5(*runs: Run) -> Iterator[Block | Check]:
 
 
 def accuracy(name: str, *runs: Run) -> Iterator[Block]:
+    """The survey's and each model's forecast errors, by window and horizon."""
     caption = "The survey's root mean squared error, then those of each model's filtered forecasts divided by it."
     yield Table(name, "Forecast accuracy", forecasts.accuracy({_variant(run): run for run in runs}), caption)
 
 
-def density_noise(*runs: Run) -> Iterator[Block]:
+def density_noise(*runs: Run, rank: Rank) -> Iterator[Block]:
     """The runs may hold several models each, and differ in their numbers of particles."""
     sizes: dict[int, list[Run]] = {}
     for run in runs:
-        sizes.setdefault(run.info.spec["model"]["particles"], []).append(run)
+        sizes.setdefault(run.outline.sizes.particles, []).append(run)
     panels: list[Chart] = []
     for particles, alike in sizes.items():
         each = pd.concat([run.rows("curves", name="log_mdd") for run in alike])
         curves = pd.concat(
             filters.density(one["estimate"]).assign(model=model) for model, one in each.groupby("variable")
         )
-        table = comparison.densities(*alike)
+        table = rank(*alike)
         panels.append(
             charts.layers(
                 charts.lines(curves, "x", "Density", "model", filters.MODELS, x_title="Log marginal data density"),

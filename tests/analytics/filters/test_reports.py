@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from shockledger.analytics.filters import method
+from shockledger.analytics.ranking import rank
 from shockledger.domain.results import Run
-from shockledger.reports import charts, vega
-from shockledger.reports.document import Figure
-from shockledger.reports.methods import narrator
+from shockledger.reports import charts, run_report, vega
 from shockledger.reports.methods.sticky_information import comparison
 from shockledger.reports.papers.mertens_nason import PAPER
+from shockledger.reports.parts import LEFT_OUT
 from shockledger.reports.replication import Made
 from tests.support import data, surveys
 
@@ -94,11 +95,11 @@ CASES = {
 def test_every_legal_study_has_a_report(case):
     text, columns, overrides = CASES[case]
     run = in_memory(text, columns, **overrides)
-    teller = narrator(run.info.method)
-    figures = [block for section in teller.story(run).sections for block in section.blocks if isinstance(block, Figure)]
+    document = run_report.document(run)
 
-    assert "nan" not in teller.finding(run).lower().split() and teller.finding(run).endswith(".")
-    assert vega.specification(figures[0].chart, validate=True)
+    assert "nan" not in document.finding.lower().split() and document.finding.endswith(".")
+    assert vega.specification(document.figures()[0].chart, validate=True)
+    assert LEFT_OUT not in [block for section in document.sections for block in section.blocks]
 
 
 @pytest.mark.parametrize(
@@ -114,7 +115,19 @@ def test_a_lead_within_the_noise_is_called_that(rival, words):
     curves = pd.DataFrame(
         {"name": "log_mdd", "variable": ["M2"] * 3 + ["M0"] * len(rival), "estimate": [-9, -10, -11, *rival]}
     )
-    assert words in comparison.verdict(comparison.densities(Run(None, {"curves": curves})))
+    assert words in comparison.verdict(rank(Run(None, {"curves": curves})))
+
+
+def test_a_lead_is_distinct_when_scipys_welch_test_says_so():
+    rng = np.random.default_rng(0)
+    found = {f"M{at}": rng.normal(-at / 10, rng.uniform(0.3, 2), rng.integers(2, 9)) for at in range(60)}
+    curves = pd.concat(
+        pd.DataFrame({"name": "log_mdd", "variable": name, "estimate": one}) for name, one in found.items()
+    )
+    table = rank(Run(None, {"curves": curves}))
+    best = found[table.index[0]]
+    wanted = [stats.ttest_ind(best, found[name], equal_var=False).pvalue < 0.05 for name in table.index]
+    assert list(table["distinct"]) == wanted and 10 < sum(wanted) < 50
 
 
 def test_the_replication_runs_on_a_simulated_survey(ledger):
@@ -127,9 +140,10 @@ def test_the_replication_runs_on_a_simulated_survey(ledger):
     )
     sizes = {"model.particles": 50, "model.repetitions": 2, "model.smoother_paths": 0}
 
-    made = ledger.replicate("mertens-nason", overrides=sizes, only=["Table 5", "R.6 cpi"])
+    made = ledger.replicate("mertens-nason", overrides=sizes, only=["Figure 6", "Table 5", "R.6 cpi"])
 
-    assert [one.exhibit.name for one in made.skipped] == ["R.6 cpi"]
+    assert [one.exhibit.name for one in made.skipped] == ["Figure 6", "R.6 cpi"]
+    assert "smoothed_change" in made.skipped[0].reason
     assert (made.checks["verdict"] == "context").all() and made.checks["ours"].notna().all()
     stored = ledger.sql(
         "SELECT DISTINCT period, estimate FROM paths WHERE variable = 'survey_2' AND name = 'data' ORDER BY 1"
@@ -144,9 +158,7 @@ def test_every_exhibit_can_be_made():
         for variant in ("M0", "M1", "M2", "M3")
     }
     runs = {
-        variant: replace(
-            run, info=replace(run.info, spec=run.info.spec | {"model": run.info.spec["model"] | {"particles": 100_000}})
-        )
+        variant: replace(run, given_outline=replace(run.outline, sizes=replace(run.outline.sizes, particles=100_000)))
         for variant, run in runs.items()
     }
     others = {
@@ -160,7 +172,7 @@ def test_every_exhibit_can_be_made():
         repeats_another = exhibit.name.endswith(("cpi", "noise")) or exhibit.name[:2] in ("M0", "M2", "M3")
         if not repeats_another:
             found = [others.get(one.study) or runs[one.settings.get("model.variant", "M2")] for one in wanted]
-            made[exhibit.name] = Made.of(exhibit, found)
+            made[exhibit.name] = Made.of(exhibit, found, rank)
 
     names = [block.name for one in made.values() for block in one.blocks if hasattr(block, "name")]
     assert len(names) == len(set(names)) and all(one.blocks for one in made.values())

@@ -1,0 +1,132 @@
+"""What is said of one run. Its report renders the long form of this story, and the briefing the short one."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from shockledger.domain.errors import listing
+from shockledger.domain.outline import Unit
+from shockledger.domain.periods import period_end
+from shockledger.domain.results import REMAINDERS, Run, interval_columns
+from shockledger.reports import charts, headline, parts, wording
+from shockledger.reports.document import Callout, Link, Section
+from shockledger.reports.methods import narrator
+
+_PRICE_INDEXES = {"price": "", "prices": "", "core": "core", "cpi": "CPI", "hicp": "HICP", "pce": "PCE"}
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    """Each piece is made when it is asked for. The short form needs only the outline and the main decomposition."""
+
+    run: Run
+    address: str = ""
+    """The path of the run's report, from the page that tells this story."""
+
+    def finding(self) -> str:
+        """The result in the method's own words, with its uncertainty."""
+        return narrator(self.run.info.method).finding(self.run)
+
+    def sections(self) -> list[Section]:
+        """The long form: the method's figures and tables, then the notes, diagnostics and remarks."""
+        run = self.run
+        with charts.unchecked():
+            made, is_cut = parts.sections(run, narrator(run.info.method).chapters(run))
+        notes = run.rows("notes").sort_values("level", ascending=False, kind="stable")
+        trust = [
+            *(Callout(note.message, note.level) for note in notes.itertuples()),
+            *(block for section in made if section.title == parts.TRUST for block in section.blocks),
+            *self.remarks(),
+            *([parts.LEFT_OUT] if is_cut else []),
+        ]
+        told = [section for section in made if section.title != parts.TRUST]
+        return [*told, Section(parts.TRUST, trust)] if trust else told
+
+    def remarks(self) -> list[Callout]:
+        """The study's own caveats."""
+        return [Callout(remark, "info") for remark in self.run.outline.remarks]
+
+    def link(self, text: str) -> Link:
+        """A link to the long form."""
+        return Link(text, self.address)
+
+    @property
+    def name(self) -> str:
+        """``Structural VAR (demo-us)``."""
+        return f"{self.run.outline.method_title} ({self.run.info.study})"
+
+    @property
+    def subject(self) -> str:
+        """The headline variable in words. It need not be inflation."""
+        name = wording.words(self.run.outline.headline)
+        return f"{_PRICE_INDEXES[name.lower()]} inflation".strip() if name.lower() in _PRICE_INDEXES else name
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """The headline's rows of ``decompositions``, in the measure that is quoted."""
+        return headline.lead_rows(self.run)
+
+    @cached_property
+    def last(self) -> pd.DataFrame:
+        """The last period's rows, by component."""
+        return headline.recent(self.rows, 1).set_index("component")
+
+    @property
+    def unit(self) -> Unit:
+        """The unit of those rows."""
+        return headline.unit(self.run, self.last)
+
+    @property
+    def period(self) -> str:
+        """The last period's label."""
+        return wording.period(self.last["period"].iloc[0], self.last["frequency"].iloc[0])
+
+    @property
+    def last_day(self) -> dt.date:
+        """The day on which the last period ends, so that frequencies can be compared."""
+        return period_end(self.last["period"].iloc[0].date(), self.last["frequency"].iloc[0])
+
+    def at(self, day: dt.date) -> pd.DataFrame:
+        """The rows, by component, of the last period that had begun by a day."""
+        begun = self.rows[self.rows["period"] <= pd.Timestamp(day)]
+        return begun[begun["period"] == begun["period"].max()].set_index("component")
+
+    def drivers(self, most: int) -> list[str]:
+        """The last period's largest contributions, each with its interval where it has one."""
+        shocks = self.last.drop(index=list(REMAINDERS), errors="ignore")
+        shocks = shocks[shocks["estimate"] != 0].sort_values("estimate", key=abs, ascending=False).head(most)
+        low, high, _ = interval_columns(shocks)
+        return [
+            f"{wording.words(name)} {wording.number(row['estimate'], sign=True)}"
+            + ("" if pd.isna(row[low]) else f" ({wording.interval(row[low], row[high])})")
+            for name, row in shocks.iterrows()
+        ]
+
+    def opening(self, country: str = "") -> str:
+        """The last period in one sentence, less its full stop: the trend, or the level and what drove it."""
+        last = self.last
+        if self.run.outline.is_trend:
+            trend = last.loc["trend"]
+            band = f" (68% interval {wording.interval(trend['p16'], trend['p84'])})" if pd.notna(trend["p16"]) else ""
+            text = f"Trend {self.subject} in {self.period} was {wording.quantity(trend['estimate'], self.unit)}{band}"
+            return f"{country}: {text}" if country else text
+        calm = last["estimate"].get("deterministic")
+        against = "" if calm is None else f", against {wording.number(calm)} with no shocks"
+        some, every = self.drivers(2), self.drivers(len(last))
+        noun = (
+            f"{'largest ' * (len(every) > len(some))}{'contribution was' if len(some) == 1 else 'contributions were'}"
+        )
+        drivers = f"; the {noun} {listing(some)}" if some else ""
+        subject, level = f"{country} {self.subject}".strip(), wording.quantity(last["observed"].iloc[0], self.unit)
+        return f"In {self.period}, {subject} was {level}{against}{drivers}"
+
+
+def brackets(stories: Iterable[Story]) -> str:
+    """A sentence, with a leading space, on what the intervals in ``drivers`` are."""
+    lasts = [story.last for story in stories if not story.run.outline.is_trend]
+    with_intervals = [last for last in lasts if last[["p16", "lower_bound"]].notna().any(axis=None)]
+    kinds = sorted({f"the {interval_columns(last)[2]}" for last in with_intervals})
+    return f" Brackets hold {listing(kinds).replace(' and ', ' or ')}." if kinds else ""
