@@ -1,6 +1,7 @@
 """Putting series into a warehouse, or straight into a method, without going through a file."""
 
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -63,7 +64,7 @@ def compute(text, columns, threads=1, **overrides):
 
 def in_memory(settings, columns):
     """A run that reports can tell of, made with no warehouse."""
-    info = pinning.identify(studies.Resolved(settings, False, ""), ())
+    info = replace(pinning.identify(studies.Resolved(settings, False, ""), ()), command="")
     return outlined(Run(info, running.compute(settings, inputs(columns), Workers()).tables()))
 
 
