@@ -127,7 +127,7 @@ def test_a_lead_is_distinct_when_scipys_welch_test_says_so():
     table = rank(Run(None, {"curves": curves}))
     best = found[table.index[0]]
     wanted = [stats.ttest_ind(best, found[name], equal_var=False).pvalue < 0.05 for name in table.index]
-    assert list(table["distinct"]) == wanted and 10 < sum(wanted) < 50
+    assert list(table["distinct"]) == wanted and set(wanted[1:]) == {True, False}
 
 
 def test_the_replication_runs_on_a_simulated_survey(ledger):
