@@ -5,7 +5,7 @@ from pathlib import Path
 
 from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import backfilling, running, studies
+from shockledger.flows.analysis import backfilling, running, studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.data.sample import load_sample
 from shockledger.flows.output import briefing, reporting
@@ -32,7 +32,7 @@ class Demo:
 def demo(context: Context, workers: Workers) -> Demo:
     """Load the sample, run the US studies once and the UK one on each release, and write the pages."""
     load_sample(context)
-    built_in = studies.built_in()
+    built_in = study_files.built_in()
     made = []
     with context.progress("US studies (the first run compiles)", len(ONCE)) as advance:
         for name in ONCE:

@@ -14,12 +14,8 @@ from shockledger.domain.home import Home
 from shockledger.domain.releases import series_key
 from shockledger.flows.analysis import expanding, study_files
 from shockledger.flows.analysis.expanding import Family, Keys
-from shockledger.flows.analysis.overrides import assign as assign
-from shockledger.flows.analysis.overrides import option_words as option_words
-from shockledger.flows.analysis.overrides import plain
+from shockledger.flows.analysis.overrides import assign, option_words, plain
 from shockledger.flows.analysis.study_files import StudyLike, Written
-
-built_in, locate, users = study_files.built_in, study_files.locate, study_files.users
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def status(context: Context, names: Sequence[str] = (), today: dt.date | None = 
         final = (entry and entry.final) or found.series.upper().startswith("SAMPLE_")
         row |= {"newest_vintage": found.newest_vintage, "last_period": period_label(found.last_period, found.frequency)}
         row |= {"state": "final" if final else "stale" if stale else "ok", "detail": None if final else stale}
-    for study in studies.users(context.home):
+    for study in study_files.users(context.home):
         for entry in planner.of_study(study):
             lacking = not entry.optional and series_key(entry.stored_names[0]) not in rows
             if lacking:

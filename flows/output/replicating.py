@@ -14,7 +14,8 @@ from shockledger.domain.errors import LedgerError, MissingSeriesError, StudyErro
 from shockledger.domain.releases import series_key
 from shockledger.domain.results import AbsentRowsError, Run
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import running, studies
+from shockledger.flows.analysis import running, studies, study_files
+from shockledger.flows.analysis.overrides import option_words
 from shockledger.flows.context import Context
 from shockledger.flows.output.reporting import page_path
 from shockledger.reports import page, replication, vega
@@ -110,7 +111,7 @@ def _has_key(spec: Any, key: str) -> bool:
 
 def _resolve_all(context: Context, wanted: Mapping[str, Wanted], options: Options) -> dict[str, studies.Resolved]:
     """A paper always uses the built-in studies, even where the user has one of the same name."""
-    resolved, built_in = {}, studies.built_in()
+    resolved, built_in = {}, study_files.built_in()
     unused = {f"--set {key}" for key in options.overrides or {}} | {
         f"--use {series_key(old)}" for old in options.use or {}
     }
@@ -153,6 +154,6 @@ def _skipped(exhibit: Exhibit, failed: Mapping[str, LedgerError]) -> Skipped:
 
 def _command(name: str, options: Options) -> str:
     words = ["shockledger", "replicate", name, *(["--full"] if options.full else [])]
-    words += studies.option_words(options.overrides or {}, options.use or {})
+    words += option_words(options.overrides or {}, options.use or {})
     words += [part for exhibit in options.only for part in ("--only", exhibit)]
     return shlex.join(words + (["--as-of", str(options.as_of)] if options.as_of else []))

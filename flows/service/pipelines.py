@@ -14,7 +14,7 @@ from shockledger.domain.errors import LedgerError, listing
 from shockledger.domain.files import sweep
 from shockledger.domain.home import Home
 from shockledger.domain.periods import parse_date, parse_period
-from shockledger.flows.analysis import backfilling, rerunning, running, studies
+from shockledger.flows.analysis import backfilling, rerunning, running, studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.data.planning import INBOX, plan
 from shockledger.flows.output import briefing, replicating
@@ -98,7 +98,7 @@ def analyse(study: str | list[str] | None = None, as_of: str | None = None, home
         home: The home folder. Omit for SHOCKLEDGER_HOME.
     """
     folder, day = tasks.locate(home), _day(as_of)
-    names = _several(study) or list(studies.users(folder))
+    names = _several(study) or list(study_files.users(folder))
     states: dict[str, State[Any]] = {}
     with rerunning.analysis_lock(folder), tasks.workers_of(folder) as workers:
         short = rerunning.short_ones(Context(folder), names, day)

@@ -24,12 +24,15 @@ _KIND = ["estimator", "name", "measure", "scenario"]
 
 @dataclass(frozen=True)
 class Reproduction:
+    """Whether a run came out the same again, and a few sentences that say so."""
+
     run_id: str
     agrees: bool
     verdict: str
 
 
 def reproduce(store: Store, run_id: str, workers: Workers) -> Reproduction:
+    """Compute a stored run again from its pins, with this version, and judge any difference."""
     with store.read() as session:
         stored = runs.load(session, run_id)
     info = stored.info

@@ -11,21 +11,15 @@ from numpy.testing import assert_allclose
 from shockledger.analytics.methods import method_named
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis.studies import from_spec
 from tests.support import data
 from tests.support.economy import DEMAND_SUPPLY, economy
-from tests.support.methods import CASES
+from tests.support.templates import READERS, SERIES, study_of
 
 
-def fit(name):
-    keys, columns = CASES[name]
-    method, inputs = method_named(name), data.inputs(columns)
-    return method, method.fit(from_spec(keys, name), inputs, Workers()), inputs
-
-
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", READERS)
 def test_a_fitted_model_is_frozen_and_gives_the_run_again_after_pickling(name):
-    method, fitted, inputs = fit(name)
+    method, inputs = method_named(name), data.inputs(SERIES)
+    fitted = method.fit(study_of(name), inputs, Workers())
     with pytest.raises(dataclasses.FrozenInstanceError):
         fitted.study = None
     wanted = method.run(fitted.study, inputs, Workers()).tables()
@@ -40,11 +34,10 @@ def test_a_fitted_model_is_frozen_and_gives_the_run_again_after_pickling(name):
 
 @pytest.mark.parametrize("name", ["svar", "bounds"])
 def test_later_data_leave_the_past_as_it_was(name):
-    keys, columns = CASES[name]
-    method, early = method_named(name), data.inputs({key: values.iloc[:-6] for key, values in columns.items()})
-    fitted = method.fit(from_spec(keys, name), early, Workers())
+    method, early = method_named(name), data.inputs(SERIES.iloc[:-6])
+    fitted = method.fit(study_of(name), early, Workers())
     before, after = (
-        method.apply(fitted, one, Workers()).table("decompositions") for one in (early, data.inputs(columns))
+        method.apply(fitted, one, Workers()).table("decompositions") for one in (early, data.inputs(SERIES))
     )
     assert after["period"].nunique() == before["period"].nunique() + 6
     assert_allclose(after[after["period"].isin(before["period"])]["estimate"], before["estimate"], atol=1e-12)

@@ -13,7 +13,7 @@ from scripts import make_reference
 from shockledger import Ledger
 from shockledger.analytics.methods import METHODS
 from shockledger.domain.home import Home
-from shockledger.flows.analysis import drafting, studies
+from shockledger.flows.analysis import drafting, studies, study_files
 from tests.support import baskets, instruments, surveys
 from tests.support.command import run_command
 from tests.support.data import load, series, write_study
@@ -66,7 +66,7 @@ def test_the_briefing_opens_with_stale_and_retracted_inputs(home):
     ledger = Ledger(home)
     sample = ledger.sql("SELECT value FROM as_of('2008-12-31') WHERE series = 'SAMPLE_UK_GDP' ORDER BY period")
     load(ledger, {"OLD_GDP": series(sample["value"], "1990Q1")})
-    text = studies.built_in()["demo-us"].read_text().replace("SAMPLE_US_GDP", "OLD_GDP").replace("1983", "1990")
+    text = study_files.built_in()["demo-us"].read_text().replace("SAMPLE_US_GDP", "OLD_GDP").replace("1983", "1990")
     ledger.run(write_study(ledger, text.replace('"demo-us"', '"old"').replace('"US"', '"Elsewhere"')))
     ledger.retract("SAMPLE_US_GDP", "2030")
     (home / "shockledger.toml").write_text('[briefing]\nexclude = ["demo-uk", "demo-us-*"]\n')
@@ -124,7 +124,7 @@ def test_the_reference_pages_are_up_to_date():
 
 
 def test_every_built_in_study_and_template_is_valid(tmp_path):
-    for name, path in studies.built_in().items():
+    for name, path in study_files.built_in().items():
         assert studies.load(Home(tmp_path), path).study.name == name
     for method in METHODS:
         assert (

@@ -3,14 +3,14 @@
 import pytest
 
 from shockledger.domain.home import Home
-from shockledger.flows.analysis import studies
+from shockledger.flows.analysis import studies, study_files
 from shockledger.ingest.catalogue import Catalogue
 
 
 @pytest.fixture(scope="module")
 def papers(tmp_path_factory):
     home = Home(tmp_path_factory.mktemp("home"))
-    loaded = {name: studies.load(home, name).study for name in studies.built_in() if not name.startswith("demo-")}
+    loaded = {name: studies.load(home, name).study for name in study_files.built_in() if not name.startswith("demo-")}
     return {name: study for name, study in loaded.items() if study.needs()}
 
 

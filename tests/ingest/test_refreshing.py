@@ -11,7 +11,7 @@ import pytest
 
 from shockledger.domain.errors import SourceError, StudyError
 from shockledger.domain.home import Home
-from shockledger.flows.analysis import studies
+from shockledger.flows.analysis import studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.data import inbox
 from shockledger.flows.data.planning import plan
@@ -57,7 +57,7 @@ def test_the_catalogue_is_consistent():
 
 def test_the_catalogue_knows_what_the_built_in_studies_read(context):
     catalogue = Catalogue()
-    needed = {need.series for name in studies.built_in() for need in studies.load(context.home, name).study.needs()}
+    needed = {need.series for name in study_files.built_in() for need in studies.load(context.home, name).study.needs()}
     assert not {name for name in needed if not catalogue.find(name) and not name.startswith("SAMPLE_")}
 
 

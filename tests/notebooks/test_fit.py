@@ -4,6 +4,7 @@ import base64
 import datetime as dt
 import inspect
 import re
+import tomllib
 from pathlib import Path
 
 import altair as alt
@@ -15,13 +16,12 @@ import pytest
 
 import shockledger
 from shockledger import DataError, Ledger, LedgerError, MissingSeriesError, StudyError, fit
-from shockledger.analytics.methods import METHODS, method_named
 from shockledger.reports import vega
 from tests.support.data import series, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy
-from tests.support.methods import CASES
+from tests.support.templates import READERS, SERIES, study_file
 
-STUDY, LEVELS = CASES["svar"][0], economy()
+STUDY, LEVELS = tomllib.loads(DEMAND_SUPPLY), economy()
 
 
 def assert_same(first, second):
@@ -37,20 +37,15 @@ def result():
     return fit(STUDY, LEVELS)
 
 
-def test_every_method_that_reads_series_has_a_case():
-    fields = {name: method_named(name).settings.model_fields for name in METHODS}
-    assert set(CASES) == {name for name in METHODS if {"variables", "basket"} & fields[name].keys()}
-
-
-@pytest.mark.parametrize("method", CASES)
+@pytest.mark.parametrize("method", READERS)
 def test_fit_gives_the_numbers_of_a_stored_run_and_writes_nothing(method, ledger, tmp_path, monkeypatch):
-    study, columns = CASES[method]
+    study = study_file(method)
     monkeypatch.chdir(tmp_path)
     before = set(tmp_path.rglob("*"))
-    fitted = fit(study, pd.DataFrame(columns))
+    fitted = fit(study, SERIES)
     assert fitted.finding in fitted._repr_html_().replace("&#x27;", "'")
     assert set(tmp_path.rglob("*")) == before
-    ledger.import_frame(columns, vintage="2024-01-31")
+    ledger.import_frame(SERIES, vintage="2024-01-31")
     stored = ledger.run(study)
     assert_same(fitted, stored)
     assert_same(fitted, ledger.result(stored.run_id))
@@ -65,9 +60,7 @@ def test_fit_gives_the_numbers_of_a_stored_run_and_writes_nothing(method, ledger
 
 
 def test_a_study_is_a_name_a_path_or_a_dict(result, ledger):
-    path = (
-        ledger.home / "studies" / f"{write_study(ledger, DEMAND_SUPPLY + '[forecast]' + chr(10) + 'horizon = 2')}.toml"
-    )
+    path = ledger.home / "studies" / f"{write_study(ledger, DEMAND_SUPPLY)}.toml"
     assert_same(fit(path, LEVELS), result)
     renamed = LEVELS.rename(columns={"GDP": "SAMPLE_US_GDP"})
     small = {"model.draws": np.int64(50), "sample": None, "decomposition": None}

@@ -16,7 +16,7 @@ from shockledger.analytics.methods import METHODS, method_named
 from shockledger.domain.home import Home
 from shockledger.domain.releases import Pin
 from shockledger.domain.settings import Settings, added
-from shockledger.flows.analysis import pinning, studies
+from shockledger.flows.analysis import pinning, studies, study_files
 
 RECORD = Path(__file__).with_name("run_ids.json")
 PINS = tuple(Pin(name, name * 24, dt.date(2024, 1, 31), "Q", "user") for name in "ab")
@@ -28,7 +28,7 @@ def ids(study):
 
 
 def built_in():
-    return {name: studies.load(Home(Path("nowhere")), name).study for name in studies.built_in()}
+    return {name: studies.load(Home(Path("nowhere")), name).study for name in study_files.built_in()}
 
 
 def keys(model):

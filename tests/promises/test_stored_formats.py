@@ -16,7 +16,7 @@ import pytest
 from shockledger import Ledger
 from shockledger.analytics.methods import METHODS
 from shockledger.domain.home import Home
-from shockledger.flows.analysis import studies
+from shockledger.flows.analysis import studies, study_files
 from shockledger.flows.analysis.drafting import TEMPLATES
 from shockledger.warehouse.engine import REVISION
 from tests.support.data import load, write_study
@@ -48,7 +48,7 @@ def test_a_stored_home_opens_whole(archive, tmp_path):
         run = ledger.result(run_id)
         run.draws()
         assert ledger.report(run, figures=())[0].exists()
-    for name in studies.users(Home(tmp_path)):
+    for name in study_files.users(Home(tmp_path)):
         assert ledger.run(name).reused, name
 
 

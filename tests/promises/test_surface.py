@@ -15,7 +15,7 @@ from pathlib import Path
 import shockledger
 from scripts import make_reference, python_reference
 from shockledger.analytics.methods import METHODS, method_named
-from shockledger.flows.analysis import studies
+from shockledger.flows.analysis import study_files
 from shockledger.flows.analysis.expanding import Family
 from shockledger.reports import papers
 from tests.support.data import load, write_study
@@ -95,7 +95,7 @@ def surface(ledger):
         "commands": commands(),
         "study keys": study_keys(),
         "settings": dict(make_reference.settings_keys()),
-        "built-in studies and papers": [*studies.built_in(), *papers.names()],
+        "built-in studies and papers": [*study_files.built_in(), *papers.names()],
         "python": [*python_names(), *instance_attributes(ledger)],
         "flows": flows.split(),
         "sql": (

@@ -15,6 +15,7 @@ from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import pinning, running, studies
 from shockledger.flows.analysis.outlines import outlined
+from shockledger.flows.analysis.overrides import assign
 from shockledger.warehouse import loading
 from shockledger.warehouse.store import Store
 
@@ -53,7 +54,7 @@ def study(text, **overrides):
     """A validated study from TOML text. ``model__lags=2`` overrides ``model.lags``."""
     spec = tomllib.loads(text)
     for key, value in overrides.items():
-        studies.assign(spec, key.replace("__", "."), value)
+        assign(spec, key.replace("__", "."), value)
     return studies.from_spec(spec, "study")
 
 

@@ -80,6 +80,7 @@ class Objective:
         return {**self.fixed, **dict(zip(self.free, np.exp(logs).tolist(), strict=True))}
 
     def __call__(self, logs: Array) -> float:
+        """The log posterior density of the hyperparameters, up to a constant."""
         hyper = self.at(logs)
         densities = sum(prior.log_density(hyper[name]) for name, prior in zip(self.free, self.priors, strict=True))
         return self.model.log_marginal_likelihood(hyper) + densities

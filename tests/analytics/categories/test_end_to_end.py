@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from shockledger.domain.errors import MissingSeriesError
-from shockledger.flows.analysis import studies
+from shockledger.flows.analysis import studies, study_files
 from shockledger.flows.analysis.drafting import TEMPLATES
 from shockledger.ingest.catalogue import pce
 from shockledger.reports import run_report, vega
@@ -87,7 +87,7 @@ def test_every_kind_of_run_has_a_report(study, columns, words):
 
 def test_built_in_studies_and_templates_are_valid(ledger):
     paths = [
-        *(studies.BUILT_IN / "read").glob("*.toml"),
+        *(study_files.BUILT_IN / "read").glob("*.toml"),
         *TEMPLATES.glob("*bounds.toml"),
         TEMPLATES / "category-labels.toml",
     ]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from shockledger.domain.errors import DataError, LedgerError, StudyError
-from shockledger.flows.analysis import studies
+from shockledger.flows.analysis import studies, study_files
 from shockledger.flows.analysis.drafting import TEMPLATES
 from shockledger.reports import run_report, vega
 from tests.support import data, instruments
@@ -229,7 +229,7 @@ def test_every_kind_of_run_has_a_report(text, changes, words):
 
 
 def test_built_in_studies_and_templates_are_valid(ledger):
-    paths = list((studies.BUILT_IN / "plagborg-moller-wolf").glob("*.toml"))
+    paths = list((study_files.BUILT_IN / "plagborg-moller-wolf").glob("*.toml"))
     assert [studies.load(ledger._home, path).study.name for path in paths] == [path.stem for path in paths]
     assert studies.load(ledger._home, TEMPLATES / "instrument.toml").study.instrument.shock == "monetary"
 
