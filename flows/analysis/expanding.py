@@ -52,6 +52,8 @@ class Family(Settings):
     def of(cls, keys: Mapping[str, Any], where: str) -> "Family":
         """These keys of a study file, validated."""
         for name in keys.keys() - cls.model_fields.keys():
+            if "." in name:
+                raise StudyError(f"{where}: unknown key '{name}'. Nest it in its table, or give it as an override.")
             if hint := did_you_mean(name, cls.model_fields, 0.85):
                 raise StudyError(f"{where}: unknown key '{name}'.{hint}")
         return cls.read({name: keys[name] for name in cls.model_fields if name in keys}, where)
@@ -64,7 +66,7 @@ class Family(Settings):
         for values in itertools.product(*axes.values()) if axes else ():
             name, changes = ",".join(f"{key}={_text(one)}" for key, one in zip(labels, values, strict=True)), Keys()
             for path, value in zip(axes, values, strict=True):
-                _merge(changes, _nested(path, value))
+                _merge(changes, _nested(path, value), keep_none=True)
             if name in found:
                 raise StudyError(f"{where}: there are two variants named '{name}'. Remove one.")
             if len(found) >= _MOST_VARIANTS:
@@ -108,10 +110,15 @@ def overlay(keys: MutableMapping[str, Any], changes: Mapping[str, Any], where: s
     _merge(keys, {name: value for name, value in changes.items() if name not in ("extends", "unset")})
 
 
-def _merge(table: MutableMapping[str, Any], changes: Mapping[str, Any]) -> None:
+def _merge(table: MutableMapping[str, Any], changes: Mapping[str, Any], keep_none: bool = False) -> None:
+    """None, which only a dict can hold, removes a key. Within a variant or a country it is kept for later."""
     for name, value in changes.items():
-        if isinstance(value, Mapping) and isinstance(table.get(name), MutableMapping):
-            _merge(table[name], value)
+        if isinstance(value, Mapping):
+            if not isinstance(table.get(name), MutableMapping):
+                table[name] = {}
+            _merge(table[name], value, keep_none or name in Family.model_fields)
+        elif value is None and not keep_none:
+            table.pop(name, None)
         else:
             table[name] = copy.deepcopy(value)
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from shockledger.analytics.study import Study
@@ -35,8 +36,8 @@ def fit(
 
 def _inputs(study: Study, data: object, results: Results) -> Inputs:
     """The series as the warehouse would return them, had they been stored as one vintage."""
-    needs, columns = {series_key(need.series): need for need in study.needs()}, frames.columns_of(data)
-    contents, inputs = frames.read(columns, needs), {}
+    needs = {series_key(need.series): need for need in study.needs()}
+    contents, inputs = frames.read(data, needs), {}
     for found in contents.readings:
         index, key = (
             pd.DatetimeIndex(found.periods).to_period(PANDAS_FREQUENCY[found.frequency]),
@@ -46,7 +47,7 @@ def _inputs(study: Study, data: object, results: Results) -> Inputs:
         inputs[key] = replace(series, history=(series,)) if needs[key].history else series
     missing = [need.series for key, need in needs.items() if key not in inputs and not (need.optional and inputs)]
     if missing:
-        filled = [name for name, values in columns.items() if values.notna().any()]
+        filled = [str(name) for name, values in frames.labelled(data) if np.any(pd.notna(values))]
         held = f" They have values of {listing(filled)}." if filled else " They are empty."
         raise MissingSeriesError(
             f"The study '{study.name}' needs {listing(missing)}, which the data lack."

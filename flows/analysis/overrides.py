@@ -1,6 +1,7 @@
 """The values of ``--set`` and ``--use``: reading them, applying them, and writing them back as a command."""
 
 import copy
+import datetime as dt
 import tomllib
 from collections.abc import Mapping
 from typing import Any
@@ -39,14 +40,16 @@ def assign(spec: dict[str, Any], key: str, value: Any) -> None:
         spec[last] = copy.deepcopy(value)
 
 
-def plain(value: Any) -> Any:
-    """A value as TOML can hold it: numpy's become Python's, and a period or a path becomes text."""
+def plain(value: Any, keep_none: bool = False) -> Any:
+    """A value as TOML can hold it: numpy's become Python's, and a date, a period or a path becomes text."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(name): plain(item) for name, item in value.items() if item is not None}
+        return {str(name): plain(item, keep_none) for name, item in value.items() if keep_none or item is not None}
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
+    if isinstance(value, dt.datetime):
+        value = value.date()
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 

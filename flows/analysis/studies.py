@@ -88,7 +88,8 @@ class Member:
         variant = ["--variant", self.variant[0]] if self.variant else []
         words = ["shockledger", "run", *self.typed, *variant, *option_words(self.overrides, substitutions)]
         may_differ = bool(self.overrides or self.variant or self.on_file)
-        differs = bool(substitutions) or (may_differ and not self._is_as_written(study))
+        is_unlisted = self.country not in (self.written.countries().values() or [None])
+        differs = bool(substitutions) or is_unlisted or (may_differ and not self._is_as_written(study))
         return Resolved(study, differs, shlex.join(words) if self.typed else "")
 
     def _study(self, where: str) -> Study:
@@ -120,11 +121,10 @@ def expand(
     written = study_files.read(home, study)
     changes = {key: plain(value) for key, value in (overrides or {}).items()}
     family, by_name = Family.of(written.keys, written.where), written.countries()
-    countries: Sequence[str | None] = family.countries or [None]
+    named = [by_name[study]] if isinstance(study, str) and study in by_name else []
+    countries: Sequence[str | None] = named or family.countries or [None]
     if "countries" in changes:
-        countries = Family.of({"countries": changes.pop("countries") or []}, "--set").countries or [None]
-    if isinstance(study, str) and study in by_name:
-        countries = [by_name[study]]
+        countries = _set_countries(changes.pop("countries") or [], family.countries, named) or [None]
     path = written.path
     given = os.fspath(study) if not isinstance(study, Mapping) else ""
     typed = path.stem if path and path.is_relative_to(study_files.BUILT_IN) and given not in by_name else given
@@ -142,6 +142,16 @@ def expand(
         for country in countries
         for variant in _chosen(family, variants, written.where)
     ]
+
+
+def _set_countries(given: object, listed: list[str], named: list[str]) -> list[str]:
+    codes = Family.of({"countries": given}, "--set").countries
+    for code in codes:
+        if code not in listed and (hint := did_you_mean(code, listed, 1)):
+            raise StudyError(f"--set countries: the study has no country '{code}'.{hint}")
+    if named and codes != named:
+        raise StudyError(f"--set countries: the study named is that of {named[0]} alone. Name the whole study instead.")
+    return codes
 
 
 def _chosen(family: Family, patterns: Sequence[str], where: str) -> Sequence[tuple[str, Keys] | None]:

@@ -124,6 +124,7 @@ def lineage(home: Home, keys: Keys, path: Path | None) -> list[tuple[Keys, Path 
             found = path
         else:
             hint = did_you_mean(parent, known) or " See the studies with 'shockledger list studies'."
+            hint += " For one country, extend its file and set countries." * (parent.rpartition("-")[0] in known)
             raise StudyError(f"{where} extends '{parent}', but no study file has that name.{hint}")
         seen = [one for _, one in reversed(line) if one]
         if found.resolve() in [one.resolve() for one in seen]:
@@ -142,7 +143,7 @@ def read(home: Home, study: StudyLike) -> Written:
         )
     path = None if isinstance(study, Mapping) else locate(home, study)
     merged, folder = Keys(), Path()
-    for keys, source in lineage(home, read_toml(path) if path else plain(study), path):
+    for keys, source in lineage(home, read_toml(path) if path else plain(study, keep_none=True), path):
         if source and "extends" in keys and "name" not in keys:
             raise StudyError(f"{source}: 'name' is missing, and is not inherited. Add it.")
         overlay(merged, keys, str(source or _A_DICT))

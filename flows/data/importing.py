@@ -93,11 +93,14 @@ def import_file(
 
 def import_frame(context: Context, data: object, vintage: dt.date | None, force: bool, reinstate: bool) -> Imported:
     """Store a DataFrame, or a mapping of Series, whole or not at all. Each series keeps its name."""
-    contents = frames.read(frames.columns_of(data))
+    contents = frames.read(data)
     if not contents.readings:
         raise DataError("The data hold no values, so nothing was stored. Check the DataFrame.")
     prepared = importing.dated(frames.LAYOUT, contents, ImportOptions(), vintage, None)
-    return _store(context, Path(frames.LAYOUT), prepared, force, reinstate)
+    try:
+        return _store(context, Path(frames.LAYOUT), prepared, force, reinstate)
+    except DataError as error:
+        raise DataError(f"{error} With import_frame, that means renaming the column, or force=True.") from None
 
 
 def _store(context: Context, path: Path, prepared: importing.Prepared, force: bool, reinstate: bool) -> Imported:

@@ -28,8 +28,10 @@ def _accepts(kind: Any, value: Any) -> bool:
     origin, parts = typing.get_origin(kind) or kind, typing.get_args(kind)
     if origin in (types.UnionType, typing.Union):
         return any(_accepts(part, value) for part in parts)
-    if origin in (Any, bool, dt.date) or not isinstance(origin, type):
-        return True  # Anything is true or false; dates and data have readers of their own, which say more.
+    if origin in (Any, bool) or not isinstance(origin, type):
+        return True  # Anything is true or false, and data have a reader of their own, which says more.
+    if origin is dt.date:
+        return not isinstance(value, Iterable)  # A year or a pandas period will do.
     if origin in (Mapping, Sequence) and isinstance(value, str | list | tuple) and not value:
         return True
     if origin is Mapping:

@@ -40,9 +40,9 @@ class Verbs:
                 setattr(cls, name, checked(member))
 
     @checked
-    def __init__(self, home: PathLike | None = None, *, progress: Progress = no_progress) -> None:
+    def __init__(self, home: PathLike | None = None, *, progress: Progress | None = no_progress) -> None:
         self._home = Home.locate(home)
-        self._progress = progress
+        self._progress = progress or no_progress
 
     @property
     def home(self) -> Path:

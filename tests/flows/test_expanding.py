@@ -78,10 +78,47 @@ def test_a_study_may_extend_its_built_in_namesake_without_changing_the_built_in_
     assert spec(home, "bergholt-us-live") == live
 
 
+@pytest.mark.parametrize(
+    "parent",
+    [
+        '[variables.a]\nseries = "A"\n[identification]\nscheme = "cholesky"\n[variables.b]\nseries = "B"',
+        'variables.a.series = "A"\nvariables.b.series = "B"\nidentification.scheme = "cholesky"',
+    ],
+)
+def test_a_copy_keeps_the_order_of_variables_however_the_parent_is_laid_out(parent, ledger, home):
+    write_study(ledger, f'name = "parent"\nmethod = "svar"\n{parent}')
+    ledger.new("copy", source=write_study(ledger, 'name = "child"\nextends = "parent"\nvariables.c.series = "C"'))
+    assert spec(home, "copy", {"name": "child"}) == spec(home, "child")
+
+
+def test_one_country_can_be_copied_and_a_code_from_outside_the_file_is_an_override(ledger, home):
+    ledger.new("mine", source=f"{write_study(ledger, WORLD)}-C01")
+    assert spec(home, "mine", {"name": "world-C01"}) == spec(home, "world-C01")
+    assert [studies.load(home, "world", {"countries": [code]}).has_overrides for code in ("C01", "XX")] == [False, True]
+    with pytest.raises(StudyError, match="no country 'c01'. Did you mean 'C01'"):
+        studies.load(home, "world", {"countries": ["c01"]})
+    with pytest.raises(StudyError, match="that of C01 alone"):
+        studies.load(home, "world-C01", {"countries": ["C02"]})
+    with pytest.raises(StudyError, match="extend its file and set countries"):
+        studies.load(home, {"extends": "world-C01"})
+
+
+def test_in_a_dict_none_removes_a_key_and_a_timestamp_is_a_date(home):
+    wanted = spec(home, "demo-us", {"sample.start": None})
+    assert spec(home, {"extends": "demo-us", "sample": {"start": None}, "model": {"lags": None}}) == wanted
+    for family in ({"variants": {"all": {"sample": {"start": None}}}}, {"grid": {"sample.start": [None]}}):
+        (variant,) = studies.expand(home, {"extends": "demo-us", **family}, variants=["*"])
+        assert json.dumps(studies.spec_of(variant.resolve().study)) == wanted
+    assert studies.load(home, "demo-us", {"sample.start": pd.Timestamp("1990")}).study.sample.start == "1990-01-01"
+    with pytest.raises(StudyError, match="unknown key 'model.lags'. Nest it"):
+        studies.load(home, {"extends": "demo-us", "model.lags": 2})
+
+
 def test_a_copy_of_an_extending_study_stands_alone(ledger, home):
     for source in (name for name in study_files.built_in() if name.endswith("-live")):
         text = ledger.new(f"my-{source}", source=source).read_text()
         assert "extends" not in text and "unset" not in text
+        assert text.startswith("#") or not source.startswith(("bergholt", "friis")), "the credit is kept"
         assert spec(home, f"my-{source}", {"name": source}) == spec(home, source)
         (home.studies / f"my-{source}.toml").unlink()
 

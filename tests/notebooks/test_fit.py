@@ -79,6 +79,8 @@ def test_a_study_is_a_name_a_path_or_a_dict(result, ledger):
         LEVELS.astype(object).reindex(pd.period_range("1985Q1", "2022Q1", freq="Q")),
         LEVELS.set_axis(LEVELS.index.to_timestamp().to_period("Q-MAR")),
         LEVELS.to_timestamp().asfreq("MS"),
+        LEVELS.to_timestamp().asfreq("D").to_period("D"),
+        LEVELS.assign(rate=1.0, **{"": 2.0}),
         {"GDP": LEVELS["GDP"], "PRICES": LEVELS["PRICES"].to_timestamp()},
     ],
 )
@@ -143,6 +145,25 @@ def test_bad_data_get_one_message_and_nothing_is_stored(data, words, ledger):
     assert ledger.list("series").empty
 
 
+def test_each_frequency_survives_a_frame_that_it_shares_with_higher_ones(ledger):
+    def counting(rule, periods):
+        return pd.Series(np.arange(1.0, periods + 1), pd.date_range("2010-01-01", periods=periods, freq=rule))
+
+    columns = {"D": counting("B", 900), "W": counting("W-FRI", 90), "M": counting("MS", 40), "A": counting("YS", 5)}
+    columns["Q"] = counting("QS", 20).drop(pd.Timestamp("2011-04-01"))
+    ledger.import_frame(columns)
+    for names in ("DWMQA", "WQ", "MQA", "QA", "W"):
+        again = ledger.import_frame(ledger.frame(list(names)).add_prefix(f"{names}_"))
+        assert "".join(again.series["frequency"]) == names
+        assert all(ledger.frame(f"{names}_{name}").squeeze().equals(ledger.frame(name).squeeze()) for name in names)
+
+
+def test_local_first_days_that_were_converted_to_utc_get_a_warning():
+    shifted = LEVELS.to_timestamp().tz_localize("Europe/Oslo").tz_convert("UTC")
+    assert "every value is now one period early" in fit(STUDY, shifted).warnings[0]
+    assert not fit(STUDY, LEVELS.to_timestamp(how="end").tz_localize("UTC")).warnings
+
+
 def test_a_missing_column_is_named():
     with pytest.raises(MissingSeriesError, match="needs PRICES, which the data lack. Did you mean 'PRICE'"):
         fit(STUDY, LEVELS.rename(columns={"PRICES": "PRICE"}))
@@ -155,7 +176,7 @@ def test_an_argument_of_the_wrong_kind_is_told_what_is_accepted(ledger, result):
         lambda: fit(LEVELS, STUDY): "fit\\(\\): 'study' is given as DataFrame. It takes text, a path or a dict",
         lambda: Ledger(3): "Ledger\\(\\): 'home' is given as 3. It takes text, a path or None",
         lambda: ledger.run(STUDY, overrides=["model.lags=2"]): "'overrides' is given as .*It takes a dict",
-        lambda: ledger.run(STUDY, as_of=[2020]): "is not a period or a date. Write it as",
+        lambda: ledger.run(STUDY, LEVELS): "'as_of' is given as DataFrame. It takes text, a date or None",
         lambda: ledger.run(STUDY, as_of=pd.NaT): "is not a period or a date",
         lambda: ledger.report(result): "It takes text, a path or a RunResult",
         lambda: ledger.report(figures="svg"): "'figures' is given as 'svg'. It takes a list of text",
@@ -166,6 +187,7 @@ def test_an_argument_of_the_wrong_kind_is_told_what_is_accepted(ledger, result):
     }.items():
         with pytest.raises(StudyError, match=words):
             call()
+    assert Ledger(ledger.home, progress=None).list("runs").empty
     assert result.charts.get("response") is None
     assert ledger.sql("SELECT ? AS one", [1])["one"].item() == 1
 
