@@ -37,7 +37,8 @@ def fingerprint(ledger, table, columns):
 @pytest.mark.parametrize("archive", sorted(FOLDER.glob("format-*.tar.xz")), ids=lambda path: path.name)
 def test_a_stored_home_opens_whole(archive, tmp_path):
     with tarfile.open(archive) as packed:
-        packed.extractall(tmp_path, filter="data")
+        packed.extraction_filter = getattr(tarfile, "data_filter", None)  # Python has it from 3.11.4.
+        packed.extractall(tmp_path)
     ledger = Ledger(tmp_path)
     ledger.verify()
     for table, (columns, digest) in json.loads((tmp_path / "contents.json").read_text()).items():

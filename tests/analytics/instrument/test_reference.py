@@ -12,7 +12,7 @@ from shockledger.analytics.instrument.sets import Request, identified_sets, nume
 from shockledger.analytics.instrument.simulations import DESIGNS, population
 from shockledger.analytics.var.design import Fit
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis.studies import built_in
+from shockledger.flows.analysis.study_files import built_in
 from tests.support import data, instruments
 from tests.support.instruments import INTERVAL, pick
 
