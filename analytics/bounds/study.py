@@ -83,7 +83,7 @@ class BoundsStudy(VariablesStudy):
         """Each shock's restrictions, one for each horizon; none for a market."""
         shocks, names = self.identification.shocks if self.identification else {}, list(self.variables)
         return {
-            shock: [one for text in texts for one in parse_restriction(text, names, shock, at)]
+            shock: [one for text in texts for one in parse_restriction(text, tuple(names), shock, at)]
             for at, (shock, texts) in enumerate(shocks.items())
         }
 

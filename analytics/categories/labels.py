@@ -4,6 +4,7 @@ A category whose price and quantity surprise in the same direction is demand-dri
 whose surprises differ is supply-driven. Its whole inflation, trend included, goes to that label.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +43,9 @@ class FittedLabels(Fitted[CategoryLabelsStudy]):
 
     levels: Levels
     plan: Plan
-    windows: list[rolling.Windows]
+    windows: Sequence[rolling.Windows]
+    scores: Array
+    """The standardised residuals of those same levels, (category, period, 2)."""
 
 
 def fit(study: CategoryLabelsStudy, inputs: Inputs, workers: Workers) -> FittedLabels:
@@ -51,13 +54,15 @@ def fit(study: CategoryLabelsStudy, inputs: Inputs, workers: Workers) -> FittedL
     levels = read_levels(study, inputs, results)
     plan = _plan(study.model, levels)
 
-    def regress(logs: Array) -> rolling.Windows:
+    def regress(logs: Array) -> tuple[rolling.Windows, Array]:
         rows = rolling.regression_rows(logs, plan.lags, study.model.differences)
-        return rolling.fit_windows(rows, plan.window, plan.first, plan.fewest)
+        windows = rolling.fit_windows(rows, plan.window, plan.first, plan.fewest)
+        return windows, rolling.scores(rows, windows, study.model.summed_residuals)
 
     results.statistic("lags", plan.lags)
     results.statistic("window", plan.window)
-    return FittedLabels(study, results, levels, plan, workers.map_here(regress, list(levels.logs())))
+    windows, scores = zip(*workers.map_here(regress, list(levels.logs())), strict=True)
+    return FittedLabels(study, results, levels, plan, windows, np.array(scores))
 
 
 def apply(fitted: FittedLabels, inputs: Inputs, workers: Workers, *, brief: bool = False) -> Results:
@@ -91,19 +96,23 @@ def _plan(model: LabelsModel, levels: Levels) -> Plan:
     return Plan(lags, window, first, fewest)
 
 
-def _scores(fitted: FittedLabels, scored: Levels, workers: Workers) -> Array:
-    """(category, period, 2) scores of one set of values under the regressions fitted to another, or the same."""
-    model, plan, logs = fitted.study.model, fitted.plan, scored.logs()
-    if scored is not fitted.levels:
-        # Spending over price has the units of spending, which a regression in levels must not take for news.
-        shift = pd.DataFrame((logs - fitted.levels.logs())[..., 1]).median(axis=1).fillna(0).to_numpy()
-        logs[..., 1] -= np.where(scored.published, 0, shift)[:, None]
+def _other_scores(fitted: FittedLabels, scored: Levels, workers: Workers) -> Array:
+    model, logs = fitted.study.model, scored.logs()
+    # Spending over price has the units of spending, which a regression in levels must not take for news.
+    shift = pd.DataFrame((logs - fitted.levels.logs())[..., 1]).median(axis=1).fillna(0).to_numpy()
+    logs[..., 1] -= np.where(scored.published, 0, shift)[:, None]
 
     def score(at: int) -> Array:
-        rows = rolling.regression_rows(logs[at], plan.lags, model.differences)
+        rows = rolling.regression_rows(logs[at], fitted.plan.lags, model.differences)
         return rolling.scores(rows, fitted.windows[at], model.summed_residuals)
 
-    scores = np.array(workers.map_here(score, range(len(logs))))
+    return np.array(workers.map_here(score, range(len(logs))))
+
+
+def _scores(fitted: FittedLabels, scored: Levels, workers: Workers) -> Array:
+    """(category, period, 2) scores of one set of values under the regressions fitted to another, or the same."""
+    plan = fitted.plan
+    scores = fitted.scores.copy() if scored is fitted.levels else _other_scores(fitted, scored, workers)
     if (scored.spending < 0).any():
         spending = pd.DataFrame(scored.spending.T).rolling(plan.window or len(scored.periods), min_periods=1)
         scores[((spending.min() < 0) & (spending.max() > 0)).to_numpy().T[:, plan.first :]] = np.nan

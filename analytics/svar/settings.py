@@ -169,7 +169,7 @@ class SvarStudy(VariablesStudy):
             restriction
             for position, (shock, texts) in enumerate(listed)
             for text in texts
-            for restriction in parse_restriction(text, list(self.variables), shock, position)
+            for restriction in parse_restriction(text, tuple(self.variables), shock, position)
         ]
 
     @field_validator("prior")

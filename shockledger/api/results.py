@@ -32,10 +32,14 @@ class Result(ABC):
     """What to know before quoting it."""
 
     def __init__(self, run: "Run") -> None:
+        self._bare, self.study, self.method = run, run.info.study, run.info.method
+        self.warnings = list(run.rows("notes", level="warning")["message"])
+
+    @cached_property
+    def _run(self) -> "Run":
         from shockledger.flows.analysis.outlines import outlined
 
-        self._run, self.study, self.method = outlined(run), run.info.study, run.info.method
-        self.warnings = list(run.rows("notes", level="warning")["message"])
+        return outlined(self._bare)
 
     @cached_property
     def _document(self) -> "Document":
@@ -127,7 +131,7 @@ class RunResult(Result):
         """The arrays kept with the run, by name."""
         from shockledger.warehouse.archive import load_draws
 
-        sha256 = self._run.info.draws_sha256
+        sha256 = self._bare.info.draws_sha256
         return load_draws(self._home, sha256) if sha256 else {}
 
 

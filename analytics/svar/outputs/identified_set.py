@@ -1,6 +1,7 @@
 """For a model of demand and supply alone: what the signs allow, at the posterior mean of the reduced form."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -48,13 +49,17 @@ class IdentifiedSet:
     """The set does not depend on which variable is the price, so the first one plays that part."""
 
     def __init__(self, roles: Roles, data: Regression, draws: StructuralDraws, centre: tuple[Array, Array]) -> None:
-        self.roles, self.data = roles, data
-        coefficients, covariance = centre
-        if draws.data is not None:
-            data = replace(data, panel=replace(data.panel, values=draws.data.mean(axis=0)))
-        self.arc, self.lags = admissible_arc(covariance), lag_matrices(coefficients, data.lags)
-        forms = history_forms(self.lags, self.arc.root, data.outcomes - data.regressors @ coefficients)
-        self._forms = np.pad(forms.reshape(-1, 2, 4), [(data.panel.per_year, 0), (0, 0), (0, 0)])
+        self.roles, self.data, self.draws, self.coefficients = roles, data, draws, centre[0]
+        self.arc, self.lags = admissible_arc(centre[1]), lag_matrices(centre[0], data.lags)
+
+    @cached_property
+    def _forms(self) -> Array:
+        """(period, variable, 4), after a year of zeros. Gaps in the data take their mean over the draws."""
+        data = self.data
+        if self.draws.data is not None:
+            data = replace(data, panel=replace(data.panel, values=self.draws.data.mean(axis=0)))
+        forms = history_forms(self.lags, self.arc.root, data.outcomes - data.regressors @ self.coefficients)
+        return np.pad(forms.reshape(-1, 2, 4), [(data.panel.per_year, 0), (0, 0), (0, 0)])
 
     def _in_order(self, lower: Array, upper: Array) -> Summary:
         """From supply and demand on the last axis to the study's order of shocks."""

@@ -11,6 +11,7 @@ A range stands for one restriction at each horizon, ends included; inside ``sum`
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class _Term:
 
 
 class _Reader:
-    def __init__(self, text: str, variables: list[str], shock: str) -> None:
+    def __init__(self, text: str, variables: tuple[str, ...], shock: str) -> None:
         self.text, self.rest, self.variables, self.shock = text, text.strip(), variables, shock
         self.names = "|".join(re.escape(name) for name in sorted(variables, key=len, reverse=True))
 
@@ -98,7 +99,8 @@ class _Reader:
         return _Term(weight, self.variables.index(name[0]), horizons, summed)
 
 
-def parse_restriction(text: str, variables: list[str], shock_name: str, shock: int) -> list[Restriction]:
+@lru_cache(maxsize=1024)  # A study is asked for its restrictions a dozen times in a run.
+def parse_restriction(text: str, variables: tuple[str, ...], shock_name: str, shock: int) -> tuple[Restriction, ...]:
     """One restriction, or one for each horizon of a range, on the shock at position ``shock``."""
     reader = _Reader(text, variables, shock_name)
     terms = reader.side(1.0)
@@ -127,4 +129,4 @@ def parse_restriction(text: str, variables: list[str], shock_name: str, shock: i
             raise reader.fault("no response is restricted. Name a variable that does not cancel out.")
         where = f" at horizon {len(weights) - 1}" if steps > 1 else ""
         restrictions.append(Restriction(shock, weights, bound, is_zero, f'"{text}"{where} for {shock_name}'))
-    return restrictions
+    return tuple(restrictions)

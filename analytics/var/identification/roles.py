@@ -35,7 +35,7 @@ def signed_shocks(
 def _first_signs(shock: str, texts: Sequence[str], variables: Mapping[str, Variable]) -> dict[str, bool]:
     """Whether the shock raises each series in logs, at the first horizon at which a restriction says."""
     names, rises = list(variables), dict[str, bool]()
-    parsed = [one for text in texts for one in parse_restriction(text, names, shock, 0)]
+    parsed = [one for text in texts for one in parse_restriction(text, tuple(names), shock, 0)]
     for one in sorted(parsed, key=lambda one: len(one.weights)):
         terms = {(names[at], one.weights[step, at] > 0) for step, at in np.argwhere(one.weights)}
         if len(terms) == 1 and not one.is_zero and one.bound >= 0:

@@ -17,7 +17,9 @@ NAMES = ["core", "core prices", "imports"]
 
 
 def parsed(text):
-    return [(one.weights.tolist(), one.bound, one.is_zero) for one in parse_restriction(text, NAMES, "demand", 0)]
+    return [
+        (one.weights.tolist(), one.bound, one.is_zero) for one in parse_restriction(text, tuple(NAMES), "demand", 0)
+    ]
 
 
 @pytest.mark.parametrize(
