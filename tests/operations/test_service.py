@@ -28,6 +28,8 @@ model = { lags = 1, horizon = 2 }
 prior = { kind = "ols" }
 identification = { scheme = "cholesky", shocks = ["policy"] }
 """
+# On the hour, the usual schedule would take a file from the inbox before the watch that is under test does.
+WATCHING_ONLY = '[serve]\nsources = ["inbox"]\nschedules.inbox = "0 0 1 1 *"\n'
 LAST_PERIOD = "SELECT max(period)::VARCHAR FROM latest_decompositions WHERE study = 'economy'"
 
 
@@ -36,7 +38,7 @@ def service(tmp_path_factory, _stocked_home):
     folder, port = tmp_path_factory.mktemp("service"), prefect.free_port()
     ledger = Ledger(shutil.copytree(_stocked_home, folder / "home"))
     ledger.run(write_study(ledger, OTHER))
-    (ledger.home / "shockledger.toml").write_text('[serve]\nsources = ["inbox"]\n')
+    (ledger.home / "shockledger.toml").write_text(WATCHING_ONLY)
     words = ["-m", "shockledger", "--home", ledger.home, "serve", "--port", port]
     with running(words, prefect.environment(folder), folder) as program:
         until(lambda: "Deployed" in program.said(), "the deployments", program)
@@ -189,7 +191,7 @@ def test_a_worker_runs_the_deployments_of_prefect_yaml(service, tmp_path):
 
 
 def test_a_service_joins_a_server_makes_good_what_was_missed_and_leaves_nothing_when_killed(service, ledger, tmp_path):
-    (ledger.home / "shockledger.toml").write_text('[serve]\nsources = ["inbox"]\n')
+    (ledger.home / "shockledger.toml").write_text(WATCHING_ONLY)
     write_study(ledger, OTHER)
     with running(["-m", "shockledger", "--home", ledger.home, "serve"], service.env, tmp_path) as joined:
         due = until(lambda: service.api.runs("analyse", ledger.home), "the missed study", joined)
