@@ -1,18 +1,19 @@
 """The keys that every study has, and the way from its names to stored series."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from shockledger.analytics.series.derived import Derived
-from shockledger.domain.errors import did_you_mean, listing
+from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.inputs import Inputs, Need
 from shockledger.domain.outline import Outline, Unit
-from shockledger.domain.periods import PER_YEAR, PERIOD_NAMES, parse_period, period_end
+from shockledger.domain.periods import PER_YEAR, PERIOD_NAMES, parse_frequency, parse_period, period_end
 from shockledger.domain.releases import series_key
-from shockledger.domain.settings import PeriodLabel, Settings
+from shockledger.domain.settings import ModelFrequency, PeriodLabel, Settings
 
 Transform = Literal["level", "log", "diff", "dlog", "yoy"]
 
@@ -83,7 +84,7 @@ class Sample(Settings):
     """First period. Omit for the first that all series have."""
     end: PeriodLabel | None = None
     """Last period. Omit for the last that all series have."""
-    frequency: Literal["M", "Q", "A"] | None = None
+    frequency: ModelFrequency | None = None
     """Omit for the lowest frequency among the series; quarterly at most, if `start` or `end` is a quarter."""
 
     @model_validator(mode="after")
@@ -115,6 +116,17 @@ class Study(Settings):
     """Series computed from others, by name."""
     use: dict[str, Name] = {}
     """Stored series to read in place of series that the study names; `--use` adds to it."""
+
+    @classmethod
+    def stated_frequency(cls, given: dict[str, Any]) -> str | None:
+        """``sample.frequency``, else that of an end of the sample that is plainly a month or a quarter."""
+        if not isinstance(sample := given.get("sample"), dict):
+            return None
+        shown = [parse_frequency(str(sample.get("frequency")))]
+        for end in ("start", "end"):
+            with suppress(StudyError):
+                shown.append(parse_period(str(sample.get(end)))[1])
+        return next((frequency for frequency in shown if frequency in ("M", "Q")), None)
 
     def outline(self) -> Outline:
         """What the study's results mean. Each method adds to this, with ``dataclasses.replace``."""

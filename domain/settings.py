@@ -6,24 +6,38 @@ import types
 import typing
 import unicodedata
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic.fields import FieldInfo
 
 from shockledger.domain.errors import StudyError, did_you_mean, listing
-from shockledger.domain.periods import parse_period, period_label
+from shockledger.domain.periods import parse_frequency, parse_period, period_label
 
 
-def _normal_label(label: str) -> str:
+def _normal_label(label: str, info: ValidationInfo) -> str:
     try:
-        return period_label(*parse_period(label))
+        return period_label(*parse_period(label, among=info.context))
     except StudyError as error:
         raise ValueError(str(error)) from None
 
 
 PeriodLabel = Annotated[str, BeforeValidator(str), AfterValidator(_normal_label)]
-"""A period as text. TOML years and dates are accepted too."""
+"""A period in any spelling, kept in the standard one. TOML years and dates are accepted too."""
+
+IN_WORDS = BeforeValidator(lambda given: (isinstance(given, str) and parse_frequency(given)) or given)
+"""Lets a frequency be written as ``q`` or ``quarterly``, and keeps it as ``Q``."""
+
+ModelFrequency = Annotated[Literal["M", "Q", "A"], IN_WORDS]
 
 
 def added(default: Any, **constraints: Any) -> Any:
@@ -57,10 +71,15 @@ class Settings(BaseModel):
         return given
 
     @classmethod
+    def stated_frequency(cls, given: dict[str, Any]) -> str | None:
+        """The frequency that a parsed file shows, which tells whether its ``2019:4`` is a month or a quarter."""
+        return None
+
+    @classmethod
     def read(cls, given: dict[str, Any], where: str) -> Self:
         """Validate a parsed file, reporting its first fault as one message."""
         try:
-            return cls.model_validate(given)
+            return cls.model_validate(given, context=cls.stated_frequency(given))
         except ValidationError as error:
             raise StudyError(f"{where}: {_first_fault(error, given)}") from None
 

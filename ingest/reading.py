@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any
 
 from shockledger.domain.errors import DataError, listing
+from shockledger.domain.period_labels import label
 from shockledger.ingest.files import grids, headers, packing, text
 from shockledger.ingest.files.dates import read_dates
 from shockledger.ingest.files.grids import Grid
-from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.files.tables import read_table
 from shockledger.ingest.layouts import bea, jsonstat, matlab, ons, philadelphia, sdmx, sdmx_json, stlouis

@@ -45,7 +45,11 @@ SETTINGS: dict[str, type[Settings]] = {
 STUDIES_INTRODUCTION = """# Study files
 
 A study is a TOML file; `shockledger new NAME --method METHOD` starts one. An unknown key is an error. A period is
-written `2020`, `"2020Q1"` or `"2020M01"`. `--set key.path=VALUE` overrides a key for one run, and an empty value
+written `2020`, `"2020Q1"` or `"2020M01"`, or in another spelling that [import](importing.md) reads, such as
+`"Q1 2020"` or `"Jan 2020"`; `"2020:1"` is a month or a quarter as `[sample]` shows. A frequency may be a word:
+`"quarterly"`. The spelling does not change the run id.
+
+`--set key.path=VALUE` overrides a key for one run, and an empty value
 removes it. This page is generated from the code.
 """
 SQL_INTRODUCTION = """# SQL

@@ -13,7 +13,7 @@ from shockledger.analytics.series.frequency import Aggregation, convert, label, 
 from shockledger.domain.errors import DataError, did_you_mean, listing
 from shockledger.domain.inputs import Observed
 from shockledger.domain.periods import FREQUENCY_NAMES, PER_YEAR
-from shockledger.domain.settings import PeriodLabel, Settings
+from shockledger.domain.settings import ModelFrequency, PeriodLabel, Settings
 
 Remark = Callable[[str, str], None]
 """Keeps a code and a message with the run."""
@@ -173,7 +173,7 @@ class Aggregate(_OfOne):
     """A series at a lower frequency, over complete periods."""
 
     kind: Literal["aggregate"]
-    frequency: Literal["M", "Q", "A"]
+    frequency: ModelFrequency
     """The frequency wanted."""
     how: Aggregation = "mean"
     """How the values within a period are combined."""

@@ -4,9 +4,9 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from shockledger.domain.errors import DataError
+from shockledger.domain.period_labels import label
 from shockledger.ingest.files import headers
 from shockledger.ingest.files.grids import Grid
-from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.numbers import is_number
 from shockledger.ingest.files.shapes import Shape
 

@@ -9,8 +9,8 @@ import numpy as np
 import numpy.typing as npt
 
 from shockledger.domain.errors import DataError
+from shockledger.domain.period_labels import Label, label
 from shockledger.domain.periods import period_end
-from shockledger.ingest.files.labels import Label, label
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.readings import Days, Positions
 

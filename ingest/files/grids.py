@@ -13,9 +13,9 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from shockledger.domain.errors import DataError, did_you_mean, listing
+from shockledger.domain.period_labels import label
 from shockledger.ingest import limits
 from shockledger.ingest.files import packing
-from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.numbers import is_number
 
 Row = list[Any]

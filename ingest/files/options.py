@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator
 
-from shockledger.domain.periods import FREQUENCY_NAMES, Frequency
-from shockledger.domain.settings import Settings
+from shockledger.domain.periods import Frequency
+from shockledger.domain.settings import IN_WORDS, Settings
 
 
 def _known_encoding(name: str) -> str:
@@ -24,11 +24,6 @@ def _separator(given: str) -> str:
     return mark
 
 
-def _frequency(given: Any) -> Any:
-    letters = {word: letter for letter, word in FREQUENCY_NAMES.items()}
-    return letters.get(given.lower(), given.upper()) if isinstance(given, str) else given
-
-
 def _decimal(given: Any) -> Any:
     return {".": "point", ",": "comma"}.get(given, given) if isinstance(given, str) else given
 
@@ -38,7 +33,7 @@ def _texts(given: Any) -> Any:
 
 
 Texts = Annotated[tuple[str, ...], BeforeValidator(_texts)]
-FrequencyWord = Annotated[Frequency, BeforeValidator(_frequency)]
+FrequencyWord = Annotated[Frequency, IN_WORDS]
 
 
 class ReadOptions(Settings):

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from shockledger.domain.errors import DataError, did_you_mean, listing
+from shockledger.domain.period_labels import label
 from shockledger.ingest.files import headers, split_periods
 from shockledger.ingest.files.grids import Grid, Row
-from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.numbers import is_missing, is_number
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.readings import NoDataError

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import accumulate
 
 from shockledger.domain.errors import DataError
+from shockledger.domain.period_labels import label
 from shockledger.ingest.files import headers
 from shockledger.ingest.files.grids import Grid
-from shockledger.ingest.files.labels import label
 
 _TOP, _LEFT = 200, 40
 _WHOLE_YEAR = ("M13", "Q05")

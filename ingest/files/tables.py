@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 
 from shockledger.domain.errors import DataError, did_you_mean, listing
+from shockledger.domain.period_labels import label
 from shockledger.ingest.files import blocks, headers, shapes
 from shockledger.ingest.files.dates import Dates, read_dates
 from shockledger.ingest.files.frequencies import Calendar, first_days, frequency_of
 from shockledger.ingest.files.grids import Grid
-from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.numbers import is_missing, is_number, read_numbers
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.histories import OPEN, Spells

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+from shockledger.domain.period_labels import label
 from shockledger.domain.periods import Frequency
 from shockledger.ingest.files import headers
 from shockledger.ingest.files.documents import Cell, Document, malformed
 from shockledger.ingest.files.frequencies import from_labels
 from shockledger.ingest.files.grids import Grid
-from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.numbers import plain_numbers
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.files.tables import read_table

@@ -10,13 +10,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from shockledger.domain.period_labels import label
 from shockledger.domain.periods import Frequency, period_end
 from shockledger.ingest.files import headers
 from shockledger.ingest.files.dates import read_dates
 from shockledger.ingest.files.documents import malformed
 from shockledger.ingest.files.frequencies import first_days, frequency_of, from_labels
 from shockledger.ingest.files.grids import Grid
-from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.numbers import is_number, plain_numbers, read_numbers
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.histories import OPEN, Spells

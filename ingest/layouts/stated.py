@@ -4,9 +4,9 @@ import datetime as dt
 from collections.abc import Iterable
 from contextlib import suppress
 
+from shockledger.domain.period_labels import label
 from shockledger.ingest.files.documents import malformed
 from shockledger.ingest.files.grids import Row
-from shockledger.ingest.files.labels import label
 
 
 def stated_date(rows: Iterable[Row], lead: str, where: str) -> dt.date | None:

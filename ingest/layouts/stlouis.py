@@ -4,10 +4,10 @@ import datetime as dt
 import re
 from dataclasses import replace
 
+from shockledger.domain.period_labels import label
 from shockledger.domain.periods import period_end
 from shockledger.ingest.files import headers
 from shockledger.ingest.files.grids import Grid
-from shockledger.ingest.files.labels import label
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.files.tables import read_table
 from shockledger.ingest.readings import Contents, Reading

@@ -1,4 +1,8 @@
-"""What one cell says about time. The column that it stands in settles the rest."""
+"""Every spelling of a period: what one cell, or one typed label, says about time.
+
+What a label leaves open is settled by its column in a file (``ingest/files/dates.py``), and by ``parse_period``
+in a study or an option.
+"""
 
 import datetime as dt
 import re
