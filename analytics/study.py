@@ -85,7 +85,8 @@ class Sample(Settings):
     end: PeriodLabel | None = None
     """Last period. Omit for the last that all series have."""
     frequency: ModelFrequency | None = None
-    """Omit for the lowest frequency among the series; quarterly at most, if `start` or `end` is a quarter."""
+    """Omit for the lowest frequency among the series; quarterly at most, if `start` or `end` is a quarter. Faster
+    series are averaged, and daily and weekly ones to months at least. Lags and horizons count these periods."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:

@@ -8,13 +8,13 @@ import pandas as pd
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.instrument.reduced import choose_order
 from shockledger.analytics.instrument.study import InstrumentStudy
-from shockledger.analytics.series.frequency import label, unbroken
-from shockledger.analytics.series.panel import Panel, Resolver, prepare
+from shockledger.analytics.series.frequency import convert, label, unbroken
+from shockledger.analytics.series.panel import Panel, Resolver, prepare, study_frequency
 from shockledger.analytics.study import Variable
 from shockledger.analytics.var.design import require_estimable
 from shockledger.domain.errors import DataError, listing
 from shockledger.domain.inputs import Inputs, Observed
-from shockledger.domain.periods import PER_YEAR
+from shockledger.domain.periods import PER_YEAR, PERIOD_NAMES
 from shockledger.domain.releases import series_key
 from shockledger.domain.results import Results
 
@@ -26,16 +26,40 @@ def read_panel(study: InstrumentStudy, inputs: Inputs, results: Results) -> Pane
     """The variables, then the instrument."""
     instrument = study.instrument
     source = Resolver(study, inputs, results).get(instrument.series)
-    if instrument.transform != "level" or source.frequency not in PER_YEAR:
+    if instrument.transform != "level":
         return prepare(study, {**study.variables, _COLUMN: instrument}, inputs, results)
+    surprises = source if source.frequency in PER_YEAR else _summed(source, study, inputs)
     # A surprise must never be interpolated, so its gaps are closed here, and judged once the sample is known.
-    values = unbroken(source.values)
-    closed = {**inputs, series_key(_COLUMN): replace(source, values=values.fillna(0.0))}
+    values = unbroken(surprises.values)
+    closed = {**inputs, series_key(_COLUMN): replace(surprises, values=values.fillna(0.0))}
     panel = prepare(
         study, {**study.variables, _COLUMN: Variable(series=_COLUMN, scale=instrument.scale)}, closed, results
     )
     _judge_gaps(source, values, panel, instrument.fill_gaps, results)
+    if surprises is not source and values.reindex(panel.periods).notna().all():
+        panel = _with_averages(source, panel, instrument.scale, results)
     return replace(panel, variables={**study.variables, _COLUMN: instrument})
+
+
+def _summed(source: Observed, study: InstrumentStudy, inputs: Inputs) -> Observed:
+    """Surprises dated by day, added up within each of the study's periods."""
+    unnoted = Results()  # ``prepare`` makes the same notes.
+    variables = [Resolver(study, inputs, unnoted).get(variable.series) for variable in study.variables.values()]
+    frequency = study_frequency(study.sample, variables, unnoted)
+    return replace(source, frequency=frequency, values=convert(source, frequency, "sum"))
+
+
+def _with_averages(source: Observed, panel: Panel, scale: float, results: Results) -> Panel:
+    """A daily series that leaves no period empty may be a price as well as a list of events, so it is averaged."""
+    averages = scale * convert(source, panel.frequency).reindex(panel.periods).to_numpy()
+    if not np.array_equal(averages, panel.values[:, -1]):
+        results.note(
+            "averaged_instrument",
+            f"The instrument {source.name} has values in every {PERIOD_NAMES[panel.frequency]}, and they were "
+            'averaged. If they are surprises, add them up: name a [derived] series with kind = "aggregate", '
+            f'frequency = "{panel.frequency}" and how = "sum".',
+        )
+    return replace(panel, values=np.column_stack([panel.values[:, :-1], averages]))
 
 
 def _judge_gaps(source: Observed, values: pd.Series, panel: Panel, longest: int, results: Results) -> None:

@@ -72,8 +72,8 @@ class Instrument(Variable):
     """A series that moves with one shock and with no other, such as a high-frequency surprise."""
 
     fill_gaps: int = Field(0, ge=0)
-    """Read up to this many missing periods in a row as zero, meaning no news, with a warning. A series that has a
-    `transform` is interpolated, as a variable is."""
+    """Read up to this many missing periods in a row as zero, meaning no news, with a warning. For surprises
+    dated by day, these are the study's periods. A series that has a `transform` is interpolated, as a variable is."""
     shock: Name = "instrumented"
     """The shock's name in results."""
     variable: str | None = None

@@ -100,7 +100,7 @@ class Resolver:
 
 
 def study_frequency(sample: Sample, series: Sequence[Observed], results: Results) -> Frequency:
-    """The frequency that the study states, else the lowest of its series. Says so when one series lowers it."""
+    """The frequency that the study states, else the lowest of its series. Says so when that averages a series."""
     if sample.frequency:
         return sample.frequency
     labelled = [parse_period(text)[1] for text in (sample.start, sample.end) if text]
@@ -113,6 +113,13 @@ def study_frequency(sample: Sample, series: Sequence[Observed], results: Results
             f"The study is {FREQUENCY_NAMES[frequency]} because of {listing(slowest, 3)}; the others are averaged.",
             # Months beside quarterly accounts are usual; a lone slow series among many is more likely a slip.
             "warning" if frequency == "A" or 4 * len(slowest) < len(series) else "info",
+        )
+    elif dated_by_day := [one.name for one in series if one.frequency not in PER_YEAR]:
+        results.note(
+            "frequency",
+            f"The study is {FREQUENCY_NAMES[frequency]}, as no model is weekly or daily: the values of "
+            f"{listing(dated_by_day, 3)} are averaged, and lags and horizons count {PERIOD_NAMES[frequency]}s.",
+            "info" if slowest else "warning",
         )
     return frequency
 

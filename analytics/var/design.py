@@ -8,6 +8,7 @@ from shockledger.analytics.arrays import Array
 from shockledger.analytics.series.frequency import label
 from shockledger.analytics.series.panel import Panel
 from shockledger.domain.errors import DataError, listing
+from shockledger.domain.periods import PERIOD_NAMES
 
 
 def lagged(data: Array, lags: int, constant: bool = True) -> tuple[Array, Array]:
@@ -101,8 +102,13 @@ class Fit(LeastSquares):
 
 
 def require_estimable(panel: Panel, lags: int, spare: int, *, full_rank: bool = True) -> None:
-    """Refuse a panel with under ``spare`` rows after its lags, a constant series, or redundant variables."""
-    rows = len(panel.periods)
+    """Refuse too many variables, under ``spare`` rows after the lags, a constant series, or redundant variables."""
+    rows, size = panel.values.shape
+    if size >= rows > lags:
+        raise DataError(
+            f"Too many variables for this sample: {size} on {rows} {PERIOD_NAMES[panel.frequency]}s. Under any prior "
+            "a VAR needs more periods than variables. Drop variables, or lengthen the sample."
+        )
     if rows - lags < spare:
         raise DataError(
             f"Too few rows: {label(panel.periods[0])} to {label(panel.periods[-1])} gives {rows}, and this model "

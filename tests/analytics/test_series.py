@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from shockledger.analytics.series import seasonal
-from shockledger.analytics.series.panel import Resolver, prepare
+from shockledger.analytics.series.panel import Resolver, prepare, study_frequency
 from shockledger.analytics.study import VariablesStudy
 from shockledger.domain.errors import DataError, StudyError
 from shockledger.domain.inputs import Observed
@@ -57,6 +57,18 @@ def test_a_run_says_which_series_lowers_its_frequency():
         "frequency",
         "The study is annual because of Z; the others are averaged.",
     ]
+
+
+@pytest.mark.parametrize(("other", "level"), [("W", "warning"), ("M", "info")])
+def test_a_run_says_that_weeks_are_averaged_to_months(other, level):
+    weeks = pd.Series(1.0, pd.date_range("2021-01-01", periods=30, freq="7D").to_period("D"))
+    found = [Observed("Y", "W", weeks), Observed("Z", other, weeks if other == "W" else series([1], "2021M02"))]
+    results = Results()
+
+    assert study_frequency(settings().sample, found, results) == "M"
+    note = results.table("notes").iloc[0]
+    assert (note["level"], note["code"]) == (level, "frequency")
+    assert "Y" in note["message"] and "lags and horizons count months" in note["message"]
 
 
 def test_business_days_make_complete_months_only():

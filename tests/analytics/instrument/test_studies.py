@@ -258,3 +258,35 @@ def _needs(ledger, study):
 def test_full_coverage_in_a_few_samples_is_not_called_certain():
     rates = data.compute(COVERAGE, {}, model__designs=[0], **SMALL).table("statistics").dropna(subset="mc_error")
     assert (rates["estimate"] == 1).any() and (rates["mc_error"] > 0.2).all()
+
+
+def by_meeting(surprises):
+    """Each month's surprise in two unequal parts, dated by day, with a meeting just outside either end."""
+    days = surprises.index.to_timestamp()
+    parts = [
+        pd.Series(share * surprises.to_numpy(), days + pd.Timedelta(days=day)) for day, share in ((8, 3), (21, -2))
+    ]
+    ends = pd.Series(1.0, [days[0] - pd.Timedelta(days=10), days[-1] + pd.Timedelta(days=40)])
+    return pd.concat([*parts, ends]).sort_index().to_period("D")
+
+
+def test_surprises_dated_by_meeting_are_summed_and_a_month_without_one_is_zero():
+    quiet = COLUMNS["Z"].index[[7, 30, 31]]
+    meetings = {"Z": by_meeting(COLUMNS["Z"].drop(quiet))}
+    results = compute(columns=meetings, instrument__fill_gaps=2, model__draws=0)
+    monthly = compute(columns={"Z": COLUMNS["Z"].mask(COLUMNS["Z"].index.isin(quiet), 0)}, model__draws=0)
+
+    for name in ("scale", "fvr"):
+        np.testing.assert_allclose(pick(results, name), pick(monthly, name), rtol=1e-9)
+    assert "filled_gap" in codes(results)
+    with pytest.raises(DataError, match="no value for 1992M07 and 1992M08.*set instrument.fill_gaps = 2"):
+        compute(columns=meetings, instrument__fill_gaps=1)
+
+
+def test_surprises_in_every_month_are_averaged_with_a_warning_that_names_the_sum():
+    results = compute(columns={"Z": by_meeting(COLUMNS["Z"])}, model__draws=0)
+    halved = compute(columns={"Z": COLUMNS["Z"] / 2}, model__draws=0)
+
+    np.testing.assert_allclose(pick(results, "scale"), pick(halved, "scale"), rtol=1e-9)
+    warning = results.table("notes").set_index("code").loc["averaged_instrument"]
+    assert warning["level"] == "warning" and 'how = "sum"' in warning["message"]

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -204,6 +205,15 @@ def test_sampled_hyperparameters_are_reported_with_their_chain():
 def test_data_that_cannot_be_estimated_are_refused(levels, settings, message):
     with pytest.raises(DataError, match=message):
         compute(DEMAND_SUPPLY, levels, **settings)
+
+
+@pytest.mark.parametrize("prior", ["minnesota", "diffuse"])
+def test_more_variables_than_periods_are_named_as_the_cause(prior):
+    levels = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 40)), LEVELS.index[:40]).add_prefix("x")
+    keys = {"variables": {name: {"series": name} for name in levels}, "identification": {"scheme": "cholesky"}}
+
+    with pytest.raises(DataError, match="Too many variables for this sample: 40 on 40 quarters"):
+        compute(DEMAND_SUPPLY, levels, prior={"kind": prior}, **keys)
 
 
 @pytest.mark.parametrize(
