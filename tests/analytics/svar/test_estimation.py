@@ -213,7 +213,7 @@ def test_more_variables_than_periods_are_named_as_the_cause(prior):
     keys = {"variables": {name: {"series": name} for name in levels}, "identification": {"scheme": "cholesky"}}
 
     with pytest.raises(DataError, match="Too many variables for this sample: 40 on 40 quarters"):
-        compute(DEMAND_SUPPLY, levels, prior={"kind": prior}, **keys)
+        compute(DEMAND_SUPPLY, levels, prior={"kind": prior}, headline=None, **keys)
 
 
 @pytest.mark.parametrize(
