@@ -89,6 +89,11 @@ def _is_abandoned(path: Path, name: re.Match[str]) -> bool:
         return isinstance(error, ProcessLookupError)
 
 
+def megabytes(size: int) -> str:
+    """A size in bytes as messages give it."""
+    return f"{size / 1e6:,.1f} MB"
+
+
 def file_stem(text: str) -> str:
     """Turn a user's text into a file name that stays in its folder on every system."""
     stem = re.sub(r"[^\w.-]+", "-", text).encode()[:_STEM_BYTES].decode(errors="ignore").strip(".-") or "untitled"

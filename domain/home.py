@@ -1,10 +1,16 @@
 """Where things are in the home folder."""
 
+import logging
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 from shockledger.domain.errors import WarehouseError
+from shockledger.domain.files import megabytes
+
+log = logging.getLogger("shockledger.home")
+"""Warnings about the state of a home folder, which any job may meet and which belong to no result."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,38 @@ class Home:
             raise WarehouseError(
                 f"Cannot use {self.root} as the home folder: {error.strerror}. Choose another with --home."
             ) from error
+
+    def require(self) -> None:
+        """Refuse a folder that has never been a home, for jobs to which a new and empty one would mean nothing."""
+        try:
+            is_home = self.store.exists() or self.published.exists()
+        except OSError as error:
+            raise WarehouseError(f"Cannot read {self.root}: {error.strerror}. Check its permissions.") from error
+        if not is_home:
+            raise WarehouseError(
+                f"There is no warehouse in {self.root}. Name the home folder with --home or SHOCKLEDGER_HOME."
+            )
+
+    @property
+    def is_writable(self) -> bool:
+        """False for a store that this user may only read, as on a read-only disk or in a colleague's folder."""
+        if not os.access(self.store, os.F_OK):
+            return True  # Making it will tell.
+        return all(os.access(path, os.W_OK) for path in (self.root, self.store, self.lock) if path.exists())
+
+    def obstacle_to_copying(self) -> str | None:
+        """Why a copy of the store cannot be made in the folder now, as a clause; None if it can."""
+        if not self.is_writable:
+            return f"{self.root} is read-only for this user"
+        needed, free = self.store.stat().st_size, shutil.disk_usage(self.root).free
+        if free < needed:
+            return f"a copy needs {megabytes(needed)} of free space in {self.root}, which has {megabytes(free)}"
+        return None
+
+    @property
+    def lock(self) -> Path:
+        """Held by whoever has the store open."""
+        return self.root / "store.duckdb.lock"
 
     @property
     def store(self) -> Path:

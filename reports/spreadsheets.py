@@ -1,27 +1,21 @@
 """Tables as CSV, Parquet and xlsx. Text stays text: no cell of ours is ever a formula."""
 
 import io
-import re
 from collections.abc import Mapping
 
 import pandas as pd
 
 from shockledger.domain.errors import DataError
+from shockledger.domain.formulas import defused
 
-# Some programs trim a cell before they look at it, and some take the full-width signs as the plain ones.
-_FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
 _SHEET_ROWS = 1_048_575
-
-
-def _defused(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def to_csv(rows: pd.DataFrame) -> bytes:
     """Full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    safe = rows.rename(columns=_defused)
+    safe = rows.rename(columns=defused)
     for name in safe.select_dtypes(["object", "str", "category"]):
-        safe[name] = safe[name].map(_defused)
+        safe[name] = safe[name].map(defused)
     return str(safe.to_csv(index=False, lineterminator="\n")).encode()
 
 

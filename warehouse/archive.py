@@ -6,6 +6,7 @@ They are written before the rows that point to them are committed, so a crash le
 import gzip
 import hashlib
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
@@ -75,6 +76,11 @@ def save_draws(home: Home, bundles: Iterable[Bundle]) -> None:
         write_bytes(draws_path(home, bundle.sha256), bundle.body)
 
 
+def stored_draws(home: Home) -> list[str]:
+    """The hash in the name of each file of draws. Files of other names are not ours."""
+    return [path.stem for path in home.draws.glob("*.npz") if re.fullmatch("[0-9a-f]{64}", path.stem)]
+
+
 def draws_are_whole(home: Home, sha256: str) -> bool:
     """Whether the file of draws exists and still has its hash."""
     try:
@@ -87,6 +93,6 @@ def draws_are_whole(home: Home, sha256: str) -> bool:
 def load_draws(home: Home, sha256: str) -> Arrays:
     """The arrays of a bundle by name. One that is missing or changed is refused."""
     if not draws_are_whole(home, sha256):
-        raise WarehouseError(f"{draws_path(home, sha256)} is missing or changed. Restore it from a backup.")
+        raise WarehouseError(f"{draws_path(home, sha256)} is missing or changed. Rebuild it with 'shockledger verify'.")
     with np.load(draws_path(home, sha256), allow_pickle=False) as bundle:
         return dict(bundle)

@@ -1,6 +1,7 @@
 """One DuckDB file: opening it quickly, and checking its blocks."""
 
 import os
+import shutil
 import tempfile
 import time
 from collections.abc import Iterator
@@ -51,11 +52,11 @@ def _instances(process: int) -> sa.Engine:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[sa.Connection]:
+def opened(path: Path, read_only: bool = False) -> Iterator[sa.Connection]:
     """Hold a file for the length of a block. Leaving folds the log into it, and lets go of it."""
     with _instances(os.getpid()).connect() as connection:
         try:
-            _attach(connection, path)
+            _attach(connection, path, read_only)
             yield connection
             _run(connection, "USE memory; DETACH store")
         except BaseException:
@@ -64,9 +65,9 @@ def opened(path: Path) -> Iterator[sa.Connection]:
 
 
 @contextmanager
-def transaction(path: Path) -> Iterator[sa.Connection]:
+def transaction(path: Path, read_only: bool = False) -> Iterator[sa.Connection]:
     """Committed if the block ends well."""
-    with opened(path) as connection:
+    with opened(path, read_only) as connection:
         _run(connection, "BEGIN")
         yield connection
         _run(connection, "COMMIT")
@@ -89,13 +90,14 @@ def _run(connection: sa.Connection, sql: str) -> None:
     _driver(connection).execute(sql)
 
 
-def _attach(connection: sa.Connection, path: Path) -> None:
+def _attach(connection: sa.Connection, path: Path, read_only: bool) -> None:
     """Waits a little for an outsider who has opened the file directly."""
     literal = str(path).replace("'", "''")
+    options = "TYPE duckdb" + ", READ_ONLY" * read_only
     deadline = time.monotonic() + OUTSIDER_SECONDS
     while True:
         try:
-            return _run(connection, f"ATTACH '{literal}' AS store (TYPE duckdb); USE store; {_COMPRESSION}")
+            return _run(connection, f"ATTACH '{literal}' AS store ({options}); USE store; {_COMPRESSION}")
         except duckdb.IOException as error:
             if not is_held(error) or time.monotonic() > deadline:
                 raise
@@ -117,6 +119,18 @@ def drop_logs(path: Path) -> None:
     """Delete the logs beside a file that is being replaced, since DuckDB would replay them into the new one."""
     for log in logs_of(path):
         log.unlink()
+
+
+def copy_with_logs(path: Path, target: Path) -> None:
+    """Copy a file as it lies, sound or not."""
+    for file in (path, *logs_of(path)):
+        shutil.copyfile(file, target.with_name(target.name + file.name.removeprefix(path.name)))
+
+
+def same_headers(first: Path, second: Path) -> bool:
+    """Whether one file is a copy of the other with no write since: each checkpoint counts itself in a header."""
+    with first.open("rb") as one, second.open("rb") as other:
+        return one.read(3 * _HEADER_BYTES) == other.read(3 * _HEADER_BYTES)
 
 
 def checksums_hold(path: Path) -> bool:

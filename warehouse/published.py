@@ -35,6 +35,13 @@ class OutdatedError(WarehouseError):
     """The published copy is missing, or has another version's format."""
 
 
+def _unreadable(home: Home, error: duckdb.Error) -> WarehouseError:
+    return WarehouseError(
+        f"Cannot read {home.published}: {str(error).splitlines()[0].rstrip('.')}. "
+        "Run 'shockledger verify', which makes a new copy if the store is sound."
+    )
+
+
 @contextmanager
 def _reader(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
     outdated = OutdatedError(f"{home.published} is not this version's copy. Run 'shockledger verify' to make one.")
@@ -45,13 +52,11 @@ def _reader(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
         path = str(home.published).replace("'", "''")
         try:
             connection.execute(f"ATTACH '{path}' AS warehouse (READ_ONLY); USE warehouse")
+            connection.execute(_SEAL)
+            revisions = connection.execute("SELECT version_num FROM alembic_version").fetchall()
         except duckdb.Error as error:
-            raise WarehouseError(
-                f"Cannot read {home.published}: {str(error).splitlines()[0]}. "
-                "Run 'shockledger verify', which makes a new copy if the store is sound."
-            ) from error
-        connection.execute(_SEAL)
-        if connection.execute("SELECT version_num FROM alembic_version").fetchall() != [(REVISION,)]:
+            raise _unreadable(home, error) from error
+        if revisions != [(REVISION,)]:
             raise outdated
         yield connection
 
@@ -78,6 +83,8 @@ def _answer(
                     "To add data use import; to save an answer use --format csv."
                 )
             return stoppable(connection, lambda: fetch(connection.execute(query, parameters)))
+        except (duckdb.IOException, duckdb.SerializationException) as error:
+            raise _unreadable(home, error) from error  # The query can read no other file.
         except duckdb.Error as error:
             raise StudyError(f"The query failed: {error}\nSHOW TABLES lists what can be queried.") from None
 

@@ -1,15 +1,16 @@
 """Private copies of a warehouse file, which can be examined at length without keeping anyone waiting."""
 
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from shockledger.domain.errors import WarehouseError
-from shockledger.domain.files import flush, remove, scratch_in
+from shockledger.domain.files import flush, remove, scratch_in, sweep
 from shockledger.domain.home import Home
 from shockledger.warehouse import database
-from shockledger.warehouse.store import DamageError, Store, advice
+from shockledger.warehouse.store import DamageError, Store, advice, failed_copy
 
 
 class _Suspect(Store):
@@ -19,37 +20,61 @@ class _Suspect(Store):
         return False
 
 
+def roomy_folder(home: Home) -> Path:
+    """Where to put scratch copies: the home, unless it lacks permission or room for the four that a check may need."""
+    needed = 4 * home.store.stat().st_size if home.store.exists() else 0
+    spare = Path(tempfile.gettempdir())
+    free_here, free_there = (shutil.disk_usage(folder).free for folder in (home.root, spare))
+    return home.root if home.is_writable and free_here >= min(needed, free_there) else spare
+
+
 @contextmanager
-def _scratch_store(home: Home) -> Iterator[Store]:
-    home.create()
-    scratch = Home(scratch_in(home.root))
+def _scratch_store(folder: Path) -> Iterator[Store]:
+    sweep(folder)
+    scratch = Home(scratch_in(folder))
     try:
-        scratch.create()
+        try:
+            scratch.root.mkdir(mode=0o700, parents=True)
+        except OSError as error:
+            raise WarehouseError(
+                f"Cannot write in {folder}: {error.strerror}. Check its permissions and the free space."
+            ) from error
         yield _Suspect(scratch)
     finally:
         remove(scratch.root)
 
 
 @contextmanager
-def of_store(store: Store) -> Iterator[Store]:
-    """A scratch copy of the store, for long reads that must not hold its lock. Damage is reported as the store's."""
-    with _scratch_store(store.home) as copy:
+def of_store(store: Store, folder: Path) -> Iterator[Store]:
+    """A copy of the store in a folder, for long reads that must not hold its lock. Faults are named as the store's."""
+    home = store.home
+    with _scratch_store(folder) as copy:
         with store.locked():
-            store.copy_to(copy.home.store)
+            try:
+                store.copy_to(copy.home.store)
+            except OSError as error:
+                raise WarehouseError(
+                    f"Cannot copy {home.store}: {failed_copy(home, folder, error)}. Make room, then try again."
+                ) from error
         try:
             yield copy
         except DamageError as error:
-            message = f"{store.home.store} is damaged: {error.detail}. {advice(store.home)}"
-            raise DamageError(message, error.detail) from error
+            raise DamageError(f"{home.store} is damaged: {error.detail}. {advice(home)}", error.detail) from error
+        except WarehouseError as error:
+            error.args = (str(error).replace(f"{copy.home.store} was written", f"{home.store} was written"),)
+            raise
 
 
 @contextmanager
-def of_file(home: Home, path: Path) -> Iterator[Store]:
+def of_file(path: Path, folder: Path) -> Iterator[Store]:
     """A copy of any store or published copy, brought to this version's format. The file is only read."""
-    with _scratch_store(home) as given, _scratch_store(home) as copy:
+    with _scratch_store(folder) as given, _scratch_store(folder) as copy:
         try:
             with given.locked():
-                copy_with_logs(path, given.home.store)
+                database.copy_with_logs(path, given.home.store)
+            with given.read():
+                pass  # Upgrades it.
+            with given.locked():
                 given.copy_to(copy.home.store)
             remove(given.home.root)
             yield copy
@@ -58,12 +83,6 @@ def of_file(home: Home, path: Path) -> Iterator[Store]:
             raise DamageError(f"{path} is damaged, or is no shockledger warehouse: {detail}.", detail) from error
         except WarehouseError as error:
             raise WarehouseError(str(error).replace(str(given.home.store), str(path))) from error
-
-
-def copy_with_logs(path: Path, target: Path) -> None:
-    """Copy a file as it lies, sound or not."""
-    for file in (path, *database.logs_of(path)):
-        shutil.copyfile(file, target.with_name(target.name + file.name.removeprefix(path.name)))
 
 
 def install(copy: Store, home: Home) -> None:

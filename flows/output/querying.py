@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from shockledger.domain.home import Home
+from shockledger.domain.home import Home, log
 from shockledger.warehouse import published
 from shockledger.warehouse.interrupts import Answer
 
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 
 def _from_current_copy(home: Home, ask: Callable[[], Answer]) -> Answer:
+    if home.unpublished.exists() and home.store.exists() and (obstacle := home.obstacle_to_copying()):
+        log.warning(f"This answer may lack what was stored last, which is not yet published: {obstacle}.")
     with suppress(published.OutdatedError):
         return ask()
     from shockledger.warehouse.store import Store

@@ -8,11 +8,11 @@ import pandas as pd
 
 from shockledger.analytics.methods import method_named
 from shockledger.domain.errors import LedgerError, StudyError, WarehouseError, listing
-from shockledger.domain.results import Run, RunInfo, conform
+from shockledger.domain.results import Results, Run, RunInfo, conform
 from shockledger.domain.tables import RESULT_TABLES
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import pinning, running, studies
-from shockledger.warehouse import runs
+from shockledger.warehouse import archive, runs
 from shockledger.warehouse.store import Store
 
 TOLERANCE = 1e-6
@@ -37,10 +37,7 @@ def reproduce(store: Store, run_id: str, workers: Workers) -> Reproduction:
         stored = runs.load(session, run_id)
     info = stored.info
     try:
-        study = studies.from_spec(info.spec, "Its study")
-        with store.read() as session:
-            inputs = pinning.read_inputs(session, study, info.pins)
-        again = running.compute(study, inputs, workers).tables()
+        again = _computed(store, info, workers).tables()
     except WarehouseError:
         raise
     except LedgerError as error:
@@ -51,6 +48,28 @@ def reproduce(store: Store, run_id: str, workers: Workers) -> Reproduction:
         return Reproduction(run_id, False, f"{opening}, and differs: {listing(differences, 3)}. {_reason(info)}")
     outcome = f"it agrees but for rounding (at most {largest:.0e})" if largest else "every number is identical"
     return Reproduction(run_id, True, f"{opening}: {outcome}. {_other_version(info)}".strip())
+
+
+def draws_again(store: Store, run_id: str, workers: Workers) -> archive.Bundle | None:
+    """A run's file of draws, if computing it from its pins gives the very bytes that were stored."""
+    with store.read() as session:
+        info = runs.load(session, run_id).info
+    if _other_version(info):
+        return None
+    try:
+        bundle = archive.bundle_of(_computed(store, info, workers).arrays)
+    except WarehouseError:
+        raise
+    except LedgerError:
+        return None
+    return bundle if bundle and bundle.sha256 == info.draws_sha256 else None
+
+
+def _computed(store: Store, info: RunInfo, workers: Workers) -> Results:
+    study = studies.from_spec(info.spec, "Its study")
+    with store.read() as session:
+        inputs = pinning.read_inputs(session, study, info.pins)
+    return running.compute(study, inputs, workers)
 
 
 def compare(stored: Run, again: Mapping[str, pd.DataFrame]) -> tuple[float, list[str]]:

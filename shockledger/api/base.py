@@ -55,4 +55,4 @@ class Verbs:
     def _job(self) -> AbstractContextManager["Context"]:
         from shockledger.flows.jobs import job
 
-        return job(self._home, self._progress)
+        return job(self._home, self._progress, attended=True)

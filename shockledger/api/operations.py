@@ -19,6 +19,7 @@ class OperationsVerbs(Verbs):
     def verify(self, run: RunLike | None = None, *, check: bool = True) -> "Verification":
         """Check the warehouse against its hashes and references; with ``run``, compute that again from its pins.
 
+        Rebuilds damaged files of draws, and deletes what killed runs left.
         Faults are raised together, unless ``check`` is false. A store that cannot be read always raises.
         """
         from shockledger.flows.context import Context
@@ -34,10 +35,10 @@ class OperationsVerbs(Verbs):
 
         If ``path`` is a folder already (by default ``backups/`` in the home), a dated one is made inside it.
         """
+        from shockledger.flows.context import Context
         from shockledger.flows.upkeep.backups import backup
 
-        with self._job() as context:
-            return backup(context, None if path is None else Path(path).expanduser())
+        return backup(Context(self._home, self._progress), None if path is None else Path(path).expanduser())
 
     def restore(self, source: PathLike, *, force: bool = False) -> "Restored":
         """Go back to a backup, or to a published copy. What it replaces is kept under ``backups/``."""

@@ -79,7 +79,8 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A console in a legacy code page must not lose a result.
     try:
-        app(_common_options_first(sys.argv[1:] if arguments is None else arguments), prog_name="shockledger")
+        with output.showing_warnings():
+            app(_common_options_first(sys.argv[1:] if arguments is None else arguments), prog_name="shockledger")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise SystemExit(1) from None

@@ -43,7 +43,9 @@ def backup(
 @app.command()
 def restore(
     context: typer.Context,
-    source: Annotated[Path, typer.Argument(help="A backup, a folder of backups (the newest), or a warehouse.duckdb.")],
+    source: Annotated[
+        Path, typer.Argument(help="A backup, a folder of them (the newest with data), or a warehouse.duckdb.")
+    ],
     force: Annotated[bool, typer.Option("--force", help="Accept one in which rows have changed.")] = False,
 ) -> None:
     """Go back to a backup, keeping what it replaces."""

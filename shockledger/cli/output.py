@@ -4,6 +4,7 @@ import csv
 import datetime as dt
 import decimal
 import json
+import logging
 import math
 import shutil
 import sys
@@ -12,6 +13,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
+
+from shockledger.domain.formulas import defused
+from shockledger.domain.home import log
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +43,23 @@ def hint(text: str) -> None:
 def warn(text: str) -> None:
     """Something to know, which does not stop the command."""
     hint(f"Warning: {text}")
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    """Print what is logged about the home folder as any other warning."""
+    handler, log.propagate = _Warnings(logging.WARNING), False
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.propagate = True
 
 
 def fail(text: str) -> None:
@@ -129,8 +150,10 @@ def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], format: For
         show_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif format is Format.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows([str(value).lower() if isinstance(value, bool) else value for value in row] for row in rows)
+        writer.writerows(
+            [str(value).lower() if isinstance(value, bool) else defused(value) for value in row]
+            for row in (columns, *rows)
+        )
     else:
         print(_aligned(columns, rows))
 

@@ -116,3 +116,57 @@ def test_changed_rows_are_not_backed_up_and_a_missing_file_is_reported(ledger, t
     with pytest.raises(WarehouseError, match="not backed up"):
         ledger.backup(tmp_path / "saved")
     assert not (tmp_path / "saved").exists()
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_a_mistyped_home_is_neither_backed_up_nor_called_sound(exists, tmp_path):
+    mistyped = Ledger(tmp_path / "typo")
+    if exists:
+        mistyped.home.mkdir()
+    for verb in (mistyped.verify, lambda: mistyped.backup(tmp_path / "saved")):
+        with pytest.raises(WarehouseError, match="There is no warehouse in .*typo.*--home"):
+            verb()
+    assert list(tmp_path.rglob("*")) == [mistyped.home] * exists
+
+
+def test_an_empty_backup_is_restored_only_by_name(ledger, tmp_path, _empty_home):
+    empty, disk = Ledger(shutil.copytree(_empty_home, tmp_path / "empty")), tmp_path / "disk"
+    disk.mkdir()
+    full, hollow = ledger.backup(disk), empty.backup(disk)
+    assert "holds no vintage and no run" in hollow.warnings[0]
+
+    restored = ledger.restore(disk)
+    assert restored.vintages == 3 and hollow.path.name in restored.warnings[0]
+    shutil.rmtree(full.path)
+    with pytest.raises(LedgerError, match="No backup in .* holds a vintage or a run"):
+        ledger.restore(disk)
+    assert ledger.restore(hollow.path).vintages == 0
+
+
+@pytest.mark.parametrize(
+    ("since", "lacks", "command"),
+    [("load", "1 vintage", "verify"), ("run", "1 run", "import"), ("retract", "1 decision on a vintage", "import")],
+)
+def test_a_published_copy_that_is_ahead_of_the_store_is_kept(since, lacks, command, ledger, cli, tmp_path):
+    store, published = ledger.home / "store.duckdb", ledger.home / "warehouse.duckdb"
+    older = store.read_bytes()
+    {
+        "load": lambda: load(ledger, {"LATER": series([1])}),
+        "run": lambda: ledger.run("economy", overrides={"seed": 2}),
+        "retract": lambda: ledger.retract("RATE", "2030"),
+    }[since]()
+    newer = published.read_bytes()
+    store.write_bytes(older)
+    (tmp_path / "x.csv").write_text("period,X\n2020Q1,1\n2020Q2,2\n")
+    if command == "verify":
+        assert "So does this backup" in ledger.backup(tmp_path / "saved").warnings[0]
+
+    ended = cli(command, *[tmp_path / "x.csv"] * (command == "import"))
+
+    (kept,) = (ledger.home / "backups").iterdir()
+    assert kept.read_bytes() == newer
+    assert ended.code == (command == "verify")
+    assert f"ahead of {store}, which lacks {lacks}." in ended.err and f"shockledger restore {kept}" in ended.err
+    if command == "verify":
+        assert cli("restore", kept).err == ""
+        assert "LATER" in names(ledger)

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from shockledger import Ledger
 from shockledger.domain.files import file_stem
 from shockledger.reports import spreadsheets
+from tests.support.data import load, series
 from tests.support.economy import economy
 
 STUDY = "../../up'; DROP TABLE runs; --"
@@ -100,6 +101,18 @@ def test_every_start_of_a_formula_is_defused_and_numbers_are_not(kind):
     assert header == ["'=header", "number"]
     assert cells == [[text if text[0] == "{" else f"'{text}", "-1.5"] for text in FORMULAS]
     assert not has_formula(io.BytesIO(spreadsheets.to_workbook({"sheet": rows})))
+
+
+def test_printed_csv_holds_no_formula(ledger, cli):
+    load(ledger, {"=1+1": series([1])})
+    assert "\n'=1+1," in cli("list", "--format", "csv").out
+    printed = cli(
+        "sql",
+        """SELECT series AS "@name", -1.5 AS a, -2 AS b, -0.5::DOUBLE AS c FROM series WHERE series LIKE '=%'""",
+        "--format",
+        "csv",
+    )
+    assert printed.out == "'@name,a,b,c\n'=1+1,-1.5,-2,-0.5\n"
 
 
 @given(

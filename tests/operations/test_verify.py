@@ -101,9 +101,35 @@ def test_a_store_found_damaged_is_not_published_until_it_is_mended(ledger):
 @pytest.mark.parametrize("missing", [True, False])
 def test_a_missing_or_changed_file_is_named(folder, missing, ledger):
     (file,) = (ledger.home / folder).iterdir()
+    whole = file.read_bytes()
     file.unlink() if missing else file.write_bytes(file.read_bytes()[:-20])
-    with pytest.raises(WarehouseError, match=f"missing or changed: {file}"):
+    with pytest.raises(WarehouseError, match=f"missing or changed: {file}") as fault:
         ledger.verify()
+    if folder == "draws":
+        assert "rebuilt from their pins" in str(fault.value)
+        assert file.read_bytes() == whole
+
+
+def test_draws_that_come_out_otherwise_do_not_replace_the_damaged_ones(ledger, monkeypatch):
+    (file,) = (ledger.home / "draws").iterdir()
+    file.write_bytes(b"cut")
+    original = method.SVAR
+    reseeded = replace(original, fit=lambda study, *rest: original.fit(study.model_copy(update={"seed": 9}), *rest))
+    monkeypatch.setattr(method, "SVAR", reseeded)
+    with pytest.raises(WarehouseError, match="do not come out the same here. Copy them back from a backup"):
+        ledger.verify()
+    assert [path.read_bytes() for path in file.parent.iterdir()] == [b"cut"]
+
+
+def test_a_query_on_a_published_copy_that_is_cut_anywhere_is_right_or_names_verify(ledger, cli):
+    published = ledger.home / "warehouse.duckdb"
+    query = "SELECT (SELECT sum(value) FROM observations), (SELECT max(estimate) FROM decompositions)"
+    whole, right = published.read_bytes(), cli("sql", query).out
+    published.chmod(0o644)
+    for size in (0, *range(5000, len(whole), 262_144)):
+        published.write_bytes(whole[:size])
+        ended = cli("sql", query)
+        assert ended.out == right or ("shockledger verify" in ended.err and "SHOW TABLES" not in ended.err)
 
 
 @pytest.mark.parametrize("rows", [True, False])
