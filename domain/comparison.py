@@ -32,6 +32,8 @@ class Bridge:
     shared_period: pd.Timestamp
     starts: tuple[pd.Timestamp, pd.Timestamp]
     """Each run's first period."""
+    old_end: pd.Timestamp
+    """The old run's last period. It is after ``shared_period`` only if the new run ends earlier."""
 
     def cause_rows(self) -> pd.DataFrame:
         """A row for each component and cause, with ``value``, ``mc_error`` and ``is_noise``."""

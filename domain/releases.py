@@ -102,6 +102,22 @@ class Vintage:
         return hashlib.sha256(identity.encode()).hexdigest()[:24]
 
 
+def days_ahead(period: dt.date, frequency: str, today: dt.date) -> int:
+    """How far in the future a period starts; 0 unless that is more than time zones and announced rates explain."""
+    days = (period - today).days
+    return days if days > (1 if frequency in PER_YEAR else 7) else 0
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Why a vintage may be wrong."""
+
+    reason: str
+    """A clause about the vintage, as in "all its values are 0"."""
+    is_grave: bool = True
+    """No run should read it unless a person has looked. Otherwise it is only worth a warning."""
+
+
 @dataclass(frozen=True)
 class Release:
     """What one file or one pull brought. It is stored whole or not at all."""

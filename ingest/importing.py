@@ -110,8 +110,6 @@ def _check_given_date(where: str, readings: list[Reading], vintage: dt.date) -> 
     notes = []
     if stated := sorted({found.date for found in readings if found.date and found.date != vintage}):
         notes.append(f"The file is dated {listing(stated)}, but was stored as of {vintage}, as asked.")
-    if vintage > dt.date.today():
-        notes.append(f"{vintage} is in the future: until then this vintage outranks any that a refresh brings.")
     last = max((found.periods.max().item() for found in readings if len(found.periods)), default=vintage)
     if (last - vintage).days > 366:
         notes.append(

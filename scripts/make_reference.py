@@ -24,6 +24,7 @@ from shockledger.domain.settings import Settings
 from shockledger.domain.tables import SUMMARY
 from shockledger.flows.analysis.expanding import Family
 from shockledger.flows.compute import Compute
+from shockledger.flows.data.guarding import GuardSettings
 from shockledger.flows.data.importing import ImportSettings
 from shockledger.flows.output.briefing import BriefingSettings
 from shockledger.flows.service.settings import Serve
@@ -37,6 +38,7 @@ STORAGE = ("observations", "run_records", "run_requests", "vintage_events", "vin
 SETTINGS: dict[str, type[Settings]] = {
     "briefing.": BriefingSettings,
     "compute.": Compute,
+    "guard.": GuardSettings,
     "import.": ImportSettings,
     "series.NAME.": SeriesSettings,
     "serve.": Serve,

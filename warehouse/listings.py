@@ -20,11 +20,11 @@ def series(session: Session, only: str | None = None) -> pd.DataFrame:
 
 
 def vintages(session: Session, only: str | None = None) -> pd.DataFrame:
-    """A row per vintage, whose ``state`` is serving, corrected or retracted; with ``only``, those of one series."""
+    """A row per vintage, whose ``state`` is serving, corrected, held or retracted; with ``only``, one series'."""
     return session.frame(
         f"""SELECT series, vintage_date, dated_by, frequency, n_observations, last_period, vintage_id,
-                   CASE WHEN is_retracted THEN 'retracted' WHEN is_serving THEN 'serving' ELSE 'corrected' END
-                   AS state
+                   CASE WHEN is_retracted THEN 'retracted' WHEN is_held THEN 'held' WHEN is_serving THEN 'serving'
+                   ELSE 'corrected' END AS state, doubt
             FROM vintages WHERE {_MATCHES.format("series")} ORDER BY series, vintage_date, vintage_key""",
         only=only,
     )
@@ -69,13 +69,3 @@ def pulled_before(session: Session, source: str) -> dict[str, set[str]]:
         source=source,
     )
     return {series_key(name): set(marks) for name, marks in found}
-
-
-def unresolved_run_failures(session: Session) -> pd.DataFrame:
-    """Each study's last failure, unless a run on data as new has been stored since."""
-    return session.frame(
-        """SELECT study, arg_max(message, failed_at) AS message, max(failed_at) AS failed_at
-           FROM run_failures AS failure
-           WHERE NOT EXISTS (FROM runs WHERE runs.study = failure.study AND runs.as_of >= failure.as_of)
-           GROUP BY study"""
-    )

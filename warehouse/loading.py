@@ -1,19 +1,53 @@
-"""Adding vintages to the store, and withdrawing them. Nothing is ever updated or deleted."""
+"""Adding vintages to the store. Nothing is ever updated or deleted."""
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from shockledger.domain.errors import DataError
 from shockledger.domain.periods import FREQUENCY_NAMES
-from shockledger.domain.releases import Pin, Release, Vintage, series_key, serving
-from shockledger.warehouse import archive, vintages
+from shockledger.domain.releases import DatedBy, Doubt, Release, Vintage, days_ahead, series_key, serving
+from shockledger.warehouse import archive, standing, vintages
 from shockledger.warehouse.session import Session, now
+from shockledger.warehouse.standing import Event
 from shockledger.warehouse.store import Store
 
 _ROWS_PER_BATCH = 2_000_000
+
+
+_HISTORY_AFTER = dt.timedelta(days=366)
+
+
+@dataclass(frozen=True)
+class Guard:
+    """What looks at each new vintage before it may serve."""
+
+    doubt: Callable[[Vintage, Vintage | None], Doubt | None]
+    """Given the new vintage, and the one that would serve on its date without it."""
+    holds: bool
+    """A grave doubt keeps the vintage from runs. Otherwise it is only recorded."""
+
+
+@dataclass(frozen=True)
+class Doubted:
+    """A vintage of a release that the guard has a doubt about."""
+
+    series: str
+    date: dt.date
+    doubt: Doubt
+    is_held: bool
+
+
+@dataclass(frozen=True)
+class Outranked:
+    """A vintage that looks like its series' newest, but that runs will not read: a stored one has a later date."""
+
+    series: str
+    date: dt.date
+    later: dt.date
 
 
 @dataclass
@@ -29,7 +63,22 @@ class Loaded:
     """Those of ``unchanged`` that do not serve, because they were retracted or corrected."""
     shortened: list[tuple[str, dt.date]] = field(default_factory=list)
     """Those of ``new`` that are under half the length of the vintage before, and were forced in."""
+    doubted: list[Doubted] = field(default_factory=list)
+    """Those that are held are stored, now or earlier, but are neither in ``new`` nor in ``unchanged``."""
+    outranked: list[Outranked] = field(default_factory=list)
+    ahead: list[tuple[str, dt.date]] = field(default_factory=list)
+    """Those of ``new`` whose last period has not begun."""
     observations: int = 0
+
+    @property
+    def suspect(self) -> list[tuple[str, dt.date]]:
+        """The vintages with a grave doubt."""
+        return [(one.series, one.date) for one in self.doubted if one.doubt.is_grave]
+
+    @property
+    def held(self) -> list[tuple[str, dt.date]]:
+        """Those of them that are kept from runs."""
+        return [(one.series, one.date) for one in self.doubted if one.is_held]
 
 
 @dataclass
@@ -40,11 +89,23 @@ class _Known:
     content: str
     raw: str | None
     length: int
+    last_period: dt.date | None
     retracted: bool = False
+    held_for: str | None = None
+
+    @property
+    def is_out(self) -> bool:
+        return self.retracted or self.held_for is not None
 
 
 def load(
-    store: Store, release: Release, *, force: bool = False, reinstate: bool = False, pulled: bool = False
+    store: Store,
+    release: Release,
+    *,
+    force: bool = False,
+    reinstate: bool = False,
+    pulled: bool = False,
+    guard: Guard | None = None,
 ) -> Loaded:
     """Store a release whole, or refuse it whole.
 
@@ -57,15 +118,17 @@ def load(
     pulled
         The release comes from a service, so an undated vintage that repeats an older body is the
         publisher going back, not a file loaded twice.
+    guard
+        Without one, every vintage serves.
     """
     for raw in release.raws:
         archive.save_raw(store.home, raw)
     with store.write() as session:
-        plan = _Plan(session, release, force=force, reinstate=reinstate, pulled=pulled)
+        plan = _Plan(session, release, force=force, reinstate=reinstate, pulled=pulled, guard=guard)
         for vintage in sorted(release.vintages, key=lambda vintage: vintage.date):
             plan.consider(vintage)
         _insert_vintages(session, plan.additions, plan.names)
-        _record_events(session, plan.events)
+        standing.record(session, plan.events)
         _record_raws(session, release)
     return plan.loaded
 
@@ -73,11 +136,13 @@ def load(
 class _Plan:
     """Decides, vintage by vintage, what a release adds."""
 
-    def __init__(self, session: Session, release: Release, force: bool, reinstate: bool, pulled: bool) -> None:
-        self.force, self.reinstate, self.pulled = force, reinstate, pulled
-        self.loaded = Loaded(release.origin)
+    def __init__(
+        self, session: Session, release: Release, force: bool, reinstate: bool, pulled: bool, guard: Guard | None
+    ) -> None:
+        self.force, self.reinstate, self.pulled, self.guard = force, reinstate, pulled, guard
+        self.session, self.loaded = session, Loaded(release.origin)
         self.additions: list[tuple[int, Vintage]] = []
-        self.events: list[tuple[int, str]] = []
+        self.events: list[Event] = []
         stored = session.rows("SELECT DISTINCT series, frequency FROM vintage_records")
         self.names = {series_key(name): name for name, _ in stored}
         self.frequencies = {series_key(name): frequency for name, frequency in stored}
@@ -88,42 +153,105 @@ class _Plan:
         self.known: dict[str, list[_Known]] = defaultdict(list)  # in the order of their last events
         for name, *record in session.rows(
             """SELECT series, vintage_key, vintage_id, vintage_date, content_sha256, raw_sha256,
-                      n_observations, is_retracted
+                      n_observations, last_period, is_retracted, CASE WHEN is_held THEN doubt END
                FROM vintages WHERE series IN (SELECT unnest($names::VARCHAR[])) ORDER BY sequence""",
             names=[self.names[key] for key in wanted],
         ):
             self.known[series_key(name)].append(_Known(*record))
+        self.first_dates = {key: min(old.vintage_date for old in known) for key, known in self.known.items()}
+        self.values = vintages.whole(session, self._forerunners(by_date)) if guard else {}
+        """By key, the vintages that the guard may compare with."""
+
+    def _serving(self, key: str, day: dt.date | None) -> _Known | None:
+        return serving([old for old in self.known[key] if not old.is_out], day)
+
+    def _forerunners(self, incoming: list[Vintage]) -> set[int]:
+        """The stored vintages that new ones follow, so that one query reads them all."""
+        stored = {old.vintage_id for known in self.known.values() for old in known}
+        fresh = (one for one in incoming if series_key(one.series.name) in self.first_dates)
+        pairs = (
+            (one, self._serving(series_key(one.series.name), one.date)) for one in fresh if one.vintage_id not in stored
+        )
+        return {
+            old.key for one, old in pairs if old and (old.content != one.content_sha256 or one.dated_by != "first_seen")
+        }
 
     def consider(self, vintage: Vintage) -> None:
         key = series_key(vintage.series.name)
         name = self.names.setdefault(key, vintage.series.name)
         self._check_frequency(name, self.frequencies.setdefault(key, vintage.series.frequency), vintage)
-        known = self.known[key]
-        timeline = [old for old in known if not old.retracted]
-        before = serving(timeline, vintage.date)
-        same = self._same(vintage, known, before)
-        if same is not None:
-            hidden = serving(timeline, same.vintage_date) is not same
-            if hidden and self.reinstate:
-                same.retracted = False
-                known.append(known.pop(known.index(same)))
-                self.events.append((same.key, "reinstate"))
-                self.loaded.new.append((name, same.vintage_date))
-            else:
-                self.loaded.unchanged.append((name, same.vintage_date))
-                if hidden:
-                    self.loaded.hidden.append((name, same.vintage_date))
-            return
-        self._check_length(name, vintage, before)
-        length = len(vintage.values)
-        known.append(_Known(self.next_key, vintage.vintage_id, vintage.date, vintage.content_sha256, None, length))
-        self.additions.append((self.next_key, vintage))
-        self.events.append((self.next_key, "load"))
+        before = self._serving(key, vintage.date)
+        if (same := self._same(vintage, self.known[key], before)) is not None:
+            self._repeat(name, same, vintage.dated_by)
+        else:
+            self._check_length(name, vintage, before)
+            self._add(name, vintage, before)
+
+    def _repeat(self, name: str, same: _Known, dated_by: DatedBy) -> None:
+        key = series_key(name)
+        known, holds = self.known[key], self.guard is not None and self.guard.holds
+        hidden = self._serving(key, same.vintage_date) is not same
+        if same.held_for and holds:
+            newest = self._serving(key, None)
+            if newest is None or newest.vintage_date <= same.vintage_date:
+                self.loaded.doubted.append(Doubted(name, same.vintage_date, Doubt(same.held_for), is_held=True))
+        elif same.held_for or (hidden and self.reinstate):
+            self.events.append(Event(same.key, "reinstate", same.held_for))
+            self.loaded.new.append((name, same.vintage_date))
+            if same.held_for:  # By hand, as any other suspect file.
+                self.loaded.doubted.append(Doubted(name, same.vintage_date, Doubt(same.held_for), is_held=False))
+            same.retracted, same.held_for = False, None
+            known.append(known.pop(known.index(same)))
+        else:
+            self.loaded.unchanged.append((name, same.vintage_date))
+            if hidden:
+                self.loaded.hidden.append((name, same.vintage_date))
+            elif self.pulled and dated_by == "first_seen":
+                for old in known[known.index(same) :]:
+                    if old.held_for:  # The publisher has taken it back.
+                        old.retracted, old.held_for = True, None
+                        self.events.append(Event(old.key, "retract"))
+
+    def _add(self, name: str, vintage: Vintage, before: _Known | None) -> None:
+        key, length = series_key(name), len(vintage.values)
+        last = vintage.periods[-1].item() if length else None
+        added = _Known(self.next_key, vintage.vintage_id, vintage.date, vintage.content_sha256, None, length, last)
         self.next_key += 1
-        self.loaded.new.append((name, vintage.date))
+        self.additions.append((added.key, vintage))
         self.loaded.observations += length
+        doubt = self._doubt(vintage, before)
+        reason = doubt.reason if doubt and doubt.is_grave else None
+        added.held_for = reason if self.guard and self.guard.holds and not self._is_history(vintage) else None
+        self.events.append(Event(added.key, "hold" if added.held_for else "load", reason))
+        self.known[key].append(added)
+        self.values[added.key] = vintage
+        if doubt:
+            self.loaded.doubted.append(Doubted(name, vintage.date, doubt, added.held_for is not None))
+        if added.held_for:
+            return
+        self.loaded.new.append((name, vintage.date))
+        if last and days_ahead(last, vintage.series.frequency, dt.date.today()):
+            self.loaded.ahead.append((name, vintage.date))
         if before is not None and before.vintage_date == vintage.date:
             self.loaded.corrections.append((name, vintage.date))
+        if vintage.date == self.newest[key] and (newest := self._serving(key, None)) and newest is not added:
+            # Filling in the past is meant not to displace anything.
+            reaches_further = (last or dt.date.min) > (newest.last_period or dt.date.min)
+            if vintage.dated_by == "first_seen" or reaches_further or newest.vintage_date > dt.date.today():
+                self.loaded.outranked.append(Outranked(name, vintage.date, newest.vintage_date))
+
+    def _doubt(self, vintage: Vintage, before: _Known | None) -> Doubt | None:
+        if self.guard is None:
+            return None
+        if before is not None and before.key not in self.values:
+            self.values |= vintages.whole(self.session, {before.key})
+        return self.guard.doubt(vintage, self.values[before.key] if before else None)
+
+    def _is_history(self, vintage: Vintage) -> bool:
+        """It comes with a series' past, and its publisher has long built on it: a hold would keep out all since."""
+        key = series_key(vintage.series.name)
+        newest = min(self.newest[key], dt.date.today())
+        return vintage.date < min(self.first_dates.get(key, dt.date.max), newest - _HISTORY_AFTER)
 
     def _same(self, vintage: Vintage, known: list[_Known], before: _Known | None) -> _Known | None:
         """The stored vintage that this one repeats. An undated one is new only if its values are."""
@@ -133,8 +261,8 @@ class _Plan:
             if old.vintage_date == vintage.date:
                 return old
             same_file = not self.pulled and old.raw is not None and old.raw == vintage.raw_sha256
-            # Had it not been retracted, it would be serving.
-            withdrawn = old.retracted and serving([before, old] if before else [old], vintage.date) is old
+            # Had it not been retracted or held, it would be serving.
+            withdrawn = old.is_out and serving([before, old] if before else [old], vintage.date) is old
             if vintage.dated_by == "first_seen" and (old is before or same_file or withdrawn):
                 return old
         return None
@@ -198,15 +326,6 @@ def _insert_vintages(session: Session, additions: list[tuple[int, Vintage]], nam
         session.insert("observations", columns)
 
 
-def _record_events(session: Session, events: list[tuple[int, str]]) -> None:
-    first = session.value("SELECT coalesce(max(sequence), 0) + 1 FROM vintage_events")
-    records = [
-        {"sequence": sequence, "vintage_key": key, "action": action}
-        for sequence, (key, action) in enumerate(events, first)
-    ]
-    session.insert_records("vintage_events", records, happened_at=now())
-
-
 def _record_raws(session: Session, release: Release) -> None:
     raws = {raw.sha256: raw for raw in release.raws}
     for (stored,) in session.rows(
@@ -225,13 +344,3 @@ def _record_raws(session: Session, release: Release) -> None:
         for raw in raws.values()
     ]
     session.insert_records("raw_files", records)
-
-
-def retract(store: Store, series: str, day: dt.date) -> tuple[Pin, Pin | None]:
-    """Withdraw the vintage that serves on a day. Returns it, and the one that serves in its place."""
-    with store.write() as session:
-        withdrawn = vintages.serving_one(session, series, day)
-        key = session.value("SELECT vintage_key FROM vintage_records WHERE vintage_id = $id", id=withdrawn.vintage_id)
-        _record_events(session, [(key, "retract")])
-        remaining = vintages.timelines(session, [series]).get(series_key(series), [])
-        return withdrawn, serving(remaining, day)

@@ -113,14 +113,6 @@ def renew(session: Session, run_ids: Sequence[str]) -> None:
     session.insert("run_requests", {"run_id": run_ids}, has_overrides=False, requested_at=now())
 
 
-def record_failure(session: Session, info: RunInfo, message: str) -> None:
-    """Note why a run could not be made, once for each reason."""
-    query = "SELECT 1 FROM run_failures WHERE run_id = $id AND message = $message"
-    if session.value(query, id=info.run_id, message=message) is None:
-        record = {"run_id": info.run_id, "study": info.study, "as_of": info.as_of, "message": message}
-        session.insert_records("run_failures", [record], failed_at=now())
-
-
 def resolve(session: Session, name: str) -> str:
     """The id meant by a run id, the start of one, or a study's name (its latest run)."""
     latest = session.value(

@@ -45,12 +45,13 @@ _BOOKKEEPING = (
     ),
     Table(
         "vintage_events",
-        "Loads and retractions, in order. A vintage's last event decides whether it can serve.",
+        "Loads, holds and retractions, in order. A vintage's last event decides whether it can serve.",
         (
             key("sequence", "integer", "Position in the order of events."),
             VINTAGE_KEY,
-            key("action", "text", "'load', 'retract' or 'reinstate'."),
+            key("action", "text", "'load', 'hold', 'accept', 'retract' or 'reinstate'."),
             key("happened_at", "timestamp", "When (UTC)."),
+            Column("doubt", "text", "Why the guard suspects the vintage; NULL if it does not."),
         ),
     ),
     Table(
@@ -112,13 +113,14 @@ _BOOKKEEPING = (
     Table("run_inputs", "The exact vintages that each run read.", (RUN_ID, SERIES, VINTAGE_ID, VINTAGE_DATE)),
     Table(
         "run_failures",
-        "Dates on which a backfill or a scheduled rerun could not run a study.",
+        "Dates on which a study could not run.",
         (
             key("run_id", "text", "The id that the run would have had."),
             STUDY,
             AS_OF,
             key("message", "text", "The reason."),
             key("failed_at", "timestamp", "When (UTC)."),
+            Column("has_overrides", "boolean", "Whether --set or --use changed the study; NULL if that is not known."),
         ),
     ),
     Table(

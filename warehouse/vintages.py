@@ -2,15 +2,17 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from shockledger.domain.errors import MissingSeriesError, WarehouseError, did_you_mean
 from shockledger.domain.inputs import Observed
 from shockledger.domain.periods import PANDAS_FREQUENCY
-from shockledger.domain.releases import Pin, series_key, serving
+from shockledger.domain.releases import Pin, SeriesInfo, Vintage, series_key, serving
 from shockledger.warehouse.session import Session
 
 PIN_COLUMNS = "series, vintage_id, vintage_date, frequency, dated_by, title, unit, source"
@@ -63,12 +65,7 @@ def read(session: Session, pins: Sequence[Pin]) -> dict[str, Observed]:
                 f"The vintage of {pin.series} dated {pin.vintage_date} is pinned but not stored. "
                 "The store is damaged: restore it from a backup."
             )
-    # Literal keys let DuckDB skip row groups; a subquery would not.
-    rows = session.arrow(
-        f"""SELECT vintage_key, period, value FROM observations
-            WHERE vintage_key IN ({", ".join(map(str, keys.values()))}) ORDER BY vintage_key, period"""
-    )
-    owners, periods, values = (column.to_numpy() for column in rows.columns)
+    owners, periods, values = _observations(session, keys.values())
     days = pd.DatetimeIndex(periods)
     indexes = {frequency: days.to_period(PANDAS_FREQUENCY[frequency]) for frequency in {pin.frequency for pin in pins}}
     observed = {}
@@ -77,3 +74,36 @@ def read(session: Session, pins: Sequence[Pin]) -> dict[str, Observed]:
         series = pd.Series(values[own], indexes[pin.frequency][own], name=pin.series)
         observed[pin.vintage_id] = Observed(pin.series, pin.frequency, series, pin)
     return observed
+
+
+def whole(session: Session, keys: Collection[int]) -> dict[int, Vintage]:
+    """Stored vintages as they were loaded, by ``vintage_key``."""
+    if not keys:
+        return {}
+    owners, periods, values = _observations(session, keys)
+    found = {}
+    for key, series, frequency, date, dated_by in session.rows(
+        """SELECT vintage_key, series, frequency, vintage_date, dated_by FROM vintage_records
+           WHERE vintage_key IN (SELECT unnest($keys::BIGINT[]))""",
+        keys=list(keys),
+    ):
+        own = slice(*np.searchsorted(owners, [key, key + 1]))
+        found[key] = Vintage(SeriesInfo(series, frequency), date, dated_by, periods[own], values[own])
+    return found
+
+
+def _observations(session: Session, keys: Iterable[int]) -> list[npt.NDArray[Any]]:
+    """The columns ``vintage_key``, ``period`` and ``value``, sorted by the first two."""
+    # Literal keys let DuckDB skip row groups; a subquery would not.
+    rows = session.arrow(
+        f"""SELECT vintage_key, period, value FROM observations
+            WHERE vintage_key IN ({", ".join(map(str, keys))}) ORDER BY vintage_key, period"""
+    )
+    return [column.to_numpy() for column in rows.columns]
+
+
+def held(session: Session, names: Iterable[str]) -> list[str]:
+    """Those of these series that have a vintage which the guard holds back."""
+    wanted = set(map(series_key, names))
+    found = session.rows("SELECT DISTINCT series FROM vintages WHERE is_held ORDER BY series")
+    return [name for (name,) in found if series_key(name) in wanted]

@@ -38,9 +38,8 @@ def bridge(old: Run, new: Run, revisions: pd.DataFrame, variable: str, measure: 
         rewritten_past=restated - before, new_periods=after - restated, after=after, lower=last[low], upper=last[high]
     )
     is_noise = (causes != 0) & (causes.abs() <= NOISE_IN_ERRORS * errors)
-    return Bridge(
-        variable, measure, steps, errors, is_noise, last, start, (first["period"].min(), second["period"].min())
-    )
+    starts = (first["period"].min(), second["period"].min())
+    return Bridge(variable, measure, steps, errors, is_noise, last, start, starts, first["period"].max())
 
 
 def hindsight(followed: pd.DataFrame) -> pd.DataFrame:
@@ -57,6 +56,9 @@ def hindsight(followed: pd.DataFrame) -> pd.DataFrame:
 
 
 def followed(estimates: pd.DataFrame) -> pd.DataFrame:
-    """The estimates for periods that can be followed from their first: the oldest run's last, and later ones."""
-    oldest = estimates[estimates["as_of"] == estimates["as_of"].min()]
-    return estimates[estimates["period"] >= oldest["period"].max()]
+    """The estimates for periods that can be followed from their first: the oldest run's last, and later ones.
+
+    Periods that the newest run no longer has were withdrawn, and are not followed.
+    """
+    ends = estimates.groupby("as_of")["period"].max()
+    return estimates[estimates["period"].between(min(ends.iloc[0], ends.iloc[-1]), ends.iloc[-1])]

@@ -9,7 +9,7 @@ from shockledger.domain.work import Workers
 from shockledger.flows.analysis import pinning, running
 from shockledger.flows.analysis.studies import Resolved
 from shockledger.flows.context import Context
-from shockledger.warehouse import runs
+from shockledger.warehouse import attempts
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def backfill(
     if failed := [one for one in finished.values() if one.error]:
         with context.store.write() as session:
             for one in failed:
-                runs.record_failure(session, one.info, str(one.error))
+                attempts.record_failure(session, one.info, str(one.error))
     return [
         Step(day, None, False, str(one.error)) if one.error else Step(day, one.info.run_id, one.reused, None)
         for day, one in sorted(finished.items())

@@ -26,6 +26,12 @@ def timelines_of(session: Session, study: Study) -> Timelines:
     missing = [need.series for need in needs if series_key(need.series) not in timelines and not need.optional]
     if missing or (needs and not timelines):
         missing = missing or [need.series for need in needs]
+        if held := vintages.held(session, missing):
+            raise MissingSeriesError(
+                f"The study '{study.name}' needs {listing(held)}, whose only data are held back as suspect. "
+                "'shockledger status' says why, and how to accept them.",
+                tuple(missing),
+            )
         stored = [name for name in vintages.series_names(session) if series_key(name) != series_key(missing[0])]
         is_sample = all(name.upper().startswith("SAMPLE_") for name in missing)
         command = "shockledger demo" if is_sample else f"shockledger refresh {study.name}"

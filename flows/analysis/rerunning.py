@@ -8,15 +8,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from shockledger.analytics.methods import method_named
-from shockledger.domain.errors import MissingSeriesError, StudyError, WarehouseError
+from shockledger.domain.errors import MissingSeriesError, StudyError
 from shockledger.domain.home import Home
 from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import running, studies, study_files
-from shockledger.flows.compute import ClusterError
 from shockledger.flows.context import Context
 from shockledger.flows.output import reporting
-from shockledger.warehouse import attempts, runs
+from shockledger.warehouse import attempts
 
 
 @dataclass
@@ -72,15 +71,6 @@ def short_ones(context: Context, names: Sequence[str], as_of: dt.date | None) ->
 
 
 def rerun(context: Context, name: str, workers: Workers, as_of: dt.date | None = None) -> tuple[Run, Path]:
-    """Run a study and write its report. A failure that would recur is recorded, for ``status`` to show."""
-    resolved = studies.load(context.home, name)
-    info = running.plan(context, resolved, as_of).info
-    try:
-        run, _ = running.run_one(context, resolved, workers, as_of)
-    except (WarehouseError, ClusterError):
-        raise
-    except Exception as error:
-        with context.store.write() as session:
-            runs.record_failure(session, info, str(error) or type(error).__name__)
-        raise
+    """Run a study and write its report."""
+    run, _ = running.run_one(context, studies.load(context.home, name), workers, as_of)
     return run, reporting.report_run(context, run)

@@ -4,25 +4,26 @@ import datetime as dt
 import shutil
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 from shockledger.analytics.methods import method_named
 from shockledger.analytics.study import Study
-from shockledger.domain.errors import DataError, LedgerError, StudyError
+from shockledger.domain.errors import DataError, LedgerError, StudyError, WarehouseError
 from shockledger.domain.inputs import Inputs
-from shockledger.domain.releases import series_key
 from shockledger.domain.results import Results, Run, RunInfo
 from shockledger.domain.settings import read_toml
 from shockledger.domain.work import Workers, blocks
-from shockledger.flows.analysis import pinning
+from shockledger.flows.analysis import cautions, pinning
 from shockledger.flows.analysis.checkpoints import Resuming
 from shockledger.flows.analysis.computing import computing
 from shockledger.flows.analysis.outlines import outlined
 from shockledger.flows.analysis.studies import Member, Resolved
 from shockledger.flows.analysis.study_files import locate
+from shockledger.flows.compute import ClusterError
 from shockledger.flows.context import Context
-from shockledger.warehouse import archive, runs
+from shockledger.warehouse import archive, attempts, runs
 from shockledger.warehouse.session import now
 
 _RUNS_PER_BATCH = 32
@@ -58,18 +59,15 @@ def compute(study: Study, inputs: Inputs, workers: Workers) -> Results:
     """Run a study's method. Touches no store, so it can run on any worker."""
     with computing(study):
         results = method_named(study.method).run(study, inputs, workers)
-    for need in study.needs():
-        pin = inputs[series_key(need.series)].pin if need.latest and series_key(need.series) in inputs else None
-        if pin is not None:
-            results.note(
-                "latest_vintage",
-                f"{pin.series} is read at its newest vintage ({pin.vintage_date}), whatever the as-of date.",
-            )
+    cautions.add(study, inputs, results, dt.date.today())
     return results
 
 
 def run_one(context: Context, resolved: Resolved, workers: Workers, as_of: dt.date | None = None) -> tuple[Run, bool]:
-    """Run a study, or fetch its stored run. Also tells whether it was already stored."""
+    """Run a study, or fetch its stored run. Also tells whether it was already stored.
+
+    A failure that would recur is recorded, for ``status`` and the briefing to show.
+    """
     study = resolved.study
     with context.store.read() as session:
         pins = pinning.pins_on(study, pinning.timelines_of(session, study), as_of)
@@ -77,10 +75,14 @@ def run_one(context: Context, resolved: Resolved, workers: Workers, as_of: dt.da
         stored = runs.load(session, info.run_id) if runs.stored_ids(session, [info.run_id]) else None
         inputs = {} if stored else pinning.read_inputs(session, study, pins)
     if stored is None:
-        results = compute(study, inputs, Resuming.around(workers, context.home.unfinished / info.run_id))
+        try:
+            results = compute(study, inputs, Resuming.around(workers, context.home.unfinished / info.run_id))
+        except Exception as error:
+            _record_failures(context, [(info, error)])
+            raise
         return _store(context, [(info, results)], workers)[0], False
     if not info.has_overrides:
-        _renew(context, [info.run_id])
+        _renew(context, [info], is_newest=as_of is None)
         stored = replace(stored, info=replace(stored.info, has_overrides=False))
     return stored, True
 
@@ -89,7 +91,7 @@ def run_many(context: Context, planned: Sequence[Planned], workers: Workers, lab
     """Run many studies side by side, storing them as they end. One that fails does not stop the others."""
     with context.store.read() as session:
         stored = runs.stored_ids(session, [one.info.run_id for one in planned])
-    _renew(context, [one.info.run_id for one in planned if one.info.run_id in stored and not one.info.has_overrides])
+    _renew(context, _as_written([one.info for one in planned if one.info.run_id in stored]), is_newest=False)
     left = list({one.info.run_id: one for one in planned if one.info.run_id not in stored}.values())
     errors: dict[str, LedgerError] = {}
     unsaved: list[tuple[RunInfo, Results]] = []
@@ -124,6 +126,8 @@ def run_all(
         except (StudyError, DataError) as error:
             outcomes[at] = error
     finished = run_many(context, list(planned.values()), workers, "Studies")
+    _record_failures(context, [(one.info, one.error) for one in finished if one.error])
+    _renew(context, _as_written([one.info for one in finished if one.reused]), is_newest=as_of is None)
     with context.store.read() as session:
         for at, one in zip(planned, finished, strict=True):
             outcomes[at] = one.error or (runs.load(session, one.info.run_id), one.reused)
@@ -133,14 +137,30 @@ def run_all(
     return [outcomes[at] for at in range(len(members))]
 
 
-def _renew(context: Context, run_ids: Sequence[str]) -> None:
-    if not run_ids:
+def _as_written(infos: Sequence[RunInfo]) -> list[RunInfo]:
+    return [info for info in infos if not info.has_overrides]
+
+
+def _renew(context: Context, infos: Sequence[RunInfo], is_newest: bool) -> None:
+    """Note that stored runs were asked for again, where that changes what is current or clears a failure."""
+    if not infos:
         return
     with context.store.read() as session:
-        displaced = runs.to_renew(session, run_ids)
-    if displaced:
+        displaced = runs.to_renew(session, [info.run_id for info in infos])
+        failing = attempts.failing(session, [info.study for info in infos]) if is_newest else set()
+    if renewed := list(dict.fromkeys(displaced + [info.run_id for info in infos if info.study in failing])):
         with context.store.write() as session:
-            runs.renew(session, displaced)
+            runs.renew(session, renewed)
+
+
+def _record_failures(context: Context, failed: Sequence[tuple[RunInfo, Exception]]) -> None:
+    """A trial with overrides is nobody else's concern, and a fault of the disk or the cluster is not the study's."""
+    own = [pair for pair in failed if not (pair[0].has_overrides or isinstance(pair[1], WarehouseError | ClusterError))]
+    if own:
+        # Where nothing can be written, the failure itself is still the one to report.
+        with suppress(WarehouseError), context.store.write() as session:
+            for info, error in own:
+                attempts.record_failure(session, info, str(error) or type(error).__name__)
 
 
 def displaced_warning(context: Context, info: RunInfo) -> list[str]:

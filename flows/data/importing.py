@@ -1,6 +1,7 @@
 """Importing files. Each loads whole or not at all, and one that fails does not stop the others."""
 
 import datetime as dt
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
@@ -13,6 +14,7 @@ from shockledger.domain.errors import DataError, listing
 from shockledger.domain.periods import period_label
 from shockledger.domain.releases import Vintage
 from shockledger.flows.context import Context
+from shockledger.flows.data import guarding
 from shockledger.flows.data.planning import catalogue_of
 from shockledger.flows.settings import read_section
 from shockledger.ingest import frames, importing
@@ -43,6 +45,8 @@ class Imported:
     new: list[tuple[str, dt.date]] = field(default_factory=list, repr=False)
     """The series and date of each vintage that was added."""
     unchanged: list[tuple[str, dt.date]] = field(default_factory=list, repr=False)
+    held: list[tuple[str, dt.date]] = field(default_factory=list, repr=False)
+    """Vintages that the guard keeps from runs. It holds none that is imported by hand."""
 
 
 def options_for(context: Context, path: Path, given: Mapping[str, Any]) -> ImportOptions:
@@ -81,14 +85,18 @@ def import_file(
     reinstate: bool = False,
     dry_run: bool = False,
     body: bytes | None = None,
+    unattended: bool = False,
 ) -> Imported:
-    """Store one file. ``body`` stands for its contents where they have already been read."""
+    """Store one file. ``body`` stands for its contents where they have already been read.
+
+    If nobody is watching (``unattended``), a suspect vintage is held back; otherwise it loads with a warning.
+    """
     chosen = options_for(context, path, options or {})
     body = read_bytes(path) if body is None else body
     prepared = importing.prepare(path.name, body, chosen, vintage, catalogue_of(context).recognise)
     if dry_run:
         return Imported(path, prepared.layout, _described(prepared.release.vintages), prepared.notes)
-    return _store(context, path, prepared, force, reinstate)
+    return _store(context, path, prepared, force, reinstate, unattended)
 
 
 def import_frame(context: Context, data: object, vintage: dt.date | None, force: bool, reinstate: bool) -> Imported:
@@ -103,15 +111,23 @@ def import_frame(context: Context, data: object, vintage: dt.date | None, force:
         raise DataError(f"{error} With import_frame, that means renaming the column, or force=True.") from None
 
 
-def _store(context: Context, path: Path, prepared: importing.Prepared, force: bool, reinstate: bool) -> Imported:
+def _store(
+    context: Context, path: Path, prepared: importing.Prepared, force: bool, reinstate: bool, unattended: bool = False
+) -> Imported:
     series, notes = _described(prepared.release.vintages), list(prepared.notes)
-    loaded = loading.load(context.store, prepared.release, force=force or prepared.is_complete, reinstate=reinstate)
+    loaded = loading.load(
+        context.store,
+        prepared.release,
+        force=force or prepared.is_complete,
+        reinstate=reinstate,
+        guard=guarding.guard_of(context, holds=unattended),
+    )
     if loaded.shortened and not force:
         notes.append(
             f"{listing(dict.fromkeys(name for name, _ in loaded.shortened))}: under half as long as in the vintage "
             "before. The file spans its full period, so the publisher has cut the series; it was stored."
         )
-    return Imported(path, prepared.layout, series, notes + remarks(loaded), loaded.new, loaded.unchanged)
+    return Imported(path, prepared.layout, series, notes + remarks(loaded), loaded.new, loaded.unchanged, loaded.held)
 
 
 def import_files(
@@ -145,13 +161,22 @@ def joined(folder: Path, imported: Sequence[Imported]) -> Imported:
 
 
 def remarks(loaded: loading.Loaded) -> list[str]:
-    """Sentences on the vintages that a load corrected, and on those that it brought but that do not serve."""
+    """Sentences on the vintages that a load doubts or corrected, and on those that it brought but that do not serve."""
 
     def some(vintages: list[tuple[str, dt.date]]) -> str:
         more = f" and {len(vintages) - 1} more" if len(vintages) > 1 else ""
         return f"{vintages[0][0]} of {vintages[0][1]}{more}"
 
-    notes = []
+    notes = guarding.remarks(loaded)
+    if ahead := [(name, date) for name, date in loaded.ahead if (name, date) not in loaded.suspect]:
+        notes.append(f"{some(ahead)} has values for periods that have not begun. A run that uses them will warn.")
+    if loaded.outranked:
+        first, which = loaded.outranked[0], some([(one.series, one.date) for one in loaded.outranked])
+        notes.append(
+            f"{which} was stored, but runs on the newest data will "
+            f"not read it: a vintage has the later date {first.later}. If that date is wrong, run 'shockledger retract "
+            f"{shlex.quote(first.series)} {first.later}'; if this one is, import the file with --vintage."
+        )
     if loaded.corrections:
         notes.append(
             f"Corrected {some(loaded.corrections)}: other values had that date. New runs read these; "

@@ -72,7 +72,7 @@ def _import(context: Context, path: Path, state: tuple[float, int], outcome: Ref
         if _state(path) != state or (not body and time() - state[0] < 3600):
             outcome.notes.append(f"{name} is still being written, and was left for the next refresh.")
             return
-        imported = importing.import_file(context, path, body=body)
+        imported = importing.import_file(context, path, body=body, unattended=True)
     except DataError as error:
         fault = str(error)
     except StudyError as error:  # The settings are at fault, so the file stays.
@@ -80,6 +80,7 @@ def _import(context: Context, path: Path, state: tuple[float, int], outcome: Ref
         return
     if imported:
         outcome.new += imported.new
+        outcome.held += imported.held
         outcome.unchanged += sorted(
             {series for series, _ in imported.unchanged} - {series for series, _ in imported.new}
         )
@@ -96,7 +97,7 @@ def _import(context: Context, path: Path, state: tuple[float, int], outcome: Ref
         fault = storable(fault)
         outcome.failures.append(Failure(name, fault))
     with context.store.write() as session:
-        result = "failed" if fault else "new" if imported and imported.new else "unchanged"
+        result = "failed" if fault else "new" if imported and (imported.new or imported.held) else "unchanged"
         listings.record_checks(session, "inbox", [(name, result, fault)])
 
 

@@ -27,6 +27,8 @@ class Refreshed:
     unchanged: list[str] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    held: list[tuple[str, dt.date]] = field(default_factory=list)
+    """The series and date of each vintage that came, and that the guard keeps from runs. ``notes`` says why."""
 
     @property
     def faults(self) -> list[str]:

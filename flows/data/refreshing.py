@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from shockledger.domain.errors import DataError, LedgerError, listing
 from shockledger.domain.releases import Raw, Release, Vintage, series_key
 from shockledger.flows.context import Context
-from shockledger.flows.data import inbox
+from shockledger.flows.data import guarding, inbox
 from shockledger.flows.data.importing import remarks
 from shockledger.flows.data.outcomes import Failure, Refreshed
 from shockledger.flows.data.planning import INBOX, plan
@@ -87,6 +87,7 @@ class _Recorder:
 
     def __init__(self, context: Context, outcome: Refreshed, force: bool) -> None:
         self.context, self.outcome, self.force = context, outcome, force
+        self.guard = guarding.guard_of(context, holds=True)
         self.checks: list[tuple[str, str, str | None]] = []
         self.remarks: dict[str, list[str]] = defaultdict(list)
         """The series that each remark is about: a basket's hundreds must not get a line each."""
@@ -116,7 +117,11 @@ class _Recorder:
         vintages = tuple(vintage for _, group in items for vintage in group)
         try:
             loaded = loading.load(
-                self.context.store, Release(self.outcome.source, vintages, raws), force=self.force, pulled=True
+                self.context.store,
+                Release(self.outcome.source, vintages, raws),
+                force=self.force,
+                pulled=True,
+                guard=self.guard,
             )
         except DataError as error:
             if len(items) == 1:
@@ -126,8 +131,9 @@ class _Recorder:
                 self._load(items[len(items) // 2 :], raws)
             return
         self.outcome.new += loaded.new
+        self.outcome.held += loaded.held
         self.outcome.notes += remarks(loaded)
-        changed = {series_key(name) for name, _ in loaded.new}
+        changed = {series_key(name) for name, _ in loaded.new + loaded.held}
         for entry, group in items:
             newest = {vintage.series.name: vintage for vintage in sorted(group, key=lambda vintage: vintage.date)}
             self.brought.append((entry, list(newest)))

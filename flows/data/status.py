@@ -13,14 +13,15 @@ from shockledger.domain.periods import period_end, period_label
 from shockledger.domain.releases import series_key
 from shockledger.flows.analysis import studies, study_files
 from shockledger.flows.context import Context
+from shockledger.flows.data import guarding
 from shockledger.flows.data.planning import INBOX, SOURCES, Planner
 from shockledger.ingest.catalogue.entries import MANUAL, Entry
-from shockledger.warehouse import listings
+from shockledger.warehouse import attempts, listings, standing
 
 STALE_AFTER = {"D": 21, "W": 35, "M": 100, "Q": 200, "A": 650}
 """Days from the end of the last period, by which even a slow publisher has added the next."""
 
-STATES = ("failing", "missing", "stale", "ok", "final")
+STATES = ("failing", "held", "missing", "stale", "ok", "final")
 _COLUMNS = ["series", "state", "source", "newest_vintage", "last_period", "checked_at", "failed_at", "detail"]
 
 
@@ -34,14 +35,14 @@ def staleness(entry: Entry | None, frequency: str, last: dt.date, today: dt.date
 
 
 def status(context: Context, names: Sequence[str] = (), today: dt.date | None = None) -> pd.DataFrame:
-    """A row for each series that is stored, failing or needed, and for each failing inbox file and study.
+    """A row for each series that is stored, held back, failing or needed, and for each failing inbox file and study.
 
     ``names`` are series, sources or studies to keep. Trouble comes first.
     """
     planner = Planner(context)
     with context.store.read() as session:
         stored, checks = listings.series(session), listings.last_checks(session)
-        failed_runs = listings.unresolved_run_failures(session)
+        failed_runs, suspects = attempts.unresolved_failures(session), standing.suspects(session)
     rows: dict[str, dict[str, Any]] = {}
     for found in stored.itertuples():
         entry = planner.entry(found.series)
@@ -70,7 +71,14 @@ def status(context: Context, names: Sequence[str] = (), today: dt.date | None = 
             rows[key] |= {"checked_at": check.checked_at.floor("s"), "failed_at": check.failed_at.floor("s")}
             if pd.notna(check.failure) and not rows[key]["detail"]:
                 rows[key]["detail"] = f"It failed earlier: {check.failure}"
+    for suspect in (one for one in suspects if one.is_newest):
+        pin, row = suspect.pin, rows[series_key(suspect.pin.series)]
+        doubt = guarding.sentence(pin.series, pin.vintage_date, suspect.doubt, suspect.is_held)
+        row["detail"] = f"{row['detail']} {doubt}" if row["state"] == "failing" else doubt
+        row["state"] = "held" if suspect.is_held and row["state"] != "failing" else row["state"]
     for run in failed_runs.itertuples():
+        if not (run.has_run or _is_recent(run.failed_at, today) or run.study in study_files.users(context.home)):
+            continue  # A trial that was given up.
         row = {"series": run.study, "state": "failing", "source": "study", "failed_at": run.failed_at.floor("s")}
         rows[f"study {run.study}"] = row | {"detail": run.message}
     kept = _chosen(context, list(rows.values()), names)
@@ -85,7 +93,11 @@ def _still_matters(context: Context, check: Any, today: dt.date) -> bool:
         inbox = context.home.inbox
         pattern = re.sub("\ufffd+", "*", glob.escape(check.series))  # Stands for bytes of a name that are not UTF-8.
         return any(inbox.glob(pattern)) or any(inbox.glob(f"failed/**/{pattern}"))
-    return bool((today - check.failed_at.date()).days <= 7)
+    return _is_recent(check.failed_at, today)
+
+
+def _is_recent(moment: pd.Timestamp, today: dt.date | None) -> bool:
+    return bool(((today or dt.date.today()) - moment.date()).days <= 7)
 
 
 def _chosen(context: Context, rows: list[dict[str, Any]], names: Sequence[str]) -> list[dict[str, Any]]:

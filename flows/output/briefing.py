@@ -1,21 +1,26 @@
 """Gathering and writing the briefing."""
 
 import datetime as dt
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from shockledger.analytics.methods import METHODS
-from shockledger.domain.errors import StudyError, listing
+from shockledger.domain.errors import LedgerError, StudyError, WarehouseError
 from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import comparing
 from shockledger.flows.context import Context
-from shockledger.flows.data.status import status
-from shockledger.flows.output import reporting
+from shockledger.flows.output import attention, reporting
 from shockledger.flows.settings import read_section
 from shockledger.reports import briefing, page, vega
 from shockledger.reports.story import Story
 from shockledger.warehouse import real_time, runs
+
+_PAST, _WHOLE = "is shown without its earlier releases", "is left out"
 
 
 class BriefingSettings(Settings):
@@ -25,40 +30,100 @@ class BriefingSettings(Settings):
     """Studies to leave out, by name or by a pattern such as `"demo-*"`."""
 
 
+def default_path(context: Context) -> Path:
+    """Where the briefing goes without ``--out``."""
+    return context.home.reports / "briefing.html"
+
+
+def renew(context: Context, workers: Workers) -> Path | None:
+    """Write the briefing, unless there is no run to show."""
+    return write(context, workers) if _current(context) else None
+
+
 def write(context: Context, workers: Workers, out: Path | None = None, formats: tuple[str, ...] = ("svg",)) -> Path:
     """Write the briefing from each study's latest run, and any of those runs' reports that are not there yet.
 
     Within a country, studies come in the order of their methods, and the most up-to-date of one method first.
+    A fault in one study costs only its own part, and is named at the top of the page.
     """
     vega.check_formats(formats)
-    excluded = read_section(context.home, "briefing", BriefingSettings).exclude
-    with context.store.read() as session:
-        current = [
-            (runs.load(session, run_id), retracted)
-            for run_id, study, retracted in runs.current(session)
-            if not any(fnmatchcase(study, pattern) for pattern in excluded)
-        ]
-    if not current:
+    if not (current := _current(context)):
         raise StudyError(
             "The briefing shows each study's latest run without overrides, and there is none. "
             "Start with 'shockledger demo' or 'shockledger run STUDY', or name a run: 'shockledger report RUN'."
         )
-    path = reporting.page_path(out, context.home.reports / "briefing.html")
-    stories = [reporting.story_on(context, run, path) for run, _ in current]
-    placed = [story for story in stories if story.run.outline.country and "decompositions" in story.run.tables]
-    placed.sort(key=lambda story: (list(METHODS).index(story.run.info.method), -story.last_day.toordinal()))
-    written = [story for story in stories if reporting.default_path(context, story.run.info).exists()]
-    reporting.report(context, [story.run.info.run_id for story in placed if story not in written], None, formats)
-
-    problems = _stale_or_failing(context, placed) + [
-        f"{run.info.study} rests on a vintage that has been retracted. Run it again."
-        for run, retracted in current
-        if retracted
+    path = reporting.page_path(out, default_path(context))
+    faults: list[str] = []
+    placed, others = _stories(context, current, path, formats, faults)
+    entries = []
+    for story in placed:
+        entries.append(briefing.Entry(story))
+        with _excused(faults, story.run.info.study, _PAST):
+            entries[-1] = _entry(context, story, workers)
+    problems = attention.problems(context, [story.run for story in placed])
+    problems += [
+        f"{study} rests on a vintage that has been retracted. Run it again." for _, study, old in current if old
     ]
-    others = [story for story in written if story not in placed]
-    entries = [_entry(context, story, workers) for story in placed]
-    page.write(briefing.document(entries, others, problems, dt.date.today()), path, formats)
+
+    def draw(shown: Sequence[briefing.Entry]) -> None:
+        page.write(briefing.document(shown, others, faults + problems, dt.date.today()), path, formats)
+
+    try:
+        draw(entries)
+    except WarehouseError:
+        raise
+    except Exception:
+        sound = [kept for entry in entries for kept in _sound_part(entry, faults)]
+        if sound == entries:
+            raise
+        draw(sound)
     return path
+
+
+def _current(context: Context) -> list[tuple[str, str, bool]]:
+    excluded = read_section(context.home, "briefing", BriefingSettings).exclude
+    with context.store.read() as session:
+        return [row for row in runs.current(session) if not any(fnmatchcase(row[1], name) for name in excluded)]
+
+
+@contextmanager
+def _excused(faults: list[str], study: str, loss: str) -> Iterator[None]:
+    """Turn any fault but the store's or the disk's into a notice on the page, and a warning in the log."""
+    try:
+        yield
+    except WarehouseError:
+        raise
+    except Exception as error:
+        why = str(error)
+        if not isinstance(error, LedgerError):
+            why = f"This is a fault in shockledger; please report it: {type(error).__name__}: {error}"
+        faults.append(f"{study} {loss}. {why}")
+        logging.getLogger("shockledger").warning("warning: %s", faults[-1])
+
+
+def _stories(
+    context: Context, current: Sequence[tuple[str, str, bool]], path: Path, formats: tuple[str, ...], faults: list[str]
+) -> tuple[list[Story], list[Story]]:
+    """The stories that the briefing tells, in order and with their reports written; and those that it links to."""
+    with context.store.read() as session:
+        stored = [runs.load(session, run_id) for run_id, _, _ in current]
+    placed: list[tuple[int, int, Story]] = []
+    others = []
+    for run in stored:
+        with _excused(faults, run.info.study, _WHOLE):
+            story = reporting.story_on(context, run, path)
+            if story.run.outline.country and "decompositions" in run.tables:
+                placed.append((list(METHODS).index(run.info.method), -story.last_day.toordinal(), story))
+            elif reporting.default_path(context, run.info).exists():
+                others.append(story)
+    told = [story for *_, story in sorted(placed, key=lambda place: place[:2])]
+    unwritten = [story.run for story in told if not reporting.default_path(context, story.run.info).exists()]
+    with context.progress("Reports", len(unwritten)) as advance:
+        for run in unwritten:
+            with _excused(faults, run.info.study, "has no report of its own"):
+                reporting.report_run(context, run, None, formats)
+            advance()
+    return told, others
 
 
 def _entry(context: Context, story: Story, workers: Workers) -> briefing.Entry:
@@ -71,12 +136,10 @@ def _entry(context: Context, story: Story, workers: Workers) -> briefing.Entry:
     return briefing.Entry(story, comparing.history(context, run), comparison)
 
 
-def _stale_or_failing(context: Context, placed: list[Story]) -> list[str]:
-    """Whatever fails or is missing, and those stale series that the briefing rests on."""
-    used = {pin.series for story in placed for pin in story.run.info.pins}
-    rows = status(context)
-    rows = rows[rows["state"].isin(["failing", "missing"]) | ((rows["state"] == "stale") & rows["series"].isin(used))]
-    return [
-        f"{state.capitalize()}: {listing(alike['series'], 5)}. {detail}"
-        for (state, detail), alike in rows.fillna({"detail": ""}).groupby(["state", "detail"], sort=False)
-    ]
+def _sound_part(entry: briefing.Entry, faults: list[str]) -> list[briefing.Entry]:
+    """The entry if it can be drawn alone, else the entry without its past, else nothing."""
+    for part, loss in ((entry, _PAST), (briefing.Entry(entry.story), _WHOLE)):
+        with _excused(faults, entry.story.run.info.study, loss), TemporaryDirectory() as folder:
+            page.write(briefing.document([part], [], [], dt.date.today()), Path(folder) / "trial.html", ())
+            return [part]
+    return []

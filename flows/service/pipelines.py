@@ -14,6 +14,7 @@ from shockledger.domain.errors import LedgerError, listing
 from shockledger.domain.files import sweep
 from shockledger.domain.home import Home
 from shockledger.domain.periods import parse_date, parse_period
+from shockledger.domain.work import Workers
 from shockledger.flows.analysis import backfilling, rerunning, running, studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.data.planning import INBOX, plan
@@ -67,8 +68,17 @@ def refresh(
     _table("what-changed", changes, "New vintages")
     sweep(folder.root, deep=True)
     announced = _announce(folder, [row["series"] for row in changes])
+    if not announced and any(outcome.held for outcome in outcomes):
+        states["The briefing"] = step(folder, "briefing", _tell_the_briefing)(return_state=True)
     tasks.raise_failures(states)
     return announced
+
+
+def _tell_the_briefing(context: Context) -> None:
+    """No analysis will follow this refresh, yet the briefing must show what was held back."""
+    if briefing.default_path(context).exists():
+        with rerunning.analysis_lock(context.home):
+            briefing.renew(context, Workers())
 
 
 def _announce(home: Home, changed: list[str]) -> list[str]:
@@ -111,9 +121,10 @@ def analyse(study: str | list[str] | None = None, as_of: str | None = None, home
             if states[name].is_completed():
                 rows[name] = states[name].result()
         _table("headline", list(rows.values()), "Each study's finding")
-        if rows:
-            write = partial(briefing.write, workers=workers)
-            states["The briefing"] = step(folder, "briefing", write)(return_state=True)
+        if names:  # With no new run too: the briefing must say that its runs are out of date.
+            states["The briefing"] = step(folder, "briefing", partial(briefing.renew, workers=workers))(
+                return_state=True
+            )
     tasks.raise_failures(states)
     return {name: row["run"] for name, row in rows.items()}
 

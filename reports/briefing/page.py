@@ -21,8 +21,9 @@ class Entry:
     """The story of a study's latest run, with what is known of its past."""
 
     story: Story
-    history: RealTime
-    comparison: Comparison | None
+    history: RealTime | None = None
+    """None if it could not be gathered."""
+    comparison: Comparison | None = None
     """With the run on the release before, if one is stored."""
 
 
@@ -46,7 +47,8 @@ def _trend_blocks(stories: Sequence[Story], prefix: str) -> list[Block]:
 def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
     changes = [Change(entry.comparison) for entry in entries if entry.comparison]
     if not changes:
-        return [Text("No run on an earlier release is stored, so there is no change to explain yet.")]
+        alone = Text("No run on an earlier release is stored, so there is no change to explain yet.")
+        return [alone] if all(entry.history for entry in entries) else []
 
     def paragraphs(change: Change, drivers: int) -> list[Text]:
         old, (first, *rest) = change.comparison.old.info, map(change.sentence, change.drivers[:drivers])
@@ -64,7 +66,7 @@ def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
 def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
     stories, history = [entry.story for entry in entries], entries[0].history
     splits, trends = ([story for story in stories if story.run.outline.is_trend == wanted] for wanted in (False, True))
-    moving = figures.all_of(history, prefix)
+    moving = figures.all_of(history, prefix) if history else []
     blocks: list[Block] = []
     if splits:
         blocks.append(methods.side_by_side(splits, f"{prefix}latest"))
@@ -72,7 +74,7 @@ def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
     if splits and not moving:
         blocks.append(sources.by_source(splits[0].run, f"{splits[0].name}.", prefix))
     blocks += [*moving[:1], *(_trend_blocks(trends, prefix) if trends else []), *_change_blocks(entries, prefix)]
-    if moving:
+    if history and moving:
         blocks += [Text(pages.history_sentence(history)), *moving[1:]]
     blocks += dict.fromkeys(remark for story in stories for remark in story.remarks())
     blocks += [one.link(f"{one.name}, data of {wording.day(one.run.info.as_of)}: full report") for one in stories]

@@ -121,6 +121,11 @@ class Change:
         if was != now:
             counted = "" if comparison.why_unsplit else "; that counts under the changed sample (new_data)"
             found.append(f"The decomposition now starts in {now}, not {was}{counted}.")
+        if comparison.bridge.old_end > comparison.bridge.shared_period:
+            found.append(
+                f"The decomposition now ends in {self.to_period}, not {self._label(comparison.bridge.old_end)}: the "
+                f"data no longer reach that far. The two runs are compared in {self.from_period}."
+            )
         if comparison.why_unsplit:
             found.append(f"The change is not split into causes. {comparison.why_unsplit}")
         if comparison.differing_settings:

@@ -82,6 +82,7 @@ def _band_columns(rows: pd.DataFrame) -> tuple[list[str], str]:
 def slider(history: RealTime, name: str) -> Figure:
     """The decomposition as it stood at each release."""
     estimates = history.estimates
+    estimates = estimates[estimates["period"] <= history.followed["period"].max()]  # Less what was withdrawn.
     dates = estimates["as_of"].drop_duplicates().tail(_SLIDER_VINTAGES).reset_index(drop=True)
     count = _SLIDER_PERIODS[estimates["frequency"].iloc[0]]
     rows = pd.concat(
@@ -131,7 +132,7 @@ def one_period(history: RealTime, name: str) -> Figure:
     """The period with the highest observed value among those that can be followed from their first estimate."""
     followed, colours = history.followed, headline.colours_of(history.latest)
     followed = followed[followed.groupby("period")["as_of"].transform("nunique") > 1]
-    followed = followed if len(followed) else history.estimates
+    followed = followed if len(followed) else history.followed
     rows = followed[followed["period"] == followed["period"].iloc[followed["observed"].argmax()]]
     (bands, inside), unit = _band_columns(rows), heading(headline.unit(history.latest, rows).of_parts)
     panels = [

@@ -108,11 +108,21 @@ class DataVerbs(Verbs):
         return outcomes
 
     def retract(self, series: str, date: DateLike) -> tuple["Pin", "Pin | None"]:
-        """Withdraw the vintage that serves on a date. Returns it, and the one that now serves in its place."""
-        from shockledger.warehouse.loading import retract
+        """Withdraw the vintage that is held for a date, or else serves on it. Returns it, and the one that serves."""
+        from shockledger.warehouse.standing import retract
 
         with self._job() as context:
             return retract(context.store, series, parse_date(date))
+
+    def accept(self, name: str, date: DateLike | None = None) -> Sequence["Pin"]:
+        """Let runs read a vintage that the guard has held back, or end its doubt about one. Returns those accepted.
+
+        ``name`` is a series, or a source for each of its series. Without ``date``, the newest vintage is meant.
+        """
+        from shockledger.flows.data.guarding import accept
+
+        with self._job() as context:
+            return accept(context, name, optional_date(date))
 
     def _studies_resting_on(self, pin: "Pin") -> Sequence[str]:
         from shockledger.warehouse.runs import studies_resting_on

@@ -108,10 +108,11 @@ def refresh(
             output.warn(note)
         changed = dict.fromkeys(name for name, _ in outcome.new)
         parts = [f"{_count(len(outcome.new), 'new vintage')} of {listing(changed, 6)}"] if changed else []
+        parts += [f"held back: {listing(dict.fromkeys(name for name, _ in outcome.held), 6)}"] if outcome.held else []
         parts += [f"{len(outcome.unchanged)} series unchanged"] if outcome.unchanged else []
         if parts:
             print(f"{outcome.source}: {'; '.join(parts)}")
-    if not any(outcome.new or outcome.unchanged or outcome.failures for outcome in outcomes):
+    if not any(outcome.new or outcome.held or outcome.unchanged or outcome.failures for outcome in outcomes):
         print("Nothing to refresh." + ("" if names else " Name a series or a source, or put a study into studies/."))
     _end([fault for outcome in outcomes for fault in outcome.faults])
 
@@ -120,7 +121,7 @@ def refresh(
 def retract(
     context: typer.Context,
     series: Annotated[str, typer.Argument(help="The series.")],
-    date: Annotated[str, typer.Argument(help="A date on which the mistaken vintage serves.")],
+    date: Annotated[str, typer.Argument(help="A date on which the mistaken vintage serves, or is held.")],
 ) -> None:
     """Hide a mistaken vintage from new runs. Stored runs keep it."""
     withdrawn, serving = ledger(context).retract(series, date)
@@ -129,6 +130,18 @@ def retract(
     print(f"On {date}, {now} now serves.")
     if affected := ledger(context)._studies_resting_on(withdrawn):
         output.warn(f"The latest run of {listing(affected)} rests on it. Run again; reports then pass that run over.")
+
+
+@app.command()
+def accept(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(help="The series, or a source for each of its series.")],
+    date: Annotated[str | None, typer.Argument(help="The vintage's date. Default: the newest.")] = None,
+) -> None:
+    """Let runs read a vintage that was held back as suspect."""
+    accepted = ledger(context).accept(name, date)
+    print(f"Accepted {listing([f'{pin.series} of {pin.vintage_date}' for pin in accepted], 6)}.")
+    output.hint("Run the studies again to bring it into the briefing; 'serve' does so by itself.")
 
 
 @app.command("list")

@@ -7,7 +7,7 @@ import pytest
 from shockledger.domain.errors import DataError, MissingSeriesError
 from shockledger.domain.home import Home
 from shockledger.domain.releases import Pin, Raw, Release, SeriesInfo, Vintage, serving
-from shockledger.warehouse import archive, loading, vintages
+from shockledger.warehouse import archive, loading, standing, vintages
 from shockledger.warehouse.store import Store
 from tests.support.data import load, series, vintage
 
@@ -37,7 +37,7 @@ def test_every_as_of_read_equals_a_plain_dictionary(seed, store):
     for _ in range(25):
         name, day = rng.choice("AB"), rng.choice(days)
         if rng.random() < 0.25 and serving(name, day):
-            loading.retract(store, name.lower(), day)
+            standing.retract(store, name.lower(), day)
             serving(name, day)["retracted"] = True
             continue
         batch = []
@@ -83,7 +83,7 @@ def test_serving_chooses_what_sql_as_of_reads(seed, store):
         elif timeline:
             day = rng.choice(timeline).vintage_date
             timeline.remove(serving(timeline, day))
-            loading.retract(store, "X", day)
+            standing.retract(store, "X", day)
         values = {one.vintage_id: one.values[0] for one in loaded}
         with store.read() as session:
             stored = vintages.timelines(session, ["X"]).get("x", [])
@@ -107,7 +107,7 @@ def test_a_correction_serves_until_it_is_retracted_and_reloading_changes_nothing
     assert load(ledger, second).corrections == [("X", dt.date(2024, 1, 31))]
     assert load(ledger, first).hidden
     assert values_on(ledger, "2025-01-01") == [1, 3]
-    withdrawn, replacement = loading.retract(store, "x", dt.date(2025, 1, 1))
+    withdrawn, replacement = standing.retract(store, "x", dt.date(2025, 1, 1))
     assert replacement.vintage_date == withdrawn.vintage_date
     assert not load(ledger, second).new
     assert values_on(ledger, "2025-01-01") == [1, 2]
@@ -115,7 +115,7 @@ def test_a_correction_serves_until_it_is_retracted_and_reloading_changes_nothing
     assert values_on(ledger, "2025-01-01") == [1, 3]
     assert len(ledger.sql("FROM vintages")) == 2
     with pytest.raises(MissingSeriesError, match="its first is 2024-01-31"):
-        loading.retract(store, "X", dt.date(2020, 1, 1))
+        standing.retract(store, "X", dt.date(2020, 1, 1))
 
 
 def test_an_undated_vintage_is_new_only_if_its_values_are(store):
@@ -125,7 +125,7 @@ def test_an_undated_vintage_is_new_only_if_its_values_are(store):
     assert seen([1, 2], "2020-01-01")
     assert not seen([1, 2], "2020-01-02")
     assert seen([1, 9], "2020-01-03")
-    loading.retract(store, "X", dt.date(2020, 1, 3))
+    standing.retract(store, "X", dt.date(2020, 1, 3))
     assert not seen([1, 9], "2020-01-04")
     assert seen([1, 2, 3], "2020-01-05")
     assert seen([1, 2], "2020-01-06")

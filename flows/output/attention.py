@@ -1,0 +1,41 @@
+"""What a reader of the briefing must know before trusting its numbers."""
+
+from collections.abc import Sequence
+
+from shockledger.domain.errors import listing
+from shockledger.domain.results import Run
+from shockledger.flows.context import Context
+from shockledger.flows.data import guarding
+from shockledger.flows.data.status import status
+from shockledger.reports import wording
+from shockledger.warehouse import standing
+
+_MOST_HELD = 5
+
+
+def problems(context: Context, shown: Sequence[Run]) -> list[str]:
+    """Whatever is held back, fails or is missing; and what is suspect, stale or in the future in the runs shown."""
+    rows, pins = status(context).fillna({"detail": ""}), [pin for run in shown for pin in run.info.pins]
+    with context.store.read() as session:
+        suspects = [one for one in standing.suspects(session) if not one.is_held and one.pin in pins]
+    found = [guarding.sentence(one.pin.series, one.pin.vintage_date, one.doubt, is_held=False) for one in suspects]
+    found += rows.loc[rows["state"] == "held", "detail"].tolist()
+    if len(found) > _MOST_HELD:
+        more = len(found) - _MOST_HELD
+        found[_MOST_HELD:] = [f"{wording.count(more, 'more vintage')} held back or suspect: see 'shockledger status'."]
+    dates = {run.info.study: run.info.as_of for run in shown}
+    for failed in rows[rows["source"] == "study"].itertuples():
+        older = dates.get(failed.series)
+        instead = f", so this page shows its earlier run, on the data of {wording.day(older)}" if older else ""
+        found.append(f"Failing: {failed.series} could not be run{instead}. {failed.detail}")
+    for run in shown:
+        found += [f"{run.info.study}: {note}" for note in run.rows("notes", code="future_periods")["message"]]
+    is_used = rows["series"].isin({pin.series for pin in pins})
+    rows = rows[
+        (rows["source"] != "study")
+        & (rows["state"].isin(["failing", "missing"]) | (is_used & (rows["state"] == "stale")))
+    ]
+    return found + [
+        f"{state.capitalize()}: {listing(alike['series'], 5)}. {detail}"
+        for (state, detail), alike in rows.groupby(["state", "detail"], sort=False)
+    ]
