@@ -21,10 +21,12 @@ LOGGED: tuple[Transform, ...] = ("log", "dlog", "yoy")
 
 OVER_A_YEAR = Unit.percent("on a year earlier", "100 × log change")
 
+LONGEST_NAME = 100
+
 
 def _printable(name: str) -> str:
-    if not name.strip() or not name.isprintable() or len(name) > 100:
-        raise ValueError(f"{name[:40]!r} cannot be a name. Use 1 to 100 printable characters.")
+    if not name.strip() or not name.isprintable() or len(name) > LONGEST_NAME:
+        raise ValueError(f"{name[:40]!r} cannot be a name. Use 1 to {LONGEST_NAME} printable characters.")
     return name
 
 

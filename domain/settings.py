@@ -4,7 +4,7 @@ import re
 import tomllib
 import types
 import typing
-import unicodedata
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -22,6 +22,7 @@ from pydantic.fields import FieldInfo
 
 from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.periods import parse_frequency, parse_period, period_label
+from shockledger.domain.toml_advice import advice, mended_value
 
 
 def _normal_label(label: str, info: ValidationInfo) -> str:
@@ -38,6 +39,16 @@ IN_WORDS = BeforeValidator(lambda given: (isinstance(given, str) and parse_frequ
 """Lets a frequency be written as ``q`` or ``quarterly``, and keeps it as ``Q``."""
 
 ModelFrequency = Annotated[Literal["M", "Q", "A"], IN_WORDS]
+
+
+def _unquoted(given: Any) -> Any:
+    with suppress(ValueError):
+        return float(given) if isinstance(given, str) else given
+    return given
+
+
+UNQUOTED = BeforeValidator(_unquoted)
+"""Lets a key that is strict, so as to refuse `true`, take `"0.2"` as other numbers do."""
 
 
 def added(default: Any, **constraints: Any) -> Any:
@@ -127,6 +138,19 @@ def _wanted(complaint: str) -> str:
     return "a table" if wanted.startswith("a valid dictionary") else wanted.replace("a valid integer", "a whole number")
 
 
+def _how_to_write(found: Any, wanted: list[str]) -> str:
+    """A hint for a value that was read as text, as ``--set`` reads whatever is not TOML, or that should have been."""
+    if not isinstance(found, str):
+        is_bare = "a valid string" in wanted and not isinstance(found, list | dict)
+        return " Put it in quotation marks." * is_bare
+    if found.lower() in ("none", "null"):
+        return " For the default, remove the key, or give --set nothing after the =."
+    mended = mended_value(found)
+    if mended and mended.startswith('"') and {"a valid list", "a valid tuple"} & set(wanted):
+        mended = mended_value(f"[{found}]")
+    return f" Write: {mended}" if mended and not mended.startswith(('"', "'")) and mended != found else ""
+
+
 def _first_fault(error: ValidationError, given: dict[str, Any]) -> str:
     faults = [(_key_path(e["loc"], given, e["type"] == "missing"), e) for e in error.errors()]
     path, first = faults[0]
@@ -138,7 +162,8 @@ def _first_fault(error: ValidationError, given: dict[str, Any]) -> str:
             return prefix + fault["msg"].removeprefix("Value error, ")
     wanted = [_wanted(fault["msg"]) for other, fault in faults if other == path]
     if first["msg"].startswith("Input should be "):
-        return f"{prefix}found {first['input']!r}, but it should be {', or '.join(dict.fromkeys(wanted))}."
+        choices = ", or ".join(dict.fromkeys(wanted))
+        return f"{prefix}found {first['input']!r}, but it should be {choices}.{_how_to_write(first['input'], wanted)}"
     return f"{prefix}found {first['input']!r}. {first['msg']}."
 
 
@@ -155,15 +180,4 @@ def read_toml(path: Path) -> dict[str, Any]:
         line = body[: error.start].count(b"\n") + 1
         raise StudyError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise StudyError(f"{path} is not valid TOML: {error}. {_toml_advice(str(error), lines)}") from None
-
-
-def _toml_advice(complaint: str, lines: list[str]) -> str:
-    """Text pasted from a document brings marks that look like TOML's own, so name the one at fault."""
-    place = re.search(r"at line (\d+), column (\d+)", complaint)
-    line, column = (lines[int(place[1]) - 1], int(place[2]) - 1) if place else ("", 0)
-    if pasted := re.match(r"[^\w\x00-\x7f]", line[column:]):
-        return f"It has a {unicodedata.name(pasted[0], 'hidden mark').lower()} there. Retype it with a plain one."
-    if line.count('"') == 2 and "\\" in line:
-        return "Put a path with backslashes in single quotes."
-    return f"Correct that line{': ' if line.strip() else '.'}{line.strip()[:80]}"
+        raise StudyError(f"{path} is not valid TOML: {error}. {advice(str(error), lines)}") from None

@@ -3,7 +3,7 @@
 from shockledger.domain.errors import DataError
 
 BYTES = 500_000_000
-"""A file or a reply as it comes, and all that it unpacks to."""
+"""Bytes of a file or a reply as it comes, and of all that it unpacks to."""
 MEMBERS = 2_000
 """Files in an archive."""
 COLUMNS = 50_000

@@ -8,7 +8,7 @@ import pandas as pd
 from shockledger.domain.errors import DataError
 from shockledger.domain.formulas import defused
 
-_SHEET_ROWS = 1_048_575
+SHEET_ROWS = 1_048_575
 
 
 def to_csv(rows: pd.DataFrame) -> bytes:
@@ -40,7 +40,7 @@ def to_workbook(sheets: Mapping[str, pd.DataFrame], front: str | None = None) ->
         buffer, engine="xlsxwriter", datetime_format="yyyy-mm-dd", engine_kwargs={"options": options}
     ) as writer:
         for name, rows in sheets.items():
-            if len(rows) > _SHEET_ROWS:
+            if len(rows) > SHEET_ROWS:
                 raise DataError(f"{name} has {len(rows):,} rows, more than a sheet holds. Export CSV or Parquet.")
             sheet = writer.book.add_worksheet(name)
             # Without this handler, xlsxwriter still takes text of the form {=...} for an array formula.

@@ -14,6 +14,7 @@ import tomlkit
 import typer.main
 from pydantic.fields import FieldInfo
 
+from scripts import limits_reference
 from scripts.python_reference import python_page
 from shockledger import Ledger
 from shockledger.analytics.methods import METHODS, method_named
@@ -51,8 +52,8 @@ written `2020`, `"2020Q1"` or `"2020M01"`, or in another spelling that [import](
 `"Q1 2020"` or `"Jan 2020"`; `"2020:1"` is a month or a quarter as `[sample]` shows. A frequency may be a word:
 `"quarterly"`. The spelling does not change the run id.
 
-`--set key.path=VALUE` overrides a key for one run, and an empty value
-removes it. This page is generated from the code.
+`--set key.path=VALUE` overrides a key for one run, and an empty value removes it. [Limits](limits.md) has the caps on
+draws, lags and horizons. This page is generated from the code.
 """
 SQL_INTRODUCTION = """# SQL
 
@@ -179,6 +180,12 @@ def settings_page() -> str:
     return f"# Settings\n\n{introduction}\n\n{key_table(settings_keys())}\n"
 
 
+def limits_page() -> str:
+    """One table of all limits."""
+    places = {f"`{name}`": keys(method_named(name).settings) for name in METHODS} | {"Settings": settings_keys()}
+    return f"{limits_reference.INTRODUCTION}\n{table(('Where', 'What', 'At most'), limits_reference.rows(places))}\n"
+
+
 def sql_columns(ledger: Ledger) -> dict[str, list[tuple[str, str, str]]]:
     """Name, type and comment of each column, by table or view."""
     rows = ledger.sql(
@@ -258,6 +265,7 @@ def pages() -> dict[Path, str]:
     return {
         DOCS / "study-files.md": study_page(),
         DOCS / "settings.md": settings_page(),
+        DOCS / "limits.md": limits_page(),
         DOCS / "sql.md": sql,
         DOCS / "commands.md": command_page(),
         DOCS / "python.md": python_page(),

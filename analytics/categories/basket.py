@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -11,7 +11,7 @@ from shockledger.domain.inputs import Inputs, Need
 from shockledger.domain.outline import DEMAND_AND_SUPPLY, Outline, Unit
 from shockledger.domain.periods import PER_YEAR, PERIOD_NAMES
 from shockledger.domain.releases import series_key
-from shockledger.domain.settings import Settings
+from shockledger.domain.settings import UNQUOTED, Settings
 
 TOTAL = "price"
 """The variable that a basket's categories add up to."""
@@ -29,7 +29,7 @@ class Category(Settings):
     """The series of its spending at current prices."""
     quantity: Name | None = None
     """The series of its quantity index. Omit to use spending over price."""
-    sign: Literal[1, -1] = 1
+    sign: Annotated[Literal[1, -1], UNQUOTED] = 1
     """-1 for a line that is published positive but subtracted from the total."""
     group: Name = "all"
     """Contributions are also summed by group."""

@@ -6,9 +6,9 @@ from pydantic import Field, model_validator
 
 from shockledger.analytics.study import Name
 from shockledger.domain.periods import parse_period, period_end
-from shockledger.domain.settings import PeriodLabel, Settings
+from shockledger.domain.settings import UNQUOTED, PeriodLabel, Settings
 
-Positive = Annotated[float, Field(gt=0, strict=True)]
+Positive = Annotated[float, Field(gt=0, strict=True), UNQUOTED]
 Hyperparameter = Positive | Literal["mode", "sample"]
 
 

@@ -17,7 +17,7 @@ from shockledger.domain.settings import Settings
 Keys = dict[str, Any]
 
 PLACE = "{country}"
-_MOST_VARIANTS = 10_000
+MOST_VARIANTS = 10_000
 
 
 class Family(Settings):
@@ -69,8 +69,8 @@ class Family(Settings):
                 _merge(changes, _nested(path, value), keep_none=True)
             if name in found:
                 raise StudyError(f"{where}: there are two variants named '{name}'. Remove one.")
-            if len(found) >= _MOST_VARIANTS:
-                raise StudyError(f"{where}: [grid] has over {_MOST_VARIANTS:,} combinations. List fewer values.")
+            if len(found) >= MOST_VARIANTS:
+                raise StudyError(f"{where}: [grid] has over {MOST_VARIANTS:,} combinations. List fewer values.")
             found[name] = changes
         return found
 

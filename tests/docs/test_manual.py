@@ -10,7 +10,7 @@ import pytest
 import tomlkit
 
 from scripts import make_reference
-from shockledger import Ledger
+from shockledger import Ledger, StudyError
 from shockledger.analytics.methods import METHODS
 from shockledger.domain.home import Home
 from shockledger.flows.analysis import drafting, studies, study_files
@@ -121,6 +121,15 @@ def test_a_pages_commands_queries_and_studies_work(page, home, capsys):
 def test_the_reference_pages_are_up_to_date():
     for path, text in make_reference.pages().items():
         assert path.read_text(encoding="utf-8") == text, "run: make docs"
+
+
+def test_the_caps_in_the_table_of_limits_are_enforced_as_it_says(tmp_path):
+    caps = re.findall(r"\| `svar` \| `(model\.\w+)` \| ([\d,]+) ", (ROOT / "docs" / "limits.md").read_text())
+    assert {"model.draws", "model.lags", "model.horizon"} <= {key for key, _ in caps}
+    for key, cap in caps:
+        studies.load(Home(tmp_path), "demo-us", {key: int(cap.replace(",", ""))})
+        with pytest.raises(StudyError, match=key):
+            studies.load(Home(tmp_path), "demo-us", {key: int(cap.replace(",", "")) + 1})
 
 
 def test_every_built_in_study_and_template_is_valid(tmp_path):
