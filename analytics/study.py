@@ -181,7 +181,8 @@ class Study(Settings):
             return
         yield need.series, None
         for operand in rule.operands():
-            inner = Need(operand, need.latest or rule.vintage == "latest", rule.reads_history, need.optional)
+            latest, is_part = need.latest or rule.vintage == "latest", need.is_part or rule.skips_absent
+            inner = Need(operand, latest, rule.reads_history, need.optional, is_part)
             yield from self.walk(inner, (*through, series_key(need.series)))
 
     def needs(self) -> list[Need]:
@@ -195,7 +196,10 @@ class Study(Settings):
                 if old.latest != need.latest:
                     raise ValueError(f'{need.series} is read both with and without vintage = "latest". Choose one.')
                 merged[series_key(need.series)] = replace(
-                    old, history=old.history or need.history, optional=old.optional and need.optional
+                    old,
+                    history=old.history or need.history,
+                    optional=old.optional and need.optional,
+                    is_part=old.is_part and need.is_part,
                 )
         return list(merged.values())
 

@@ -127,6 +127,11 @@ class Home:
         return self.root / "prefect"
 
     @property
+    def pacing(self) -> Path:
+        """The recent requests to each data service, and the pauses that it has asked for."""
+        return self.root / "pacing"
+
+    @property
     def unfinished(self) -> Path:
         """Finished pieces of interrupted runs."""
         return self.root / "unfinished"

@@ -20,6 +20,8 @@ class Need:
     """Read every vintage up to the as-of date, not the last one alone."""
     optional: bool = False
     """The study can do without it."""
+    is_part: bool = False
+    """A splice or a weighted index can do without it, once its service has said that it has no such series."""
 
 
 @dataclass(frozen=True, eq=False)

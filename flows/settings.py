@@ -6,7 +6,7 @@ from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.home import Home
 from shockledger.domain.settings import Settings, read_toml
 
-SECTIONS = ("briefing", "compute", "guard", "import", "series", "serve")
+SECTIONS = ("briefing", "compute", "guard", "import", "network", "series", "serve")
 
 Section = TypeVar("Section", bound=Settings)
 

@@ -1,8 +1,7 @@
 """Pulling catalogue entries from their service, batch by batch."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -16,8 +15,11 @@ from shockledger.ingest.catalogue import Catalogue
 from shockledger.ingest.catalogue.entries import Entry
 from shockledger.ingest.importing import distinct
 from shockledger.ingest.services import sdmx_structures
-from shockledger.ingest.services.base import Job, Wishes
-from shockledger.ingest.transport import Transport
+from shockledger.ingest.services.base import Job, Service, Wishes
+from shockledger.ingest.transport import Caller, Transport
+
+ALONE = Caller()
+"""A caller with no home, which counts only its own requests."""
 
 
 @dataclass
@@ -28,29 +30,36 @@ class Pulled:
     failures: list[tuple[Entry, LedgerError]] = field(default_factory=list)
     raws: tuple[Raw, ...] = ()
     notes: list[str] = field(default_factory=list)
+    last_reply: Raw | None = None
+    """Even one that only said to come back, which ``raws`` lacks."""
 
 
-def pull(source: str, entries: Sequence[Entry], wishes: Wishes) -> Iterator[Pulled]:
+def pull(source: str, entries: Sequence[Entry], wishes: Wishes, caller: Caller = ALONE) -> Iterator[Pulled]:
     """Fetch and read one source's entries, storing nothing. A bad reply fails only the entries that needed it."""
     service = services.named(source)
-    batches: dict[Hashable, list[Entry]] = defaultdict(list)
-    for entry in entries:
-        batches[service.batch(entry)].append(entry)
-    with closing(Transport(service.publisher, service.rate)) as transport:
-        for batch in batches.values():
-            job, pulled = Job(service, transport, batch, wishes), Pulled()
-            for entry in batch:
-                try:
-                    pulled.vintages.append((entry, _vintages(job, entry)))
-                except (SourceError, DataError) as error:
-                    pulled.failures.append((entry, error))
-            yield replace(pulled, raws=tuple(job.raws), notes=list(dict.fromkeys(job.notes)))
+    with _transport(service, caller) as transport:
+        for batch in service.batches(entries, wishes):
+            yield _batch(Job(service, transport, batch, wishes), transport)
 
 
-def _vintages(job: Job, entry: Entry) -> tuple[Vintage, ...]:
-    today, vintages = dt.date.today(), []
+def _batch(job: Job, transport: Transport) -> Pulled:
+    pulled = Pulled()
+    for entry in job.entries:
+        try:
+            pulled.vintages.append(_vintages(job, entry))
+        except (SourceError, DataError) as error:
+            pulled.failures.append((entry, error))
+    notes, transport.notes[:] = [*transport.notes, *job.notes], []
+    return replace(pulled, raws=tuple(job.raws), notes=list(dict.fromkeys(notes)), last_reply=transport.last)
+
+
+def _vintages(job: Job, entry: Entry) -> tuple[Entry, tuple[Vintage, ...]]:
+    """The entry, as the reply shows it to be, and its vintages."""
+    today, vintages, readings = dt.date.today(), [], job.service.pull(job, entry)
+    if entry.is_open and len({found.name for found in readings}) > 1:
+        entry = entry.model_copy(update={"name": entry.code, "whole": True})
     catalogue = Catalogue() if entry.whole else None
-    for found in job.service.pull(job, entry):
+    for found in readings:
         raw = found.raw
         assert raw is not None
         if entry.frequency not in (None, found.frequency):
@@ -64,25 +73,29 @@ def _vintages(job: Job, entry: Entry) -> tuple[Vintage, ...]:
             found = replace(found, title=f"{entry.title} ({found.name})")
         found = catalogue.set_apart(found) if catalogue else found
         vintages.append(found.vintage(job.service.name, raw.sha256, today))
-    return distinct(f"The reply of {job.service.publisher}", vintages)
+    return entry, distinct(f"The reply of {job.service.publisher}", vintages)
 
 
-def search_fred(words: str, limit: int) -> pd.DataFrame:
+def search_fred(words: str, limit: int, caller: Caller = ALONE) -> pd.DataFrame:
     """FRED's own matches, as code, title, unit and frequency. Needs its key."""
     from shockledger.ingest.services import fred
 
-    with _asking("fred") as job:
+    with _asking("fred", caller) as job:
         return fred.search(job, words, limit)
 
 
-def offers(source: str, flow: str) -> list[sdmx_structures.Offer]:
+def offers(source: str, flow: str, caller: Caller = ALONE) -> list[sdmx_structures.Offer]:
     """The codes of a dataflow at an SDMX service; with an empty ``flow``, its dataflows."""
-    with _asking(source) as job:
+    with _asking(source, caller) as job:
         return sdmx_structures.codes(job, flow) if flow else sdmx_structures.dataflows(job)
 
 
 @contextmanager
-def _asking(source: str) -> Iterator[Job]:
+def _asking(source: str, caller: Caller) -> Iterator[Job]:
     service = services.named(source)
-    with closing(Transport(service.publisher, service.rate)) as transport:
+    with _transport(service, caller) as transport:
         yield Job(service, transport, (), Wishes())
+
+
+def _transport(service: Service, caller: Caller) -> closing[Transport]:
+    return closing(Transport(service.name, service.publisher, service.rate, caller))

@@ -27,6 +27,7 @@ from shockledger.flows.analysis.expanding import Family
 from shockledger.flows.compute import Compute
 from shockledger.flows.data.guarding import GuardSettings
 from shockledger.flows.data.importing import ImportSettings
+from shockledger.flows.data.network import Network
 from shockledger.flows.output.briefing import BriefingSettings
 from shockledger.flows.service.settings import Serve
 from shockledger.ingest.catalogue.entries import SeriesSettings
@@ -41,6 +42,7 @@ SETTINGS: dict[str, type[Settings]] = {
     "compute.": Compute,
     "guard.": GuardSettings,
     "import.": ImportSettings,
+    "network.": Network,
     "series.NAME.": SeriesSettings,
     "serve.": Serve,
 }

@@ -7,6 +7,9 @@ import pandas as pd
 from shockledger.domain.releases import series_key
 from shockledger.warehouse.session import Session, now
 
+NOT_ON_OFFER = "The service does not have it."
+"""The message of a check that found no series, where a study can do without it."""
+
 _MATCHES = "($only::VARCHAR IS NULL OR lower({}) = lower($only))"
 
 
@@ -43,6 +46,12 @@ def record_checks(session: Session, source: str, checks: Sequence[tuple[str, str
     """Note attempts to refresh, each ``(series, outcome, message)``."""
     records = [{"series": name, "outcome": outcome, "message": message} for name, outcome, message in checks]
     session.insert_records("source_checks", records, source=source, checked_at=now())
+
+
+def not_on_offer(session: Session) -> set[str]:
+    """By ``series_key``: the series that a service has said that it does not have."""
+    found = session.rows("SELECT DISTINCT series FROM source_checks WHERE message = $said", said=NOT_ON_OFFER)
+    return {series_key(name) for (name,) in found}
 
 
 def last_checks(session: Session) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, PositiveFloat
 
 from shockledger.analytics.series import seasonal
 from shockledger.analytics.series.frequency import Aggregation, convert, label, lowest, to_period, unbroken
-from shockledger.domain.errors import DataError, did_you_mean, listing
+from shockledger.domain.errors import DataError, MissingSeriesError, did_you_mean, listing
 from shockledger.domain.inputs import Observed
 from shockledger.domain.periods import FREQUENCY_NAMES, PER_YEAR
 from shockledger.domain.settings import ModelFrequency, PeriodLabel, Settings
@@ -19,11 +19,25 @@ Remark = Callable[[str, str], None]
 """Keeps a code and a message with the run."""
 
 
+def _cannot_be_made(name: str, absent: list[str], why: str = "") -> MissingSeriesError:
+    return MissingSeriesError(
+        f"{name} cannot be made without {listing(absent)}, of which there are no data{why}. "
+        "Check the codes, import a file, or read other series with --use OLD=NEW.",
+        tuple(absent),
+    )
+
+
 class _Derived(Settings):
     vintage: Literal["latest"] | None = None
     """`"latest"` reads the newest vintages of its operands, whatever the run's as-of date."""
 
     reads_history: ClassVar[bool] = False
+    skips_absent: ClassVar[bool] = False
+    """It can do without an operand that its service does not have."""
+
+    def without(self, name: str, absent: list[str], warn: Remark) -> Self:
+        """The rule for the operands that remain."""
+        raise _cannot_be_made(name, absent)
 
     @abstractmethod
     def operands(self) -> list[str]:
@@ -80,7 +94,10 @@ class Ratio(_AtOneFrequency):
 
 
 class Splice(_AtOneFrequency):
-    """Several series joined into one. The jump at each join stays with the run as a note."""
+    """Several series joined into one. The jump at each join stays with the run as a note.
+
+    A part that `refresh` has found its service not to have is skipped, with a warning.
+    """
 
     kind: Literal["splice"]
     series: list[str] = Field(min_length=2)
@@ -88,9 +105,19 @@ class Splice(_AtOneFrequency):
     by: Literal["ratio", "difference", "level"] = "ratio"
     """Scale or shift each added piece to agree in the nearest common period, or join the levels as they are."""
 
+    skips_absent: ClassVar[bool] = True
+
     def operands(self) -> list[str]:
         """In the order listed."""
         return self.series
+
+    def without(self, name: str, absent: list[str], warn: Remark) -> Self:
+        """The splice of the other parts."""
+        left = [part for part in self.series if part not in absent]
+        if not left:
+            raise _cannot_be_made(name, absent)
+        warn("absent_part", f"{name} is made from {listing(left)} alone: there are no data of {listing(absent)}.")
+        return self.model_copy(update={"series": left})
 
     def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
         joined = operands[0].values
@@ -134,7 +161,10 @@ class Splice(_AtOneFrequency):
 
 
 class GrowthAverage(_AtOneFrequency):
-    """An index, starting at 100, whose log growth is a weighted average of other series' log growth."""
+    """An index, starting at 100, whose log growth is a weighted average of other series' log growth.
+
+    A member that `refresh` has found its service not to have is left out, with a warning, if `coverage` allows.
+    """
 
     kind: Literal["growth-average"]
     weights: dict[str, PositiveFloat] = Field(min_length=1)
@@ -142,9 +172,24 @@ class GrowthAverage(_AtOneFrequency):
     coverage: float = Field(0.5, gt=0, le=1)
     """The index spans the periods in which at least this share of the weight is present."""
 
+    skips_absent: ClassVar[bool] = True
+
     def operands(self) -> list[str]:
         """In the order of the weights."""
         return list(self.weights)
+
+    def without(self, name: str, absent: list[str], warn: Remark) -> Self:
+        """The index of the other members. Coverage is still a share of all the weight."""
+        left = {member: weight for member, weight in self.weights.items() if member not in absent}
+        share = sum(left.values()) / sum(self.weights.values())
+        if share < self.coverage - 1e-12:
+            raise _cannot_be_made(name, absent, f": the rest have {share:.0%} of the weight, not {self.coverage:.0%}")
+        warn(
+            "absent_part",
+            f"{name} leaves out {listing(absent)}, with {1 - share:.0%} of the weight, for want of data. "
+            "The other weights are rescaled.",
+        )
+        return self.model_copy(update={"weights": left, "coverage": min(1.0, self.coverage / share)})
 
     def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
         for operand in operands:

@@ -83,12 +83,21 @@ class Resolver:
             return all(map(self.has, rule.operands()))
         return series_key(self.study.substitute(name) or name) in self.inputs
 
+    def _can_make(self, name: str) -> bool:
+        """Like ``has``, but counting on each splice and weighted index to do without its absent parts."""
+        rule = self.study.definition(name)
+        if rule is None:
+            return self.has(name)
+        return (any if rule.skips_absent else all)(map(self._can_make, rule.operands()))
+
     def get(self, name: str, fill_gaps: int = 0) -> Observed:
         """The series at its own frequency, with runs of up to ``fill_gaps`` missing periods filled."""
         rule = self.study.definition(name)
         if rule is None:
             series = self.inputs[series_key(self.study.substitute(name) or name)]
         else:
+            if absent := [operand for operand in rule.operands() if not self._can_make(operand)]:
+                rule = rule.without(name, absent, lambda code, text: self.results.note(code, text))
             # A splice exists to supply what its first series lacks, so its operands are not filled.
             operands = [self.get(operand, 0 if rule.kind == "splice" else fill_gaps) for operand in rule.operands()]
             series = rule.compute(name, operands, lambda code, text: self.results.note(code, text, "info"))

@@ -11,7 +11,7 @@ from shockledger.domain.inputs import Inputs, Observed
 from shockledger.domain.releases import Pin, series_key, serving
 from shockledger.domain.results import RunInfo, run_id_of
 from shockledger.flows.analysis.studies import Resolved, spec_of
-from shockledger.warehouse import vintages
+from shockledger.warehouse import listings, vintages
 from shockledger.warehouse.session import Session, now
 
 Timelines = Mapping[str, Sequence[Pin]]
@@ -23,7 +23,9 @@ def timelines_of(session: Session, study: Study) -> Timelines:
     """The serving vintages of a study's series. Refuses a study whose series are not all stored."""
     needs = study.needs()
     timelines = vintages.timelines(session, [need.series for need in needs])
-    missing = [need.series for need in needs if series_key(need.series) not in timelines and not need.optional]
+    lacking = [need for need in needs if series_key(need.series) not in timelines and not need.optional]
+    excused = listings.not_on_offer(session) if lacking else set()
+    missing = [need.series for need in lacking if not (need.is_part and series_key(need.series) in excused)]
     if missing or (needs and not timelines):
         missing = missing or [need.series for need in needs]
         if held := vintages.held(session, missing):
@@ -52,7 +54,7 @@ def pins_on(study: Study, timelines: Timelines, day: dt.date | None) -> tuple[Pi
         timeline = timelines.get(series_key(need.series), [])
         if pin := serving(timeline, None if need.latest else day):
             pins += timeline[: timeline.index(pin) + 1] if need.history else [pin]
-        elif not need.optional:
+        elif timeline and not need.optional:
             raise MissingSeriesError(
                 f"{need.series} has no vintage dated {day} or earlier; its first is {timeline[0].vintage_date}. "
                 'Choose a later date, load an older vintage, or set vintage = "latest" on its variable.',

@@ -43,7 +43,8 @@ def plan(context: Context, names: Sequence[str] = (), sources: Collection[str] |
     for entries in wanted if names else map(planner.of_study, study_files.users(context.home)):
         for entry in entries:
             by_name = planned.setdefault(entry.source, {})
-            if by_name.setdefault(series_key(entry.name), entry).optional:
+            first = by_name.setdefault(series_key(entry.name), entry)
+            if first.is_part or first.optional:
                 by_name[series_key(entry.name)] = entry
     kept = planned.keys() if sources is None else {source.lower() for source in sources}
     return {source: list(entries.values()) for source, entries in planned.items() if source in kept}
@@ -61,19 +62,30 @@ class Planner:
         self.catalogue = catalogue_of(context)
         with context.store.read() as session:
             self.stored = {series_key(name): (name, source) for name, source in listings.sources(session)}
+            self.not_on_offer = listings.not_on_offer(session)
+            moved = [one for one in self.catalogue.entries if one.formerly and series_key(one.name) in self.stored]
+            described = listings.series(session).itertuples() if moved else ()
+            self._units = {series_key(row.series): str(row.unit) for row in described}
+
+    def _as_held(self, entry: Entry) -> Entry:
+        """A stored series never changes its unit because the catalogue has moved to another table."""
+        unit, held = entry.formerly and entry.formerly.unit, self._units.get(series_key(entry.name), "")
+        return entry.as_formerly() if unit and held.startswith(unit) else entry
 
     def entry(self, series: str) -> Entry | None:
         """Its entry in the catalogue; or the code by which it was once pulled."""
         name, source = self.stored.get(series_key(series), (series, None))
         pulled = Entry(name=name, source=source, code=name) if source in NAMED_BY_CODE else None
-        return self.catalogue.find(series) or pulled
+        listed = self.catalogue.find(series)
+        return self._as_held(listed) if listed else pulled
 
     def named(self, name: str) -> list[Entry]:
         """The entries meant by a source, a study, ``source:code`` or a series, tried in that order."""
         home = self.context.home
         if name.lower() in services.NAMES:
             pulled = (self.entry(series) for series, source in self.stored.values() if source == name.lower())
-            return [entry for entry in (*self.catalogue.entries, *pulled) if entry and entry.source == name.lower()]
+            listed = map(self._as_held, self.catalogue.entries)
+            return [entry for entry in (*listed, *pulled) if entry and entry.source == name.lower()]
         known_studies = [*study_files.names(home), *(path.stem for path in home.studies.glob("*.toml"))]
         if name in known_studies or name.lower().endswith(".toml"):
             return list(self.of_study(name))
@@ -107,7 +119,10 @@ class Planner:
         for need in needs:
             entry = self.entry(need.series)
             if entry and entry.source != MANUAL:
-                yield entry.model_copy(update={"optional": need.optional})
+                # A part that has been stored is read by the study, so its loss is a failure.
+                is_part = need.is_part and series_key(need.series) not in self.stored
+                optional = need.optional or (is_part and series_key(need.series) in self.not_on_offer)
+                yield entry.model_copy(update={"optional": optional, "is_part": is_part})
             elif series_key(need.series) not in self.stored and not need.optional:
                 yield self._by_hand(need.series, entry).model_copy(update={"holds": (need.series,)})
 

@@ -9,6 +9,7 @@ from shockledger.domain.releases import Raw, Release, Vintage, series_key
 from shockledger.flows.context import Context
 from shockledger.flows.data import guarding, inbox
 from shockledger.flows.data.importing import remarks
+from shockledger.flows.data.network import caller_of
 from shockledger.flows.data.outcomes import Failure, Refreshed
 from shockledger.flows.data.planning import INBOX, plan
 from shockledger.flows.data.remembering import remember
@@ -53,8 +54,9 @@ def refresh_source(
     recorder = _Recorder(context, Refreshed(source), force)
     if dates and source != "fred":
         recorder.outcome.notes.append(f"--vintage concerns FRED alone; {source} brings the vintages that it has.")
+    wishes = Wishes(_held(context, source, entries), dates)
     with context.progress(f"Refreshing {source}", len(entries)) as advance:
-        for pulled in pulling.pull(source, entries, Wishes(_held(context, source, entries), dates)):
+        for pulled in pulling.pull(source, entries, wishes, caller_of(context.home)):
             recorder.record(pulled, advance)
     recorder.outcome.notes += [f"{listing(names)}: {remark}" for remark, names in recorder.remarks.items()]
     recorder.outcome.notes += remember(context, recorder.brought)
@@ -106,8 +108,9 @@ class _Recorder:
 
     def _fail(self, entry: Entry, error: LedgerError) -> None:
         message = secrets.scrub(str(error))
-        if entry.optional and isinstance(error, AbsentError):
+        if (entry.optional or entry.is_part) and isinstance(error, AbsentError):
             self.remarks["Not on offer; the study can do without."].append(entry.name)
+            self.checks += [(name, "unchanged", listings.NOT_ON_OFFER) for name in entry.stored_names]
             return
         self.outcome.failures.append(Failure(secrets.scrub(entry.name), message, getattr(error, "passing", False)))
         self.checks += [(secrets.scrub(name), "failed", message) for name in entry.stored_names]

@@ -46,19 +46,20 @@ def search(context: Context, words: str, limit: int = 25, online: bool = True) -
     matches = [key for key in rows if _mentions(texts[key], terms)]
     matches.sort(key=lambda key: (key != series_key(words.strip()), not rows[key][4], key))
     found = [rows[key] for key in matches]
-    offered, notes = _at_sdmx_service(words) if online else (None, [])
+    offered, notes = _at_sdmx_service(context, words) if online else (None, [])
     found += offered or []
     notes += [f"{len(found) - limit} more match; see them with --limit."] if len(found) > limit else []
     online = online and offered is None
     if online and not secrets.key("FRED_API_KEY"):
         notes.append("Set FRED_API_KEY to search FRED too.")
     elif online and len(found) < limit:
+        from shockledger.flows.data.network import caller_of
         from shockledger.ingest.pulling import search_fred
 
         try:
             found += [
                 (f"fred:{row.code}", row.title, row.frequency, "fred", series_key(row.code) in stored, row.unit)
-                for row in search_fred(words, limit).itertuples()
+                for row in search_fred(words, limit, caller_of(context.home)).itertuples()
                 if series_key(row.code) not in matches
             ]
         except (SourceError, DataError) as error:
@@ -66,7 +67,7 @@ def search(context: Context, words: str, limit: int = 25, online: bool = True) -
     return pd.DataFrame(found[:limit], columns=_COLUMNS), notes
 
 
-def _at_sdmx_service(words: str) -> tuple[list[tuple[object, ...]] | None, list[str]]:
+def _at_sdmx_service(context: Context, words: str) -> tuple[list[tuple[object, ...]] | None, list[str]]:
     """Rows and notes for ``imf: WORDS``, among its dataflows, or for ``imf:FLOW WORDS``, among that flow's codes.
 
     The rows are None if the words do not start in this way.
@@ -74,6 +75,7 @@ def _at_sdmx_service(words: str) -> tuple[list[tuple[object, ...]] | None, list[
     named = re.fullmatch(r"\s*([\w-]+):((?:\w[\w.@-]*,?){0,3}+)(\s.*)?", words, re.DOTALL)
     if named is None:
         return None, []
+    from shockledger.flows.data.network import caller_of
     from shockledger.ingest.pulling import offers
     from shockledger.ingest.services.sdmx_structures import SOURCES
 
@@ -83,7 +85,7 @@ def _at_sdmx_service(words: str) -> tuple[list[tuple[object, ...]] | None, list[
     try:
         rows: list[tuple[object, ...]] = [
             (f"{source}:{code}", title, None, source, False, dimension)
-            for code, title, dimension in offers(source, flow)
+            for code, title, dimension in offers(source, flow, caller_of(context.home))
             if _mentions(f"{code.rpartition('/')[2]} {title} {dimension or ''}", terms)
         ]
     except (SourceError, DataError) as error:

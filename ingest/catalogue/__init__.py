@@ -48,6 +48,7 @@ class Catalogue:
         entries = (*_built_in(), *(_users(name, table, where) for name, table in (own or {}).items()))
         self.entries = list({series_key(entry.name): entry for entry in entries}.values())
         self._by_name = {series_key(name): entry for entry in entries for name in (entry.name, *entry.holds)}
+        self._forms = {entry.name: (entry, entry.as_formerly()) if entry.formerly else (entry,) for entry in entries}
 
     def names(self) -> list[str]:
         """Every name that finds an entry: its own, and those of the series that it holds."""
@@ -68,13 +69,21 @@ class Catalogue:
         for entry in self.entries:
             if (entry.source, entry.code.casefold()) == (service.name, code.casefold()):
                 return entry
+        for entry in self.entries:
+            if entry.formerly and (entry.source, entry.formerly.code.casefold()) == (service.name, code.casefold()):
+                return entry.as_formerly()
         name = service.stored_name(code)
-        return Entry(name=name or code, source=service.name, code=code, whole=name is None)
+        is_open = name is not None and service.is_open(code)
+        return Entry(name=name or code, source=service.name, code=code, whole=name is None, is_open=is_open)
 
     def recognise(self, reading: Reading) -> Reading:
         """Give a series in a downloaded data set the name under which a refresh stores it."""
         served = (entry for entry in self.entries if entry.source != MANUAL) if reading.codes else ()
-        names = [entry.name for entry in served if services.named(entry.source).is_entry(entry, reading)]
+        names = [
+            entry.name
+            for entry in served
+            if any(services.named(entry.source).is_entry(one, reading) for one in self._forms[entry.name])
+        ]
         return replace(reading, name=names[0], header=reading.name) if len(names) == 1 else self.set_apart(reading)
 
     def set_apart(self, reading: Reading) -> Reading:

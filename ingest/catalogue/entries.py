@@ -44,6 +44,15 @@ class SeriesSettings(Settings):
     """Shown by `search`."""
 
 
+class Former(Settings):
+    """The code that an earlier release had for a built-in series."""
+
+    code: str
+    unit: str | None = None
+    """How its unit starts, where that differs. A home that holds the series in this unit stays with this code."""
+    title: str | None = None
+
+
 class Entry(SeriesSettings):
     """One thing to pull: a series, or a table or file of them, with its source and code."""
 
@@ -52,6 +61,17 @@ class Entry(SeriesSettings):
     """It stands for all the series of a table or a file."""
     optional: bool = False
     """What asked for it can do without it."""
+    is_part: bool = False
+    """As ``Need.is_part``."""
+    is_open: bool = False
+    """It is ``whole`` if the reply turns out to hold several series."""
+    formerly: Former | None = None
+
+    def as_formerly(self) -> "Entry":
+        """The entry that goes with its former code: itself, unless that code brings another unit."""
+        if self.formerly is None or self.formerly.unit is None:
+            return self
+        return self.model_copy(update={"code": self.formerly.code, "title": self.formerly.title, "formerly": None})
 
     @property
     def stored_names(self) -> tuple[str, ...]:

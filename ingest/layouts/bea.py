@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from shockledger.domain.errors import DataError
 from shockledger.ingest.files import headers
 from shockledger.ingest.files.documents import Document, malformed
 from shockledger.ingest.files.frequencies import from_labels
@@ -131,7 +132,10 @@ def read_reply(document: Any, where: str) -> Contents | None:
     """The series of a saved reply of the API; None if the document is not one."""
     if not isinstance(document, dict) or "BEAAPI" not in document:
         return None
-    return Contents("BEA API reply", Reply.checked(document, where).readings(where))
+    reply = Reply.checked(document, where)
+    if error := reply.error():
+        raise DataError(f"{where} holds the BEA's error '{error:.200}' instead of data. Download it again.")
+    return Contents("BEA API reply", reply.readings(where))
 
 
 def _series(code: str, rows: list[list[str]], where: str) -> Reading | None:

@@ -16,7 +16,7 @@ from shockledger.ingest.files.documents import Cell, Document, malformed
 from shockledger.ingest.files.frequencies import Calendar
 from shockledger.ingest.files.numbers import plain_numbers
 from shockledger.ingest.files.options import ReadOptions
-from shockledger.ingest.layouts.sdmx import stated_frequency
+from shockledger.ingest.layouts.sdmx import naming, stated_frequency, stated_vintage
 from shockledger.ingest.layouts.stated import stamped_date
 from shockledger.ingest.readings import Contents, Reading
 
@@ -38,6 +38,17 @@ class _Category(Document):
 
 class _Dimension(Document):
     category: _Category
+
+
+class Metadata(Document):
+    """A table's dimensions, as PxWeb describes them without its values."""
+
+    dimension: dict[str, _Dimension]
+
+    def labels(self) -> dict[str, dict[str, str]]:
+        """By dimension: each code, in order, with its label."""
+        categories = {name: dimension.category for name, dimension in self.dimension.items()}
+        return {name: {code: one.label.get(code, code) for code in one.codes()} for name, one in categories.items()}
 
 
 class _Role(Document):
@@ -104,6 +115,7 @@ def _read(dataset: _Dataset, where: str) -> list[Reading]:
     else:
         values = plain_numbers(stated, where)
     times = (dataset.role and dataset.role.time) or [name for name in names if headers.word(name) in headers.TIME]
+    times = list(naming(dict.fromkeys(times, "")))
     if not times or times[0] not in names:
         raise DataError(f"{where} has no time dimension, so it holds no series. Select periods when you download it.")
     time = times[0]
@@ -126,11 +138,12 @@ def _read(dataset: _Dataset, where: str) -> list[Reading]:
         frequency = stated_frequency(chosen) if len(set(dates.kinds)) == 1 else None
         if frequency not in calendars:
             calendars[frequency] = Calendar(dates, frequency, [])
-        name = ".".join(filter(None, (table, *chosen.values()))) or dataset.label or "value"
+        name = ".".join(filter(None, (table, *naming(chosen).values()))) or dataset.label or "value"
         if reading := calendars[frequency].reading(name, cube[tuple(position)], locate):
-            categories = [(dataset.dimension[name].category, code) for name, code in chosen.items()]
+            categories = [(dataset.dimension[name].category, code) for name, code in naming(chosen).items()]
             title = ", ".join(category.label.get(code, code) for category, code in categories)
             units = (category.unit.get(code) for category, code in categories)
             unit = next((found.base or found.label for found in units if found), None)
-            readings.append(replace(reading, date=date, title=title, unit=unit, dataset=table, codes=chosen))
+            dated = stated_vintage(chosen, where) or date
+            readings.append(replace(reading, date=dated, title=title, unit=unit, dataset=table, codes=chosen))
     return readings

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -27,9 +28,28 @@ _FREQUENCIES: dict[str, Frequency] = {"A": "A", "Q": "Q", "M": "M", "W": "W", "D
 _NOT_DIMENSIONS = re.compile(
     r"SCALE|UNIT_MULT|UNIT_INDEX_BASE|DECIMALS.*|TITLE.*|OVERLAP|IFS_FLAG|.*UPDATE.*|TIME_FORMAT|COLLECTION|BASE_PER"
     r"|.*_STATUS|COMPILATION|SOURCE.*|BREAKS|COVERAGE|REFERENCE_PERIOD|COMMON_REFERENCE_PERIOD|.*_LEVEL|SECURITY.*"
-    r"|STRUCTURE.*|DATAFLOW|ACTION|KEY|OBS_.*|TIME_PERIOD|VALID_.*|\{.*"
+    r"|STRUCTURE.*|DATAFLOW|ACTION|KEY|OBS_.*|TIME_PERIOD|VALID_.*|SUPP_INFO.*|\{.*"
 )
 _SCALES = {"3": "thousands", "6": "millions", "9": "billions"}
+_VINTAGE_DIMENSIONS = ("EDITION", "REVDATE")
+"""The OECD's and Eurostat's. They tell the vintages of a series apart, and are no part of its name."""
+
+
+def naming(codes: Mapping[str, str]) -> dict[str, str]:
+    """The codes that say which series this is, whatever its vintage."""
+    return {name: code for name, code in codes.items() if name.upper() not in _VINTAGE_DIMENSIONS}
+
+
+def stated_vintage(codes: Mapping[str, str], where: str) -> dt.date | None:
+    """The date that a dimension of vintages gives, if there is one. A month means its last day."""
+    code = next((code for name, code in codes.items() if name.upper() in _VINTAGE_DIMENSIONS), None)
+    if not code:
+        return None
+    if parts := re.fullmatch(r"([12][0-9]{3})\D{0,2}([0-9]{2})(?:\D?([0-9]{2}))?", code):
+        with suppress(ValueError):
+            day = dt.date(int(parts[1]), int(parts[2]), int(parts[3] or 1))
+            return day if parts[3] else period_end(day, "M")
+    raise malformed(where, f"the edition '{code:.60}' is not a month or a day, such as 202401 or 2024-01-31")
 
 
 def stated_frequency(codes: Mapping[str, str]) -> Frequency | None:
@@ -50,17 +70,14 @@ class Series:
 
     def readings(self, dataset: str | None, where: str) -> list[Reading]:
         """The series, named by its data set and codes: once, or once for each vintage if it has a history."""
-        codes = {name: code for name, code in self.codes.items() if name != "EDITION"}
-        name = ".".join(filter(None, (dataset, *codes.values())))
+        codes = self.codes
+        name = ".".join(filter(None, (dataset, *naming(codes).values())))
         values, frequency = plain_numbers(self.values, f"{where}, {name}"), stated_frequency(codes)
         if any(start for start, _ in self.spells):
             readings = self._history(name, values, frequency, where)
         else:
             readings = list(filter(None, [from_labels(name, self.periods, values, where, frequency)]))
-        if edition := self.codes.get("EDITION"):
-            if not (month := re.fullmatch(r"([12][0-9]{3})\D{0,2}(0[1-9]|1[0-2])", edition)):
-                raise malformed(where, f"the edition '{edition:.60}' is not a month, such as 202401")
-            date = period_end(dt.date(int(month[1]), int(month[2]), 1), "M")
+        if date := stated_vintage(codes, where):
             readings = [replace(reading, date=date) for reading in readings]
         about = self.codes | self.about
         unit = ", ".join(
@@ -120,7 +137,7 @@ def read_xml(root: Element, where: str) -> Contents | None:
                 period, value = fields.pop("TIME_PERIOD"), fields.pop("OBS_VALUE", "")
                 if parent is dataset or not own or observation is parent.find("Obs"):
                     described = fields if parent is dataset else own | stated(parent, "SeriesKey")
-                    codes = {name: code for name, code in described.items() if not _NOT_DIMENSIONS.fullmatch(name)}
+                    codes = {name: code for name, code in described.items() if _is_code(name, code)}
                     found = series[tuple(sorted(codes.items()))]
                     found.codes, found.about = codes, described | stated(parent, "Attributes")
                 found.periods.append(period)
@@ -133,6 +150,11 @@ def read_xml(root: Element, where: str) -> Contents | None:
     return Contents(
         "SDMX-ML", [found for one in series.values() for found in one.readings(flow_name(reference), where)]
     )
+
+
+def _is_code(name: str, value: str) -> bool:
+    """A structure-specific message does not tell dimensions from attributes. But no code holds a space."""
+    return not _NOT_DIMENSIONS.fullmatch(name) and len(value.split()) <= 1
 
 
 def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:

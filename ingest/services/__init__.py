@@ -14,7 +14,7 @@ _PLACES = {
     "philadelphia-fed": "downloads:PHILADELPHIA_FED",
     "atlanta-fed": "downloads:ATLANTA_FED",
     "imf": "sdmx:IMF",
-    "oecd": "sdmx:OECD",
+    "oecd": "oecd:OECD",
     "eurostat": "sdmx:EUROSTAT",
     "ecb": "sdmx:ECB",
     "bis": "sdmx:BIS",

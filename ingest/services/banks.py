@@ -4,20 +4,24 @@ import datetime as dt
 
 from shockledger.ingest.catalogue.entries import Entry
 from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.pacing import Rate
 from shockledger.ingest.readings import Reading
 from shockledger.ingest.services.base import Job, Service
-from shockledger.ingest.transport import Rate
 
 
 def _options(entry: Entry) -> ReadOptions:
     return ReadOptions(frequency=entry.frequency, decimal="point", missing=("",))
 
 
+def _first_year(job: Job, earliest: int) -> int:
+    return dt.date.today().year - 1 if job.wishes.brief else earliest
+
+
 def _bank_of_england(job: Job, entry: Entry) -> list[Reading]:
     code = entry.code.upper()
     query = {
         "csv.x": "yes",
-        "Datefrom": "01/Jan/1963",
+        "Datefrom": f"01/Jan/{_first_year(job, 1963)}",
         "Dateto": "now",
         "SeriesCodes": code,
         "CSVF": "TN",
@@ -28,7 +32,8 @@ def _bank_of_england(job: Job, entry: Entry) -> list[Reading]:
 
 
 def _riksbank(job: Job, entry: Entry) -> list[Reading]:
-    raw = job.get(f"{job.service.address()}/Observations/{entry.code.upper()}/1900-01-01/{dt.date.today()}")
+    span = f"{_first_year(job, 1900)}-01-01/{dt.date.today()}"
+    raw = job.get(f"{job.service.address()}/Observations/{entry.code.upper()}/{span}")
     return job.one_series(raw, job.read(raw, _options(entry)), entry.code)
 
 
@@ -39,7 +44,15 @@ BANK_OF_ENGLAND = Service(
     _bank_of_england,
     r"\w+",
     "IUDBEDR",
+    probe="IUDBEDR",
 )
 RIKSBANK = Service(
-    "riksbank", "The Riksbank", "https://api.riksbank.se/swea/v1", _riksbank, r"\w+", "SECBREPOEFF", Rate(5, 61)
+    "riksbank",
+    "The Riksbank",
+    "https://api.riksbank.se/swea/v1",
+    _riksbank,
+    r"\w+",
+    "SECBREPOEFF",
+    probe="SECBREPOEFF",
+    rate=Rate(5, 61),
 )

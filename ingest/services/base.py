@@ -15,8 +15,9 @@ from shockledger.ingest.catalogue.entries import Entry
 from shockledger.ingest.files import text
 from shockledger.ingest.files.documents import Document
 from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.pacing import Rate
 from shockledger.ingest.readings import NoDataError, Reading
-from shockledger.ingest.transport import Rate, Transport
+from shockledger.ingest.transport import CONTACT_ADVICE, Request, Transport, complaint
 
 Made = TypeVar("Made")
 Shape = TypeVar("Shape", bound=Document)
@@ -24,6 +25,21 @@ Shape = TypeVar("Shape", bound=Document)
 
 class AbsentError(SourceError):
     """The service works, but does not have the series."""
+
+
+Batches = Callable[[Sequence[Entry], "Wishes"], list[list[Entry]]]
+
+
+def sharing(key: Callable[[Entry], Hashable]) -> Batches:
+    """Batches of the entries that have the same key."""
+
+    def batches(entries: Sequence[Entry], wishes: "Wishes") -> list[list[Entry]]:
+        groups: dict[Hashable, list[Entry]] = {}
+        for entry in entries:
+            groups.setdefault(key(entry), []).append(entry)
+        return list(groups.values())
+
+    return batches
 
 
 @dataclass(frozen=True)
@@ -38,11 +54,15 @@ class Service:
     code: str
     """A pattern for its codes."""
     example: str
+    probe: str
+    """The entry of the catalogue that ``doctor`` asks for. It should take one small request."""
     rate: Rate = field(default_factory=lambda: Rate(2, 1.0))
     stored_name: Callable[[str], str | None] = str.upper
     """The name for a code that is not in the catalogue; None if the code stands for many series."""
-    batch: Callable[[Entry], Hashable] = lambda entry: entry.code
-    """Entries with the same value share their requests."""
+    is_open: Callable[[str], bool] = lambda code: False
+    """Whether only the reply can tell if a code stands for one series or for many."""
+    batches: Batches = field(default_factory=lambda: sharing(lambda entry: entry.code))
+    """The entries of a batch share their requests."""
     is_entry: Callable[[Entry, Reading], bool] = lambda entry, found: False
     """Whether a series in a downloaded data set is this entry."""
 
@@ -73,6 +93,8 @@ class Wishes:
     """By entry name: what is stored already, as addresses and hashes of replies and as vintage dates."""
     dates: Sequence[dt.date] = ()
     """Past vintages to ask ALFRED for, when there is no key."""
+    brief: bool = False
+    """The newest values are enough, since nothing will be stored."""
 
 
 class Job:
@@ -101,21 +123,15 @@ class Job:
         """Whether the warehouse has this entry from that address, with that hash, or of that vintage date."""
         return secrets.scrub(mark) in self.wishes.held.get(entry.name, ())
 
-    def ask(
-        self,
-        url: str,
-        query: Mapping[str, Any] | None = None,
-        headers: Mapping[str, str] | None = None,
-        json: Any = None,
-    ) -> Raw:
-        """The reply, whatever its status."""
-        address = f"{url}?{urlencode(query, safe='/,*:')}" if query else url
+    def ask(self, url: str, query: Mapping[str, Any] | None = None, **sent: Any) -> Raw:
+        """The reply, whatever its status. ``sent`` are further fields of the ``Request``."""
+        request = Request(f"{url}?{urlencode(query, safe='/,*:')}" if query else url, **sent)
 
         def fetch() -> Raw:
-            self.raws.append(self._transport.fetch(address, headers, json))
+            self.raws.append(self._transport.fetch(request))
             return self.raws[-1]
 
-        return self.once((address, repr(json)), fetch)
+        return self.once((request.url, repr(request.json)), fetch)
 
     def get(self, url: str, query: Mapping[str, Any] | None = None, **sent: Any) -> Raw:
         """As ``ask``, but only a reply that may hold data."""
@@ -124,10 +140,16 @@ class Job:
     def accepted(self, raw: Raw) -> Raw:
         """The reply, unless it is an error, a web page or empty."""
         start = raw.body[:2000].decode(errors="replace").lstrip("\ufeff")
+        if raw.status in (401, 403) and text.is_web_page(start):
+            advice = "" if self._transport.caller.contact else f", and {CONTACT_ADVICE}"
+            raise SourceError(
+                f"{self.service.publisher} refused access ({raw.status}) to {raw.origin}. "
+                f"Check whether a proxy or a VPN is in the way{advice}."
+            )
         if text.is_web_page(start):
             raise self.failure(raw, "a web page instead of data", passing=raw.status == 200)
         if raw.status not in (200, 204):
-            raise self.failure(raw, f"'{_complaint(start)}'" if start.strip() else "no explanation")
+            raise self.failure(raw, f"'{gist}'" if (gist := complaint(raw)) else "no explanation")
         if not raw.body or raw.body.isspace():
             raise self.failure(raw, "an empty reply")
         return raw
@@ -172,9 +194,3 @@ class Job:
                 "Name every dimension in the code, or for a file give the column."
             )
         return readings
-
-
-def _complaint(body: str) -> str:
-    """The gist of an error reply."""
-    stated = re.search(r'(?:"(?:error_message|title|message)"\s*:\s*|\bmessage=)"([^"]+)', body)
-    return " ".join((stated[1] if stated else re.sub(r"<[^>]*>", " ", body)).split())[:200].replace("\\/", "/")

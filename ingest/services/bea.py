@@ -1,6 +1,7 @@
 """The Bureau of Economic Analysis. A code is a series (``DNEARG``) or a table (``U20404``).
 
-Series come from the flat files, which need no key. A table comes from the API when there is a key.
+Both come from the flat files, which need no key. The API is not used: two large tables within a minute exceed its
+limit of 100 MB, which earns a ban of an hour.
 """
 
 import io
@@ -11,35 +12,49 @@ from functools import partial
 from shockledger.domain.errors import DataError, SourceError
 from shockledger.domain.periods import Frequency
 from shockledger.domain.releases import Raw
-from shockledger.ingest import secrets
 from shockledger.ingest.catalogue.entries import Entry
-from shockledger.ingest.files import text
 from shockledger.ingest.layouts import bea
+from shockledger.ingest.pacing import Rate
 from shockledger.ingest.readings import Reading
-from shockledger.ingest.services.base import AbsentError, Job, Service
-from shockledger.ingest.transport import Rate
+from shockledger.ingest.services.base import AbsentError, Job, Service, sharing
 
-KEY = "BEA_API_KEY"
-
+_FIRST_BYTES = 100_000
 _TABLE = re.compile(r"[TU]\d{5}[A-Z]?", re.IGNORECASE)
 _FREQUENCIES: tuple[Frequency, ...] = ("M", "Q", "A")
 
 
 def _pull(job: Job, entry: Entry) -> list[Reading]:
+    if job.wishes.brief:
+        return _first_series(job, entry.frequency or "Q")
     code = entry.code.upper()
-    if _TABLE.fullmatch(code) and secrets.key(KEY):
-        return _from_api(job, code, entry.frequency)
+    members = _members(job, code)
+    files = []
     for frequency in (entry.frequency,) if entry.frequency else _FREQUENCIES:
-        raw = job.get(f"{job.service.address()}/national/Release/TXT/NipaData{frequency}.txt")
-        if not raw.body[:100].lstrip(b"\xef\xbb\xbf").startswith(bea.FLAT_HEADER.encode()):
-            raise job.failure(raw, "something other than its flat file")
+        raw = _flat_file(job, frequency)
         lines = job.once(frequency, partial(_lines, job, raw))
-        found = (
-            bea.flat_series(member, lines[member], job.where(raw)) for member in _members(job, code) if member in lines
-        )
-        if readings := [_described(job, replace(reading, raw=raw)) for reading in found if reading]:
-            return readings
-    raise job.failure(raw, f"no values of {code}", kind=AbsentError)
+        found = (bea.flat_series(member, lines[member], job.where(raw)) for member in members if member in lines)
+        files.append([replace(reading, raw=raw) for reading in found if reading])
+        # A few lines of a quarterly table are also published monthly, which does not make it a monthly table.
+        if 2 * len(files[-1]) > len(members):
+            break
+    if not any(files):
+        raise job.failure(raw, f"no values of {code}", kind=AbsentError)
+    return [_described(job, reading) for reading in max(files, key=len)]
+
+
+def _flat_file(job: Job, frequency: Frequency, first_bytes: int | None = None) -> Raw:
+    raw = job.get(f"{job.service.address()}/national/Release/TXT/NipaData{frequency}.txt", first_bytes=first_bytes)
+    if not raw.body[:100].lstrip(b"\xef\xbb\xbf").startswith(bea.FLAT_HEADER.encode()):
+        raise job.failure(raw, "something other than its flat file")
+    return raw
+
+
+def _first_series(job: Job, frequency: Frequency) -> list[Reading]:
+    """The series at the start of a flat file, without the tens of megabytes that follow. The last line may be cut."""
+    raw = _flat_file(job, frequency, _FIRST_BYTES)
+    readings = bea.read_flat(job.decoded(raw).rpartition("\n")[0], job.where(raw)).readings
+    newest = sorted(readings, key=lambda reading: reading.periods.max())[-1:]
+    return job.one_series(raw, [replace(reading, raw=raw) for reading in newest], "any series")
 
 
 def _lines(job: Job, raw: Raw) -> dict[str, list[str]]:
@@ -55,7 +70,7 @@ def _members(job: Job, code: str) -> list[str]:
 def _wanted(job: Job) -> set[str]:
     """The codes of the whole batch, so that one pass over a file serves them all."""
     codes = {entry.code.upper() for entry in job.entries}
-    tables = {code for code in codes if _TABLE.fullmatch(code) and not secrets.key(KEY)}
+    tables = {code for code in codes if _TABLE.fullmatch(code)}
     try:
         return codes | {member for table in tables for member in _members(job, table)}
     except (SourceError, DataError):
@@ -83,26 +98,6 @@ def _described(job: Job, found: Reading) -> Reading:
     return replace(found, title=about.get("SeriesLabel"), unit=about.get("MetricName"))
 
 
-def _from_api(job: Job, table: str, frequency: Frequency | None) -> list[Reading]:
-    query = {
-        "UserID": secrets.key(KEY),
-        "method": "GetData",
-        "DataSetName": "NIUnderlyingDetail" if table.startswith("U") else "NIPA",
-        "TableName": table,
-        "Frequency": frequency or ",".join(_FREQUENCIES),
-        "Year": "ALL",
-        "ResultFormat": "JSON",
-    }
-    raw = job.get(f"{job.service.address()}/api/data/", query)
-    where = job.where(raw)
-    reply = bea.Reply.checked(text.parse_json(job.decoded(raw), where, trailing=True), where)  # HTML may follow it.
-    if error := reply.error():
-        raise job.failure(raw, f"the error '{error}'")
-    if not (readings := reply.readings(where)):
-        raise job.failure(raw, "no observations")
-    return [replace(found, raw=raw) for found in readings]
-
-
 BEA = Service(
     "bea",
     "The BEA",
@@ -110,7 +105,8 @@ BEA = Service(
     _pull,
     r"[A-Z0-9]{4,12}",
     "DPCERG",
-    Rate(25, 60),
+    probe="A191RX",
+    rate=Rate(25, 60, ban=3600),
     stored_name=lambda code: None if _TABLE.fullmatch(code) else code.upper(),
-    batch=lambda entry: None,
+    batches=sharing(lambda entry: None),
 )

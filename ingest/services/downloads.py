@@ -63,7 +63,14 @@ def _atlanta(job: Job, entry: Entry) -> list[Reading]:
 
 
 FILE = Service(
-    "file", "The server", "", _file, r"https?://\S+", "https://example.org/cpi.csv", stored_name=lambda _: None
+    "file",
+    "The server",
+    "",
+    _file,
+    r"https?://\S+",
+    "https://example.org/cpi.csv",
+    probe="US_GK2015",
+    stored_name=lambda _: None,
 )
 PHILADELPHIA_FED = Service(
     "philadelphia-fed",
@@ -72,6 +79,7 @@ PHILADELPHIA_FED = Service(
     _philadelphia,
     r"[\w/-]+\.xlsx?",
     "ROUTPUTMvQd.xlsx",
+    probe="US_SPF_CPI",
     stored_name=lambda _: None,
 )
 ATLANTA_FED = Service(
@@ -82,4 +90,5 @@ ATLANTA_FED = Service(
     _atlanta,
     r"WuXiaShadowRate\.xlsx",
     "WuXiaShadowRate.xlsx",
+    probe="US_SHADOW_RATE",
 )

@@ -24,13 +24,16 @@ from shockledger.ingest.files.numbers import plain_numbers
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.histories import Spells
 from shockledger.ingest.layouts.stated import stamped_time
+from shockledger.ingest.pacing import Rate
 from shockledger.ingest.readings import Reading
 from shockledger.ingest.services.base import AbsentError, Job, Service
-from shockledger.ingest.transport import Rate
+from shockledger.ingest.transport import CONTACT_ADVICE, SilenceError
 
 KEY = "FRED_API_KEY"
 MOST_VALUES = 20_000_000
 """Of a daily series with thousands of vintages, only the newest that fit are kept."""
+DOWNLOAD_SILENCE = 15.0
+"""Seconds. The chart downloads answer at once, or never."""
 
 _ALWAYS = (Fred.earliest_realtime_start, Fred.latest_realtime_end)
 
@@ -130,7 +133,7 @@ def _pull(job: Job, entry: Entry) -> list[Reading]:
     code = entry.code.upper()
     if not secrets.key(KEY):
         return [_download(job, entry, code, day) for day in (*job.wishes.dates, None)]
-    about = _about(job, code)
+    about = {} if job.wishes.brief else _about(job, code)
     if entry.history:
         try:
             return _history(job, entry, code, about)
@@ -220,12 +223,21 @@ def _vintages(job: Job, entry: Entry, about: dict[str, str], pages: _Pages) -> l
     return job.one_series(pages[0][0], readings, entry.code)
 
 
+def _chart(job: Job, code: str, day: dt.date | None) -> Raw:
+    part, site = ("alfred", "alfred") if day else ("csv", "fred")
+    url = job.service.address(part, f"https://{site}.stlouisfed.org/graph") + f"/{site}graph.csv"
+    try:
+        return job.get(url, {"id": code} | ({"vintage_date": str(day)} if day else {}), silence=DOWNLOAD_SILENCE)
+    except SilenceError:
+        raise SilenceError(
+            f"FRED took the connection to {url}, but sent no data. Without a key it leaves some callers unanswered. "
+            f"Set {KEY} to a free key from fred.stlouisfed.org, or {CONTACT_ADVICE}.",
+            passing=True,
+        ) from None
+
+
 def _download(job: Job, entry: Entry, code: str, day: dt.date | None) -> Reading:
-    if day is None:
-        raw = job.get(job.service.address("csv", "https://fred.stlouisfed.org/graph") + "/fredgraph.csv", {"id": code})
-    else:
-        base = job.service.address("alfred", "https://alfred.stlouisfed.org/graph")
-        raw = job.get(f"{base}/alfredgraph.csv", {"id": code, "vintage_date": day})
+    raw = _chart(job, code, day)
     if not re.match(rb"(?i)(\xef\xbb\xbf)?(observation_)?date,", raw.body):
         raise job.failure(raw, "something other than its CSV download")
     options = ReadOptions(frequency=entry.frequency, decimal="point", missing=("",))
@@ -239,4 +251,6 @@ def _download(job: Job, entry: Entry, code: str, day: dt.date | None) -> Reading
     return found
 
 
-FRED = Service("fred", "FRED", Fred.root_url, _pull, code=r"[A-Z0-9_.-]{1,60}", example="GDPC1", rate=Rate(1, 0.55))
+FRED = Service(
+    "fred", "FRED", Fred.root_url, _pull, code=r"[A-Z0-9_.-]{1,60}", example="GDPC1", probe="GDPC1", rate=Rate(1, 0.55)
+)

@@ -6,6 +6,7 @@ from shockledger.domain.errors import DataError, SourceError
 from shockledger.ingest.catalogue.entries import Entry
 from shockledger.ingest.files.documents import Document
 from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.pacing import Rate
 from shockledger.ingest.readings import Reading
 from shockledger.ingest.services.base import Job, Service
 
@@ -71,5 +72,7 @@ ONS = Service(
     _pull,
     _PATH,
     "/economy/inflationandpriceindices/timeseries/d7bt/mm23",
+    probe="D7BT",
+    rate=Rate(2, 1.0, ban=600),
     stored_name=_cdid,
 )

@@ -6,105 +6,120 @@ the IMF's months and the ECB's history, and shares no state between threads.
 
 import datetime as dt
 import re
-from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from shockledger.domain.errors import DataError, SourceError
-from shockledger.domain.periods import period_end
+from shockledger.domain.periods import period_end, period_label
 from shockledger.domain.releases import Raw
 from shockledger.ingest.catalogue.entries import Entry
+from shockledger.ingest.pacing import Rate
 from shockledger.ingest.readings import Reading
-from shockledger.ingest.services.base import Job, Service
+from shockledger.ingest.services.base import AbsentError, Job, Service, sharing
+from shockledger.ingest.services.sdmx_keys import Key, flow_name, has_in_any_order, key_of, open_places, parts
 from shockledger.ingest.services.sdmx_structures import dataflows, request
-from shockledger.ingest.transport import Rate
+from shockledger.ingest.transport import complaint
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-
-
-def _parts(code: str) -> tuple[str, str]:
-    flow, key = re.split(r"[/ ]", code, maxsplit=1)
-    return flow, key
-
-
-def _flow_name(flow: str) -> str:
-    """``DF_QNA`` of ``OECD.SDD.NAD,DSD_NAMAIN1@DF_QNA,1.1``."""
-    return flow.split(",")[:2][-1].rpartition("@")[2]
+_GENERIC = "application/vnd.sdmx.genericdata+xml;version=2.1"
+"""The form of SDMX-ML that tells dimensions from attributes."""
+_NO_MATCH = re.compile(rb"(?i)no ?(records|results|series|data) ?(were |was )?found")
+_DATA_MESSAGE = re.compile(rb"<(\w+:)?(StructureSpecific|Generic)\w*Data\b")
+_QUEUED = re.compile(rb"ASYNCHRONOUS_RESPONSE|status>\s*(SUBMITTED|PROCESSING)\s*<")
 
 
 def _stored_name(code: str) -> str | None:
-    flow, key = _parts(code)
-    return None if "+" in key else f"{_flow_name(flow)}.{key}".rstrip(".")
-
-
-def _has_key(key: str, found: Reading) -> bool:
-    """Replies order their dimensions as they like, so a key is compared as a collection of codes."""
-    return Counter(filter(None, key.upper().split("."))) <= Counter(map(str.upper, found.codes.values()))
+    flow, key = parts(code)
+    return None if "+" in key else f"{flow_name(flow)}.{key}".rstrip(".")
 
 
 def _is_entry(entry: Entry, found: Reading) -> bool:
-    flow, key = _parts(entry.code)
-    return _flow_name(flow).upper() == (found.dataset or "").upper() and _has_key(key, found)
+    is_of_flow = flow_name(parts(entry.code)[0]).upper() == (found.dataset or "").upper()
+    return is_of_flow and not entry.keeps_names and has_in_any_order(key_of(entry.code), found.codes.values())
 
 
-def _matching(job: Job, entry: Entry, raw: Raw) -> list[Reading]:
-    readings = job.read(raw)
-    key = _parts(entry.code)[1]
-    if "+" in key and entry.keeps_names:
-        return readings
-    return job.one_series(raw, [found for found in readings if _has_key(key, found)], key)
+def read(job: Job, raw: Raw) -> list[Reading]:
+    """The series in a reply. A service may say that it has none with a 404, or with a message that is empty."""
+    if raw.status == 404 and _NO_MATCH.search(raw.body[:2000]):
+        raise job.failure(raw, f"'{complaint(raw)}'", kind=AbsentError)
+    is_whole_message = _DATA_MESSAGE.search(raw.body[:2000]) and raw.body[-100:].rstrip().endswith(b"Data>")
+    if raw.status == 200 and is_whole_message and not re.search(rb"[<:]Obs\b", raw.body):
+        raise job.failure(raw, "no observations", kind=AbsentError)
+    return job.read(job.accepted(raw))
 
 
-def _plain(query: Mapping[str, str], job: Job, entry: Entry) -> list[Reading]:
-    flow, key = _parts(entry.code)
+def matching(
+    job: Job, entry: Entry, raw: Raw, has: Callable[[Key, Collection[str]], bool] = has_in_any_order
+) -> list[Reading]:
+    """The series of a reply that an entry asks for."""
+    key, wanted = key_of(entry.code), parts(entry.code)[1]
+    readings = [found for found in read(job, raw) if has(key, found.codes.values())]
+    return readings if readings and (entry.keeps_names or entry.is_open) else job.one_series(raw, readings, wanted)
+
+
+def shown_name(entry: Entry, found: Reading) -> str:
+    """What to call a series in a note."""
+    return found.name if entry.keeps_names or entry.is_open else entry.name
+
+
+def is_gdp_edition(found: Reading) -> bool:
+    """Whether it is the level of GDP, or of its deflator, in the OECD's revisions database."""
+    codes = set(found.codes.values())
+    return "EDITION" in found.codes and bool(codes & {"B1GQ", "B1GQ_Q", "B1GQ_D"}) and bool(codes & {"XDC", "IX"})
+
+
+def without_zeros(job: Job, entry: Entry, readings: list[Reading]) -> list[Reading]:
+    """The OECD and the IMF write 0 for some missing values of an index. One that can be negative is left alone."""
+    kept, dropped = [], dict[str, list[Reading]]()
+    for found in readings:
+        zero = found.values == 0
+        if zero.any() and found.values.min() == 0 and ("IX" in found.codes.values() or is_gdp_edition(found)):
+            dropped.setdefault(shown_name(entry, found), []).append(replace(found, periods=found.periods[zero]))
+            found = replace(found, periods=found.periods[~zero], values=found.values[~zero])
+        kept += [found] if len(found.values) else []
+    for name, zeros in dropped.items():
+        periods = sorted({day for found in zeros for day in found.periods.tolist()})
+        span = " to ".join(dict.fromkeys(period_label(periods[end], zeros[0].frequency) for end in (0, -1)))
+        job.notes.append(f"{name} has zeros ({span}), which such a series cannot be. They were taken as missing.")
+    if readings and not kept:
+        assert readings[0].raw is not None
+        raise job.failure(readings[0].raw, f"nothing but zeros for {entry.name}")
+    return kept
+
+
+def _plain(query: Mapping[str, str], job: Job, entry: Entry, accept: str | None = None, **sent: Any) -> list[Reading]:
+    flow, key = parts(entry.code)
     url, headers = request(job, "data", flow, key=key)
-    return _matching(job, entry, job.get(url, query, headers=headers))
+    return matching(job, entry, job.ask(url, query, headers={"Accept": accept} if accept else headers, **sent))
 
 
 def _ecb(job: Job, entry: Entry) -> list[Reading]:
     return _plain({"format": "csvdata"} | ({"includeHistory": "true"} if entry.history else {}), job, entry)
 
 
-def _area_position(flow: str) -> int | None:
-    return {"DF_QNA": 2, "DF_STES_REVISIONS": 0}.get(_flow_name(flow))
-
-
-def _oecd_batch(entry: Entry) -> Hashable:
-    """The OECD allows few requests, so the areas of one key are asked for together."""
-    flow, key = _parts(entry.code)
-    return (
-        flow,
-        "+" in key and key,
-        tuple(code for at, code in enumerate(key.split(".")) if at != _area_position(flow)),
-    )
-
-
-def _oecd(job: Job, entry: Entry) -> list[Reading]:
-    keys = [_parts(each.code)[1].split(".") for each in job.entries]
-    joined = ".".join("+".join(dict.fromkeys(codes)) for codes in zip(*keys, strict=True))
-    url, headers = request(job, "data", _parts(entry.code)[0], key=joined)
-    readings = _matching(job, entry, job.get(url, {"format": "csvfile"}, headers=headers))
-    # An edition is known by its month's end. Until then it is simply what we saw today.
-    today = dt.date.today()
-    return [replace(found, date=None) if found.date and found.date > today else found for found in readings]
+def _eurostat(job: Job, entry: Entry) -> list[Reading]:
+    """JSON-stat gives the time of the release. The tables of vintages, which state their own, may refuse it."""
+    form = "SDMX-CSV" if "_vtg" in parts(entry.code)[0].lower() else "JSON"
+    return _plain({"format": form}, job, entry, is_queued=lambda raw: bool(_QUEUED.search(raw.body[:2000])))
 
 
 def _imf(job: Job, entry: Entry) -> list[Reading]:
     current = _plain({}, job, entry)
     if not entry.history:
-        return current
-    flow, key = _parts(entry.code)
+        return without_zeros(job, entry, current)
+    flow, key = parts(entry.code)
     readings = []
-    for name, date in job.once("vintage flows", lambda: _vintage_flows(job, _flow_name(flow))):
+    for name, date in job.once("vintage flows", lambda: _vintage_flows(job, flow_name(flow))):
         url, headers = request(job, "data", f"{flow.split(',')[0]},{name}" if "," in flow else name, key=key)
         if date < dt.date.today() and not job.holds(entry, url):
             try:
-                past = _matching(job, entry, job.get(url, headers=headers))
-                readings += [replace(one, name=one.name.replace(name, _flow_name(flow)), date=date) for one in past]
+                past = matching(job, entry, job.ask(url, headers=headers))
+                readings += [replace(one, name=one.name.replace(name, flow_name(flow)), date=date) for one in past]
             except (SourceError, DataError) as error:
                 job.notes.append(f"The vintage of {entry.name} for {date:%B %Y} was left out. {error}")
-    return readings + current
+    return without_zeros(job, entry, readings + current)
 
 
 def _vintage_flows(job: Job, flow: str) -> list[tuple[str, dt.date]]:
@@ -115,38 +130,61 @@ def _vintage_flows(job: Job, flow: str) -> list[tuple[str, dt.date]]:
         job.notes.append(f"Past vintages of {flow} could not be listed. {error}")
         return []
     pattern = re.compile(rf"{re.escape(flow)}_(20\d\d)_({'|'.join(_MONTHS)})_VINTAGE")
-    matches = filter(None, (pattern.fullmatch(_flow_name(found.code)) for found in offered))
+    matches = filter(None, (pattern.fullmatch(flow_name(found.code)) for found in offered))
     return sorted(
         {(match[0], period_end(dt.date(int(match[1]), _MONTHS.index(match[2]) + 1, 1), "M")) for match in matches}
     )
 
 
-def _service(
-    name: str, publisher: str, base: str, pull: Callable[[Job, Entry], list[Reading]], example: str
+def service(
+    name: str, publisher: str, base: str, pull: Callable[[Job, Entry], list[Reading]], example: str, probe: str
 ) -> Service:
-    code = r"[\w.,@-]+[/ ][\w.+$@-]+"
-    return Service(name, publisher, base, pull, code, example, stored_name=_stored_name, is_entry=_is_entry)
+    """A service whose codes are ``FLOW/KEY``."""
+    return Service(
+        name,
+        publisher,
+        base,
+        pull,
+        r"[\w.,@-]+[/ ][\w.+$@-]+",
+        example,
+        probe,
+        stored_name=_stored_name,
+        is_open=lambda code: bool(open_places(key_of(code))),
+        is_entry=_is_entry,
+    )
 
 
 IMF = replace(
-    _service("imf", "The IMF", "https://api.imf.org/external/sdmx/2.1", _imf, "IMF.STA,CPI/SWE.CPI._T.IX.Q"),
+    service(
+        "imf", "The IMF", "https://api.imf.org/external/sdmx/2.1", _imf, "IMF.STA,CPI/SWE.CPI._T.IX.Q", "SE_CPI_IMF"
+    ),
     rate=Rate(1, 1.5),
-    batch=lambda entry: _parts(entry.code)[0],
+    batches=sharing(lambda entry: parts(entry.code)[0]),
 )
-OECD = replace(
-    _service("oecd", "The OECD", "https://sdmx.oecd.org/public/rest", _oecd, "AGENCY,DSD@FLOW/Q.Y.USA"),
-    rate=Rate(60, 3600),
-    batch=_oecd_batch,
-)
-EUROSTAT = _service(
+EUROSTAT = service(
     "eurostat",
     "Eurostat",
     "https://ec.europa.eu/eurostat/api/dissemination/sdmx/2.1",
-    partial(_plain, {"format": "JSON"}),
+    _eurostat,
     "prc_hicp_minr/M.I25.TOTAL.EA",
+    "EA_HICP",
 )
-ECB = _service("ecb", "The ECB", "https://data-api.ecb.europa.eu/service", _ecb, "HICP/M.U2.N.000000.4D0.INX")
-BIS = _service("bis", "The BIS", "https://stats.bis.org/api/v1", partial(_plain, {}), "WS_CBPOL/M.SE")
-NORGES_BANK = _service(
-    "norges-bank", "Norges Bank", "https://data.norges-bank.no/api", partial(_plain, {}), "IR/M.KPRA.SD.R"
+ECB = service(
+    "ecb", "The ECB", "https://data-api.ecb.europa.eu/service", _ecb, "HICP/M.U2.N.000000.4D0.INX", "EA_HICP_ECB"
+)
+BIS = service(
+    "bis",
+    "The BIS",
+    "https://stats.bis.org/api/v1",
+    partial(_plain, {}, accept=_GENERIC),
+    "WS_CBPOL/M.SE",
+    "SE_POLICY_RATE_LONG",
+)
+NORGES_BANK = service(
+    "norges-bank",
+    "Norges Bank",
+    "https://data.norges-bank.no/api",
+    partial(_plain, {}),
+    "IR/M.KPRA.SD.R",
+    "NO_POLICY_RATE",
 )

@@ -1,10 +1,7 @@
-import os
-
 import pytest
 
-from shockledger.ingest import services, transport
-from tests.support.loopback import serving
-from tests.support.services import FRED_KEY
+from shockledger.ingest import pacing, transport
+from tests.support.services import FRED_KEY, standing_in
 
 
 class Clock:
@@ -22,19 +19,15 @@ def clock(monkeypatch):
     clock = Clock()
     monkeypatch.setattr(transport, "sleep", clock.sleep)
     monkeypatch.setattr(transport, "monotonic", lambda: clock.now)
-    monkeypatch.setattr(transport, "_paces", type(transport._paces)(transport._Pace))
+    monkeypatch.setattr(pacing, "sleep", clock.sleep)
+    monkeypatch.setattr(pacing, "time", lambda: 1_800_000_000 + clock.now)
     return clock
 
 
 @pytest.fixture
 def server(monkeypatch, clock):
     """Stands in for every service, each under its own name: ``/fred/series``, ``/imf/data/...``."""
-    for name in os.environ.copy():
-        if name.lower().endswith("_proxy") or (name.startswith("SHOCKLEDGER_") and name.endswith("_URL")):
-            monkeypatch.delenv(name)
-    with serving() as server:
-        for name in services.NAMES:
-            monkeypatch.setenv(f"SHOCKLEDGER_{name.upper().replace('-', '_')}_URL", f"{server.url}/{name}")
+    with standing_in(monkeypatch) as server:
         yield server
 
 

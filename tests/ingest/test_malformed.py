@@ -164,7 +164,6 @@ REPLIES = {
     "/fred/series": (of_xml, FOUND, pulled, "fred", "GDP"),
     "/fred/series/vintagedates": (of_xml, LISTED, pulled, "fred", "GDP"),
     "/fred/series/search": (of_xml, FOUND, pulling.search_fred, "output", 5),
-    "/bea/api/data/": (of_json, BEA_JSON, pulled, "bea", "U20404"),
     "/bea/*/NipaDataM.txt": (of_csv, BEA_FLAT, pulled, "bea", "DNEARG"),
     "/bea/*/SeriesRegister.txt": (of_csv, "SeriesLabel,%SeriesCode\nAutos,DNEARG\n", pulled, "bea", "DNEARG"),
     "/ons/*": (of_json, ONS_JSON, pulled, "ons", "/a/timeseries/d7bt/mm23"),
@@ -174,9 +173,8 @@ REPLIES = {
 
 
 @pytest.mark.parametrize("path", REPLIES)
-def test_a_mutated_reply_is_read_or_gets_one_message(path, server, fred_key, monkeypatch, capsys):
+def test_a_mutated_reply_is_read_or_gets_one_message(path, server, fred_key, capsys):
     mutate, original, ask, *asked = REPLIES[path]
-    monkeypatch.setenv("BEA_API_KEY", "made-up-key")
     server.route("/fred/*", fred_api({"GDP": SPELLS}, most_dates=1))
     server.route("/bea/*/NipaDataM.txt", BEA_FLAT)
     server.route(path, mutate(original, Unchanged()))

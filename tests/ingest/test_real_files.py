@@ -61,6 +61,7 @@ SAMPLES = "sources/samples"
         ),
         (f"{SAMPLES}/oecd/sdmx_csv_v1_head.csv", "DF_EO_LTB.A5.GDPVTRD_CAP.BAU2.A", None, "2027", 20497.32),
         (f"{SAMPLES}/imf/v30_CPI_JPN_Q.xml", "CPI.JPN.CPI._T.YOY_PCH_PA_PT.Q", None, "2024Q4", 2.930174563591086),
+        (f"{SAMPLES}/bea/NIUnderlyingDetail_U20305.json", "DPCERC", None, "2011Q1", 10485358),
         (f"{SAMPLES}/norges-bank/IR_policy_rate_monthly.json", "IR.M.KPRA.SD.R", None, "2023M02", 2.75),
     ],
 )
@@ -144,7 +145,13 @@ def test_pxweb_recordings_by_refresh_and_by_import(ledger, server, samples, file
     [
         ("fred-csv/fredgraph_CPIAUCSL_old_header.csv", "CPIAUCSL", "CPIAUCSL", "1947M03", 22.0),
         ("imf/v21_WEO_data.xml", "imf:IMF.RES,WEO/SVK.NGDP_R.A", "WEO.SVK.NGDP_R.A", "2018", 94669000000),
-        ("oecd/QNA_USA_real_gdp.csv", "PARTNER_GDP_USA", "PARTNER_GDP_USA", "2024Q2", 24538719.9),
+        (
+            "oecd/QNA_USA_real_gdp.csv",
+            "oecd:OECD.SDD.NAD,DSD_NAMAIN1@DF_QNA/Q.Y.USA.S1.S1.B1GQ._Z._Z._Z.USD_PPP.LR.LA.T0102",
+            "PARTNER_GDP_USA",
+            "2024Q2",
+            24538719.9,
+        ),
         (
             "eurostat/prc_hicp_minr_EA21.json",
             "eurostat:prc_hicp_minr/M.RCH_A.TOTAL.EA21",
@@ -157,7 +164,6 @@ def test_pxweb_recordings_by_refresh_and_by_import(ledger, server, samples, file
         ("ons/L8GG_excerpt.json", "ons:/economy/gdp/timeseries/l8gg/qna", "L8GG", "2026Q2", 101.3334),
         ("boe/IUDBEDR_excerpt.csv", "IUDBEDR", "IUDBEDR", "2016-08-04", 0.25),
         ("riksbank/observations_SEKUSDPMI.json", "riksbank:SEKUSDPMI", "SEKUSDPMI", "2025-01-07", 11.04109),
-        ("bea/NIUnderlyingDetail_U20305.json", "bea:U20305", "DPCERC", "2011Q1", 10485358),
         ("../../data/spf/2024-05/mean_PGDP_level.xlsx", "PGDP3", "PGDP1", "2024Q2", 124.24),
         ("../../data/spf/2019-02/p_first_second_third.xlsx", "P_SECOND", "P_SECOND", "1965Q3", 1.4355),
         ("../../data/instruments/gk2015.csv", "ff4_tc", "dlogcpi", "1979M08", 11.452881),
@@ -165,8 +171,7 @@ def test_pxweb_recordings_by_refresh_and_by_import(ledger, server, samples, file
         ("../../data/instruments/OilSurprisesMLog.mat", "surprise_14", "surprise_01", "1974M01", 0),
     ],
 )
-def test_recordings_over_http(ledger, server, samples, monkeypatch, file, name, series, period, value):
-    monkeypatch.setenv("BEA_API_KEY", "a-made-up-key")
+def test_recordings_over_http(ledger, server, samples, file, name, series, period, value):
     server.route("*", samples / file)
     ledger.refresh(name)
     assert stored(ledger, series)[period] == value
@@ -176,6 +181,7 @@ def test_recordings_over_http(ledger, server, samples, monkeypatch, file, name, 
     ("file", "status", "name", "message"),
     [
         ("oecd/error_no_records.txt", 404, "PARTNER_GDP_CHN", "404 with 'NoRecordsFound'"),
+        ("more/eurostat_queued_413.json", 413, "EA_HICP", "has queued the request"),
         ("imf/v30_no_series.json", 200, "SE_CPI_IMF", "200 with no observations"),
         ("imf/v30_unknown_dataflow.empty", 204, "SE_CPI_IMF", "204 with an empty reply"),
     ],
@@ -221,6 +227,6 @@ def test_the_catalogue_has_every_series_that_the_papers_need(shared):
             entry.source in ("imf", "oecd", "eurostat", "ecb", "bis", "norges-bank", "ssb", "scb")
             and row.confirmed == "yes"
         ):
-            assert entry.code.replace("/", " ") == row.id.replace("/", " ")
+            assert (entry.formerly or entry).code.replace("/", " ") == row.id.replace("/", " ")
     codes = pd.read_csv(shared / "data" / "pce" / "categories.csv").filter(like="_code").to_numpy().ravel()
     assert {catalogue.find(code).source for code in codes} == {"bea"}

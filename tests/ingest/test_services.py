@@ -7,7 +7,7 @@ import json
 
 import pytest
 
-from shockledger.domain.errors import SourceError
+from shockledger.domain.errors import DataError, SourceError
 from shockledger.domain.home import Home
 from shockledger.flows.context import Context
 from shockledger.flows.data.planning import plan
@@ -31,7 +31,7 @@ QNA = "DATAFLOW,FREQ,ADJUSTMENT,REF_AREA,SECTOR,OTHER,WHAT,A,B,C,UNIT,BASE,HOW,T
 
 
 def qna(*areas):
-    key = "OECD:DSD_NAMAIN1@DF_QNA(1.1),Q,Y,{},S1,S1,B1GQ,_Z,_Z,_Z,USD_PPP,LR,LA,T0102"
+    key = "OECD:DSD_NAMAIN1@DF_QNA_EXPENDITURE_INDICES(1.1),Q,Y,{},S1,S1,B1GQ,_Z,_Z,_Z,IX,LR,N,T0102"
     return QNA + "".join(f"{key.format(area)},2024-Q{at},{at}.5\n" for area in areas for at in (2, 1))
 
 
@@ -73,7 +73,7 @@ CASES = {
         sdmx_xml((SWEDEN, {"2024-Q1": 1.5, "2024-Q2": 2.5})),
         QUARTERS,
     ),
-    "oecd": ("PARTNER_GDP_CAN", "/oecd/data/OECD.SDD.NAD,DSD_NAMAIN1@DF_QNA/Q.Y.CAN.*", qna("CAN"), QUARTERS),
+    "oecd": ("PARTNER_GDP_CAN", "/oecd/data/OECD.SDD.NAD,DSD_NAMAIN1@DF_QNA_*/Q.Y.CAN.*", qna("CAN"), QUARTERS),
     "eurostat": (
         "EA_HICP",
         "/eurostat/data/prc_hicp_minr/M.I25.TOTAL.EA",
@@ -180,7 +180,7 @@ def test_oecd_editions_are_vintages_and_none_is_dated_ahead(ledger, server):
     coming = f"{dt.date.today() + dt.timedelta(31):%Y%m}"
     rows = (
         f"OECD:X@DF_STES_REVISIONS(4.0),SWE,Q,B1GQ_Q,XDC,_T,{edition},1998-Q3,{at}"
-        for at, edition in enumerate(("199902", coming))
+        for at, edition in enumerate(("199902", coming), 1)
     )
     server.route(
         "/oecd/*", "\n".join(("DATAFLOW,REF_AREA,FREQ,MEASURE,UNIT,ACTIVITY,EDITION,TIME_PERIOD,OBS_VALUE", *rows))
@@ -189,13 +189,76 @@ def test_oecd_editions_are_vintages_and_none_is_dated_ahead(ledger, server):
     assert vintage_dates(ledger, "SE_GDP_REAL_EDITIONS") == {"1999-02-28": "publisher", TODAY: "first_seen"}
 
 
-def test_a_key_that_matches_several_series_is_refused_unless_it_asks_for_them(ledger, server):
-    server.route(
-        "/bis/*", sdmx_xml(*(({"FREQ": "M", "AREA": area}, {"2024-01": 1}) for area in ("SE", "NO")), flow="WS")
-    )
+def test_a_key_with_a_plus_or_an_empty_place_stores_each_series_and_a_lone_one_keeps_its_name(ledger, server):
+    both = [({"FREQ": "M", "AREA": area}, {"2024-01": 1}) for area in ("SE", "NO")]
+    server.route("/bis/*", sdmx_xml(*both, flow="WS"))
+    server.route("/bis/data/ONE/*", sdmx_xml(both[0], flow="ONE"), sdmx_xml(*both, flow="ONE"))
+    assert [name for name, _ in ledger.refresh("bis:WS/M.")[0].new] == ["WS.M.SE", "WS.M.NO"]
+    assert ledger.refresh("bis:WS/M.SE+NO")[0].unchanged == ledger.refresh("WS.M.NO")[0].unchanged
+    assert [name for name, _ in ledger.refresh("bis:ONE/M.")[0].new] == ["ONE.M"]
     with pytest.raises(SourceError, match="holds 2 series.*Name every dimension"):
-        ledger.refresh("bis:WS/M.")
-    assert [name for name, _ in ledger.refresh("bis:WS/M.SE+NO")[0].new] == ["WS.M.SE", "WS.M.NO"]
+        ledger.refresh("ONE.M")
+
+
+def test_the_bis_is_asked_for_named_dimensions_and_its_free_text_names_nothing(ledger, server):
+    def answer(request):
+        if "genericdata" not in request.headers["Accept"]:
+            return Reply("", 406)
+        series = (
+            f'<Series><SeriesKey><Value id="FREQ" value="M"/><Value id="REF_AREA" value="{area}"/></SeriesKey>'
+            '<Attributes><Value id="REMARK" value="Range"/></Attributes>'
+            '<Obs><ObsDimension value="2024-01"/><ObsValue value="1.5"/></Obs></Series>'
+            for area in ("SE", "US")
+        )
+        header = '<Header><Structure><Ref id="WS_CBPOL"/></Structure></Header>'
+        return f'<?xml version="1.0"?><GenericData>{header}<DataSet>{"".join(series)}</DataSet></GenericData>'
+
+    remarks = {"FREQ": "M", "REF_AREA": "US", "SUPP_INFO_BREAKS": "None", "REMARK": "A range, since 2008."}
+    server.route("/bis/*", answer, sdmx_xml((remarks, {"2024-01": 2.5}), flow="WS_CBPOL"))
+    for expected in (["WS_CBPOL.M.SE", "WS_CBPOL.M.US"], ["WS_CBPOL.M.US"]):
+        assert [name for name, _ in ledger.refresh("bis:WS_CBPOL/M.SE+US")[0].new] == expected
+
+
+@pytest.mark.parametrize(
+    "notice",
+    [
+        Reply('<S:Envelope xmlns:S="urn:s"><S:Body><queued><status>SUBMITTED</status></queued></S:Body></S:Envelope>'),
+        Reply({"warning": {"status": 413, "label": "ASYNCHRONOUS_RESPONSE. Come back."}}),
+        Reply({"error": [{"status": 413, "label": "ASYNCHRONOUS_RESPONSE. Come back."}]}, 413),
+    ],
+)
+def test_a_request_that_eurostat_queues_is_asked_again_and_is_a_passing_failure(ledger, server, notice):
+    name, path, reply, expected = CASES["eurostat"]
+    server.route(path, *[notice] * 6, reply)
+    with pytest.raises(SourceError, match="has queued the request.*Try again") as failure:
+        ledger.refresh(name)
+    assert failure.value.passing
+    ledger.refresh(name)
+    assert stored(ledger, name) == expected
+
+
+def test_eurostats_revision_dates_are_vintages_in_either_format(ledger, server):
+    cells = [("2024-04-30", "2023-Q4", 1), ("2024-04-30", "2024-Q1", 2), ("2024-01-30", "2023-Q4", 3)]
+    rows = [f"ESTAT:EI_NA_Q_VTG(1.0),01/05/24,Q,{day},SCA,CLV05_MEUR,EA,{at},{value}" for day, at, value in cells]
+    header = "DATAFLOW,LAST UPDATE,freq,revdate,s_adj,unit,geo,TIME_PERIOD,OBS_VALUE"
+    server.route("/eurostat/data/ei_na_q_vtg/Q..SCA.CLV05_MEUR.EA", "\n".join((header, *rows)))
+    cube = json_stat({"freq": "Q", "revdate": "", "geo": "EA"}, {"2023-Q4": 0, "2024-Q1": 0}, time="time")
+    cube["dimension"]["revdate"]["category"]["index"] = ["2024-01-30", "2024-04-30"]
+    server.route("/eurostat/data/other/*", cube | {"size": [1, 2, 1, 2], "value": {"0": 3, "2": 1, "3": 2}})
+    ledger.refresh("eurostat:ei_na_q_vtg/Q..SCA.CLV05_MEUR.EA", "eurostat:other/Q..EA")
+    for name in ("EA_GDP_REAL_VINTAGES", "other.Q..EA"):
+        assert {day: stored(ledger, name, day) for day in vintage_dates(ledger, name)} == {
+            "2024-01-30": {"2023Q4": 3},
+            "2024-04-30": {"2023Q4": 1, "2024Q1": 2},
+        }
+
+
+def test_the_imfs_zeros_are_missing_in_an_index_but_not_in_a_rate(ledger, server):
+    values = {"2023-Q4": 0, "2024-Q1": 1.5, "2024-Q2": 2.5}
+    server.route("/imf/data/*", sdmx_xml((SWEDEN, values), (SWEDEN | {"TYPE": "PCH"}, values)))
+    (outcome,) = ledger.refresh("SE_CPI_IMF", "imf:IMF.STA,CPI/SWE.CPI._T.PCH.Q")
+    assert stored(ledger, "SE_CPI_IMF") == QUARTERS and stored(ledger, "CPI.SWE.CPI._T.PCH.Q")["2023Q4"] == 0
+    assert sum("has zeros (2023Q4)" in note for note in outcome.notes) == 1
 
 
 def test_ecb_history_with_a_deletion_and_two_loads_in_a_day(ledger, server):
@@ -234,12 +297,57 @@ def test_a_rebased_index_with_its_dimensions_reordered_keeps_its_growth(ledger, 
     assert server.requests[0].query == {"lang": "en", "outputFormat": "json-stat2"} | named
 
 
-def test_an_scb_path_is_posted_to_the_first_version(ledger, server):
+def test_swedens_gdp_comes_from_the_second_api_whichever_way_it_is_named(ledger, server):
+    former = "NR/NR0103/NR0103B/NR0103ENS2010T10SKv Anvandningstyp=BNPM ContentsCode=NR0103CE"
     codes = {"Anvandningstyp": "BNPM", "ContentsCode": "NR0103CE"}
-    server.route("/scb/OV0104/v1/doris/en/ssd/NR/*", json_stat(codes, {"2024K1": 1.5, "2024K2": 2.5}))
+    server.route("/scb/tables/TAB4553/data", json_stat(codes, {"2024K1": 1.5, "2024K2": 2.5}))
     ledger.refresh("SE_GDP_REAL")
+    assert ledger.refresh(f"scb:{former}")[0].unchanged == ["SE_GDP_REAL"]
+    settings(ledger, f'[series.OURS]\nsource = "scb"\ncode = "{former}"')
+    ledger.refresh("OURS")
+    assert stored(ledger, "OURS") == stored(ledger, "SE_GDP_REAL") == QUARTERS
+    assert {request.method for request in server.requests} == {"GET"}
+
+
+def test_another_scb_path_is_posted_to_the_first_api_and_told_of_its_closing(ledger, server):
+    reply = json_stat({"Group": "a"}, MONTHS) | {"extension": {"px": {"tableid": "TAB7"}}}
+    server.route("/scb/OV0104/v1/doris/en/ssd/PR/Old", reply, Reply("", 410))
+    assert "replace the path by TAB7" in ledger.refresh("scb:PR/Old Group=a")[0].notes[0]
     asked = {part["code"]: part["selection"]["values"][0] for part in json.loads(server.requests[0].body)["query"]}
-    assert asked == codes | {"Tid": "*"} and stored(ledger, "SE_GDP_REAL") == QUARTERS
+    assert asked == {"Group": "a", "Tid": "*"} and stored(ledger, "Old.a") == MONTHS
+    with pytest.raises(SourceError, match="410.*first API closes"):
+        ledger.refresh("Old.a")
+
+
+def test_a_refused_selection_lists_the_tables_codes_and_the_advice_works(ledger, server):
+    def table(codes):
+        wanted = {f"valueCodes[{name}]": code for name, code in codes.items()}
+        refusal = Reply({"title": "Non-existent value"}, 400)
+        return lambda request: json_stat(codes, MONTHS) if wanted.items() <= request.query.items() else refusal
+
+    codes = {"Leveringssektor": "IMP", "ContentsCode": "Index"}
+    server.route("/ssb/tables/14702/data", table(codes))
+    with pytest.raises(SourceError, match="400 with 'Non-existent value'.*Check the code"):
+        ledger.refresh("NO_IMPORT_PRICES")
+    described = json_stat(codes, MONTHS)
+    described["dimension"]["Leveringssektor"]["category"]["label"] = {"IMP": "Imported goods"}
+    server.route("/ssb/tables/14702/metadata", described)
+    with pytest.raises(SourceError) as failure:
+        ledger.refresh("NO_IMPORT_PRICES")
+    for part in ("no dimension KPIavledetSerie, no Leveringssektor=B12", "IMP (Imported goods)", "[series.NO_IMPORT_"):
+        assert part in str(failure.value)
+    settings(ledger, '[series.NO_IMPORT_PRICES]\nsource = "ssb"\ncode = "14702 Leveringssektor=IMP ContentsCode=Index"')
+    ledger.refresh("NO_IMPORT_PRICES")
+    assert stored(ledger, "NO_IMPORT_PRICES") == MONTHS
+    settings(ledger, "")
+    server.route("/ssb/tables/14702/data", table({"Leveringssektor": "B12", "ContentsCode": "LevIndMnd"}))
+    assert ledger.refresh("NO_IMPORT_PRICES")[0].unchanged, "the former code, should that be the right one"
+
+
+def test_norways_long_cpi_has_no_dimension_but_its_contents(ledger, server):
+    server.route("/ssb/tables/14710/data", json_stat({"ContentsCode": "KpiIndMnd"}, {"1920M03": 1.5, "1920M04": 2.5}))
+    ledger.refresh("NO_CPI_LONG")
+    assert stored(ledger, "NO_CPI_LONG") == {"1920M03": 1.5, "1920M04": 2.5}
 
 
 def test_ons_versions_go_by_their_own_dates_and_an_outage_is_made_up_later(ledger, server):
@@ -286,18 +394,29 @@ def test_a_bea_code_comes_at_its_highest_frequency(ledger, server):
     assert (stored(ledger, "A191RC"), stored(ledger, "DNEARCX")) == ({"2024Q1": 1000}, {"2024M01": 9})
 
 
-def test_the_bea_api_echoes_its_key_and_hides_errors_in_good_replies(ledger, server, monkeypatch):
-    key = "AAAAAAAA-BBBB-CCCC-DDDD-EEEEEEEEEEEE"
-    monkeypatch.setenv("BEA_API_KEY", key.lower())
+def test_a_bea_table_comes_from_the_flat_files_with_a_key_too_and_at_its_own_frequency(ledger, server, monkeypatch):
+    monkeypatch.setenv("BEA_API_KEY", "a-made-up-key")
+    members = ("DNEARCX", "A191RC", "A006RC")
+    server.route(
+        "*/SeriesRegister.txt", "%SeriesCode,TableId:LineNo\n" + "".join(f"{code},T10105:1\n" for code in members)
+    )
+    server.route("*/NipaDataM.txt", FLAT)
+    server.route("*/NipaDataQ.txt", "%SeriesCode,Period,Value\n" + "".join(f"{code},2024Q1,7\n" for code in members))
+    ledger.refresh("bea:T10105")
+    assert [stored(ledger, code) for code in members] == [{"2024Q1": 7}] * 3
+    assert len(server.requests) == len(server.asked("*/TXT/*")) == 3
+
+
+def test_a_saved_reply_of_the_bea_api_loses_its_key_and_shows_its_error(ledger, tmp_path):
+    key, path = "AAAAAAAA-BBBB-CCCC-DDDD-EEEEEEEEEEEE", tmp_path / "reply.json"
     echo = {"Request": {"RequestParam": [{"ParameterName": "USERID", "ParameterValue": key}]}}
+    path.write_text(json.dumps({"BEAAPI": echo | {"Results": {"Error": [{"APIErrorDescription": "No such table"}]}}}))
+    with pytest.raises(DataError, match="No such table"):
+        ledger.import_file(path)
     data = [{"SeriesCode": "DNEARG", "TimePeriod": "2024M01", "DataValue": "1,200.5"}] * 2
-    error = {"Error": [{"APIErrorCode": "201", "APIErrorDescription": "No such table"}]}
-    good = json.dumps({"BEAAPI": echo | {"Results": {"Data": data}}}) + "<html>An appended page</html>"
-    server.route("/bea/api/data/", {"BEAAPI": echo | {"Results": error}}, good)
-    with pytest.raises(SourceError, match="No such table"):
-        ledger.refresh("bea:U20404")
-    ledger.refresh("bea:U20404")
-    assert stored(ledger, "DNEARG") == {"2024M01": 1200.5} and "failing" not in set(ledger.status()["state"])
+    path.write_text(json.dumps({"BEAAPI": echo | {"Results": {"Data": data}}}))
+    ledger.import_file(path)
+    assert stored(ledger, "DNEARG") == {"2024M01": 1200.5}
     assert not any(key.encode() in gzip.decompress(path.read_bytes()) for path in (ledger.home / "raw").iterdir())
 
 

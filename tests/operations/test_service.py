@@ -104,7 +104,7 @@ def test_only_passing_faults_are_retried_and_no_key_is_kept(service, ledger):
 
     def answer(request):
         if request.query["series_id"] == "SHAKY" and len(asked("SHAKY")) == 1:
-            return Reply(f"Slow down, {request.target}", 429, {"Retry-After": "86400"})
+            return Reply(f"<html>Back soon, {request.target}</html>")
         return fred(request)
 
     def asked(code):

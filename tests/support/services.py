@@ -1,11 +1,26 @@
 """Made-up replies in the services' formats, and a stand-in for FRED's API."""
 
+import os
+from contextlib import contextmanager
 from xml.sax.saxutils import quoteattr
 
-from tests.support.loopback import Reply
+from shockledger.ingest import services
+from tests.support.loopback import Reply, serving
 
 FRED_KEY = "0123456789abcdef0123456789abcdef"
 OPEN = "9999-12-31"
+
+
+@contextmanager
+def standing_in(monkeypatch):
+    """One server on loopback in place of every service, so that nothing can reach a live one."""
+    for name in os.environ.copy():
+        if name.lower().endswith("_proxy") or (name.startswith("SHOCKLEDGER_") and name.endswith("_URL")):
+            monkeypatch.delenv(name)
+    with serving() as server:
+        for name in services.NAMES:
+            monkeypatch.setenv(f"SHOCKLEDGER_{name.upper().replace('-', '_')}_URL", f"{server.url}/{name}")
+        yield server
 
 
 def spell(date, value, start, end=OPEN):
