@@ -12,11 +12,12 @@ import shockledger
 from shockledger.domain.releases import Pin
 from shockledger.flows.data.importing import Imported
 from shockledger.flows.data.outcomes import Refreshed
+from shockledger.flows.doctor.findings import Diagnosis, Finding
 from shockledger.flows.output.replicating import Replication
 from shockledger.flows.upkeep.backups import Backup, Restored
 from shockledger.flows.upkeep.verifying import Verification
 
-RETURNED = (Imported, Refreshed, Pin, Replication, Verification, Backup, Restored)
+RETURNED = (Imported, Refreshed, Pin, Replication, Verification, Backup, Restored, Diagnosis, Finding)
 """What the ``Ledger``'s methods return, beside the exported classes."""
 
 INTRODUCTION = """# Python

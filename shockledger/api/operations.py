@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 from shockledger.api.base import PathLike, Verbs
 from shockledger.api.results import RunLike, run_name
-from shockledger.domain.errors import WarehouseError
+from shockledger.domain.errors import LedgerError, WarehouseError
 
 if TYPE_CHECKING:
+    from shockledger.flows.doctor.findings import Diagnosis
     from shockledger.flows.upkeep.backups import Backup, Restored
     from shockledger.flows.upkeep.verifying import Verification
 
@@ -28,6 +29,19 @@ class OperationsVerbs(Verbs):
         found = verify(Context(self._home, self._progress), None if run is None else run_name(run))
         if check and found.faults:
             raise WarehouseError("\n".join(found.faults))
+        return found
+
+    def doctor(self, *sources: str, save: PathLike | None = None, check: bool = True) -> "Diagnosis":
+        """Check the versions, the home, the settings and the free space, and send one small request to each source.
+
+        With no ``sources``, all are asked. No data are stored. ``save`` is a folder for the replies, without keys.
+        Failures are raised together, unless ``check`` is false.
+        """
+        from shockledger.flows.doctor.examining import examine
+
+        found = examine(self._home, sources, None if save is None else Path(save).expanduser())
+        if check and found.faults:
+            raise LedgerError("\n".join(found.faults))
         return found
 
     def backup(self, path: PathLike | None = None) -> "Backup":

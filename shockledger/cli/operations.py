@@ -7,9 +7,28 @@ import typer
 
 from shockledger.cli import output
 from shockledger.cli.options import ledger
-from shockledger.domain.errors import WarehouseError
+from shockledger.domain.errors import LedgerError, WarehouseError, listing
 
 app = typer.Typer()
+
+
+@app.command()
+def doctor(
+    context: typer.Context,
+    sources: Annotated[
+        list[str] | None, typer.Argument(metavar="[SOURCE]...", help="The sources to ask. Default: all.")
+    ] = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep the replies here, without keys, for a bug report.")
+    ] = None,
+) -> None:
+    """Check the set-up, with one small request to each source."""
+    found = ledger(context).doctor(*sources or (), save=save, check=False)
+    print(found)
+    if found.saved:
+        output.hint(f"The replies and these lines are in {found.saved}")
+    if failed := [finding.subject for finding in found.findings if finding.state == "failed"]:
+        raise LedgerError(f"{len(failed)} of {len(found.findings)} checks failed: {listing(failed)}.")
 
 
 @app.command()

@@ -18,9 +18,18 @@ from tests.support import baskets, instruments, surveys
 from tests.support.command import run_command
 from tests.support.data import load, series, write_study
 from tests.support.economy import economy
+from tests.support.services import standing_in
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _no_service_is_called():
+    """A command that needs a service belongs in a ``console`` block, which is not run."""
+    with pytest.MonkeyPatch.context() as patch, standing_in(patch) as server:
+        yield
+    assert not [request.target for request in server.requests]
 
 
 @pytest.fixture(scope="module")
