@@ -49,8 +49,12 @@ def record_checks(session: Session, source: str, checks: Sequence[tuple[str, str
 
 
 def not_on_offer(session: Session) -> set[str]:
-    """By ``series_key``: the series that a service has said that it does not have."""
-    found = session.rows("SELECT DISTINCT series FROM source_checks WHERE message = $said", said=NOT_ON_OFFER)
+    """By ``series_key``: the series that a service has said that it does not have, and that have never come since."""
+    found = session.rows(
+        """SELECT DISTINCT series FROM source_checks
+           WHERE message = $said AND lower(series) NOT IN (SELECT lower(series) FROM vintage_records)""",
+        said=NOT_ON_OFFER,
+    )
     return {series_key(name) for (name,) in found}
 
 

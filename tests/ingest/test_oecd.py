@@ -157,8 +157,12 @@ def test_the_us_study_does_without_china_once_the_oecd_has_said_that_it_lacks_it
         ledger.run(study)
     (outcome,) = ledger.refresh(study, sources=["oecd"])
     assert "PARTNER_GDP_CHN: Not on offer; the study can do without." in outcome.notes
-    pins = running.plan(context, studies.load(context.home, study)).info.pins
-    assert len(pins) == 7
+    assert len(running.plan(context, studies.load(context.home, study)).info.pins) == 7
+    server.route("/oecd/*", offering({ACCOUNTS.format("CHN", INDEX): quarters(walk(9, 40), "2011Q1")}))
+    ledger.refresh("PARTNER_GDP_CHN")
+    ledger.retract("PARTNER_GDP_CHN", dt.date.today())
+    with pytest.raises(MissingSeriesError, match="PARTNER_GDP_CHN"):
+        ledger.run(study)
 
 
 SPLICED = """name = "spliced"
