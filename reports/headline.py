@@ -17,8 +17,8 @@ def rows_of(run: Run, variable: str | None = None, estimator: str = "main") -> p
 
 def frequency_of(run: Run) -> str | None:
     """None for a model that has no calendar."""
-    dated = [rows for rows in run.tables.values() if "frequency" in rows and len(rows)]
-    return str(dated[0]["frequency"].iloc[0]) if dated else None
+    dated = (rows for rows in run.tables.values() if "frequency" in rows and len(rows))
+    return next((str(rows["frequency"].iloc[0]) for rows in dated), None)
 
 
 def lead_rows(run: Run) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The demo, and every command, query and study in the manual."""
 
+import os
 import re
 import shlex
 import shutil
@@ -37,12 +38,18 @@ def demo(tmp_path_factory):
     return Ledger(tmp_path_factory.mktemp("demo") / "ledger").demo()
 
 
+def link_or_copy(source, target):
+    """Only the store is written in place. The other large files are replaced whole, so tests can share them."""
+    is_shared = Path(source).suffix in (".npz", ".gz", ".html") or Path(source).name == "warehouse.duckdb"
+    (os.link if is_shared else shutil.copy2)(source, target)
+
+
 @pytest.fixture
 def home(demo, tmp_path, monkeypatch):
     """The demo's home as ``./ledger``."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("SHOCKLEDGER_HOME")
-    return shutil.copytree(demo.briefing.parents[1], tmp_path / "ledger")
+    return shutil.copytree(demo.briefing.parents[1], tmp_path / "ledger", copy_function=link_or_copy)
 
 
 def test_the_demo_prints_a_finding_with_its_interval_and_a_query_that_works(home, capsys):

@@ -93,9 +93,10 @@ for name, parameters in json.loads(sys.argv[1]):
 """
 
 
-def call_flows(service, ledger, calls, **env):
+def call_flows(service, ledger, calls, first="", **env):
+    """Call flows in one process, after the code ``first``."""
     given = json.dumps([(name, {"home": str(ledger.home), **parameters}) for name, parameters in calls])
-    return completed(["-c", CALLS, given], service.env | env, ledger.home.parent)
+    return completed(["-c", first + CALLS, given], service.env | env, ledger.home.parent)
 
 
 def test_only_passing_faults_are_retried_and_no_key_is_kept(service, ledger):
@@ -201,14 +202,15 @@ def test_a_service_joins_a_server_makes_good_what_was_missed_and_leaves_nothing_
         until(lambda: not joined.family(), "its processes to end")
 
 
-def test_the_manuals_recipe_posts_a_failure_to_a_webhook(service, ledger, tmp_path):
+def test_the_manuals_recipe_posts_a_failure_to_a_webhook(service, ledger):
     manual = (ROOT / "docs" / "operations.md").read_text(encoding="utf-8")
     (recipe,) = re.findall(r"```py\n(.*?)```", manual, re.DOTALL)
     with serving() as chat:
         chat.route("/hook", "ok")
         assert "https://chat.example" in recipe
-        completed(["-c", recipe.replace("https://chat.example", chat.url)], service.env, tmp_path)
-        call_flows(service, ledger, [("analyse", {"study": "absent"})])
+        call_flows(
+            service, ledger, [("analyse", {"study": "absent"})], recipe.replace("https://chat.example", chat.url)
+        )
         posted = until(lambda: chat.asked("/hook"), "the notification", service.program)
     assert re.match(r"analyse: .*no study named 'absent'", json.loads(posted[0].body)["text"])
 

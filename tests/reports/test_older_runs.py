@@ -19,7 +19,7 @@ from shockledger.flows.analysis.outlines import outlined
 from shockledger.reports import briefing, headline, parts, run_report
 from shockledger.reports.document import Figure, Table
 from shockledger.reports.story import Story
-from tests.support import data
+from tests.support import data, reads
 from tests.support.templates import SERIES, study_file
 
 CASES = {method: (method, {}) for method in METHODS} | {
@@ -104,17 +104,20 @@ def test_a_new_run_lacks_nothing_so_no_misspelt_name_passes_for_an_old_run(case,
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_pages_are_made_without_any_one_kind_of_row(case):
+def test_the_pages_are_made_without_any_one_kind_of_row(case, monkeypatch):
     run = made(case)
-    whole = run_report.document(run)
-    briefed = briefing_of(run) if "decompositions" in run.tables else None
+    reusing, for_briefing = reads.Reusing(run), reads.Watched.of(run)
+    briefed = briefing_of(for_briefing) if "decompositions" in run.tables else None
+    monkeypatch.setattr(parts, "sections", reusing)
+    whole = run_report.document(reads.Watched.of(run))
     for table, where in kinds(run):
-        older = without(run, table, **where)
+        older, reusing.gone = without(run, table, **where), (table, run.rows(table, **where).index)
         document = run_report.document(older)
         assert document.finding.endswith(".") and faults(document) == [], (table, where)
         assert names(document) <= names(whole)
         if briefed:
             assert "This run lacks" not in document.finding or (run.info.method, table) in QUOTED, (table, where)
+        if briefed and for_briefing.differs(older, *reusing.gone):
             page = briefing_of(older)
             assert (page.finding, names(page)) == (briefed.finding, names(briefed))
 

@@ -25,7 +25,7 @@ def until(condition, what, watching=None):
         said = watching.said() if watching else ""
         assert not watching or watching.process.poll() is None, f"It ended before {what}:\n{said}"
         assert time.monotonic() < deadline, f"Waited in vain for {what}:\n{said}"
-        time.sleep(0.2)
+        time.sleep(0.5)  # Each look costs the server a query.
     return found
 
 
