@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
 from shockledger.analytics.study import Study
+from shockledger.domain.comparison import News
 from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
@@ -76,6 +77,8 @@ class Method(Generic[S, F]):
     """It maps long jobs of its own over the workers, so several such studies run one after another."""
     simulated_draws: Callable[[S], int] = lambda study: 0
     """How many draws the estimates of ``apply`` rest on, by the key ``model.draws``; 0 when they are exact."""
+    news: Callable[[F, Inputs, Workers], News] | None = None
+    """What later inputs change in the headline, observation by observation, with the fit's parameters."""
 
     def run(self, study: S, inputs: Inputs, workers: Workers) -> Results:
         """All the rows of a run."""

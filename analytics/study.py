@@ -1,19 +1,20 @@
 """The keys that every study has, and the way from its names to stored series."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from shockledger.analytics.series.derived import Derived
+from shockledger.analytics.series.frequency import lowest
 from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.inputs import Inputs, Need
 from shockledger.domain.outline import Outline, Unit
-from shockledger.domain.periods import PER_YEAR, PERIOD_NAMES, parse_frequency, parse_period, period_end
+from shockledger.domain.periods import PER_YEAR, PERIOD_NAMES, Frequency, parse_frequency, parse_period, period_end
 from shockledger.domain.releases import series_key
-from shockledger.domain.settings import ModelFrequency, PeriodLabel, Settings
+from shockledger.domain.settings import ModelFrequency, PeriodLabel, Settings, added
 
 Transform = Literal["level", "log", "diff", "dlog", "yoy"]
 
@@ -48,6 +49,9 @@ class Variable(Settings):
     """`"latest"` exempts the variable from `--as-of`."""
     unit: str | None = None
     """The unit shown in tables and on axes, where the transform does not tell."""
+    aggregate: Literal["mean", "last"] = added("mean")
+    """What a longer period's value is of its shorter ones: for a quarterly series in a monthly VAR, and for a faster
+    series in a slower study. Use `"mean"` for flows and averages, and `"last"` for end-of-period stocks."""
 
     @model_validator(mode="after")
     def _check_scale(self) -> Self:
@@ -74,6 +78,12 @@ class Variable(Settings):
         times = f", times {self.scale:g}"
         return Unit(plain.stored + times, plain.after_percent_sign and plain.after_percent_sign + times)
 
+    def quarterly_unit(self) -> Unit:
+        """That of a quarterly series' own figure, in a monthly model."""
+        if self.transform in LOGGED:
+            return Unit.percent("on three months earlier")
+        return self.unit_at("M") if self.transform == "level" else Unit("change on three months earlier")
+
     def need(self) -> Need:
         """The series that it asks the warehouse for."""
         return Need(self.series, latest=self.vintage == "latest")
@@ -88,7 +98,11 @@ class Sample(Settings):
     """Last period. Omit for the last that all series have."""
     frequency: ModelFrequency | None = None
     """Omit for the lowest frequency among the series; quarterly at most, if `start` or `end` is a quarter. Faster
-    series are averaged, and daily and weekly ones to months at least. Lags and horizons count these periods."""
+    series are averaged, and daily and weekly ones to months at least. Lags and horizons count these periods.
+    With `"M"`, quarterly series enter an `svar` with their months estimated."""
+    edge: Literal["complete", "ragged"] = added("complete")
+    """`"ragged"`, for `svar`: run to the last period that any variable has, and estimate what is missing, at the edge
+    or inside. `"complete"`: stop where the first series does."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -119,6 +133,8 @@ class Study(Settings):
     """Series computed from others, by name."""
     use: dict[str, Name] = {}
     """Stored series to read in place of series that the study names; `--use` adds to it."""
+    takes_ragged_edge: ClassVar[bool] = False
+    """Whether the method can use periods in which only some variables are known."""
 
     @classmethod
     def stated_frequency(cls, given: dict[str, Any]) -> str | None:
@@ -203,6 +219,17 @@ class Study(Settings):
                 )
         return list(merged.values())
 
+    def frequency_of(self, name: str, stored: Mapping[str, Frequency]) -> Frequency:
+        """That of a series which the study names, given those of the stored series by key."""
+        if (rule := self.definition(name)) is None:
+            return stored.get(series_key(self.substitute(name) or name), "D")
+        own: Frequency | None = getattr(rule, "frequency", None)
+        return own or lowest(self.frequency_of(operand, stored) for operand in rule.operands())
+
+    def suited_to(self, stored: Mapping[str, Frequency]) -> Self:
+        """With any omitted key whose preset depends on the frequencies of the stored series, by key."""
+        return self
+
     def logged(self) -> set[str]:
         """Keys of the stored series behind ``named_logged``."""
         found = (stored for name in self.named_logged() for _, stored in self.walk(Need(name)))
@@ -211,6 +238,10 @@ class Study(Settings):
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         self.needs()
+        if self.sample.edge == "ragged" and not self.takes_ragged_edge:
+            raise ValueError(
+                f'sample.edge = "ragged" works with the method "svar", not with "{self.method}". Remove the key.'
+            )
         return self
 
 
@@ -223,6 +254,7 @@ class VariablesStudy(Study):
     def outline(self) -> Outline:
         """Adds the variables, their units and the headline."""
         units = [variable.unit_at(frequency) for variable in self.variables.values() for frequency in PER_YEAR]
+        units += [variable.quarterly_unit() for variable in self.variables.values()]
         return replace(
             super().outline(),
             variables=tuple(self.variables),

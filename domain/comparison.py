@@ -11,6 +11,9 @@ CAUSES = ("revised_data", "reestimation", "new_data", "rebasing")
 UNSPLIT = "unsplit"
 """Stands for all causes, where they cannot be told apart."""
 
+TOTAL = "total"
+"""In the news, the component that stands for the variable itself."""
+
 NOISE_IN_ERRORS = 2
 """A change within this many simulation standard errors of zero is called noise."""
 
@@ -43,6 +46,16 @@ class Bridge:
 
 
 @dataclass(frozen=True, eq=False)
+class News:
+    """What the earlier run's model expected of the headline, and what each observation changed. All are means."""
+
+    rows: pd.DataFrame
+    """Of the table ``news``."""
+    expectations: pd.DataFrame
+    """Of the table ``expectations``."""
+
+
+@dataclass(frozen=True, eq=False)
 class Comparison:
     """Why a decomposition changed from one run to another."""
 
@@ -59,6 +72,8 @@ class Comparison:
     why_unsplit: str | None
     """A sentence, when the change could not be split into causes."""
     bridge: Bridge
+    news: News | None
+    """None for a method that has no forecasts to be surprised against, and where the change is not split."""
 
 
 @dataclass(frozen=True, eq=False)

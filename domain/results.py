@@ -42,6 +42,8 @@ def _typed(given: pd.Series, column: Column) -> Any:
 def _absent(column: Column, length: int) -> Any:
     if column.kind == "number":
         return np.full(length, np.nan)
+    if column.is_flag:
+        return pd.array(np.zeros(length, bool), dtype="boolean")
     return (_MAIN if column.name == "estimator" else _BLANKS[column.kind]).take(np.zeros(length, np.intp))
 
 

@@ -14,6 +14,8 @@ class Column:
     kind: Kind
     comment: str
     required: bool = False
+    is_flag: bool = False
+    """A boolean that is false unless it is given. A run that never sets it hashes as it did before it existed."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,8 @@ FREQUENCY = key("frequency", "text", "M, Q or A.")
 MEASURE = key(
     "measure",
     "text",
-    "'model': the variable as it enters. 'yoy': change over a year. 'relative': less its base-period value.",
+    "'model': the variable as it enters. 'yoy': change over a year. 'relative': less its base-period value. "
+    "'quarterly': a quarterly series' own figure over the three months to this one.",
 )
 COMPONENT = key(
     "component", "text", "A shock, a label, 'trend', 'gap', 'deterministic', an exogenous term or 'residual'."
@@ -79,6 +82,12 @@ _TABLES = (
             COMPONENT,
             Column("observed", "number", "The total that is split."),
             *SUMMARY,
+            Column(
+                "is_estimated",
+                "boolean",
+                "Whether the variable was not published for this period, so that observed is the model's estimate.",
+                is_flag=True,
+            ),
         ),
     ),
     Table(

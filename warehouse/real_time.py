@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from shockledger.domain.comparison import News
 from shockledger.domain.results import RunInfo
 from shockledger.warehouse.session import Session
 
@@ -10,11 +11,12 @@ _PAIR = "from_run = $old AND to_run = $new"
 
 def comparison(session: Session, old: str, new: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The stored rows of ``revisions`` and ``revised_observations``; none if the runs were never compared."""
-    query = f"SELECT * EXCLUDE (from_run, to_run) FROM {{}} WHERE {_PAIR} ORDER BY rowid"
-    revisions, observations = (
-        session.frame(query.format(table), old=old, new=new) for table in ("revisions", "revised_observations")
-    )
-    return revisions, observations
+    return _rows(session, "revisions", old, new), _rows(session, "revised_observations", old, new)
+
+
+def _rows(session: Session, table: str, old: str, new: str) -> pd.DataFrame:
+    query = f"SELECT * EXCLUDE (from_run, to_run) FROM {table} WHERE {_PAIR} ORDER BY rowid"
+    return session.frame(query, old=old, new=new)
 
 
 def save_comparison(session: Session, old: str, new: str, revisions: pd.DataFrame, observations: pd.DataFrame) -> None:
@@ -23,6 +25,20 @@ def save_comparison(session: Session, old: str, new: str, revisions: pd.DataFram
         session.insert("revisions", revisions, from_run=old, to_run=new)
         if len(observations):
             session.insert("revised_observations", observations, from_run=old, to_run=new)
+
+
+def news(session: Session, old: str, new: str) -> News | None:
+    """The stored news between two runs, if it has been traced."""
+    rows, expectations = (_rows(session, table, old, new) for table in ("news", "expectations"))
+    return News(rows, expectations) if len(expectations) else None
+
+
+def save_news(session: Session, old: str, new: str, found: News) -> None:
+    """Keep the news between two runs, unless it is stored already."""
+    if session.value(f"SELECT 1 FROM expectations WHERE {_PAIR} LIMIT 1", old=old, new=new) is None:
+        session.insert("expectations", found.expectations, from_run=old, to_run=new)
+        if len(found.rows):
+            session.insert("news", found.rows, from_run=old, to_run=new)
 
 
 def previous_run(session: Session, info: RunInfo) -> str | None:
@@ -36,7 +52,7 @@ def estimates(session: Session, info: RunInfo, variable: str, measure: str) -> p
     """One variable's main decomposition in each run with these settings, up to this run's date."""
     return session.frame(
         """SELECT as_of, variable, measure, unit, frequency, period, component, observed,
-                  estimate, p16, p84, lower_bound, upper_bound
+                  estimate, p16, p84, lower_bound, upper_bound, is_estimated
            FROM decompositions
            WHERE estimator = 'main' AND variable = $variable AND measure = $measure AND as_of <= $as_of
              AND run_id IN (SELECT run_id FROM real_time_runs WHERE settings_id = $settings)

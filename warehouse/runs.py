@@ -34,7 +34,9 @@ def pack(tables: Mapping[str, pd.DataFrame | pa.Table]) -> Packed:
     for name in sorted(tables):
         rows = arrow_rows(name, tables[name])
         packed[name] = rows.select([at for at, values in enumerate(rows.columns) if values.null_count < len(rows)])
-        for column in sorted(packed[name].column_names):
+        flags = (column.name for column in RESULT_TABLES[name].columns if column.is_flag)
+        unset = {flag for flag in flags if not pc.any(rows[flag]).as_py()}
+        for column in sorted(set(packed[name].column_names) - unset):
             digest.update(f"{name}.{column}".encode())
             digest.update(_canonical(rows[column].combine_chunks()))
     return Packed(packed, digest.hexdigest())

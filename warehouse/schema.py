@@ -20,6 +20,14 @@ VINTAGE_DATE = key("vintage_date", "date", "The day from which this vintage was 
 VINTAGE_KEY = key("vintage_key", "integer", "A short number for the vintage, valid within this warehouse.")
 FROM_RUN = key("from_run", "text", "The earlier run.")
 TO_RUN = key("to_run", "text", "The later run.")
+_TARGET = (
+    FROM_RUN,
+    TO_RUN,
+    VARIABLE,
+    MEASURE,
+    PERIOD,
+    key("component", "text", "A shock, or 'total' for the variable."),
+)
 
 _BOOKKEEPING = (
     Table(
@@ -78,7 +86,7 @@ _BOOKKEEPING = (
             key("source", "text", "The service that was asked."),
             key("checked_at", "timestamp", "When (UTC)."),
             key("outcome", "text", "'new', 'unchanged' or 'failed'."),
-            Column("message", "text", "Why it failed."),
+            Column("message", "text", "Why it failed, or that the service does not offer the series."),
         ),
     ),
     Table(
@@ -167,6 +175,30 @@ _BOOKKEEPING = (
             key("unit", "text", "What revision measures."),
             Column("component", "text", "The headline component that it moves most, where that was computed."),
             Column("effect", "number", "By how much, in the earlier run's last period, with parameters held fixed."),
+        ),
+    ),
+    Table(
+        "news",
+        "What each observation changed between two compared runs, with the earlier run's parameters. Over one "
+        "component and period, value adds up to updated less expected in the table expectations.",
+        (
+            *_TARGET,
+            Column("series", "text", "The stored series; NULL for the effect of a later start."),
+            key("observed_period", "date", "First day of the observation's period; of several, the last one's."),
+            key("kind", "text", "'new', 'revised', 'withdrawn', or 'initial' for a change of the initial rows."),
+            Column("actual", "number", "The observation in the model's units; if differenced, its change on the last."),
+            Column("expected", "number", "What the model expected of a new one; what a revised one was before."),
+            key("value", "number", "The effect on this component: a mean over draws."),
+        ),
+    ),
+    Table(
+        "expectations",
+        "The headline and its components as the earlier of two compared runs sees them: means over its draws.",
+        (
+            *_TARGET,
+            key("earlier", "number", "In the earlier run's own last period."),
+            key("expected", "number", "In this period, given the earlier run's data."),
+            key("updated", "number", "In this period, given the later run's data."),
         ),
     ),
     Table(

@@ -8,7 +8,7 @@ import pandas as pd
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.bounds.study import BoundsStudy
 from shockledger.analytics.series.frequency import label, to_period
-from shockledger.analytics.series.panel import Panel, prepare
+from shockledger.analytics.series.panel import Panel, Sources
 from shockledger.analytics.var.design import Fit, lagged, require_estimable
 from shockledger.analytics.var.identification.forms import filtered, history_forms
 from shockledger.domain.errors import DataError
@@ -52,7 +52,10 @@ class History:
 
 def read_panel(study: BoundsStudy, inputs: Inputs, results: Results) -> Panel:
     """Price first and quantity second, unless the study has its own restrictions."""
-    return prepare(study, study.ordered_variables(), inputs, results)
+    sources = Sources.of(study, study.ordered_variables(), inputs, results)
+    panel = sources.panel(results)
+    sources.note_unused(panel.periods[-1], results)
+    return panel
 
 
 def estimate(study: BoundsStudy, panel: Panel, results: Results) -> Fit:

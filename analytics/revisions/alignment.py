@@ -54,7 +54,13 @@ def align(study: Study, old: Inputs, new: Inputs) -> Aligned:
             was = before.reindex(after.index)
             after = after.mask((after - was).abs() <= ROUNDING * was.abs(), was)
             extended[key] = replace(new[key], values=after)
-        revised[key] = replace(old[key], values=after.loc[before.index[0] : before.index[-1]].combine_first(before))
+        # Under a ragged edge, a value that fills an old hole is new data like any other.
+        known = (
+            after.reindex(before.index)
+            if study.sample.edge == "ragged"
+            else after.loc[before.index[0] : before.index[-1]]
+        )
+        revised[key] = replace(old[key], values=known.combine_first(before))
     return Aligned(old, revised, extended, new, factors)
 
 

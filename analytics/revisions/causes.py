@@ -47,6 +47,8 @@ def with_draws(study: Study, draws: int, replicate: int = 0) -> Study:
     """The study with fewer draws; a replicate other than 0 has random numbers of its own."""
     spec = study.model_dump(by_alias=True)
     spec["model"]["draws"] = draws
+    if hasattr(getattr(study, "model", None), "chains"):
+        spec["model"]["chains"] = 1  # More would spend their time on burning in.
     if replicate:
         spec["seed"] = int(np.random.default_rng([study.seed, replicate]).integers(2**62))
     return type(study).model_validate(spec)

@@ -1,20 +1,27 @@
 """The ``svar`` method: a Bayesian structural VAR."""
 
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from shockledger.analytics.methods import Fitted, Method
+from shockledger.analytics.series.ragged import tracks_of
 from shockledger.analytics.svar import stages
+from shockledger.analytics.svar.news import MOST_DRAWS, Tracer
 from shockledger.analytics.svar.outputs.counterfactuals import add_counterfactual
 from shockledger.analytics.svar.outputs.decomposition import Decomposed, decompositions
 from shockledger.analytics.svar.outputs.fan import add_fan
+from shockledger.analytics.svar.outputs.filled import add_filled, judge_left_out
 from shockledger.analytics.svar.outputs.forecasts import Forecaster
 from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet, roles_of
 from shockledger.analytics.svar.outputs.multipliers import add_multipliers
 from shockledger.analytics.svar.outputs.responses import closest_draws, summarise_responses
 from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.var.draws import StructuralDraws
-from shockledger.analytics.var.estimation.estimator import Estimated, estimate
+from shockledger.analytics.var.estimation.estimator import Estimated
 from shockledger.analytics.var.estimation.regression import Regression
+from shockledger.domain.comparison import News
 from shockledger.domain.errors import listing
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
@@ -43,7 +50,7 @@ def fit(study: SvarStudy, inputs: Inputs, workers: Workers) -> FittedSvar:
     results = Results()
     _note_idle_settings(study, results)
     data = stages.regression(study, inputs, results)
-    reduced = estimate(data, study.prior, study.seed, results)
+    reduced = stages.estimated(study, data, workers, results)
     draws = stages.identified(study, data, reduced, workers, results)
     results.arrays |= {"coefficients": draws.coefficients, "impact": draws.impact}
     wanted = study.decomposition.closest_draws if len(draws) > 1 else 0
@@ -56,11 +63,24 @@ def apply(fitted: FittedSvar, inputs: Inputs, workers: Workers, *, brief: bool =
     """Everything that the draws say about these data: decompositions, shares, counterfactuals and forecasts."""
     study, results = fitted.study, Results()
     data = fitted.data if inputs is fitted.inputs else stages.regression_like(study, inputs, fitted.data, results)
-    draws = fitted.reduced.on(fitted.draws, data, study.forecast.horizon if study.forecast and not brief else 0)
+    steps = study.forecast.horizon if study.forecast and not brief else 0
+    carried = partial(fitted.reduced.on, data=data, steps=steps, workers=workers)
+    draws = carried(fitted.draws, at_mean=study.is_exact)
     if brief:
         results.add("decompositions", decompositions(study, data, draws, workers))
         return results
-    Decomposed(study, data, draws, workers, results).add_tables(fitted.identified_set(data, draws), results)
+    decomposed = Decomposed(study, data, draws, workers, results)
+    decomposed.add_tables(fitted.identified_set(data, draws), results)
+    # One exact estimate still leaves the unknown values uncertain.
+    spread = (
+        carried(fitted.draws[np.zeros(study.model.draws, int)])
+        if study.is_exact and data.gaps and study.model.draws
+        else draws
+    )
+    if draws.densities is not None:
+        add_filled((split.measure for split in decomposed.splits), spread, results)
+        if data is fitted.data and not data.by_chain and study.prior.kind != "ols":
+            judge_left_out(draws.densities, int((~data.is_complete).sum()), results)
     if study.multipliers:
         add_multipliers(study.multipliers, study, data, draws, workers, results)
     for estimator, one in fitted.closest.items():
@@ -70,7 +90,8 @@ def apply(fitted: FittedSvar, inputs: Inputs, workers: Workers, *, brief: bool =
     for name, wanted in study.counterfactuals.items():
         add_counterfactual(name, wanted, study, data, draws, workers, results)
     if study.forecast:
-        Forecaster(study, study.forecast, data, draws).add_all(workers, results)
+        point = carried(fitted.draws[:1], at_mean=True) if study.prior.kind == "ols" else None
+        Forecaster(study, study.forecast, data, spread, point).add_all(workers, results)
     return results
 
 
@@ -88,6 +109,14 @@ def describe(fitted: FittedSvar, workers: Workers) -> Results:
     if allowed:
         results.statistic("residual_correlation", float(allowed.arc.correlation))
     return results
+
+
+def news(fitted: FittedSvar, inputs: Inputs, workers: Workers) -> News:
+    """What these inputs change in the headline, against those of the fit."""
+    study, count = fitted.study, min(len(fitted.draws), MOST_DRAWS)
+    draws = fitted.draws[np.arange(count) * len(fitted.draws) // count]
+    old, new = (tracks_of(study, given, study.model.lags) for given in (fitted.inputs, inputs))
+    return Tracer(study, fitted.data, fitted.reduced, draws, workers).news(old, new)
 
 
 def _note_idle_settings(study: SvarStudy, results: Results) -> None:
@@ -110,4 +139,6 @@ def _note_idle_settings(study: SvarStudy, results: Results) -> None:
         )
 
 
-SVAR = Method(SvarStudy, fit, apply, describe, simulated_draws=lambda study: 0 if study.is_exact else study.model.draws)
+SVAR = Method(
+    SvarStudy, fit, apply, describe, simulated_draws=lambda study: 0 if study.is_exact else study.model.draws, news=news
+)

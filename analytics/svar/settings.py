@@ -1,7 +1,8 @@
 """The study file of the ``svar`` method."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -11,9 +12,11 @@ from shockledger.analytics.var.identification.roles import signed_shocks
 from shockledger.analytics.var.settings import Dummy, Identification, Narrative, Pandemic, Prior, require_order
 from shockledger.domain.errors import did_you_mean, listing
 from shockledger.domain.outline import Outline, Shock, Sizes, VarDesign
-from shockledger.domain.settings import PeriodLabel, Settings
+from shockledger.domain.periods import Frequency
+from shockledger.domain.settings import PeriodLabel, Settings, added
 
 RESERVED = ("deterministic", "residual", "unidentified", "observed")
+MIXED_TIGHTNESS = 0.2
 
 _ESTIMATORS = {
     "ols": "least squares",
@@ -36,6 +39,10 @@ class Model(Settings):
     """Whether each equation has a constant."""
     demean: bool = False
     """Subtract each variable's sample mean first. Usually goes with `constant = false`."""
+    chains: int = added(4, ge=1, le=64)
+    """Gibbs chains, which share the draws. They run under mixed frequency, or if a tenth of rows are incomplete."""
+    burn_in: int = added(1000, ge=0, le=1_000_000)
+    """Sweeps dropped at the start of each."""
 
 
 class Decomposition(Settings):
@@ -107,6 +114,14 @@ class SvarStudy(VariablesStudy):
     counterfactuals: dict[Name, Counterfactual] = {}
     """Counterfactuals, by name."""
     forecast: Forecast | None = None
+    takes_ragged_edge: ClassVar[bool] = True
+
+    def suited_to(self, stored: Mapping[str, Frequency]) -> Self:
+        """Under mixed frequency the tightness has no mode, so its preset is a number."""
+        own = {self.frequency_of(variable.series, stored) for variable in self.variables.values()}
+        if self.sample.frequency == "M" and "Q" in own and self.prior.has_preset_tightness:
+            return self.model_copy(update={"prior": self.prior.model_copy(update={"tightness": MIXED_TIGHTNESS})})
+        return self
 
     @property
     def shock_names(self) -> list[str]:

@@ -2,11 +2,16 @@
 
 from dataclasses import replace
 
-from shockledger.analytics.series.panel import prepare
-from shockledger.analytics.svar.settings import SvarStudy
+import numpy as np
+
+from shockledger.analytics.series.panel import Panel
+from shockledger.analytics.series.ragged import prepare_ragged
+from shockledger.analytics.svar.settings import MIXED_TIGHTNESS, SvarStudy
 from shockledger.analytics.var.design import lag_matrices, require_estimable
 from shockledger.analytics.var.draws import ReducedForm, StructuralDraws
 from shockledger.analytics.var.dynamics import is_stable
+from shockledger.analytics.var.estimation.estimator import Estimated, estimate, estimate_by_chains
+from shockledger.analytics.var.estimation.gibbs import Lengths
 from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.analytics.var.identification.constraints import Constraint, Stability
 from shockledger.analytics.var.identification.narrative import Narratives
@@ -14,34 +19,74 @@ from shockledger.analytics.var.identification.sampling import identify
 from shockledger.analytics.var.identification.search import AcceptReject
 from shockledger.analytics.var.identification.table import SignTable
 from shockledger.analytics.var.identification.zeros import Zeros
-from shockledger.domain.errors import EstimationError
+from shockledger.domain.errors import DataError, EstimationError, listing
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 
 _FEWEST_ROWS_WITH_SHRINKAGE = 30
+_ENOUGH_COMPLETE = 0.9
 
 
 def regression(study: SvarStudy, inputs: Inputs, results: Results) -> Regression:
     """The study's regression on these inputs. Refuses data that it cannot be estimated on."""
-    panel, model = prepare(study, study.variables, inputs, results), study.model
+    model = study.model
+    panel = prepare_ragged(study, inputs, model.lags, results)
     n = len(panel.names)
     k = n * model.lags + model.constant + len(study.dummies)
     flat = study.prior.kind in ("ols", "diffuse")
     spare = k + 2 * n + 1 if flat else min(k + 2 * n + 1, _FEWEST_ROWS_WITH_SHRINKAGE)
-    require_estimable(panel, model.lags, spare, full_rank=len(panel.periods) - model.lags > k + n)
+    require_estimable(_without_gaps(panel), model.lags, spare, full_rank=len(panel.periods) - model.lags > k + n)
     data = Regression.of(panel, model.lags, model.constant, model.demean)
+    data = replace(data, by_chain=_needs_chain(study, data, spare, results)) if panel.tracks else data
     for name, dummy in study.dummies.items():
         data = data.with_dummy(name, dummy, results)
     return data.with_pandemic(study.pandemic, results) if study.pandemic else data
 
 
+def _without_gaps(panel: Panel) -> Panel:
+    """For checks on the data: each unknown level at the last one published."""
+    return replace(panel, values=np.column_stack([track.base for track in panel.tracks])) if panel.tracks else panel
+
+
+def _needs_chain(study: SvarStudy, data: Regression, spare: int, results: Results) -> bool:
+    """Whether too much would be lost by estimating on the complete rows alone."""
+    quarterly = listing([track.series for track in data.panel.tracks if track.is_quarterly])
+    complete, rows = int(data.is_complete.sum()), len(data.periods)
+    results.statistic("complete_rows", complete)
+    if quarterly and study.prior.kind == "minnesota" and study.prior.tightness == "mode":
+        raise DataError(
+            f'prior.tightness = "mode" does not work with a quarterly series among months ({quarterly}): the marginal '
+            f'likelihood would depend on estimated values. Omit it for {MIXED_TIGHTNESS}, or give a number or "sample".'
+        )
+    if study.prior.kind != "ols":
+        return bool(quarterly) or complete < max(_ENOUGH_COMPLETE * rows, spare)
+    if quarterly or complete < spare:
+        why = f"{quarterly} is quarterly" if quarterly else f"only {complete} of the {rows} are, where it needs {spare}"
+        raise DataError(f'The prior "ols" is estimated on complete rows, and {why}. Use prior.kind = "minnesota".')
+    if complete < _ENOUGH_COMPLETE * rows:
+        results.note(
+            "few_complete_rows",
+            f"Least squares uses only the {complete} of {rows} rows that are complete. A prior such as "
+            '"minnesota" would learn from the others too.',
+        )
+    return False
+
+
 def regression_like(study: SvarStudy, inputs: Inputs, like: Regression, results: Results) -> Regression:
     """Other data, over any span, with the regressors of an estimated model. ``model.demean`` takes their own means."""
-    panel = prepare(study, study.variables, inputs, results)
-    require_estimable(panel, like.lags, 1, full_rank=False)
+    panel = prepare_ragged(study, inputs, like.lags, results)
+    require_estimable(_without_gaps(panel), like.lags, 1, full_rank=False)
     data = Regression.of(panel, like.lags, like.constant, study.model.demean)
     return replace(data, dummies=like.dummies, pandemic=like.pandemic)
+
+
+def estimated(study: SvarStudy, data: Regression, workers: Workers, results: Results) -> Estimated:
+    """The reduced form under the study's ``[prior]``."""
+    if not data.by_chain:
+        return estimate(data, study.prior, study.seed, results)
+    lengths = Lengths(study.model.chains, study.model.burn_in, study.model.draws)
+    return estimate_by_chains(data, study.prior, lengths, study.seed, workers, results)
 
 
 def identified(

@@ -25,8 +25,12 @@ class Draws:
     """s_t, (draw, period), over the rows of Y and then the periods to be forecast. None stands for 1.
 
     One scale multiplies all residuals, since only then does it mean the same under every rotation."""
-    data: Array | None = None
-    """(draw, period, variable): the panel, initial rows included, with its gaps filled. None if it has none."""
+    filled: Array | None = None
+    """(draw, cell): the values that are NaN in the panel, row by row. None if it has none."""
+    densities: Array | None = None
+    """With ``filled``: each draw's log density of what is published in the panel's incomplete rows."""
+    worth: float = np.inf
+    """How many independent draws they are worth at most, as a chain's or after resampling."""
 
     def __len__(self) -> int:
         return len(self.coefficients)
@@ -74,8 +78,6 @@ class StructuralDraws(Draws):
 
     impact: Array
     """A0, (draw, variable, shock)"""
-    worth: float = np.inf
-    """How many independent draws they are worth at most, after resampling."""
 
     @property
     def effective_size(self) -> float:
@@ -92,7 +94,7 @@ class ReducedForm(Protocol):
     """A posterior of the reduced form, whatever its estimator."""
 
     def blocks(self, seed: int) -> Iterator[ReducedDraws]:
-        """Its draws, a block at a time. They may be a Markov chain's, and need not end."""
+        """Its draws, a block at a time. They need not end; a reduced form whose draws do has a length."""
 
     def centre(self) -> tuple[Array, Array]:
         """The point estimates of B and Sigma."""

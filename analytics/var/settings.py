@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from shockledger.analytics.study import Name
 from shockledger.domain.periods import parse_period, period_end
@@ -20,7 +20,8 @@ class Prior(Settings):
     own_lag: float | dict[str, float] | None = None
     """Prior mean of each variable's own first lag: one number, or one per variable. Preset: 0; in levels 1."""
     tightness: Hyperparameter | None = None
-    """The Minnesota prior's λ: a number, `"mode"` (the preset) or `"sample"`."""
+    """The Minnesota prior's λ: a number, `"mode"` (the preset) or `"sample"`. Under mixed frequency the preset is
+    0.2, and there is no mode."""
     single_unit_root: Hyperparameter | Literal[False] | None = None
     """δ, likewise, or `false`. Preset for `minnesota`: 1e-4; in levels `"mode"`."""
     sum_of_coefficients: Hyperparameter | Literal[False] | None = None
@@ -37,6 +38,12 @@ class Prior(Settings):
     """Metropolis steps dropped, when anything is sampled."""
     chain: int = Field(10_000, ge=200)
     """Metropolis steps kept."""
+    _omitted: frozenset[str] = PrivateAttr(frozenset())
+
+    @property
+    def has_preset_tightness(self) -> bool:
+        """Whether the tightness is the preset's, because the study file gives none."""
+        return "tightness" in self._omitted
 
     def with_presets(self, differenced: bool, long_run: bool) -> "Prior":
         """With each omitted key that this kind of prior uses filled in."""
@@ -56,7 +63,10 @@ class Prior(Settings):
             preset["own_lag"] = 0.0 if differenced else 1.0
         if self.kind == "minnesota" or (dummy_rows and self.kind == "niw"):
             preset["hyperprior"] = "flat" if differenced else "gamma"
-        return self.model_copy(update={key: value for key, value in preset.items() if getattr(self, key) is None})
+        omitted = {key: value for key, value in preset.items() if getattr(self, key) is None}
+        filled = self.model_copy(update=omitted)
+        filled._omitted = frozenset(omitted)
+        return filled
 
     def without_effect(self) -> list[str]:
         """Keys that are set, though this kind of prior does not use them."""

@@ -28,9 +28,10 @@ def backfill(
     context: Context, resolved: Resolved, workers: Workers, start: dt.date | None = None, end: dt.date | None = None
 ) -> list[Step]:
     """One run for each date in the range on which an input got a vintage. Stored runs are not computed again."""
-    study = resolved.study
     with context.store.read() as session:
-        timelines = pinning.timelines_of(session, study)
+        timelines = pinning.timelines_of(session, resolved.study)
+    resolved = pinning.suited(resolved, timelines)
+    study = resolved.study
     dated = [need for need in study.needs() if not need.latest]
     days = sorted({pin.vintage_date for need in dated for pin in timelines.get(series_key(need.series), ())})
     chosen = [day for day in days if (start or day) <= day <= (end or day)]

@@ -1,12 +1,14 @@
 """Comparing two runs, and gathering a study's real-time history."""
 
+from typing import Any
+
 import pandas as pd
 
-from shockledger.analytics.methods import method_named
+from shockledger.analytics.methods import Method, method_named
 from shockledger.analytics.revisions import bridge, causes, observations
 from shockledger.analytics.revisions.alignment import Aligned, align
 from shockledger.analytics.study import Study
-from shockledger.domain.comparison import UNSPLIT, Comparison, RealTime
+from shockledger.domain.comparison import UNSPLIT, Comparison, News, RealTime
 from shockledger.domain.errors import DataError, EstimationError, StudyError
 from shockledger.domain.releases import series_key
 from shockledger.domain.results import Run, RunInfo
@@ -54,11 +56,16 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
     with context.store.read() as session:
         inputs = pinning.read_inputs(session, study, old.info.pins), pinning.read_inputs(session, later, new.info.pins)
         revisions, revised = real_time.comparison(session, old.info.run_id, new.info.run_id)
+        news = real_time.news(session, old.info.run_id, new.info.run_id)
     aligned, settings = align(study, *inputs), differing_settings(old.info, new.info)
     why = _why_unsplit(study, old.info, new.info, bool(settings))
+    method = causes.fitting_once(method_named(study.method), study, aligned.old, workers)
+    if news is None and why is None and (news := _trace(method, study, aligned, workers)):
+        with context.store.write() as session:
+            real_time.save_news(session, old.info.run_id, new.info.run_id, news)
     if revisions.empty:
         with computing(study):
-            revisions, revised, why = _account(old, new, study, aligned, workers, why)
+            revisions, revised, why = _account(method, old, new, study, aligned, workers, why)
         with context.store.write() as session:
             real_time.save_comparison(session, old.info.run_id, new.info.run_id, revisions, revised)
     elif (revisions["cause"] == UNSPLIT).any():
@@ -68,7 +75,7 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
     rebased = {aligned.new[key].name: 1 / factor for key, factor in aligned.factors.items()}
     lead = headline.lead_rows(new).iloc[0]
     steps = bridge.bridge(old, new, revisions, lead["variable"], lead["measure"])
-    return Comparison(old, new, revisions, revised, rebased, settings, why, steps)
+    return Comparison(old, new, revisions, revised, rebased, settings, why, steps, news)
 
 
 def _why_unsplit(study: Study, old: RunInfo, new: RunInfo, settings_differ: bool) -> str | None:
@@ -82,14 +89,24 @@ def _why_unsplit(study: Study, old: RunInfo, new: RunInfo, settings_differ: bool
     return None
 
 
+def _trace(method: Method[Any, Any], study: Study, aligned: Aligned, workers: Workers) -> News | None:
+    """On the old bases, so that a series in log levels brings no news by being rebased."""
+    if method.news is None:
+        return None
+    try:
+        with computing(study):
+            return method.news(method.fit(study, aligned.old, workers), aligned.extended, workers)
+    except DataError:  # The runs have too little in common; the comparison says that the news is not traced.
+        return None
+
+
 def _account(
-    old: Run, new: Run, study: Study, aligned: Aligned, workers: Workers, why: str | None
+    method: Method[Any, Any], old: Run, new: Run, study: Study, aligned: Aligned, workers: Workers, why: str | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, str | None]:
     before, after = (causes.estimates(run.rows("decompositions")) for run in (old, new))
     last = headline.recent(headline.lead_rows(old), 1)
     revised = observations.ranked(study, aligned, last["period"].iloc[0])
     if why is None:
-        method = causes.fitting_once(method_named(study.method), study, aligned.old, workers)
         watched = pd.MultiIndex.from_frame(last.loc[last["component"] != "residual", causes.KEYS])
         try:
             revisions = causes.split(method, study, aligned, before, after, workers)

@@ -30,6 +30,7 @@ def fit(
     resolved = studies.load(Home.locate(), study, overrides, use)
     noted = Results()
     inputs = _inputs(resolved.study, {} if data is None and not resolved.study.needs() else data, noted)
+    resolved = replace(resolved, study=resolved.study.suited_to({key: one.frequency for key, one in inputs.items()}))
     results = Results.joined(noted, running.compute(resolved.study, inputs, Workers(available_cores())))
     return Run(replace(pinning.identify(resolved, ()), command=""), results.tables()), results
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 
 from shockledger.analytics.methods import method_named
@@ -44,6 +45,13 @@ def timelines_of(session: Session, study: Study) -> Timelines:
             tuple(missing),
         )
     return timelines
+
+
+def suited(resolved: Resolved, timelines: Timelines) -> Resolved:
+    """The study with the presets that its series' frequencies call for."""
+    return replace(
+        resolved, study=resolved.study.suited_to({key: pins[0].frequency for key, pins in timelines.items()})
+    )
 
 
 def pins_on(study: Study, timelines: Timelines, day: dt.date | None) -> tuple[Pin, ...]:

@@ -52,6 +52,7 @@ def plan(context: Context, resolved: Resolved, as_of: dt.date | None = None) -> 
     """Choose the vintages that serve on ``as_of``; the newest when it is None."""
     with context.store.read() as session:
         timelines = pinning.timelines_of(session, resolved.study)
+    resolved = pinning.suited(resolved, timelines)
     return Planned(resolved.study, pinning.identify(resolved, pinning.pins_on(resolved.study, timelines, as_of)))
 
 
@@ -68,9 +69,11 @@ def run_one(context: Context, resolved: Resolved, workers: Workers, as_of: dt.da
 
     A failure that would recur is recorded, for ``status`` and the briefing to show.
     """
-    study = resolved.study
     with context.store.read() as session:
-        pins = pinning.pins_on(study, pinning.timelines_of(session, study), as_of)
+        timelines = pinning.timelines_of(session, resolved.study)
+        resolved = pinning.suited(resolved, timelines)
+        study = resolved.study
+        pins = pinning.pins_on(study, timelines, as_of)
         info = pinning.identify(resolved, pins)
         stored = runs.load(session, info.run_id) if runs.stored_ids(session, [info.run_id]) else None
         inputs = {} if stored else pinning.read_inputs(session, study, pins)

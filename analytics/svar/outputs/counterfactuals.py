@@ -39,7 +39,7 @@ def add_counterfactual(
     for variable in panel.names:
         for measure in measures_of(data, draws, variable):
             first = max(start, measure.first_row)
-            values = measure.drawn[first:] - measure.of(removed[measure.position], len(data.periods) - first)
+            values = measure.each()[first:] - measure.of(removed[measure.position], len(data.periods) - first)
             rows = labelled(
                 {"period": data.periods[first:]},
                 summarise_or_point(values),

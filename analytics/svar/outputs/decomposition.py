@@ -24,9 +24,9 @@ from shockledger.domain.work import Workers
 class _Split:
     """The summaries of one measure of one variable, filled slab by slab."""
 
-    def __init__(self, history: History, measure: Measure, base_row: int | None = None) -> None:
-        self.history, self.measure, self.base_row = history, measure, base_row
-        self.sums = history.filtered(measure.position, measure.weights, less_kept=base_row is not None)
+    def __init__(self, history: History, measure: Measure) -> None:
+        self.history, self.measure, self.base_row = history, measure, measure.base_row
+        self.sums = history.filtered(measure.position, measure.weights, less_kept=self.base_row is not None)
         self._parts: list[Summary] = []
 
     def add(self, rows: slice) -> None:
@@ -58,7 +58,7 @@ class _Split:
             columns[name][:, :2] = bounds[measure.first_row :]
         return labelled(
             {"period": data.periods[measure.first_row :], "component": [*self.history.components, "residual"]},
-            {"observed": observed[:, None], **columns},
+            {"observed": observed[:, None], "is_estimated": measure.is_estimated[measure.first_row :, None], **columns},
             variable=measure.variable,
             measure=measure.name,
             unit=measure.unit,
@@ -92,17 +92,9 @@ def _splits(study: SvarStudy, history: History, results: Results) -> list[_Split
             continue
         source, row = measures[-1], data.row(base, "end")
         if source.first_row <= row < len(data.periods):
-            drawn = source.drawn - source.drawn[row]
-            relative = replace(
-                source,
-                name="relative",
-                unit=f"{source.unit.split(' (')[0]}, less its {label(data.periods[row])} value",
-                offset=0.0,
-                first_row=row,
-                observed=np.median(drawn, axis=1),
-                drawn=drawn,
-            )
-            splits.append(_Split(history, relative, row))
+            unit = f"{source.unit.split(' (')[0]}, less its {label(data.periods[row])} value"
+            relative = replace(source, name="relative", unit=unit, offset=0.0, first_row=row, base_row=row)
+            splits.append(_Split(history, relative))
         else:
             results.note(
                 "base_outside", f"The sample does not cover the base period {base}, so nothing is relative to it."
@@ -163,8 +155,8 @@ def _dispersion(split: _Split, results: Results) -> None:
     """How much draws disagree on the last deterministic value, in standard deviations of the variable."""
     measure, history = split.measure, split.history
     last = history.at(split.sums, -1)[history.deterministic]
-    initial = history.data.panel.values[:, measure.position]
-    deviation = np.nanstd(initial if measure.name == "model" else measure.observed, ddof=1)
+    initial = history.data.panel.values[: history.data.lags if measure.name == "model" else 0, measure.position]
+    deviation = np.nanstd(np.r_[initial, measure.observed], ddof=1)
     band = summarise(last)
     results.statistic("deterministic_dispersion", float(last.std(ddof=1) / deviation), label=measure.variable)
     results.statistic(

@@ -16,7 +16,7 @@ def add_fan(study: SvarStudy, data: Regression, draws: StructuralDraws, results:
     chosen = draws[np.arange(count) * len(draws) // count]
     constant = chosen.coefficients[:, : int(data.constant)].sum(axis=1)
     forcing = np.repeat(constant[:, None, :, None], len(data.periods), axis=1)
-    paths = propagate(chosen.lag_matrices, forcing, data.values(chosen)[:, : data.lags, :, None])[..., 0]
+    paths = propagate(chosen.lag_matrices, forcing, panel.values[: data.lags, :, None])[..., 0]
     axes = {"label": [str(draw) for draw in range(1, count + 1)], "period": data.periods}
     for position, variable in enumerate(panel.names):
         labels = {"variable": variable, "unit": panel.unit(variable), "frequency": panel.frequency}

@@ -30,7 +30,7 @@ _PATHS_PER_BLOCK = 500
 
 def future_paths(data: Regression, draws: StructuralDraws, shocks: Array, conditions: Conditions) -> Array:
     """The (draw, step, variable) paths that (draw, step, shock) shocks give, once moved to meet the conditions."""
-    steps, initial = shocks.shape[1], data.values(draws)[:, -data.lags :, :, None]
+    steps, initial = shocks.shape[1], data.values(draws, slice(-data.lags, None))[..., None]
     scale = np.ones((1, steps)) if draws.volatility is None else draws.volatility[:, len(data.periods) :][:, :steps]
     future = pd.period_range(data.periods[-1] + 1, periods=steps)
     drift = data.deterministic(future) @ draws.coefficients[:, : data.terms]
@@ -76,6 +76,8 @@ class Forecaster:
     forecast: Forecast
     data: Regression
     draws: StructuralDraws
+    point: StructuralDraws | None
+    """Under ``ols``: the estimate, with any unknown values at their means."""
 
     def add_all(self, workers: Workers, results: Results) -> None:
         """Rows of ``forecasts``, unconditional and for each scenario. Under ``ols`` the estimate is the mean path."""
@@ -84,20 +86,18 @@ class Forecaster:
         shape = (self.study.model.draws, self.forecast.horizon, len(self.study.variables))
         shocks = np.random.default_rng([self.study.seed, 4]).standard_normal(shape)
         for name, conditions in {"unconditional": {}, **scenarios}.items():
-            paths = self._paths(shocks, conditions, workers)
-            point = None
-            if self.study.prior.kind == "ols":
-                point = self._paths(np.zeros_like(shocks[:1]), conditions, workers)
+            paths = self._paths(self.draws, shocks, conditions, workers)
+            point = self._paths(self.point, np.zeros_like(shocks[:1]), conditions, workers) if self.point else None
             self._add_rows(name, paths, point, results)
 
-    def _paths(self, shocks: Array, conditions: Conditions, workers: Workers) -> Array:
+    def _paths(self, given: StructuralDraws, shocks: Array, conditions: Conditions, workers: Workers) -> Array:
         """As (variable, period, draw), after the last year of data and the origin."""
         known = self.data.panel.per_year + 1
         paths = np.empty((shocks.shape[2], known + shocks.shape[1], len(shocks)))
 
         def fill(part: slice) -> None:
-            draws = self.draws[np.arange(part.start, part.stop) % len(self.draws)]
-            paths[:, :known, part] = self.data.values(draws)[:, -known:].T
+            draws = given[np.arange(part.start, part.stop) % len(given)]
+            paths[:, :known, part] = self.data.values(draws, slice(-known, None)).T
             paths[:, known:, part] = future_paths(self.data, draws, shocks[part], conditions).T
 
         workers.map_here(fill, blocks(len(shocks), _PATHS_PER_BLOCK))

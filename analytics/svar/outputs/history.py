@@ -89,14 +89,20 @@ class History:
             before = self._paths[:, :, self._ring - self.memory :, part]
             before[:] = 0.0
             own = draws[part.start * lanes.LANES : part.stop * lanes.LANES]
-            initial = np.broadcast_to(data.values(own)[:, : data.lags], (len(own), data.lags, n))
+            initial = np.broadcast_to(data.panel.values[: data.lags], (len(own), data.lags, n))
             before[:, self.deterministic, -1 - data.lags : -1] = lanes.grouped(initial).swapaxes(0, 2)
             return lanes.grouped(np.linalg.inv(own.impact))
 
         inverse = np.concatenate(workers.map_here(start, parts), out=lanes.empty(groups, n, n))
         coefficients, impact = draws.grouped
 
-        def advance(rows: slice, residuals: Array, part: slice) -> None:
+        own_residuals = lanes.empty(groups if data.gaps else 0, self.slab, n)
+
+        def advance(rows: slice, part: slice) -> None:
+            residuals = own_residuals[:0]
+            if not data.is_complete[rows].all():
+                own, residuals = draws[part.start * lanes.LANES : part.stop * lanes.LANES], own_residuals
+                residuals[part, : rows.stop - rows.start] = lanes.grouped(data.residuals(own, rows))
             slots = np.arange(rows.start - data.lags, rows.stop) % self._ring
             given = (regressors[rows], outcomes[rows], residuals, self._owners, slots, part.start, part.stop)
             across_draws.decompose(coefficients, impact, inverse, *given, self._paths, self._shocks)
@@ -104,7 +110,6 @@ class History:
         spans = blocks(len(outcomes), self.slab)
         with workers.progress("Decomposition" if len(draws) > 1000 else "", len(spans)) as step:
             for rows in spans:
-                residuals = lanes.empty(0, 0, n) if draws.data is None else lanes.grouped(data.residuals(draws, rows))
-                workers.map_here(partial(advance, rows, residuals), parts)
+                workers.map_here(partial(advance, rows), parts)
                 yield rows
                 step()

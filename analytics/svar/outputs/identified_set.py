@@ -56,8 +56,10 @@ class IdentifiedSet:
     def _forms(self) -> Array:
         """(period, variable, 4), after a year of zeros. Gaps in the data take their mean over the draws."""
         data = self.data
-        if self.draws.data is not None:
-            data = replace(data, panel=replace(data.panel, values=self.draws.data.mean(axis=0)))
+        if self.draws.filled is not None:
+            values = data.panel.values.copy()
+            values[np.isnan(values)] = self.draws.filled.mean(axis=0)
+            data = replace(data, panel=replace(data.panel, values=values, tracks=()))
         forms = history_forms(self.lags, self.arc.root, data.outcomes - data.regressors @ self.coefficients)
         return np.pad(forms.reshape(-1, 2, 4), [(data.panel.per_year, 0), (0, 0), (0, 0)])
 

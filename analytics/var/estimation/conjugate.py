@@ -4,17 +4,19 @@ Every posterior is Sigma ~ IW(S, nu), vec B | Sigma ~ N(vec B^, Sigma x (R'R)^-1
 [X Y] on the prior's rows and factoring gives [[R, R12], [0, R22]], with B^ = R^-1 R12 and S = R22'R22.
 """
 
+import copy
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrf
 from scipy.special import gammaln
 
-from shockledger.analytics.arrays import Array
+from shockledger.analytics.arrays import Array, Mask
 from shockledger.analytics.var.design import lagged, least_squares, triangular
 from shockledger.analytics.var.estimation.posterior import Posterior
 from shockledger.analytics.var.estimation.regression import Regression, pandemic_scale
 from shockledger.analytics.var.settings import Prior
+from shockledger.domain.errors import DataError
 
 Hyperparameters = Mapping[str, float]
 
@@ -24,29 +26,83 @@ _CONSTANT_VARIANCE = 1e7
 
 
 def residual_variances(outcomes: Array) -> Array:
-    """psi: each variable's residual variance from an AR(1) with a constant."""
-    squares = least_squares(*lagged(outcomes.T[:, :, None], 1)).squares
-    return squares[:, 0, 0] / (len(outcomes) - 3)
+    """psi: each variable's residual variance from an AR(1) with a constant, on the pairs of values that are known."""
+    if np.isnan(outcomes).any() and outcomes.shape[1] > 1:
+        return np.concatenate([residual_variances(column[:, None]) for column in outcomes.T])
+    regressors, later = lagged(outcomes.T[:, :, None], 1)
+    known = ~np.isnan(regressors[..., -1] + later[..., 0]).any(axis=0)
+    if known.sum() < 3:
+        return np.full(outcomes.shape[1], np.nan)
+    return np.asarray(least_squares(regressors[:, known], later[:, known]).squares[:, 0, 0] / (known.sum() - 2))
+
+
+def _scales_of_prior(data: Regression, calm: int) -> Array:
+    """psi over the calm rows. Filled values play no part.
+
+    If months change independently, the change of a quarter's mean has 19/9 of their variance, and that of its last
+    month three times.
+    """
+    psi = residual_variances(data.outcomes[:calm])
+    for at, track in enumerate(data.panel.tracks):
+        if track.is_quarterly:
+            changes = track.quarterly_changes()
+            changes = changes[changes.index.asfreq("M", "end") <= data.periods[calm - 1]].to_numpy()
+            psi[at] = residual_variances(changes[:, None])[0] * (
+                9 / 19 if track.variable.aggregate == "mean" else 1 / 3
+            )
+    if data.panel.tracks and not (psi > 0).all():
+        raise DataError(
+            f"The variable '{data.panel.names[int(np.argmin(psi > 0))]}' has too few values in a row to give the "
+            "prior its scale. Start the sample where it is published regularly, or drop it."
+        )
+    return psi
 
 
 class ConjugateModel:
-    """A regression and a prior, as functions of the hyperparameters."""
+    """A regression's complete rows and a prior, as functions of the hyperparameters."""
 
     def __init__(self, data: Regression, prior: Prior) -> None:
         self.data, self.prior = data, prior
         rows = np.hstack([data.regressors, data.outcomes])
-        self.rows, self.n = data.outcomes.shape
+        self.n = data.outcomes.shape[1]
         self.k = rows.shape[1] - self.n
         self.fingerprint = (rows.tobytes(), rows.shape, data.lags, data.constant, data.pandemic_row, *data.panel.names)
         """Equal for two models with the same data."""
-        calm = self.rows if data.pandemic_row is None else data.pandemic_row
-        # The calm rows enter through their factor alone, so that the cost does not grow with the sample.
-        self._calm, self._abnormal = triangular(rows[:calm]), rows[calm:]
+        self._calm_rows = len(rows) if data.pandemic_row is None else data.pandemic_row
+        self._take(rows, data.is_complete)
         own = prior.own_lag or 0.0
         self._own_lag = np.array([own[name] if isinstance(own, dict) else own for name in data.panel.names])
-        self.psi = residual_variances(data.outcomes[:calm]) if prior.kind == "minnesota" else np.ones(self.n)
+        self._means = data.panel.means() - data.means if data.panel.tracks else data.panel.values.mean(axis=0)
+        self.psi = _scales_of_prior(data, self._calm_rows) if prior.kind == "minnesota" else np.ones(self.n)
         self._fixed, self._shrinking = self._base_rows()
         self._unit_root, self._coefficient_sums = self._dummy_rows()
+
+    def _take(self, rows: Array, used: Mask) -> None:
+        calm = self._calm_rows
+        self.rows = int(used.sum())
+        # The calm rows enter through their factor alone, so that the cost does not grow with the sample.
+        self._calm = triangular(rows[:calm][used[:calm]]) if used[:calm].any() else rows[:0]
+        self._abnormal, self._since = rows[calm:][used[calm:]], np.flatnonzero(used[calm:])
+
+    def completed(self, values: Array) -> "ConjugateModel":
+        """The same prior on all rows of these (period, variable) values, which have no gap."""
+        other, (lags, outcomes) = copy.copy(self), lagged(values, self.data.lags, False)
+        other._take(np.hstack([self.data.regressors[:, : self.data.terms], lags, outcomes]), np.ones(len(lags), bool))
+        return other
+
+    def starting_point(self) -> tuple[Array, Array]:
+        """B and the root of Sigma for a chain to start from: each variable alone around its mean, with variance psi."""
+        terms, coefficients = self.data.terms, np.zeros((self.k, self.n))
+        coefficients[terms : terms + self.n] = np.diag(self._own_lag)
+        coefficients[: int(self.data.constant)] = (1 - self._own_lag) * self._means
+        return coefficients, np.diag(np.sqrt(_scales_of_prior(self.data, self._calm_rows)))
+
+    def scales(self, hyper: Hyperparameters) -> Array:
+        """s_t in every row of Y."""
+        length = len(self.data.periods)
+        if self.data.pandemic_row is None:
+            return np.ones(length)
+        return pandemic_scale(length, self.data.pandemic_row, np.array([hyper[name] for name in PANDEMIC]))
 
     def _base_rows(self) -> tuple[Array, Array]:
         """The rows [Omega^-1/2, Omega^-1/2 b] and [0, Psi^1/2]: those free of the tightness, and those over it."""
@@ -63,13 +119,13 @@ class ConjugateModel:
 
     def _dummy_rows(self) -> tuple[Array, Array]:
         data, anchor = self.data, self.prior.anchor
-        rows = data.panel.values[: data.lags] if anchor == "initial" else data.panel.values
-        mean = np.array(anchor) if isinstance(anchor, list) else rows.mean(axis=0)
+        mean = data.panel.values[: data.lags].mean(axis=0) if anchor == "initial" else self._means
+        mean = np.array(anchor) if isinstance(anchor, list) else mean
         unit_root = np.r_[np.ones(int(data.constant)), np.zeros(len(data.dummies)), np.tile(mean, data.lags + 1)]
         sums = [np.zeros((self.n, data.terms)), *[np.diag(mean)] * data.lags, np.diag(self._own_lag * mean)]
         return unit_root[None], np.hstack(sums)
 
-    def _prior_rows(self, hyper: Hyperparameters) -> tuple[Array, float]:
+    def prior_rows(self, hyper: Hyperparameters) -> tuple[Array, float]:
         """All the prior's rows, and its degrees of freedom."""
         dummies = [
             rows / hyper[name]
@@ -84,12 +140,12 @@ class ConjugateModel:
         """The data rows, divided by the pandemic scale, and the sum of its logs."""
         if not len(self._abnormal):
             return self._calm, 0.0
-        scale = pandemic_scale(len(self._abnormal), 0, np.array([hyper[name] for name in PANDEMIC]))
+        scale = pandemic_scale(self._since[-1] + 1, 0, np.array([hyper[name] for name in PANDEMIC]))[self._since]
         return np.concatenate([self._calm, self._abnormal / scale[:, None]]), float(np.log(scale).sum())
 
     def log_marginal_likelihood(self, hyper: Hyperparameters) -> float:
         """log p(Y), given the initial and the dummy rows. It exists for ``niw`` and ``minnesota``."""
-        prior_rows, degrees = self._prior_rows(hyper)
+        prior_rows, degrees = self.prior_rows(hyper)
         data_rows, log_scales = self._data_rows(hyper)
         before = self._log_normaliser(prior_rows, degrees)
         after = self._log_normaliser(np.concatenate([prior_rows, data_rows]), degrees + self.rows)
@@ -100,17 +156,15 @@ class ConjugateModel:
         gammas = gammaln((degrees - np.arange(self.n)) / 2).sum()
         return float(gammas - self.n * logs[: self.k].sum() - degrees * logs[self.k :].sum())
 
-    def posterior(self, states: Sequence[Hyperparameters]) -> Posterior:
-        """One posterior for each value of the hyperparameters.
+    def degrees(self, hyper: Hyperparameters, rows: int) -> float:
+        """nu after T rows: the prior's plus T. Under ``diffuse`` it is T - k - n - 1, and under ``ols`` T - k."""
+        flat = {"ols": rows - self.k, "diffuse": rows - self.k - self.n - 1}
+        return float(flat.get(self.prior.kind, self.prior_rows(hyper)[1] + rows))
 
-        nu is the prior's plus T. Under ``diffuse`` it is T - k - n - 1, and under ``ols`` T - k.
-        """
+    def posterior(self, states: Sequence[Hyperparameters]) -> Posterior:
+        """One posterior for each value of the hyperparameters."""
         k, fits = self.k, []
         for hyper in states:
-            prior_rows, degrees = self._prior_rows(hyper)
-            rows = np.concatenate([prior_rows, self._data_rows(hyper)[0]])
+            rows = np.concatenate([self.prior_rows(hyper)[0], self._data_rows(hyper)[0]])
             fits.append(least_squares(rows[:, :k], rows[:, k:]))
-        flat = {"ols": self.rows - k, "diffuse": self.rows - k - self.n - 1}
-        return Posterior.of(
-            fits, self.data.lags, flat.get(self.prior.kind, degrees + self.rows), self.prior.kind == "ols"
-        )
+        return Posterior.of(fits, self.data.lags, self.degrees(states[0], self.rows), self.prior.kind == "ols")

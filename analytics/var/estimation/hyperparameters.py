@@ -10,13 +10,13 @@ from scipy.optimize import minimize
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.summaries import labelled, summarise
-from shockledger.analytics.var.estimation import metropolis
+from shockledger.analytics.var.estimation import convergence, metropolis
 from shockledger.analytics.var.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
+from shockledger.domain.errors import DataError, listing
 from shockledger.domain.results import Results
 
 _STATES_KEPT = 2000
 _BINS = 40
-_FEW_EFFECTIVE_STEPS = 100
 
 
 @dataclass(frozen=True)
@@ -119,20 +119,62 @@ def _requested(model: ConjugateModel) -> dict[str, float | str]:
     return requested
 
 
-def choose(model: ConjugateModel, seed: int, results: Results) -> list[Hyperparameters]:
-    """The equally likely values at which to draw: one, unless some are sampled. Reports them in ``results``."""
-    requested = _requested(model)
+def _at_mode(model: ConjugateModel, requested: dict[str, float | str]) -> Hyperparameters:
     point: Hyperparameters = {name: value for name, value in requested.items() if not isinstance(value, str)}
-    if free := [name for name in requested if name not in point]:
-        objective = Objective(model, point, free)
-        point = _mode(objective)
-    if model.prior.kind in ("niw", "minnesota"):
-        results.statistic("log_marginal_likelihood", model.log_marginal_likelihood(point))
-    sampled = [name for name, value in requested.items() if value == "sample"]
+    free = [name for name in requested if name not in point]
+    return _mode(Objective(model, point, free)) if free else point
+
+
+def _held(point: Hyperparameters, sampled: list[str], results: Results) -> Hyperparameters:
     held = {name: value for name, value in point.items() if name not in sampled}
     for name, value in held.items():
         results.statistic(name, value)
+    return held
+
+
+def choose(model: ConjugateModel, seed: int, results: Results) -> list[Hyperparameters]:
+    """The equally likely values at which to draw: one, unless some are sampled. Reports them in ``results``."""
+    requested = _requested(model)
+    point = _at_mode(model, requested)
+    if model.prior.kind in ("niw", "minnesota"):
+        results.statistic("log_marginal_likelihood", model.log_marginal_likelihood(point))
+    sampled = [name for name, value in requested.items() if value == "sample"]
+    held = _held(point, sampled, results)
     return _sample(Objective(model, held, sampled), seed, results) if sampled else [point]
+
+
+def for_chains(model: ConjugateModel, results: Results) -> tuple[Hyperparameters, list[str]]:
+    """The values at which a Gibbs sampler starts, and the names of those that it samples.
+
+    A mode must not depend on filled values. It is that of the complete rows, in a VAR without the quarterly series.
+    """
+    requested, data = _requested(model), model.data
+    if any(isinstance(value, str) for value in requested.values()):
+        kept = [at for at, track in enumerate(data.panel.tracks) if not track.is_quarterly]
+        anchor = model.prior.anchor
+        prior = model.prior.model_copy(
+            update={"anchor": [anchor[at] for at in kept]} if isinstance(anchor, list) else {}
+        )
+        model = ConjugateModel(data.of_variables(kept), prior)
+        if model.rows <= model.k and "mode" in requested.values():
+            keys = listing(name for name, value in requested.items() if value == "mode")
+            raise DataError(
+                f"Only {model.rows} rows have no missing value, too few to find the mode of {keys}. "
+                'Give numbers or "sample" for them, or start the sample where the series are published regularly.'
+            )
+    point, sampled = _at_mode(model, requested), [name for name, value in requested.items() if value == "sample"]
+    _held(point, sampled, results)
+    return point, sampled
+
+
+def report_sampled(name: str, logs: Array, results: Results) -> None:
+    """Record a sampled hyperparameter's summary, its histogram and its draws, given their logs."""
+    values = np.exp(logs)
+    results.statistic(name, **{key: float(value) for key, value in summarise(values).items()})
+    counts, edges = np.histogram(values, _BINS, tuple(np.exp(np.quantile(logs, [0, 0.98]))))
+    histogram = labelled({"x": (edges[1:] + edges[:-1]) / 2}, {"estimate": counts / len(values)})
+    results.add("curves", histogram.assign(name="hyperparameter", variable=name))
+    results.arrays[name] = values
 
 
 def _sample(objective: Objective, seed: int, results: Results) -> list[Hyperparameters]:
@@ -146,14 +188,10 @@ def _sample(objective: Objective, seed: int, results: Results) -> list[Hyperpara
     )
     results.statistic("chain_acceptance_rate", acceptance)
     for name, path in zip(objective.free, logs.T, strict=True):
-        results.statistic(name, **{key: float(value) for key, value in summarise(np.exp(path)).items()})
-        counts, edges = np.histogram(np.exp(path), _BINS, tuple(np.exp(np.quantile(path, [0, 0.98]))))
-        histogram = labelled({"x": (edges[1:] + edges[:-1]) / 2}, {"estimate": counts / len(path)})
-        results.add("curves", histogram.assign(name="hyperparameter", variable=name))
+        report_sampled(name, path, results)
         effective = metropolis.effective_size(path)
         results.statistic("chain_effective_size", effective, label=name)
-        results.arrays[name] = np.exp(path)
-        if effective < _FEW_EFFECTIVE_STEPS:
+        if effective < convergence.FEWEST_EFFECTIVE:
             results.note(
                 "short_chain",
                 f"The chain for {name} is worth only {effective:.0f} independent draws. Raise prior.chain.",

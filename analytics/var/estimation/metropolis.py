@@ -41,7 +41,7 @@ def sample(
     state, height, size = mode, log_density(mode), 1.0
     for at, step in enumerate(steps):
         proposal = state + size * step
-        if (proposal >= bounds[:, 0]).all() and (proposal <= bounds[:, 1]).all():
+        if _is_within(proposal, bounds):
             proposed = log_density(proposal)
             if proposed - height > thresholds[at]:
                 state, height, moved[at] = proposal, proposed, True
@@ -49,6 +49,31 @@ def sample(
         if at < burn_in and (at + 1) % _TUNING_STEPS == 0:
             size *= np.exp(moved[at + 1 - _TUNING_STEPS : at + 1].mean() - _TARGET_ACCEPTANCE)
     return states[burn_in:], float(moved[burn_in:].mean())
+
+
+class Walk:
+    """The same sampler a step at a time, for a density that changes between steps, as within a Gibbs sampler."""
+
+    def __init__(
+        self, log_density: Density, mode: Array, bounds: Array, burn_in: int, rng: np.random.Generator
+    ) -> None:
+        self.state, self._bounds, self._burn_in, self._rng = mode, bounds, burn_in, rng
+        self._root, self._steps, self._moves = _proposal_root(log_density, mode, bounds), 0, 0
+
+    def step(self, log_density: Density) -> Array:
+        """The next state under this density."""
+        proposal = self.state + self._rng.standard_normal(len(self.state)) @ self._root
+        threshold = np.log(self._rng.random())
+        if _is_within(proposal, self._bounds) and log_density(proposal) - log_density(self.state) > threshold:
+            self.state, self._moves = proposal, self._moves + 1
+        self._steps += 1
+        if self._steps <= self._burn_in and self._steps % _TUNING_STEPS == 0:
+            self._root, self._moves = self._root * np.exp(self._moves / _TUNING_STEPS - _TARGET_ACCEPTANCE), 0
+        return self.state
+
+
+def _is_within(state: Array, bounds: Array) -> bool:
+    return bool((state >= bounds[:, 0]).all() and (state <= bounds[:, 1]).all())
 
 
 def effective_size(chain: Array) -> float:

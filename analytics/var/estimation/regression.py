@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from shockledger.analytics.arrays import Array, Indices
+from shockledger.analytics.arrays import Array, Indices, Mask
 from shockledger.analytics.series.frequency import label, to_period
 from shockledger.analytics.series.panel import Panel
+from shockledger.analytics.series.tracks import Track
+from shockledger.analytics.var import filling
 from shockledger.analytics.var.design import lagged
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.settings import Dummy, Pandemic
@@ -22,18 +24,20 @@ class Regression:
     """Y = X B + U. X holds the constant, if any, then the dummies, then the lags."""
 
     panel: Panel
-    """With the initial rows, and after any demeaning. It may hold NaN where the draws bring filled data."""
+    """With the initial rows, and after any demeaning. It is NaN where the draws bring filled values."""
     lags: int
     constant: bool
     dummies: dict[str, Dummy]
     means: Array
     """What was subtracted from each variable."""
     pandemic: Pandemic | None = None
+    by_chain: bool = False
+    """Whether all rows enter the estimate, with their unknowns drawn. Otherwise the complete ones alone do."""
 
     @classmethod
     def of(cls, panel: Panel, lags: int, constant: bool = True, demean: bool = False) -> "Regression":
         """With no dummies and no pandemic."""
-        means = np.nanmean(panel.values, axis=0) * demean
+        means = panel.means() * demean
         return cls(replace(panel, values=panel.values - means), lags, constant, {}, means)
 
     @cached_property
@@ -61,6 +65,21 @@ class Regression:
         """X, (period, regressor)"""
         return np.hstack([self.deterministic(self.periods), lagged(self.panel.values, self.lags, False)[0]])
 
+    @cached_property
+    def is_complete(self) -> Mask:
+        """For each row of Y, whether it and its lags are all known."""
+        return filling.complete_rows(np.isnan(self.panel.values), self.lags)
+
+    @cached_property
+    def gaps(self) -> filling.Gaps | None:
+        """The panel's unknowns; None if it has none."""
+        return self.gaps_of(self.panel.tracks) if self.panel.tracks else None
+
+    def gaps_of(self, tracks: tuple[Track, ...]) -> filling.Gaps:
+        """The unknowns of any data, under this regression's means and deterministic terms."""
+        base = np.column_stack([track.base for track in tracks]) - self.means
+        return filling.Gaps(tracks, base, self.deterministic(tracks[0].span[tracks[0].initial :]))
+
     def deterministic(self, periods: pd.PeriodIndex) -> Array:
         """The deterministic regressors in any periods, future ones too."""
         dummies = [_indicator(dummy, periods, self.panel.frequency) for dummy in self.dummies.values()]
@@ -71,28 +90,40 @@ class Regression:
         period = to_period(text, self.panel.frequency, "end" if edge == "end" else "start")
         return int(period.ordinal - self.periods[0].ordinal)
 
-    def values(self, draws: StructuralDraws) -> Array:
-        """The panel as each draw sees it, (draw or 1, period, variable)."""
-        return self.panel.values[None] if draws.data is None else draws.data
+    def values(self, draws: StructuralDraws, rows: slice) -> Array:
+        """Some rows of the panel as each draw sees them, (draw or 1, period, variable)."""
+        known = self.panel.values[rows]
+        if self.gaps is None or not np.isnan(known).any():
+            return known[None]
+        assert draws.filled is not None
+        cells = self.gaps.cells[rows]
+        return np.where(cells < 0, known, draws.filled[:, cells])
 
     def residuals(self, draws: StructuralDraws, rows: slice | Indices = slice(None)) -> Array:
         """U = Y - X B in some rows of Y, as (draw, period, variable), each draw on its own data."""
-        if draws.data is None:
+        if self.gaps is None or self.is_complete[rows].all():
             return self.outcomes[rows] - self.regressors[rows] @ draws.coefficients
-        at = np.arange(len(self.periods))[rows] + self.lags
-        left = draws.data[:, at] - self.regressors[rows, : self.terms] @ draws.coefficients[:, : self.terms]
-        for lag, matrices in enumerate(draws.lag_matrices.swapaxes(0, 1), 1):
-            left -= draws.data[:, at - lag] @ matrices.mT
-        return left
+        assert draws.filled is not None
+        at, (base, terms, *_) = np.arange(len(self.periods))[rows], self.gaps.pattern
+        found, coefficients = np.empty((len(draws), len(at), base.shape[1])), np.ascontiguousarray(draws.coefficients)
+        filling.residuals_of(base, terms, self.gaps.cells, draws.filled, coefficients, np.array(at), found)
+        return found
 
     def shocks(self, draws: StructuralDraws, rows: slice | Indices = slice(None)) -> Array:
         """s_t e_t = A0^-1 u_t as (draw, period, shock). Volatility stays in, so that contributions add up to u_t."""
         return np.asarray(self.residuals(draws, rows) @ np.linalg.inv(draws.impact).mT)
 
+    def of_variables(self, positions: list[int]) -> "Regression":
+        """The same regression among some of the variables."""
+        panel, pairs = self.panel, list(self.panel.variables.items())
+        values, tracks = panel.values[:, positions], tuple(panel.tracks[at] for at in positions if panel.tracks)
+        some = replace(panel, values=values, variables=dict(pairs[at] for at in positions), tracks=tracks)
+        return replace(self, panel=some, means=self.means[positions])
+
     def with_dummy(self, name: str, dummy: Dummy, results: Results) -> "Regression":
         """With one more dummy among the regressors, unless it lies outside the sample."""
         extended = replace(self, dummies={**self.dummies, name: dummy})
-        terms = extended.deterministic(self.periods)
+        terms = extended.deterministic(self.periods)[self.is_complete | self.by_chain]
         if not terms[:, -1].any():
             results.note("idle_dummy", f"The dummy '{name}' lies outside the estimation sample and is left out.")
             return self
@@ -109,7 +140,7 @@ class Regression:
         if row >= len(self.periods):
             results.note("no_pandemic", f"The sample ends before {start}, so no volatility is rescaled.", "info")
             return self
-        if row < 8:
+        if row < 8 or not (self.by_chain or self.is_complete[:row].sum() >= 8):
             raise DataError(
                 f"Pandemic volatility starts in {start}, but estimation starts in {label(self.periods[0])}: "
                 "at least 8 calm periods must come first. Start the sample earlier, or remove [pandemic]."

@@ -56,6 +56,12 @@ class Narratives(Constraint):
                     f"The narrative restriction on {one.shock} in {one.start} lies outside the estimation sample, "
                     f"{label(data.periods[0])} to {label(data.periods[-1])}. Remove it, or lengthen the sample."
                 )
+            if not data.is_complete[first : last + 1].all():
+                raise DataError(
+                    f"The narrative restriction on {one.shock} in {one.start} falls where a value, or one of its "
+                    f"{data.lags} lags, is not published, so the shock there is not known. Remove it from "
+                    "identification.narrative, or use series that are complete in that episode."
+                )
             spans.append(np.arange(first, last + 1))
         rows = np.unique(np.concatenate(spans))
         self.data, self.rows = data, rows

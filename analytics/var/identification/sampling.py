@@ -65,4 +65,4 @@ def _resampled(draws: StructuralDraws, log_weights: Array, seed: int, results: R
         )
     marks = (np.random.default_rng([seed, 3]).random() + np.arange(len(draws))) / len(draws)
     chosen = np.searchsorted(np.cumsum(weights) / weights.sum(), marks).clip(max=len(draws) - 1)
-    return replace(draws[chosen], worth=effective)
+    return replace(draws[chosen], worth=min(effective, draws.worth))

@@ -4,7 +4,8 @@ A failed rotation discards its reduced form. Retrying that one until it succeeds
 reduced form counts the same however few rotations it admits: ``redraw = "rotation"``.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -23,6 +24,8 @@ from shockledger.domain.results import Results
 from shockledger.domain.work import Workers, blocks
 
 DRAWS_PER_BLOCK = 1000
+_TRIES_AT_ONCE = 100_000
+_TRIAL_SUCCESSES = 30
 
 
 def long_run_impact(lags: Array, root: Array) -> Array:
@@ -52,6 +55,7 @@ class _Tally:
 
     def __init__(self, constraints: Sequence[Constraint]) -> None:
         self.constraints, self.tries, self.candidates, self.given_up = constraints, 0, 0, 0
+        self.kept = 0
         self.missed: list[Indices] = [np.zeros(1, np.int64) for _ in constraints]
 
     def accepted(self, candidates: StructuralDraws) -> Mask:
@@ -61,6 +65,7 @@ class _Tally:
             met = constraint.met(candidates)
             self.missed[at] = self.missed[at] + (~met).sum(axis=1)
             passes &= met.all(axis=0) | (not constraint.binds)
+        self.kept += int(passes.sum())
         return passes
 
 
@@ -81,10 +86,13 @@ class AcceptReject:
         if isinstance(reduced, Posterior):
             job = partial(self._fused, reduced, constraints, seed)
             parts = workers.map_here(job, blocks(self.count, DRAWS_PER_BLOCK), label="Draws")
+        elif isinstance(reduced, Sized):
+            parts = [self._from_chains(reduced, len(reduced), constraints, seed)]
         else:
-            parts = [self._from_blocks(reduced, constraints, seed)]
+            parts = [self._from_blocks(reduced, constraints, seed, self.tries_each, self.count)]
         draws, tallies = StructuralDraws.joined([found for found, _ in parts]), [tally for _, tally in parts]
-        results.statistic("acceptance_rate", len(draws) / sum(tally.tries for tally in tallies))
+        accepted = sum(tally.kept for tally in tallies)
+        results.statistic("acceptance_rate", accepted / sum(tally.tries for tally in tallies))
         for at, constraint in enumerate(constraints):
             missed = np.sum([tally.missed[at] for tally in tallies], axis=0)
             constraint.report(missed, sum(tally.candidates for tally in tallies), results)
@@ -123,23 +131,53 @@ class AcceptReject:
         tally.tries, tally.given_up = int(tries.sum()), int(((tries - 1) // kernel.TRIES_PER_REDUCED_FORM).sum())
         return named(kept), tally
 
+    def _from_chains(
+        self, reduced: ReducedForm, states: int, constraints: Sequence[Constraint], seed: int
+    ) -> tuple[StructuralDraws, _Tally]:
+        """All of a chain's states get as many tries as it takes to give ``count`` draws, which are thinned evenly."""
+        settings = self.identification
+        if settings.scheme != "signs" or settings.redraw == "rotation":
+            draws, tally = self._from_blocks(reduced, constraints, seed, 1, np.inf)
+        else:
+            # A trial on the first block tells about how many are needed.
+            first, tries = next(reduced.blocks(seed)), 1
+            while len(found := self._rotated(first, seed, tries, 0, trial := _Tally(constraints))) < _TRIAL_SUCCESSES:
+                if trial.tries >= settings.max_tries * (1 + len(found)):
+                    raise EstimationError(self._why_none(reduced, seed, trial))
+                tries *= 4
+            rate, draws = len(found) / trial.tries, found[:0]
+            while len(draws) < self.count:
+                tries = math.ceil(1.1 * self.count / (states * rate))
+                draws, tally = self._from_blocks(reduced, constraints, seed, tries, np.inf)
+                rate = len(draws) / tally.tries
+        return draws[np.arange(min(self.count, len(draws))) * len(draws) // min(self.count, len(draws))], tally
+
+    def _rotated(self, block: ReducedDraws, seed: int, each: int, first: int, tally: _Tally) -> StructuralDraws:
+        """The accepted candidates of one block, whose reduced forms get ``each`` tries."""
+        settings = self.identification
+        tries, each = (kernel.TRIES_PER_REDUCED_FORM, 1) if settings.redraw == "rotation" else (each, each)
+        kept = []
+        # Room is set aside for every try to succeed, so many tries take few reduced forms at a time.
+        for part in blocks(len(block), max(_TRIES_AT_ONCE // each, 1)):
+            some = block[part]
+            if settings.scheme == "signs":
+                limits = {"tries": tries, "most": len(some) * each, "most_each": each, "first": first + part.start}
+                candidates, made = rotated(some, self.table, seed, **limits)
+            else:
+                candidates, made = some.with_impact(some.root), len(some)
+            kept.append(candidates[tally.accepted(candidates)])
+            tally.tries, tally.given_up = tally.tries + made, tally.given_up + len(some) - len(candidates)
+        return StructuralDraws.joined(kept)
+
     def _from_blocks(
-        self, reduced: ReducedForm, constraints: Sequence[Constraint], seed: int
+        self, reduced: ReducedForm, constraints: Sequence[Constraint], seed: int, each: int, enough: float
     ) -> tuple[StructuralDraws, _Tally]:
         """Every reduced form gets equally many tries, so it is kept in proportion to the rotations that it admits."""
         settings, tally, kept, first = self.identification, _Tally(constraints), list[StructuralDraws](), 0
-        retries = settings.redraw == "rotation"
-        tries, each = (kernel.TRIES_PER_REDUCED_FORM, 1) if retries else (self.tries_each, self.tries_each)
         for block in reduced.blocks(seed):
-            if settings.scheme == "signs":
-                limits = {"tries": tries, "most": len(block) * each, "most_each": each, "first": first}
-                candidates, made = rotated(block, self.table, seed, **limits)
-            else:
-                candidates, made = block.with_impact(block.root), len(block)
-            kept.append(candidates[tally.accepted(candidates)])
-            first, tally.tries = first + len(block), tally.tries + made
-            tally.given_up += len(block) - len(candidates)
-            if (found := sum(map(len, kept))) >= self.count:
+            kept.append(self._rotated(block, seed, each, first, tally))
+            first += len(block)
+            if (found := tally.kept) >= enough:
                 break
             if tally.tries >= settings.max_tries * (1 + found):
                 raise EstimationError(self._why_none(reduced, seed, tally))

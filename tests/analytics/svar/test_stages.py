@@ -4,14 +4,12 @@ import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 from shockledger.analytics.svar import stages
 from shockledger.analytics.svar.method import SVAR
 from shockledger.analytics.svar.outputs.forecasts import future_paths
-from shockledger.analytics.var.banded import draw_banded
 from shockledger.analytics.var.draws import ReducedDraws
 from shockledger.analytics.var.estimation.estimator import estimate
 from shockledger.analytics.var.identification.constraints import Constraint
@@ -73,7 +71,7 @@ def two_correlations(count=2000):
     """Reduced forms whose residual correlation is 0.8 and -0.8 by turns, each with data and volatility of its own."""
     signs = np.resize([1.0, -1.0], count)
     root = np.linalg.cholesky(np.eye(2) + 0.8 * signs[:, None, None] * (1 - np.eye(2)))
-    marks = {"states": (signs > 0).astype(int), "volatility": 2 + signs[:, None], "data": signs[:, None, None]}
+    marks = {"states": (signs > 0).astype(int), "volatility": 2 + signs[:, None], "filled": signs[:, None]}
     return ReducedDraws(lags=1, coefficients=np.zeros((count, 3, 2)), root=root, **marks)
 
 
@@ -93,7 +91,7 @@ def test_a_failed_rotation_discards_its_reduced_form(redraw, tries_each):
     assert draws.states.mean() == pytest.approx(np.arccos(-0.8) / np.pi if redraw == "joint" else 0.5, abs=0.016)
     assert (draws.impact[:, :, 0] > 0).all()
     correlation = (draws.impact @ draws.impact.mT)[:, 0, 1]
-    assert_allclose(0.8 * draws.data[:, 0, 0], correlation)
+    assert_allclose(0.8 * draws.filled[:, 0], correlation)
     assert_allclose(0.8 * (draws.volatility[:, 0] - 2), correlation)
 
 
@@ -128,7 +126,6 @@ EVERY_OUTPUT = {
     "counterfactuals": {"calm": {"without": ["supply"], "start": "1993Q1"}},
     "forecast": {"horizon": 3, "scenarios": {"low": {"inflation": [0.1]}}},
 }
-HOLES = ([0, 16, 17, 38], [1, 0, 0, 1])
 
 
 @pytest.fixture(scope="module")
@@ -136,52 +133,9 @@ def fitted():
     return SVAR.fit(study(DEMAND_SUPPLY, **EVERY_OUTPUT), inputs(SHORT), Workers())
 
 
-def outputs(fitted, values=None, **changes):
-    data = fitted.data if values is None else replace(fitted.data, panel=replace(fitted.data.panel, values=values))
-    changed = replace(fitted, data=data, draws=replace(fitted.draws, **changes))
+def outputs(fitted, **changes):
+    changed = replace(fitted, draws=replace(fitted.draws, **changes))
     return Results.joined(SVAR.apply(changed, changed.inputs, Workers(2)), SVAR.describe(changed, Workers())).tables()
-
-
-def with_holes(fitted, noise):
-    """The panel with NaN in an initial, an inner and the last row; and each draw's filling."""
-    gappy, filled = fitted.data.panel.values.copy(), np.tile(fitted.data.panel.values, (len(fitted.draws), 1, 1))
-    gappy[HOLES] = np.nan
-    filled[:, *HOLES] += noise * np.random.default_rng(0).standard_normal((len(filled), 4))
-    return gappy, filled
-
-
-def test_gaps_filled_with_the_true_values_change_no_output(fitted):
-    gappy, filled = with_holes(fitted, 0)
-    complete, found = outputs(fitted), outputs(fitted, gappy, data=filled)
-    assert complete.keys() == found.keys()
-    for name in complete.keys() - {"statistics"}:  # Dispersion is measured against the observed values alone.
-        pd.testing.assert_frame_equal(found[name], complete[name], rtol=1e-8, atol=1e-10)
-    assert found["statistics"]["estimate"].notna().all()
-
-
-def test_each_draw_is_decomposed_on_its_own_filled_data(fitted):
-    gappy, filled = with_holes(fitted, 1)
-    found = outputs(fitted, gappy, data=filled)
-    alone = [outputs(replace(fitted, draws=fitted.draws[at : at + 1], closest={}), filled[at]) for at in range(35)]
-    for table, rows in (
-        ("decompositions", "estimator == 'main' and component != 'residual'"),
-        ("paths", "name in ('shock', 'counterfactual')"),
-    ):
-        each = [one[table].query(rows)["estimate"] for one in alone]
-        assert_allclose(found[table].query(rows)["mean"], np.mean(each, axis=0), atol=1e-10)
-    fan = found["paths"].query("name == 'deterministic_draw' and label == '7'")["estimate"]
-    assert_allclose(fan, alone[6]["paths"].query("name == 'deterministic_draw'")["estimate"])
-    slopes = [one["multipliers"].query("estimator == 'main'")["estimate"] for one in alone]
-    assert_allclose(found["multipliers"].query("estimator == 'main'")["mean"], np.mean(slopes, axis=0), atol=1e-10)
-
-    parts = found["decompositions"].query("estimator == 'main'").groupby(["variable", "measure", "period"])
-    assert_allclose(parts["estimate"].sum(), parts["observed"].first(), atol=1e-10)
-    assert parts["observed"].first()["inflation", "model"].iloc[-1] == np.median(filled[:, -1, 1])
-    origin = found["forecasts"].query("variable == 'inflation' and measure == 'model' and horizon == 0")
-    assert_allclose(origin["p84"], np.quantile(filled[:, -1, 1], 0.84))
-    quiet, draws = np.zeros((35, 1, 2)), replace(fitted.draws, data=filled)
-    by_hand = draws.coefficients[:, 0] + np.einsum("dlij,dlj->di", draws.lag_matrices, filled[:, :-3:-1])
-    assert_allclose(future_paths(fitted.data, draws, quiet, {})[:, 0], by_hand)
 
 
 def test_volatility_scales_future_shocks_and_leaves_the_past_as_it_is(fitted):
@@ -194,25 +148,3 @@ def test_volatility_scales_future_shocks_and_leaves_the_past_as_it_is(fitted):
         future_paths(fitted.data, replace(fitted.draws, volatility=volatility), shocks, {}),
         future_paths(fitted.data, fitted.draws, shocks * volatility[:, rows:, None], {}),
     )
-
-
-@pytest.mark.parametrize("bands", [1, 2, 5])
-def test_a_banded_draw_is_the_dense_one(bands):
-    rng, size = np.random.default_rng(bands), 12
-    root = np.tril(np.triu(rng.standard_normal((size, size)), 1 - bands)) + 3 * np.eye(size)
-    precision, shift = root @ root.T, rng.standard_normal(size)
-    packed = np.array([np.pad(np.diag(precision, -band), (0, band)) for band in range(bands)])
-    noise = np.random.default_rng(0).standard_normal(size)
-    dense = np.linalg.solve(precision, shift) + np.linalg.solve(np.linalg.cholesky(precision).T, noise)
-    assert_allclose(draw_banded(packed, shift, np.random.default_rng(0)), dense, atol=1e-12)
-    many, covariance = draw_banded(packed, np.tile(shift, (20_000, 1)).T, rng), np.linalg.inv(precision)
-    scale = np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
-    assert_allclose(np.cov(many) / scale, covariance / scale, atol=4 * np.sqrt(2 / 20_000))
-
-
-def test_a_banded_draw_gives_the_brownian_bridge():
-    """Three missing steps of a random walk from 0 to 4 have means 1, 2, 3 and variances t (4 - t) / 4."""
-    precision, shift = np.array([[2.0, 2, 2], [-1, -1, 0]]), np.tile([[0.0], [0], [4]], 40_000)
-    draws = draw_banded(precision, shift, np.random.default_rng(0))
-    assert_allclose(draws.mean(axis=1), [1, 2, 3], atol=0.02)
-    assert_allclose(draws.var(axis=1), [0.75, 1, 0.75], atol=0.03)

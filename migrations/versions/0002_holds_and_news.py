@@ -1,4 +1,4 @@
-"""Vintages that the guard holds back, and failures of runs by hand."""
+"""Vintages that the guard holds back, failures of runs by hand, estimated values, and the news."""
 
 from pathlib import Path
 
