@@ -33,7 +33,10 @@ def read_panel(study: InstrumentStudy, inputs: Inputs, results: Results) -> Pane
     values = unbroken(surprises.values)
     closed = {**inputs, series_key(_COLUMN): replace(surprises, values=values.fillna(0.0))}
     panel = prepare(
-        study, {**study.variables, _COLUMN: Variable(series=_COLUMN, scale=instrument.scale)}, closed, results
+        study,
+        {**study.variables, _COLUMN: Variable(series=_COLUMN, scale=instrument.scale, aggregate=instrument.aggregate)},
+        closed,
+        results,
     )
     _judge_gaps(source, values, panel, instrument.fill_gaps, results)
     if surprises is not source and values.reindex(panel.periods).notna().all():

@@ -271,6 +271,12 @@ class Sources:
         """A sentence, with a leading space, for messages about missing values."""
         return ' Or set sample.edge = "ragged", to estimate what is missing.' * self.resolver.study.takes_ragged_edge
 
+    def dated(self) -> list[Observed]:
+        """The series that are read as of the run's date. One that is read at its newest vintage looks ahead."""
+        study = self.resolver.study
+        ahead = [any(need and need.latest for _, need in study.walk(one.need())) for one in self.variables.values()]
+        return [series for series, is_ahead in zip(self.series, ahead, strict=True) if all(ahead) or not is_ahead]
+
     def note_filled(self, span: pd.PeriodIndex, results: Results) -> None:
         """Warn of each value in the sample that ``fill_gaps`` supplied."""
         for series, period, how in self.resolver.filled:
@@ -281,7 +287,8 @@ class Sources:
         """Warn of data after the last period, unless the study itself ends the sample there."""
         # Days and weeks always run ahead, so they count by whole periods.
         own = [
-            (one.name, one.values if one.frequency in PER_YEAR else convert(one, self.frequency)) for one in self.series
+            (one.name, one.values if one.frequency in PER_YEAR else convert(one, self.frequency))
+            for one in self.dated()
         ]
         later = {name: values.index[-1] for name, values in own if values.index[-1].asfreq(last.freq) > last}
         if self.sample.end or not later:

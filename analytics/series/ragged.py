@@ -109,7 +109,7 @@ def _span(study: VariablesStudy, sources: Sources, own: list[pd.Series], results
     frequency, sample = sources.frequency, study.sample
     covered = {source.name: _covered(values, frequency) for source, values in zip(sources.series, own, strict=True)}
     if sample.edge == "ragged" and all(map(len, covered.values())):
-        last = max(values.index[-1] for values in covered.values())
+        last = max(covered[source.name].index[-1] for source in sources.dated())
         if sample.end and to_period(sample.end, frequency, "end") > last:
             raise DataError(
                 f"The sample ends in {sample.end}, but no series goes beyond {label(last)}. Remove sample.end, and "

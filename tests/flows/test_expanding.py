@@ -171,7 +171,8 @@ def test_one_file_runs_forty_countries_despite_those_that_fail(ledger, home, cli
     own = {"name": "world-C01", "title": "Inflation in C01", "country": "Elsewhere", "model__draws": 50}
     alone = ledger.run(studies.spec_of(study(DEMAND_SUPPLY, model__lags=1, **names, **own)))
     assert alone.reused and alone.run_id == made[1].run_id == ledger.run("world-C01").run_id
-    assert list(rerunning.affected(Context(home)).run_ids) == ["world-C20"]
+    assert not rerunning.affected(Context(home)).run_ids, "a failure on these data is not tried again"
+    assert ledger.status().set_index("series").at["world-C20", "state"] == "failing"
     assert "Inflation in C39" in set(ledger.list("studies")["title"])
     assert {"C07_GDP", "C39_GDP"} <= set(ledger.status("world")["series"])
     assert "C07_GDP" in "".join(fault for one in ledger.refresh("world", check=False) for fault in one.faults)

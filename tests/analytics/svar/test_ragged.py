@@ -284,6 +284,13 @@ def test_mixed_frequency_without_a_ragged_edge_ends_with_the_last_quarter():
     assert "unused_data" in codes(results)
 
 
+def test_a_series_read_at_its_newest_vintage_does_not_move_the_edge():
+    columns = {**MONTHS.iloc[:-6], "RATE": MONTHS["RATE"]}
+    results = compute(MONTHLY, columns, variables__rate__vintage="latest")
+    assert results.table("decompositions")["period"].max() == pd.Timestamp("2021-06-01")
+    assert not codes(results)
+
+
 def test_a_hole_does_not_stop_seasonal_adjustment_and_stays_a_hole():
     derived = {"ADJUSTED": {"kind": "seasonal", "series": "PRICES", "method": "stl"}}
     results = compute(MONTHLY, ragged(), derived=derived, variables__inflation__series="ADJUSTED")
