@@ -129,5 +129,6 @@ def _mend_published(context: Context, sound: Home) -> list[str]:
         outcome = "The store is sound, and has been published anew: repeat recent queries."
     except UnpublishedError as error:
         outcome = "The store is sound."
-        log.warning(str(error))
+        if damage or context.home.unpublished.exists():
+            log.warning(str(error))
     return faults + [f"{published} was damaged. {fault} {outcome}" for fault in damage]
