@@ -49,12 +49,31 @@ _MONTH_OF = {
     if name[:length] != "jui"
 }
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-_QUARTER_WORDS = ("q", "k", "t", "kv", "qtr", "quarter", "quartal", "kvartal", "trim", "trimestre")
-_LETTERS = dict.fromkeys(_QUARTER_WORDS, "Q") | {"m": "M", "w": "W", "a": "A", "y": "A"}
+_QUARTER_WORDS = "q k t kv qtr quarter quartal vj vierteljahr kvartal kvartalet kwartaal tri trim trimestre"
+_ORDINALS = (
+    "first erstes premier primer primero primeiro primo eerste forste forsta",
+    "second zweites deuxieme segundo secondo tweede andre andet andra",
+    "third drittes troisieme tercer tercero terceiro terzo derde tredje",
+    "fourth viertes quatrieme cuarto quarto vierde fjerde fjarde",
+)
+_ORDINAL_OF = {word: str(number) for number, words in enumerate(_ORDINALS, 1) for word in words.split()}
+_LETTERS = dict.fromkeys(_QUARTER_WORDS.split(), "Q") | {"m": "M", "w": "W", "a": "A", "y": "A"}
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_NOISE = {"st", "nd", "rd", "th", "de", "of", "d", *_DAYS, *(day[:3] for day in _DAYS)}
+_NOISE = {"st", "nd", "rd", "th", "de", "del", "of", "d", *_DAYS, *(day[:3] for day in _DAYS)}
 
 _FOOTNOTE = re.compile(r"(\s*(\*+|[(\[]\w{1,4}[)\]]|[¹²³†])|\s+[per]|(?<=\d)[per])$")
+_CODE_BESIDE = re.compile(r"\s*\[(yr)?\d{4}\w{0,3}\]$")
+"""The World Bank writes 2019 [YR2019]."""
+_ENDING = re.compile(r"(?<!\d)(\d)(?:\.?[º°ª]|[.:]?(?:[oae]|er|[eè]re|[eè]?me|ᵉʳ?|[drt]o|ste|de)\b)(?=\.?\s*[a-z])")
+"""Of an ordinal, as in 1º trimestre and 2e trimestre."""
+_OF_FOUR = re.compile(r"(\d{4})[\s.,:_-]+([1-4])/4(?:\s*[per]\))?")
+_ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "民國": 1911}
+_SIGNED = re.compile(
+    rf"(?:(?P<era>{'|'.join(_ERAS)})(?P<reign>\d{{1,3}}|元)|(?P<year>\d{{4}}))[年년.]?"
+    r"(?:第?(?P<quarter>[1-4一二三四])(?:/4)?(?:四半期|季度?|분기)"
+    r"|(?:(?P<since>\d\d?)月?[-~〜])?(?P<month>\d\d?)[月월][份期末]?(?:(?P<day>\d\d?)[日일])?|(?<=[年년])末?)"
+)
+"""Japanese, Chinese and Korean periods."""
 _TIME = re.compile(r"(?<=\d)(t|,?\s+)\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|gmt|[-+]\d\d:?(\d\d)?)?$")
 _LOCAL_MIDNIGHT = re.compile(r"[t ]2[123]:00(:00(\.0+)?)?\s*(z|utc|\+00:?00)$")
 _PLAIN = re.compile(r"[\w\s/.:,'’‐‑–−-]+")
@@ -88,7 +107,12 @@ def _from_number(number: float) -> Label | None:
 
 @lru_cache(maxsize=100_000)
 def _from_text(cell: str) -> Label | None:
-    text = _fold(_FOOTNOTE.sub("", cell.strip().lower().lstrip("'")))
+    text = _FOOTNOTE.sub("", _CODE_BESIDE.sub("", cell.strip().lower().lstrip("'")))
+    if not text.isascii() and (signed := _SIGNED.fullmatch("".join(unicodedata.normalize("NFKC", text).split()))):
+        return _from_text(_in_letters(signed))
+    text = _fold(_ENDING.sub(r"\1 ", text))
+    if of_four := _OF_FOUR.fullmatch(text):
+        text = f"{of_four[1]}q{of_four[2]}"
     if re.fullmatch(r"[0-9]{4,8}([.,][0-9]+)?", text):
         return _from_number(float(text.replace(",", ".")))
     if _LOCAL_MIDNIGHT.search(text):
@@ -98,6 +122,7 @@ def _from_text(cell: str) -> Label | None:
         return None
     shape, numbers, widths = "", [], []
     for token in re.findall(r"[0-9]+|[^\W0-9_]+", text):
+        token = _ORDINAL_OF.get(token, token)
         if token in _NOISE:
             continue
         if token.isascii() and token.isdigit():
@@ -113,6 +138,19 @@ def _from_text(cell: str) -> Label | None:
     found = _arranged(shape, numbers, widths, text)
     most = {"quarter": 4, "week": 53, "either": 31, "dotted": 31}.get(found.form, 12) if found else 0
     return found if found and 1 <= found.first <= most and (found.year < 100 or 1000 <= found.year < 3000) else None
+
+
+def _in_letters(signed: re.Match[str]) -> str:
+    """2020年1月 as 2020-01, and so on. A span of months that is no quarter gives no text."""
+    year = signed["year"] or _ERAS[signed["era"]] + int(signed["reign"].replace("元", "1"))
+    if signed["quarter"]:
+        return f"{year}q{'1234一二三四'.index(signed['quarter']) % 4 + 1}"
+    if not signed["month"]:
+        return f"{year}a"
+    month = int(signed["month"])
+    if signed["since"]:
+        return f"{year}q{month // 3}" if month % 3 == 0 and int(signed["since"]) == month - 2 else ""
+    return f"{year}-{month:02}-{signed['day']}" if signed["day"] else f"{year}-{month:02}"
 
 
 _SHAPES: dict[str, tuple[Form, tuple[int, ...]]] = {

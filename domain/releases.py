@@ -65,10 +65,13 @@ class Vintage:
     def __post_init__(self) -> None:
         periods = np.asarray(self.periods, dtype="datetime64[D]")
         values = np.asarray(self.values, dtype=np.float64)
-        present = np.flatnonzero(~np.isnan(values))
-        present = present[np.argsort(periods[present], kind="stable")]
-        object.__setattr__(self, "periods", periods[present])
-        object.__setattr__(self, "values", values[present] + 0.0)  # -0.0 hashes as 0.0
+        # Arrays that are in order are kept, not copied: the series of a large table share theirs.
+        if np.isnan(values).any() or not (periods[1:] > periods[:-1]).all():
+            present = np.flatnonzero(~np.isnan(values))
+            present = present[np.argsort(periods[present], kind="stable")]
+            periods, values = periods[present], values[present]
+        object.__setattr__(self, "periods", periods)
+        object.__setattr__(self, "values", values + 0.0)  # -0.0 hashes as 0.0
         self._check()
 
     def _check(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from shockledger.domain.errors import DataError, did_you_mean
 from shockledger.domain.releases import series_key
-from shockledger.ingest.files import grids, text
+from shockledger.ingest.files import delimited, text, workbooks
 from shockledger.ingest.files.grids import Grid
 
 Category = dict[str, Any]
@@ -52,11 +52,11 @@ def _tidy(cell: str) -> str:
 
 def _table(name: str, body: bytes) -> tuple[Grid, int]:
     """The cells, and the row of headings, which is found by ``price`` and ``spending`` among them."""
-    if body.startswith(grids.WORKBOOK_MARKS):
+    if body.startswith(workbooks.MARKS):
         raise DataError(f"{name} is a workbook. Save the basket as CSV.")
     decoded = text.decode_words(body, name)
     for separator in ",;\t|":
-        grid = grids.from_text(name, decoded, separator)
+        grid = delimited.from_text(name, decoded, separator)
         for row, cells in enumerate(grid.rows):
             if {"price", "spending"} <= {_tidy(cell).casefold() for cell in cells}:
                 return grid, row

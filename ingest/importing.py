@@ -1,10 +1,11 @@
 """A file as a release: its series under their stored names, each with its vintage date."""
 
 import datetime as dt
+import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from shockledger.domain.errors import DataError, did_you_mean, listing
 from shockledger.domain.releases import Raw, Release, Vintage, series_key
@@ -17,6 +18,15 @@ SOURCE = "import"
 
 
 @dataclass(frozen=True)
+class Mended:
+    """A series that earlier versions named wrongly. Neither name has the prefix."""
+
+    name: str
+    former: str
+    prefix: str
+
+
+@dataclass(frozen=True)
 class Prepared:
     """A file that is ready to store. ``layout``, ``notes`` and ``is_complete`` are as in ``Contents``."""
 
@@ -24,6 +34,7 @@ class Prepared:
     layout: str
     notes: list[str]
     is_complete: bool
+    mended: list[Mended] = field(default_factory=list)
 
 
 def prepare(
@@ -42,25 +53,47 @@ def prepare(
 
 def dated(name: str, contents: Contents, options: ImportOptions, vintage: dt.date | None, raw: Raw | None) -> Prepared:
     """Name and date the series that were read from a file, or with no ``raw`` from a DataFrame."""
-    readings = named(name, contents, options)
+    readings, mended = named(name, contents, options)
     notes = [*contents.notes, *_lookalikes(readings), *_set_apart(readings)]
     if vintage:
         notes += _check_given_date(name, readings, vintage)
     today = dt.date.today()
     vintages = [found.vintage(SOURCE, raw.sha256 if raw else None, today, vintage) for found in readings]
-    return Prepared(
-        Release(name, distinct(name, vintages), (raw,) if raw else ()), contents.layout, notes, contents.is_complete
-    )
+    release = Release(name, distinct(name, vintages), (raw,) if raw else ())
+    return Prepared(release, contents.layout, notes, contents.is_complete, mended)
 
 
-def named(where: str, contents: Contents, options: ImportOptions) -> list[Reading]:
-    """Apply ``only``, ``rename`` and ``prefix``. A new name takes the user's prefix, but not the layout's own."""
+def former_names(mended: list[Mended], held: Iterable[str]) -> list[str]:
+    """A warning if the warehouse holds series under their former names, which this import does not bring up to date."""
+    keys = set(map(series_key, held))
+    stale = list({one.name: one for one in mended if series_key(one.prefix + one.former) in keys}.values())
+    if not stale:
+        return []
+    first, more = stale[0], f" The same goes for {len(stale) - 1} more." if len(stale) > 1 else ""
+    return [
+        f"'{first.prefix}{first.name}' used to be named '{first.prefix}{first.former}', which the warehouse holds and "
+        f"this import does not update. If that is the same series, import with "
+        f"--rename {shlex.quote(f'{first.name}={first.former}')}, or put the new name in your studies.{more}"
+    ]
+
+
+def named(where: str, contents: Contents, options: ImportOptions) -> tuple[list[Reading], list[Mended]]:
+    """Apply ``only``, ``rename`` and ``prefix``. A new name takes the user's prefix, but not the layout's own.
+
+    The options may call a series by its name, its header or its former name.
+    """
     prefix = contents.prefix if options.prefix is None else options.prefix
 
-    def spellings(found: Reading) -> list[str]:
-        return [series_key(name) for name in (found.name, found.header or found.name, prefix + found.name)]
+    current = {series_key(found.name) for found in contents.readings}
 
-    known = {spelling for found in contents.readings for spelling in spellings(found)}
+    def spellings(found: Reading) -> tuple[list[str], list[str]]:
+        """Without the prefix, and with it."""
+        names = [found.name, *([found.former] if found.former and series_key(found.former) not in current else [])]
+        header = [found.header] if found.header and found.header != found.former else []
+        return [series_key(name) for name in names + header], [series_key(prefix + name) for name in names]
+
+    asked = contents.readings if options.only or options.rename else []
+    known = {spelling for found in asked for some in spellings(found) for spelling in some}
     for option, names in (("--only", options.only), ("--rename", options.rename)):
         for name in names:
             if series_key(name) not in known:
@@ -69,18 +102,21 @@ def named(where: str, contents: Contents, options: ImportOptions) -> list[Readin
                 raise DataError(f"{where} has no series '{name}' for {option}.{hint}")
     only = set(map(series_key, options.only))
     renames = {series_key(old): new.strip() for old, new in options.rename.items()}
-    readings = []
+    readings, mended = [], []
     for found in contents.readings:
-        *plain, prefixed = spellings(found)
-        if only and only.isdisjoint((*plain, prefixed)):
+        plain, prefixed = spellings(found)
+        if only and only.isdisjoint(plain + prefixed):
             continue
         new = next(((options.prefix or "") + renames[old] for old in plain if old in renames), None)
-        name = new or renames.get(prefixed) or prefix + found.name
+        new = new or next((renames[old] for old in prefixed if old in renames), None)
+        name = new or prefix + found.name
+        if found.former and not new and series_key(found.former) not in current:
+            mended.append(Mended(found.name, found.former, prefix))
         limits.require(len(name), limits.NAME, "characters in a series' name", where)
         if any(unicodedata.category(letter) == "Cc" for letter in name):
             raise DataError(f"{where}: the name {name!r} holds a control character. Correct it, or use --encoding.")
-        readings.append(replace(found, name=name))
-    return readings
+        readings.append(found if name == found.name else replace(found, name=name))
+    return readings, mended
 
 
 def _lookalikes(readings: list[Reading]) -> list[str]:

@@ -8,15 +8,22 @@ from typing import Any
 
 from shockledger.domain.errors import DataError, listing
 from shockledger.domain.period_labels import label
-from shockledger.ingest.files import grids, headers, packing, text
-from shockledger.ingest.files.dates import read_dates
+from shockledger.ingest.files import delimited, grids, headers, packing, text, typed, workbooks
+from shockledger.ingest.files.dates import FISCAL, read_dates
 from shockledger.ingest.files.grids import Grid
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.files.tables import read_table
-from shockledger.ingest.layouts import bea, jsonstat, matlab, ons, philadelphia, sdmx, sdmx_json, stlouis
+from shockledger.ingest.layouts import bea, eurostat, jsonstat, matlab, ons, philadelphia, sdmx, sdmx_json, stlouis
 from shockledger.ingest.readings import Contents, NoDataError
 
-_GRID_LAYOUTS = (stlouis.read_panel, philadelphia.read_matrix, philadelphia.read_survey, ons.read_csv, sdmx.read_csv)
+_GRID_LAYOUTS = (
+    stlouis.read_panel,
+    philadelphia.read_matrix,
+    philadelphia.read_survey,
+    ons.read_csv,
+    sdmx.read_csv,
+    eurostat.read_tsv,
+)
 
 
 def read(name: str, body: bytes, options: ReadOptions | None = None) -> Contents:
@@ -33,15 +40,17 @@ def read(name: str, body: bytes, options: ReadOptions | None = None) -> Contents
 
 def _gathered(name: str, parts: Mapping[str, Callable[[], Contents]]) -> Contents:
     """Read the sheets of a workbook or the files of an archive. Those with no table are left out, with a note."""
-    found, empty = [], []
+    found, empty = [], {}
     for title, reader in parts.items():
         try:
             found.append(reader())
-        except NoDataError:
+        except NoDataError as error:
             if len(parts) == 1:
                 raise
-            empty.append(title)
+            empty[title] = error
     if not found:
+        for fault in (fault for fault in empty.values() if FISCAL in str(fault)):
+            raise fault
         raise NoDataError(f"{name} holds no table with periods and values. Check the file.")
     if len({part.prefix for part in found}) > 1:
         found = [
@@ -58,28 +67,48 @@ def _gathered(name: str, parts: Mapping[str, Callable[[], Contents]]) -> Content
 
 
 def _read_file(name: str, body: bytes, options: ReadOptions) -> Contents:
-    if body.startswith(grids.WORKBOOK_MARKS):
-        sheets = grids.from_workbook(name, body, options.sheet)
-        readers = {f"sheet {title}": partial(_read_grid, grid, options) for title, grid in sheets.items() if grid.rows}
-        return (
-            bea.read_workbook(sheets, options)
-            or philadelphia.read_releases(sheets, options)
-            or _gathered(name, readers)
-        )
+    if body.startswith(workbooks.MARKS):
+        return _read_workbook(name, workbooks.from_workbook(name, body, options.sheet), options)
     if body.startswith(b"PAR1"):
-        return _read_grid(grids.from_parquet(name, body), options)
+        return _read_grid(typed.from_parquet(name, body), options)
+    if typed.is_stata(body):
+        grid, periods = typed.from_stata(name, body)
+        return _read_grid(grid, options.model_copy(update={"date_column": options.date_column or periods}))
     if body.startswith(b"MATLAB "):
-        return matlab.read(body, name)
+        return matlab.read(body, name, options)
     decoded, assumed = text.decode(body, name, options.encoding)
-    contents = _read_text(name, decoded, options)
+    found = _read_text(name, decoded, options)
+    del decoded  # A large table's text goes before its numbers come.
+    contents = _read_grid(found, options) if isinstance(found, Grid) else found
     foreign = next((reading.name for reading in contents.readings if not reading.name.isascii()), None)
     if assumed and foreign:
-        note = f"The text is not Unicode, and was read as Windows Western. If '{foreign}' is misspelt, use --encoding."
+        note = f"The text is not Unicode, and was read as {assumed}. If '{foreign}' is misspelt, use --encoding."
         return replace(contents, notes=[*contents.notes, note])
     return contents
 
 
-def _read_text(name: str, decoded: str, options: ReadOptions) -> Contents:
+def _read_workbook(name: str, sheets: dict[str, Grid], options: ReadOptions) -> Contents:
+    sheets = {title: grid for title, grid in sheets.items() if grid.rows}
+
+    def read_sheet(title: str) -> Contents:
+        try:
+            return _read_grid(sheets[title], options)
+        except DataError as error:
+            if isinstance(error, NoDataError) or len(sheets) == 1:
+                raise
+            others = listing(f"'{other}'" for other in sheets if other != title)
+            raise DataError(f"{error} Or read another sheet alone with --sheet: there is also {others}.") from None
+
+    cropped = {title: workbooks.cropped(grid) for title, grid in sheets.items()}
+    return (
+        bea.read_workbook(cropped, options)
+        or philadelphia.read_releases(cropped, options)
+        or _gathered(name, {f"sheet {title}": partial(read_sheet, title) for title in sheets})
+    )
+
+
+def _read_text(name: str, decoded: str, options: ReadOptions) -> Contents | Grid:
+    """The series of a document, or the cells of a table."""
     start = decoded[:2000].lstrip()
     if text.is_web_page(decoded):
         raise DataError(f"{name} is a web page, not a data file. Download the data again, or save the table as CSV.")
@@ -91,7 +120,7 @@ def _read_text(name: str, decoded: str, options: ReadOptions) -> Contents:
         return _read_json(name, text.parse_json(decoded, name), options)
     if start.startswith(bea.FLAT_HEADER):
         return bea.read_flat(decoded, name)
-    return _read_grid(grids.from_text(name, decoded, options.separator), options)
+    return delimited.from_text(name, decoded, options.separator)
 
 
 def _read_json(name: str, document: Any, options: ReadOptions) -> Contents:

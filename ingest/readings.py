@@ -39,6 +39,8 @@ class Reading:
     """Its place in a data set with dimensions."""
     raw: Raw | None = None
     """The reply that it was read from."""
+    former: str | None = None
+    """The wrong name that earlier versions gave it, which options may still use and a warehouse may hold."""
 
     def vintage(self, source: str, raw_sha256: str | None, today: dt.date, given: dt.date | None = None) -> Vintage:
         """Dated as the user has ``given``, else as the publisher states, else as first seen ``today``."""

@@ -100,8 +100,10 @@ class Session:
         """Append rows that ``arrow_rows`` has typed. Columns that are left out become NULL."""
         if not batch.num_rows:
             return
+        if batch.nbytes > 10_000_000:  # The transaction keeps what was registered, but a reader lets go of its rows.
+            batch = pa.RecordBatchReader.from_batches(batch.schema, iter(batch.to_batches()))
         self._duck.register("batch", batch)
-        self._duck.execute(_insertion(table, tuple(batch.column_names), tuple(constants)), constants)
+        self._duck.execute(_insertion(table, tuple(batch.schema.names), tuple(constants)), constants)
         self._duck.unregister("batch")
 
     def insert_records(self, table: str, records: Sequence[Mapping[str, Any]], **constants: Any) -> None:

@@ -1,8 +1,12 @@
 """Getting data in, and reading it back as of a date. Only the FRED-QD files are real; the rest is simulated."""
 
 import datetime as dt
+import resource
+import subprocess
+import sys
 import tarfile
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +29,30 @@ def fred_qd(case: Case) -> Callable[[], object]:
     def work() -> None:
         imported = Ledger(case.home()).import_file(folder)
         assert len({date for _, date in imported.new}) == 94
+
+    return work
+
+
+def _large_table(shape: str, case: Case) -> Callable[[], object]:
+    """40 million cells of two digits, through the command, in a process with 4 GB of address space."""
+    rng, path = np.random.default_rng(1), case.folder / f"{shape}.csv"
+    days = (np.datetime64("1900-01-01") + np.arange(40_000 if shape == "wide" else 13_334)).astype(str).tolist()
+    numbers = np.arange(10, 100).astype(str).astype(object)
+    with path.open("w") as file:
+        if shape == "wide":
+            file.write(",".join(["date", *(f"s{series}" for series in range(999))]) + "\n")
+            file.writelines(f"{day},{','.join(rng.choice(numbers, 999))}\n" for day in days)
+        else:
+            file.write("series,date,value\n")
+            for series in range(1000):
+                pairs = zip(days, rng.choice(numbers, len(days)), strict=True)
+                file.writelines(f"s{series},{day},{value}\n" for day, value in pairs)
+
+    def work() -> None:
+        command = [sys.executable, "-m", "shockledger", "--home", str(case.home()), "import", str(path)]
+        cap = partial(resource.setrlimit, resource.RLIMIT_AS, (4 * 10**9, 4 * 10**9))
+        printed = subprocess.run(command, preexec_fn=cap, check=True, stdout=subprocess.PIPE, text=True).stdout
+        assert f"{999 if shape == 'wide' else 1000:,} new vintages" in printed
 
     return work
 
@@ -89,6 +117,12 @@ def query_as_of(case: Case) -> Callable[[], object]:
 
 WORKLOADS = [
     Workload("import-fred-qd", "60 s and 2 GB", fred_qd, threads=(1,), scales=False, repeats=0, needs_data=True),
+    *(
+        Workload(
+            f"import-{shape}", "45 s and 4 GB", partial(_large_table, shape), threads=(1,), scales=False, repeats=0
+        )
+        for shape in ("wide", "long")
+    ),
     Workload("load-10-million", "20 s", load_observations, threads=(1,), scales=False, repeats=0),
     Workload("load-1-million", "at most 12× at ten times the series", load_fewer, threads=(1,), repeats=1),
     Workload("as-of-run", "50 ms", read_as_of, threads=(1,), scales=False, repeats=9),

@@ -21,6 +21,7 @@ from shockledger.ingest import frames, importing
 from shockledger.ingest.files.options import ImportOptions
 from shockledger.ingest.files.packing import is_data_file, read_bytes
 from shockledger.warehouse import loading
+from shockledger.warehouse.vintages import series_names
 
 _COLUMNS = ["series", "frequency", "vintages", "vintage_date", "dated_by", "values", "first", "last", "last_value"]
 
@@ -122,6 +123,9 @@ def _store(
         reinstate=reinstate,
         guard=guarding.guard_of(context, holds=unattended),
     )
+    if prepared.mended:
+        with context.store.read() as session:
+            notes += importing.former_names(prepared.mended, series_names(session))
     if loaded.shortened and not force:
         notes.append(
             f"{listing(dict.fromkeys(name for name, _ in loaded.shortened))}: under half as long as in the vintage "

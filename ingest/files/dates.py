@@ -1,6 +1,7 @@
 """Reading a column of labels as dates. The whole column decides what no single cell can."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,6 +12,7 @@ import numpy.typing as npt
 from shockledger.domain.errors import DataError
 from shockledger.domain.period_labels import Label, label
 from shockledger.domain.periods import period_end
+from shockledger.ingest.files.cells import coded
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.readings import Days, Positions
 
@@ -18,8 +20,13 @@ Locate = Callable[[int], str]
 """Says where the cell at a position is."""
 
 _KINDS = {"year": "A", "quarter": "Q", "month": "M", "named month": "m", "day": "d", "week": "W"}
-_SERIAL_ZERO = dt.date(1899, 12, 30)
+_DAY_ZERO = {"excel": dt.date(1899, 12, 30), "stata": dt.date(1960, 1, 1), "r": dt.date(1970, 1, 1)}
+_SPLIT_YEAR = re.compile(r"(?:fy ?)?([12]\d{3}) ?[-–/] ?(\d\d|\d{4})(?!\d)\D{0,8}")
+_FISCAL_YEAR = re.compile(r"fy ?'?(\d\d|\d{4})([-–/]\d\d)?|\d{4} ?(fy|年度)")
+_HALF_YEAR = re.compile(r"\d{4}[-_ :]?[shb]0?[12]|([sh][12]|[12][sh])[-_ ]?\d{4}")
+FISCAL = "looks like a fiscal year. Write each as the one calendar year that it is to stand for."
 _FAR_YEARS = 20
+_SHORT = 0.005
 _EXAMPLES = "2020Q1, 2020M01 or 2020-01-31"
 
 
@@ -44,26 +51,69 @@ class Dates:
         return [period_end(day, kind.upper()) for day, kind in zip(self.days.tolist(), self.kinds, strict=True)]
 
 
-def read_dates(cells: Sequence[object], locate: Locate, options: ReadOptions, notes: list[str]) -> Dates:
-    """A date for each cell. The first that is none is refused; a likely reading adds to ``notes``."""
-    distinct = list(dict.fromkeys(cells))
-    column = _Column(distinct, lambda at: locate(cells.index(distinct[at])), options, notes)
-    days, kinds = column.read()
-    position = {cell: at for at, cell in enumerate(distinct)}
-    order = np.fromiter(map(position.__getitem__, cells), np.intp, len(cells))
-    return Dates(np.array(days, "datetime64[D]")[order], np.array(kinds, "U1")[order], locate)
+def read_dates(
+    cells: Sequence[object], locate: Locate, options: ReadOptions, notes: list[str], in_sheet: bool = False
+) -> Dates:
+    """A date for each cell. The first that is none is refused; a likely reading adds to ``notes``.
+
+    Day numbers ``in_sheet`` are likely to be Excel's, however early they fall.
+    """
+    distinct, codes = coded(cells)
+    distinct = [counted_day(cell, options) or cell for cell in distinct]
+    days, kinds = _Column(distinct, lambda at: locate(int(np.argmax(codes == at))), options, notes, in_sheet).read()
+    return Dates(np.array(days, "datetime64[D]")[codes], np.array(kinds, "U1")[codes], locate)
+
+
+def counted_day(cell: object, options: ReadOptions) -> dt.date | None:
+    """The day of a day number, if ``--dates`` says whose count it is."""
+    if options.dates not in _DAY_ZERO or not (number := re.fullmatch(r"(-?[0-9]{1,5})([.,][0-9]*)?", str(cell))):
+        return None
+    return _DAY_ZERO[options.dates] + dt.timedelta(int(number[1]))
+
+
+def evenly_spaced(numbers: list[float]) -> bool:
+    """Bare numbers under no telling header are periods only if they step as periods do."""
+    steps = [abs(later - earlier) for earlier, later in pairwise(numbers)]
+    usual = round(sorted(steps)[(len(steps) - 1) // 2], 6) if steps else -1
+    if max(numbers) < 3000:
+        return usual in (0, 1, 0.25) or 0.009 < usual < 0.11
+    return all(number % 1 == 0 for number in numbers) and (
+        usual in (1, 7) or any(low <= usual <= high for low, high in ((28, 31), (89, 92), (365, 366)))
+    )
+
+
+def is_fiscal_year(cell: object) -> bool:
+    """Whether a cell is a year that straddles two, such as 2012-13, 1996/97 or FY2020."""
+    text = str(cell).lower()
+    split = _SPLIT_YEAR.fullmatch(text)
+    return bool(_FISCAL_YEAR.fullmatch(text) or (split and (int(split[1]) + 1) % 100 == int(split[2]) % 100))
+
+
+def is_half_year(cell: object) -> bool:
+    """Whether a cell is a period such as 2020-S1 or 2020H2, which cannot be stored."""
+    return isinstance(cell, str) and bool(_HALF_YEAR.fullmatch(cell.lower()))
 
 
 class _Column:
     """Distinct cells. Each step replaces the labels of one open form by definite ones."""
 
-    def __init__(self, cells: list[object], locate: Locate, options: ReadOptions, notes: list[str]) -> None:
-        self.cells, self.locate, self.options, self.notes = cells, locate, options, notes
+    def __init__(
+        self, cells: list[object], locate: Locate, options: ReadOptions, notes: list[str], in_sheet: bool
+    ) -> None:
+        self.cells, self.locate, self.options, self.notes, self.in_sheet = cells, locate, options, notes, in_sheet
         self.labels: list[Label] = []
         for at, cell in enumerate(cells):
             if (found := label(cell)) is None:
-                raise self.fault(at, f"is not a period or a date. Write it as {_EXAMPLES}, or remove the row.")
+                raise self.fault(at, self._why_not(cell))
             self.labels.append(found)
+
+    def _why_not(self, cell: object) -> str:
+        if is_half_year(cell):
+            return "is not a period that can be stored: it is a half-year. Use months, quarters or years."
+        # Among months, 2012-13 is a mistyped month.
+        if is_fiscal_year(cell) and 2 * sum(map(is_fiscal_year, self.cells)) >= len(self.cells):
+            return FISCAL
+        return f"is not a period or a date. Write it as {_EXAMPLES}, or remove the row."
 
     def fault(self, at: int, text: str) -> DataError:
         cell = self.cells[at]
@@ -103,11 +153,28 @@ class _Column:
             if len(numbers) > 2 and np.diff(sorted(numbers.values())).max() > 5000:
                 odd = high if np.median(list(numbers.values())) < 3000 else low
                 raise self.fault(odd, "is far from the other periods. Correct it.")
+            self._check_count(high, int(numbers[high]))
             for at, number in numbers.items():
-                self.labels[at] = label(_SERIAL_ZERO + dt.timedelta(int(number))) or self.labels[at]
+                self.labels[at] = label(_DAY_ZERO["excel"] + dt.timedelta(int(number))) or self.labels[at]
+
+    def _check_count(self, at: int, last: int) -> None:
+        """Stata's and R's numbers for our times are Excel's for the 1950s and 1960s."""
+        excel, stata, r = (zero + dt.timedelta(last) for zero in _DAY_ZERO.values())
+        if excel.year >= 1970 or len(self.of("number")) < len(self.labels):
+            return
+        doubt = self.fault(
+            at,
+            f"is a day number: {excel} as Excel counts, {stata} as Stata does, and {r} as R does. "
+            "Say which with --dates excel, --dates stata or --dates r.",
+        )
+        if not self.in_sheet:
+            raise doubt
+        self.notes.append(f"{doubt} Excel's count was taken.")
 
     def _years(self, numbers: dict[int, float]) -> None:
-        fractions = np.array(list(numbers.values())) % 1
+        # A spreadsheet that adds twelfths ends just short of the next year, which is the one meant.
+        years, fractions = np.divmod(np.array(list(numbers.values())) + _SHORT, 1)
+        fractions -= _SHORT
         # Each way of writing: its form, the steps in a year, the number of its first step, its last, the tolerance.
         ways = (
             ("year", 1, 0, 0, 1e-6),
@@ -121,8 +188,8 @@ class _Column:
             parts = np.rint(fractions * steps)
             misfits.append((np.abs(fractions - parts / steps) > tolerance) | (parts < first) | (parts > last))
             if not misfits[-1].any():
-                for (at, number), part in zip(numbers.items(), parts, strict=True):
-                    self.labels[at] = Label(form, int(number), int(part) - first + 1)  # type: ignore[arg-type]
+                for at, year, part in zip(numbers, years, parts, strict=True):
+                    self.labels[at] = Label(form, int(year), int(part) - first + 1)  # type: ignore[arg-type]
                 return
         odd = list(numbers)[int(np.argmax(min(misfits, key=np.sum)))]
         raise self.fault(odd, f"starts no quarter or month. Write it as {_EXAMPLES}.")
@@ -144,7 +211,7 @@ class _Column:
         if len(self.labels) > 1 and all(
             found.form == "named month" and found.first == (found.year + 1) % 100 for found in self.labels
         ):
-            raise self.fault(0, "looks like a fiscal year, as do the other periods. Write each as one year.")
+            raise self.fault(0, FISCAL)
 
     def _strays(self) -> None:
         """A mistyped year leaves one period alone, far from the others."""
@@ -187,7 +254,7 @@ class _Column:
             )
 
     def _is_day_first(self, dates: dict[int, Label]) -> bool:
-        if self.options.dates:
+        if self.options.dates in ("day-first", "month-first"):
             return self.options.dates == "day-first"
         day_first = [at for at, found in dates.items() if found.first > 12]
         month_first = [at for at, found in dates.items() if found.second > 12]

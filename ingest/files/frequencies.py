@@ -83,7 +83,7 @@ class Calendar:
         if self.uniform:
             self.frequency = frequency_of(dates, given)
             self.periods = first_days(dates.days, self.frequency)
-            self.distinct = len(np.unique(self.periods)) == len(self.periods)
+            self.distinct = bool(np.diff(np.sort(self.periods.astype(np.int64))).all())
 
     def reading(self, name: str, values: Floats, locate: Locate) -> Reading | None:
         """None when every value is missing."""
@@ -94,7 +94,9 @@ class Calendar:
             dates, kept = self._of_one_frequency(self.dates.take(present))
             rows = present[kept]
             return Calendar(dates, self.given, self.notes).reading(name, values[rows], lambda at: locate(rows[at]))
-        frequency, periods, values = self.frequency, self.periods[present], values[present]
+        frequency, periods = self.frequency, self.periods
+        if len(present) < len(values):  # Else the columns of a large table share one array of periods.
+            periods, values = periods[present], values[present]
         if not self.distinct:
             periods, firsts, groups = np.unique(periods, return_index=True, return_inverse=True)
             for at in np.flatnonzero(values != values[firsts][groups])[:1]:

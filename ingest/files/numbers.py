@@ -7,17 +7,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from shockledger.domain.errors import DataError
+from shockledger.ingest.files.cells import Held, Mask, coded, held
 from shockledger.ingest.files.dates import Locate
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.readings import Floats
 
 _MISSING = re.compile(
-    r"[-–—−.…:?*x]*|:\s*\w{1,2}|[(\[]?#?n[./]?[adm]\.?[)\]]?|[(\[][dx][)\]]|nan|nat|null|none|missing|<na>|\\n"
-    r"|not available|#(value!|div/0!|ref!|num!|null!|name\?|nv|saknas!|i/t|n/b)"
+    r"[-–—−.…:?*x]*|/|:\s*(\w{1,3}|\w{0,3}\s*@\w)|[(\[]?#?(n[./]?[acdm]|n[./][ev]|s[./]d)\.?[)\]]?|[(\[][dx][)\]]"
+    r"|nan|nat|null|none|missing|<na>|\\n|not available|#n/a .*|\$\$er:.*"
+    r"|#(value!|div/0!|ref!|num!|null!|name\?|nv|saknas!|i/t|n/b)"
 )
-_FLAG = re.compile(r"(?<=[\d%])(\s*(\*+|[(\[][a-z]{1,4}[)\]]|[¹²³†])|\s+[bdepr]{1,3}|[pr])$")
+# The letters are Eurostat's flags. Its pair bn could as well be billions.
+_FLAG = re.compile(r"(?<=[\d%])(\s*(\*+|[(\[][a-z]{1,4}[)\]]|[¹²³†])|\s+(?!bn$)[bcdefnprsuz]{1,3}|[pr])$")
 _SIGNS: dict[int, str | int] = {} | str.maketrans(
     {"−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'", **dict.fromkeys("\xa0\u202f\u2009", " ")}
 )
@@ -32,10 +37,12 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _POINT, _COMMA = _grammar(r"\.", ","), _grammar(",", r"\.")
-_PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _BARE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _SURELY_POINT = re.compile(r"\.(?!\d{3}$)|\d{4}\.|^[-+]?(0\d*)?\.", re.MULTILINE)
-_SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
+_SIMPLE = r"^-?[0-9]{1,30}([.,][0-9]{1,30})?$"
+_MAY_BE_THOUSANDS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_NINES = (999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, *(10.0**digits - 1 for digits in range(5, 11)), 123456789.0)
+_SENTINELS = (-99.0, -99.9, -99.99, *(-number for number in _NINES))
 
 
 def is_missing(cell: object) -> bool:
@@ -83,7 +90,7 @@ class _Column:
 
     def open_cells(self) -> np.ndarray:
         point, comma = self.ways["point"], self.ways["comma"]
-        return np.flatnonzero((point < comma) | (point > comma))
+        return np.flatnonzero(point is not comma and (point < comma) | (point > comma))
 
     def fault(self, at: int, text: str) -> DataError:
         return DataError(f"{self.locate(int(at))}: {str(self.cells[at])[:60]!r} {text}")
@@ -99,7 +106,8 @@ def read_numbers(
     read = {key: _read(cells, locate, options) for key, (cells, locate) in columns.items()}
     shown = {next(iter(column.ways)) for column in read.values() if len(column.ways) == 1}
     values = {}
-    for key, column in read.items():
+    for key in columns:
+        column = read.pop(key)
         if len(column.ways) == 1 or not len(column.open_cells()):
             values[key] = next(iter(column.ways.values()))
         else:
@@ -122,51 +130,102 @@ _ASK = "Say which with --decimal point or --decimal comma."
 
 
 def _read(cells: Sequence[object], locate: Locate, options: ReadOptions) -> _Column:
-    column = _Column(cells, locate, {})
+    column, contents = _Column(cells, locate, {}), _as_text(held(cells))
     marks = {mark.strip().lower() for mark in options.missing} - {""}
-    if not marks and options.decimal != "comma" and (plain := _plain(cells, options.decimal)):
+    numeric_marks = [number for mark in marks if (number := both_ways(mark)[0]) is not None]
+    if plain := _plain(contents, options.decimal):
+        if numeric_marks:
+            marked = np.isin(list(plain.values()), numeric_marks).any(axis=0)
+            plain = {mark: np.where(marked, math.nan, values) for mark, values in plain.items()}
         column.ways = plain
         return column
-    numeric_marks = {both_ways(mark)[0] for mark in marks} - {None}
-    known = {}
-    for cell in dict.fromkeys(cells):
-        pair = both_ways(cell)
-        marked = marks and (str(cell).lower() in marks or not numeric_marks.isdisjoint(pair))
-        known[cell] = (math.nan, math.nan) if marked else pair
-    pairs = [known[cell] for cell in cells]
-    refusals = {}
-    for side, mark in enumerate(("point", "comma")):
-        if options.decimal in (None, mark):
-            refusals[mark] = [at for at, pair in enumerate(pairs) if pair[side] is None]
-            if not refusals[mark]:
-                column.ways[mark] = np.array([pair[side] for pair in pairs], dtype=float)
+    pairs, refused, percents = _each_both_ways(contents, marks)
+    marked = np.isin(pairs, numeric_marks).any(axis=0)
+    pairs[:, marked], refused[:, marked] = math.nan, False
+    sides = {mark: side for side, mark in enumerate(("point", "comma")) if options.decimal in (None, mark)}
+    column.ways = {mark: pairs[side].copy() for mark, side in sides.items() if not refused[side].any()}
     if not column.ways:
-        mark = min(refusals, key=lambda mark: len(refusals[mark]))
-        at = refusals[mark][0]
-        if pairs[at] == (None, None):
+        mark = min(sides, key=lambda mark: refused[sides[mark]].sum())
+        at = int(np.argmax(refused[sides[mark]]))
+        if refused[:, at].all():
             raise column.fault(at, "is not a number. Correct it, or declare it a missing value with --missing.")
         raise column.fault(at, f"does not fit the decimal {mark} of its column. Correct it, or check --decimal.")
     if len(column.ways) == 1 and not options.decimal:
-        _check_thousands(column, np.array([None not in pair and abs(pair[0] - pair[1]) > 0 for pair in pairs]))  # type: ignore[operator]
-    _check_percents(column)
+        _check_thousands(column, (pairs[0] < pairs[1]) | (pairs[0] > pairs[1]))
+    _check_percents(column, percents)
     return column
 
 
-def _plain(cells: Sequence[object], decimal: str | None) -> dict[str, Floats] | None:
-    """The fast path, for text that is all bare numbers and blanks."""
-    try:
-        text = "\n".join(cells)  # type: ignore[arg-type]
-        if not _PLAIN.fullmatch(text):
-            return None
-        values = np.array([cell or "nan" for cell in cells], dtype=float)
-    except (TypeError, ValueError):
+def _as_text(cells: Held) -> Held:
+    """A list that is all text as an Arrow array, which is read at once and not cell by cell."""
+    if isinstance(cells, list) and set(map(type, cells)) == {str} and "".join(cells).isascii():
+        return pa.array(cells, pa.string())
+    return cells
+
+
+def _plain(cells: Held, decimal: str | None) -> dict[str, Floats] | None:
+    """The fast path: typed numbers, or text that is all bare numbers and blanks."""
+    if isinstance(cells := _as_text(cells), list):
         return None
-    if "." not in text:
+    if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
+        return dict.fromkeys(("point", "comma"), _floats(cells))
+    if not pa.types.is_string(cells.type) or decimal == "comma" or not len(cells):
+        return None
+    ends = np.frombuffer(cells.buffers()[1], np.int32)[cells.offset :][: len(cells) + 1]
+    text = cells.buffers()[2][ends[0] : ends[-1]].to_pybytes()
+    if text.translate(None, b"-+0123456789.eE"):
+        return None
+    filled = ends[1:] > ends[:-1]
+    values = np.full(len(cells), math.nan)
+    try:
+        values[filled] = (cells if filled.all() else cells.filter(filled)).cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    if b"." not in text:
         return {"point": values, "comma": values}
-    if decimal or _SURELY_POINT.search(text):
+    if decimal or _SURELY_POINT.search("\n".join(cells[:20].to_pylist())):
+        return {"point": values}
+    has_point = _mask(pc.match_substring(cells, "."))
+    if (has_point & ~_mask(pc.match_substring_regex(cells, _MAY_BE_THOUSANDS))).any():
         return {"point": values}
     # Every point has one to three digits before it and three after, so it could as well set off thousands.
-    return {"point": values, "comma": np.where(["." in str(cell) for cell in cells], np.rint(1000 * values), values)}
+    return {"point": values, "comma": np.where(has_point, np.rint(1000 * values), values)}
+
+
+def _floats(cells: pa.Array) -> Floats:
+    return np.array(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+
+
+def _each_both_ways(cells: Held, marks: set[str]) -> tuple[Floats, Mask, Mask]:
+    """``both_ways`` for a column: (2, cell) values, (2, cell) refusals, and the cells with a percent sign.
+
+    Digits around one mark are read at once; any other cell is read once for each distinct text.
+    """
+    pairs, refused = np.full((2, len(cells)), math.nan), np.zeros((2, len(cells)), bool)
+    others, percents = np.ones(len(cells), bool), np.zeros(len(cells), bool)
+    if not isinstance(cells, list) and pa.types.is_string(cells.type):
+        others = ~_mask(pc.match_substring_regex(cells, _SIMPLE))
+        simple, cells = cells.filter(~others), cells.filter(others)
+        values = _floats(pc.replace_substring(simple, ",", "."))
+        may_be_thousands = _mask(pc.match_substring_regex(simple, _MAY_BE_THOUSANDS))
+        for side, other_mark in enumerate(",."):
+            has_other = _mask(pc.match_substring(simple, other_mark))
+            refused[side, ~others] = has_other & ~may_be_thousands
+            pairs[side, ~others] = np.where(has_other, np.rint(1000 * values), values)
+    distinct, codes = coded(cells)
+    read = ((math.nan, math.nan) if marks and str(cell).lower() in marks else both_ways(cell) for cell in distinct)
+    known = np.fromiter(
+        (part for pair in read for value in pair for part in (math.nan if value is None else value, value is None)),
+        float,
+    ).reshape(-1, 2, 2)
+    pairs[:, others], refused[:, others] = known[:, :, 0].T[:, codes], known[:, :, 1].T[:, codes]
+    pairs[refused] = math.nan
+    percents[others] = np.array([isinstance(cell, str) and "%" in cell for cell in distinct], bool)[codes]
+    return pairs, refused, percents
+
+
+def _mask(flags: pa.Array) -> Mask:
+    return np.asarray(flags.to_numpy(zero_copy_only=False), bool)
 
 
 def _settle(column: _Column, shown: set[str], separator: str | None) -> str:
@@ -183,7 +242,7 @@ def _settle(column: _Column, shown: set[str], separator: str | None) -> str:
         if shown or mark != own or (len(whole) and whole.min() > 20 * small[open_cells].min() and whole.max() < 1000):
             raise column.fault(open_cells[0], f"has a decimal mark or a thousands mark. {_ASK}")
     column.ways = {mark: column.ways[mark]}
-    _check_thousands(column, np.isin(np.arange(len(column.cells)), open_cells))
+    _check_thousands(column, np.bincount(open_cells, minlength=len(column.cells)) > 0)
     return mark
 
 
@@ -196,9 +255,8 @@ def _check_thousands(column: _Column, is_open: np.ndarray) -> None:
         raise column.fault(at, f"would be far above the rest of its column if its mark were for thousands. {_ASK}")
 
 
-def _check_percents(column: _Column) -> None:
+def _check_percents(column: _Column, signed: Mask) -> None:
     """A spreadsheet holds 2.6% as 0.026, and a column may have some cells in each form."""
-    signed = np.array([isinstance(cell, str) and "%" in cell for cell in column.cells], bool)
     sizes = np.abs(next(iter(column.ways.values())))
     with_sign, bare = signed & (sizes > 0), ~signed & (sizes > 0)
     if with_sign.any() and bare.any() and 20 * np.median(sizes[bare]) < np.median(sizes[with_sign]):
@@ -207,12 +265,26 @@ def _check_percents(column: _Column) -> None:
         )
 
 
+def _stands_out(high: float, values: Floats) -> bool:
+    """Far above the rest. A short run of nines could be a value, unless it recurs among other values."""
+    rest = np.abs(values[values < high])
+    recurs = len(rest) > 0 and np.count_nonzero(values == high) > 1
+    return bool(rest.max(initial=0) < high / 20 and (recurs or high > 10_000))
+
+
 def _check(column: _Column, values: Floats, options: ReadOptions) -> None:
     if np.isinf(values).any():
         raise column.fault(int(np.argmax(np.isinf(values))), "is not a finite number. Correct it.")
-    low = np.fmin.reduce(values, initial=0)
-    if low in _SENTINELS and not options.missing and np.min(values[values > low], initial=0) > low / 5:
-        raise column.fault(
-            int(np.argmax(values == low)),
-            f"looks like a mark for a missing value. If so, use --missing={low:g}; if it is a value, --missing=none.",
-        )
+    if options.missing:
+        return
+    low, high = np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)
+    if low in _SENTINELS and np.min(values[values > low], initial=0) > low / 5:
+        mark = low
+    elif high in _NINES and _stands_out(high, values):
+        mark = high
+    else:
+        return
+    raise column.fault(
+        int(np.argmax(values == mark)),
+        f"looks like a mark for a missing value. If so, use --missing={mark:.15g}; if it is a value, --missing=none.",
+    )

@@ -45,8 +45,8 @@ class ReadOptions(Settings):
     """The character between cells, or `tab` or `space`."""
     decimal: Annotated[Literal["point", "comma"], BeforeValidator(_decimal)] | None = None
     """The decimal mark."""
-    dates: Literal["day-first", "month-first"] | None = None
-    """The order in dates such as 01/02/2020."""
+    dates: Literal["day-first", "month-first", "excel", "stata", "r"] | None = None
+    """The order in dates such as 01/02/2020, or the program whose day numbers they are."""
     frequency: FrequencyWord | None = None
     """D, W, M, Q or A."""
     missing: Texts = ()

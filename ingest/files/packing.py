@@ -16,7 +16,7 @@ from shockledger.domain.errors import DataError
 from shockledger.ingest import limits
 from shockledger.ingest.files.text import storable
 
-_DATA_SUFFIX = re.compile(r"\.(csv|tsv|tab|txt|dat|xls[xmb]?|ods|parquet|json|xml|mat|t?gz|bz2|xz|zip|tar)", re.I)
+_DATA_SUFFIX = re.compile(r"\.(csv|tsv|tab|txt|dat|dta|xls[xmb]?|ods|parquet|json|xml|mat|t?gz|bz2|xz|zip|tar)", re.I)
 
 _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,

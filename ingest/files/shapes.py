@@ -1,20 +1,20 @@
-"""Finding the table in a grid: where its periods run, and which row is its header."""
+"""Finding the table in a grid: the block of periods and values, down a column or across a row."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from shockledger.domain.errors import DataError, did_you_mean, listing
-from shockledger.domain.period_labels import label
-from shockledger.ingest.files import headers, split_periods
-from shockledger.ingest.files.grids import Grid, Row
-from shockledger.ingest.files.numbers import is_missing, is_number
-from shockledger.ingest.files.options import ReadOptions
-from shockledger.ingest.readings import NoDataError
+import numpy as np
 
-_TOP = 200
-"""Filled rows in which a table must start."""
-_LEFT = 40
-"""Columns among which the periods must be."""
+from shockledger.domain.errors import did_you_mean, listing
+from shockledger.domain.period_labels import Label, label
+from shockledger.ingest.files import across, headers, split_periods
+from shockledger.ingest.files.dates import FISCAL, evenly_spaced, is_fiscal_year
+from shockledger.ingest.files.grids import LEFT, TOP, Grid
+from shockledger.ingest.files.numbers import is_number
+from shockledger.ingest.files.options import ReadOptions
+from shockledger.ingest.files.preamble import is_stamp, nearest_words
+from shockledger.ingest.readings import NoDataError, Positions
+
 _SURE = 4
 
 
@@ -25,47 +25,106 @@ class Shape:
     grid: Grid
     time: int
     header: int | None
-    body: list[int]
-    """The filled rows under the header, footnotes included."""
-    across: bool = False
-    """The file had its periods across a row, and ``grid`` is turned."""
+    """The row of words that is nearest to the values. ``naming`` may name the columns from others."""
+    columns: range
+    formers: dict[int, str] | None = None
+    """Given if the file had its periods across, and ``grid`` is turned: what columns used to be named."""
+
+    @property
+    def body(self) -> Positions:
+        """The filled rows under the header, footnotes included."""
+        whole = len(self.columns) == self.grid.width
+        rows = self.grid.filled_rows if whole else self.grid.cells.filled(self.columns)
+        return rows if self.header is None else rows[np.searchsorted(rows, self.header, "right") :]
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """A column that may hold the periods."""
+
+    shape: Shape
+    has_values: bool
+    """Numbers stand beside its periods, as they do not beside the dates of notes or in a list of contents."""
+    rank: int
+    """How surely it holds periods: by its header, and by its cells."""
+    first: int
+    last_sure: int
+    """The row of its first period, and that of the last which could not as well be a value."""
 
 
 def find(grid: Grid, options: ReadOptions) -> Shape:
     """The likeliest table in a grid, turned if its periods run across. Raises ``NoDataError`` if there is none."""
     grid = split_periods.joined(grid)
-    filled = grid.filled()
-    if not filled:
+    top = grid.filled(TOP)
+    if not top:
         raise NoDataError(f"{grid.name} is empty. Check the file.")
-    top = filled[:_TOP]
-    width = len(grid.rows[0])
     if options.date_column:
         row, column = _named(grid, top, options.date_column)
-        return Shape(grid, column, row, [at for at in filled if at > row])
-    leftmost = next(at for at in range(width) if any(grid.rows[row][at] != "" for row in filled))
-    rank, best = 0, None
-    for column in range(min(width, _LEFT)):
-        if rank < _SURE and (found := _down(grid, filled, column, column == leftmost)) and found[0] > rank:
-            rank, best = found
-    if rank < 2 and (turned := _across(grid, filled)):
-        return turned
-    best = best or _headed(grid, filled)
-    if best is None:
-        raise NoDataError(
-            f"{grid.name} has no column or row of periods, such as 2020Q1, 2020M01 or 2020-01-31, beside values. "
-            "Check the file, or name the column with --date-column and the separator with --separator."
-        )
-    return best
+        return Shape(grid, column, row, range(grid.width))
+    leftmost = next(at for at in range(grid.width) if any(cell != "" for cell in grid.column(at, grid.filled_rows)))
+    best: _Candidate | None = None
+    others = []
+    for column in range(min(grid.width, LEFT)):
+        found = _down(grid, top, column, column == leftmost)
+        others += [found] if found else []
+        if found and best and 0 <= found.last_sure < best.first and best.has_values:
+            continue  # Dates in the rows about the series.
+        if found and (best is None or (found.has_values, found.rank) > (best.has_values, best.rank)):
+            best = found
+            if best.has_values and best.rank == _SURE:
+                break
+    if best and best.rank == 3:
+        best = next((one for one in others if one.rank == 2 and _refines(grid, top, one, best)), best)
+    if turned := across.turned(grid, _rows_to_try_across(grid, top, best, leftmost)):
+        if calendar := split_periods.from_turned_calendar(turned.grid, turned.corner):
+            return Shape(calendar, 0, None, range(2), {})
+        return Shape(turned.grid, 0, 0, range(turned.grid.width), turned.formers)
+    if shape := best.shape if best else _headed(grid, top):
+        return shape
+    for row, column in ((row, at) for row in top for at in range(min(grid.width, LEFT))):
+        if is_fiscal_year(cell := grid.rows[row][column]):
+            raise NoDataError(f"{grid.where(row, column)}: '{cell}' {FISCAL}")
+    raise NoDataError(
+        f"{grid.name} has no column or row of periods, such as 2020Q1, 2020M01 or 2020-01-31, beside values. "
+        "Check the file, or name the column with --date-column and the separator with --separator."
+    )
 
 
-def _headed(grid: Grid, filled: list[int]) -> Shape | None:
+def _refines(grid: Grid, top: list[int], finer: _Candidate, years: _Candidate) -> bool:
+    """Whether a column under an unknown header has several quarters or months of the years in a column headed so."""
+    columns = (map(label, grid.column(one.shape.time, top)) for one in (finer, years))
+    pairs = {(period, year.number) for period, year in zip(*columns, strict=True) if period and year}
+    agree = all(period.year == year and period.form in ("quarter", "month", "named month") for period, year in pairs)
+    return agree and len(pairs) > len({year for _, year in pairs})
+
+
+def _rows_to_try_across(grid: Grid, top: list[int], best: _Candidate | None, leftmost: int) -> list[int]:
+    """The rows whose periods would outweigh those of the best column."""
+    if best is None or not best.has_values:
+        return top
+    time, header = best.shape.time, best.shape.header
+    if best.rank < 2:
+        return [row for row in top if not headers.describes(grid.rows[row][time])]
+    if header is None or time == leftmost or headers.heads_time(title := grid.rows[header][time]):
+        return []
+    # A column of dates, such as each series' last update, among the headings of a table with periods across.
+    days = all(found.form == "day" for cell in grid.rows[header][time:] if (found := label(cell)))
+    return [header] if headers.describes(title) or not days else []
+
+
+def _headed(grid: Grid, top: list[int]) -> Shape | None:
     """A column headed 'date' beside numbers, none of whose cells is a period: reading it will name the first."""
-    for header, below in pairwise(filled[:_TOP]):
-        for column, cell in enumerate(grid.rows[header][:_LEFT]):
-            others = grid.rows[below][:column] + grid.rows[below][column + 1 :]
-            if headers.word(cell) in headers.TIME and any(map(is_number, others)):
-                return Shape(grid, column, header, [row for row in filled if row > header])
+    for header, below in pairwise(top):
+        cells = grid.rows[header][:LEFT]
+        for column, cell in enumerate(cells):
+            is_header = headers.word(cell) in headers.TIME and not any(map(is_stamp, cells))
+            if is_header and _has_numbers(grid, below, {column}):
+                return Shape(grid, column, header, range(grid.width))
     return None
+
+
+def _has_numbers(grid: Grid, row: int, aside: set[int]) -> bool:
+    return any(cell != "" and at not in aside and is_number(cell) for at, cell in enumerate(grid.rows[row]))
 
 
 def _named(grid: Grid, top: list[int], name: str) -> tuple[int, int]:
@@ -78,152 +137,55 @@ def _named(grid: Grid, top: list[int], name: str) -> tuple[int, int]:
     raise NoDataError(f"{grid.name} has no column '{name}' for --date-column.{hint}")
 
 
-def _down(grid: Grid, filled: list[int], column: int, leftmost: bool) -> tuple[int, Shape] | None:
-    """The table if this column holds its periods, and how surely it does: by its header, and by its cells."""
-    top = filled[:_TOP]
-    labels = [label(grid.rows[row][column]) for row in top]
+def _down(grid: Grid, top: list[int], column: int, leftmost: bool) -> _Candidate | None:
+    cells = grid.column(column, top)[:]
+    labels = list(map(label, cells))
     dated = [at for at, found in enumerate(labels) if found]
     if not dated:
         return None
     first = next((at for at, following in pairwise(dated) if following == at + 1), dated[-1])
-    header = _header_above(grid, top[:first], column)
-    title = "" if header is None else grid.rows[header][column]
-    if headers.word(title) in headers.NOT_TIME:
+    header = nearest_words(grid, top[:first], column)
+    names = [""] * grid.width if header is None else grid.rows[header]
+    title, periods = names[column], [found for found in labels[first:] if found]
+    if headers.word(title) in headers.NOT_TIME and not _is_row_of_stamps(names, column):
         return None
-    sure = sum(not found.numeric for found in labels[first:] if found) > len(dated) / 2
-    most = len(dated) > max(1, (len(top) - first) / 2)
-    if sure and headers.mentions_time(title):
+    if headers.describes(title) and _lists_contents(names):
+        return None
+    sure = sum(not found.numeric for found in periods) > len(dated) / 2
+    # Footnotes may outnumber the rows of a short table.
+    end = next((at for at in range(len(top) - 1, dated[-1], -1) if _has_numbers(grid, top[at], set())), dated[-1])
+    most = len(dated) > max(1, (end + 1 - first) / 2)
+    if (sure and headers.mentions_time(title)) or any(map(headers.is_span, cells[:first])):
         rank = _SURE
-    elif headers.word(title) in headers.TIME:
+    elif headers.heads_time(title):
         rank = 3
-    elif most and sure:
+    elif most and (sure or (leftmost and _are_months(periods))):
         rank = 2
-    elif most and leftmost and _evenly_spaced([found.number for found in labels[first:] if found]):
+    elif most and leftmost and evenly_spaced([found.number for found in periods]):
         rank = 1
     else:
         return None
-    return rank, Shape(grid, column, header, [row for row in filled if header is None or row > header])
+    has_values = any(_has_numbers(grid, top[at], {column}) for at in dated)
+    last_sure = max((row for row, found in zip(top, labels, strict=True) if found and not found.numeric), default=-1)
+    candidate = _Candidate(Shape(grid, column, header, range(grid.width)), has_values, rank, top[first], last_sure)
+    # Values may start far down, under a header that leaves no doubt.
+    return replace(candidate, has_values=True) if rank > 2 and len(dated) > TOP / 2 else candidate
 
 
-def _evenly_spaced(numbers: list[float]) -> bool:
-    """Bare numbers under no telling header are periods only if they step as periods do."""
-    steps = [abs(later - earlier) for earlier, later in pairwise(numbers)]
-    usual = sorted(steps)[(len(steps) - 1) // 2] if steps else -1
-    if max(numbers) < 3000:
-        return usual in (0, 1, 0.25) or 0.009 < usual < 0.11
-    return all(number % 1 == 0 for number in numbers) and (
-        usual in (1, 7) or any(low <= usual <= high for low, high in ((28, 31), (89, 92), (365, 366)))
-    )
+def _is_row_of_stamps(cells: list[object], column: int) -> bool:
+    """A line that dates each series' last update, and not the header of a column of such dates."""
+    is_vintage = headers.word(cells[column]) in headers.VINTAGE - {"releasedate"}
+    return not is_vintage and any(map(is_stamp, cells))
 
 
-def _header_above(grid: Grid, above: list[int], column: int) -> int | None:
-    """The nearest row of names. A row of units may lie under it, if either row says what it is."""
-    nearest = None
-    about = [row for row in above if _is_about(grid.rows[row], column)]
-    if any(_is_full(grid, row, about[-1], column) for row in above if about and row not in about):
-        above = [row for row in above if row not in about]
-    for tried, row in enumerate(reversed(above)):
-        cells = grid.rows[row]
-        others = [cell for at, cell in enumerate(cells) if at != column and cell != ""]
-        if not others:
-            continue
-        if headers.word(cells[column]) in headers.TIME | headers.NOT_TIME:
-            return row
-        dated = any((found := label(cell)) and not found.numeric for cell in others)
-        if nearest is None and not label(cells[column]) and (dated or not _holds_values(others)):
-            nearest = tried, row
-        if nearest is not None and tried > nearest[0] + 2:
-            break
-    return None if nearest is None else nearest[1]
+def _lists_contents(names: list[object]) -> bool:
+    """Whether a header is that of an index to other sheets: each series' start, end and number of values."""
+    words = {word for name in names for word in headers.words(name)}
+    counts = not words.isdisjoint(("obs", "observations", "count"))
+    return {"start", "end"} <= words and counts and headers.VALUE.isdisjoint(words)
 
 
-def _is_about(cells: Row, column: int) -> bool:
-    """A line such as ``Unit, index`` or ``Updated, 2024-05-10``, and not the header of a column of such dates."""
-    others = {cell for at, cell in enumerate(cells) if at != column and cell != ""}
-    word = headers.word(cells[column])
-    return word in headers.ABOUT and (word not in headers.NOT_TIME or (len(others) == 1 and all(map(label, others))))
-
-
-def _is_full(grid: Grid, row: int, like: int, column: int) -> bool:
-    """Whether a row has words over all the cells that another has, the periods' column aside."""
-    cells = [
-        cell
-        for at, (cell, other) in enumerate(zip(grid.rows[row], grid.rows[like], strict=True))
-        if at != column and other != ""
-    ]
-    return bool(cells) and "" not in cells and not _holds_values(cells)
-
-
-def rival_header(shape: Shape) -> int | None:
-    """The row over the header, if it looks as much like one: the header may then be a row of units."""
-    grid, header, column = shape.grid, shape.header, shape.time
-    if not header or grid.rows[header][column] != "" or grid.rows[header - 1][column] != "":
-        return None
-    return header - 1 if _is_full(grid, header - 1, header, column) else None
-
-
-def _holds_values(cells: Row) -> bool:
-    """Without a number beside it, a word such as NA or x is a name, not a missing value."""
-    numbers = sum(map(is_number, cells))
-    missing = sum(is_missing(cell) and (numbers > 0 or not headers.word(cell)) for cell in cells)
-    return 2 * (numbers + missing) > len(cells)
-
-
-def _across(grid: Grid, filled: list[int]) -> Shape | None:
-    """Turn a table that has a row of periods, and a row for each series."""
-    for header in filled[:_TOP]:
-        labels = {at: found for at, cell in enumerate(grid.rows[header]) if (found := label(cell))}
-        numbers = [found.number for found in labels.values() if found.numeric]
-        if len(labels) < 2 or min(labels) == 0 or any(map(is_number, grid.rows[header][: min(labels)])):
-            continue
-        if 2 * len(numbers) < len(labels) or _evenly_spaced(numbers):
-            break
-    else:
-        return None
-    start = min(labels)
-    columns = [at for at in range(start, len(grid.rows[header])) if any(grid.rows[row][at] != "" for row in filled)]
-    rows = [row for row in filled if row > header and any(is_number(cell) for cell in grid.rows[row][start:])]
-    if rows:
-        rows = sorted(
-            set(rows) - _later_headers(grid, [row for row in filled if rows[0] <= row <= rows[-1]], header, start)
-        )
-    if not rows:
-        return None
-    names = _row_names(grid, header, rows, start)
-    cells = [["period", *names], *([grid.rows[row][at] for row in (header, *rows)] for at in columns)]
-
-    def cell(row: int, column: int) -> str:
-        return grid.cell((header, *rows)[column], (0, *columns)[row])
-
-    turned = replace(grid, rows=cells, cell=cell)
-    return Shape(turned, 0, 0, turned.filled()[1:], across=True)
-
-
-def _later_headers(grid: Grid, below: list[int], header: int, start: int) -> set[int]:
-    """Rows that repeat a row of periods. One with other periods would misdate all below it, and is refused."""
-    first, repeats = grid.rows[header], set()
-    for row in below:
-        cells = grid.rows[row]
-        found = [label(cell) for cell in cells[start : start + 2]]
-        if cells[start:] == first[start:]:
-            repeats.add(row)
-        elif all(one and (not one.numeric or (cells[:start] == first[:start] and any(cells[:start]))) for one in found):
-            raise DataError(f"{grid.where(row, start)}: a second table starts here. Give it a file of its own.")
-    return repeats
-
-
-def _row_names(grid: Grid, header: int, rows: list[int], start: int) -> list[str]:
-    """A column of codes if there is one; else as many of the leading columns as it takes to tell rows apart."""
-    columns = {at: [headers.text(grid.rows[row][at]) for row in rows] for at in range(start)}
-    roles = {at: headers.word(grid.rows[header][at]) for at in columns}
-    columns = {at: cells for at, cells in columns.items() if any(cells) and roles[at] not in headers.ASIDE}
-    chosen: list[int] = []
-    distinct = 0
-    for at in sorted(columns, key=lambda at: (roles[at] not in headers.SERIES, "code" not in roles[at])):
-        count = len(set(zip(*(columns[each] for each in (*chosen, at)), strict=True)))
-        if count > max(distinct, 1) or count == len(rows):
-            chosen, distinct = [*chosen, at], count
-        if distinct == len(rows):
-            break
-    chosen = sorted(chosen) or list(columns)[:1]
-    return ["_".join(filter(None, (columns[at][row] for at in chosen))) for row in range(len(rows))]
+def _are_months(periods: list[Label]) -> bool:
+    """202210, 202211 and so on, month after month."""
+    months = [12 * found.year + found.first for found in periods if found.form == "part" and 1900 < found.year < 2100]
+    return len(months) == len(periods) > 2 and all(abs(later - earlier) == 1 for earlier, later in pairwise(months))

@@ -5,6 +5,7 @@ import io
 import json
 import re
 import unicodedata
+from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -28,10 +29,10 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|[\ufffd¹³]")
 """What other code pages, or damaged UTF-8, look like when read as Windows Western."""
 
 
-def decode(body: bytes, where: str, encoding: str | None = None) -> tuple[str, bool]:
-    """The text of a file as any program saves it, and whether its code page had to be assumed."""
+def decode(body: bytes, where: str, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text of a file as any program saves it, and its code page if that had to be assumed."""
     known = next((name for mark, name in _MARKS if body.startswith(mark)), None) or encoding or _wide(body[:2000])
-    assumed = False
+    assumed = None
     try:
         text = body.decode(known or "utf-8")
     except UnicodeError as error:
@@ -40,11 +41,20 @@ def decode(body: bytes, where: str, encoding: str | None = None) -> tuple[str, b
                 f"{where} is not {known} text near byte {getattr(error, 'start', 0)}. "
                 "Save it as UTF-8, or name its encoding with --encoding."
             ) from None
-        text, assumed = body.decode(ASSUMED, errors="replace"), True
+        text, assumed = _eastern(body) or (body.decode(ASSUMED, errors="replace"), "Windows Western")
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
         raise DataError(f"{where} is not text, a workbook or a Parquet file. Save the table as CSV or xlsx.")
     return (text if text.isascii() else unicodedata.normalize("NFC", text)), assumed
+
+
+def _eastern(body: bytes) -> tuple[str, str] | None:
+    """Text in a Japanese, Chinese or Korean code page, known by that page's sign for year after four digits."""
+    for page, year in (("cp932", "年"), ("gb18030", "年"), ("cp950", "年"), ("cp949", "년")):
+        if re.search(rb"[0-9]{4}" + re.escape(year.encode(page)), body[:100_000]):
+            with suppress(UnicodeError):
+                return body.decode(page), page
+    return None
 
 
 def decode_words(body: bytes, where: str) -> str:

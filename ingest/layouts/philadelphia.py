@@ -3,38 +3,56 @@
 import datetime as dt
 import re
 from dataclasses import replace
+from itertools import chain
 
 from shockledger.ingest.files import headers
-from shockledger.ingest.files.documents import malformed
-from shockledger.ingest.files.grids import Grid
+from shockledger.ingest.files.grids import LEFT, TOP, Grid
 from shockledger.ingest.files.options import ReadOptions
 from shockledger.ingest.files.tables import read_table
 from shockledger.ingest.layouts.stated import stated_date
 from shockledger.ingest.readings import Contents
 
-_VINTAGE = re.compile(r"(\w+?)(\d\d)(?:Q([1-4])|M(0?[1-9]|1[0-2]))", re.IGNORECASE)
-_RELEASES = ["date", "first", "second", "third", "mostrecent"]
+_VINTAGE = re.compile(r"([a-z]\w*?)(\d\d)(?:Q([1-4])|M(0?[1-9]|1[0-2]))", re.IGNORECASE)
+_PERIOD = re.compile(r"\d{4}:(Q[1-4]|\d\d)")
+_RELEASES = {"date", "first", "second", "third", "mostrecent"}
 
 
 def _read(grid: Grid, options: ReadOptions) -> Contents:
     return read_table(grid, options.model_copy(update={"missing": (*options.missing, "-999")}))
 
 
+def _is_matrix(grid: Grid) -> bool:
+    """Whether vintages of one series head most columns, or most rows, in any order.
+
+    The corner DATE, or periods such as 1965:Q4, tell them from a user's own names.
+    """
+    top = grid.filled(TOP)
+    columns = [grid.column(at, top)[:] for at in range(min(grid.width, LEFT))]
+    if not any(_VINTAGE.fullmatch(cell) for cells in columns for cell in cells if isinstance(cell, str)):
+        return False
+    has_their_periods = any(_PERIOD.fullmatch(str(cell)) for cells in columns for cell in cells)
+    for cells in chain((grid.rows[row] for row in top), columns):
+        names = [headers.text(cell) for cell in cells if cell != ""]
+        stems = [match[1].upper() for name in names if (match := _VINTAGE.fullmatch(name))]
+        is_whole = len(stems) == len(names) - 1 > 0
+        is_most = len(set(stems)) == 1 and len(stems) >= max(2, len(names) / 2)
+        if ((is_whole or is_most) and "date" in map(headers.word, names)) or (is_most and has_their_periods):
+            return True
+    return False
+
+
 def read_matrix(grid: Grid, options: ReadOptions) -> Contents | None:
     """A column for each vintage, such as ``P65Q4``: what was known on the 15th of its (middle) month."""
-    for row in grid.rows[:10]:
-        names = [headers.text(cell) for cell in row if cell != ""]
-        matches = [_VINTAGE.fullmatch(name) for name in names[1:]]
-        if matches and headers.word(names[0]) == "date" and all(matches):
-            break
-    else:
+    if not _is_matrix(grid):
         return None
     table = _read(grid, options)
     readings = []
     for reading in table.readings:
         match = _VINTAGE.fullmatch(reading.name)
         if match is None:
-            raise malformed(grid.name, f"the column {reading.name} names no vintage, as P65Q4 does")
+            readings.append(reading)
+            table.notes.append(f"{reading.name} names no vintage, as P65Q4 does, and was read as a series of its own.")
+            continue
         # The data set starts in 1965, and a vintage never precedes its data.
         year = 1900 + int(match[2])
         year += 100 * (year < max(1962, reading.periods.max().item().year - 5))
@@ -45,16 +63,18 @@ def read_matrix(grid: Grid, options: ReadOptions) -> Contents | None:
 
 def read_survey(grid: Grid, options: ReadOptions) -> Contents | None:
     """Mean or median forecasts, dated by the survey's quarter."""
-    words = [headers.word(cell) for row in grid.rows[:1] for cell in row[:4]]
-    if words[:2] != ["year", "quarter"] or [word[-1:] for word in words[2:]] != ["1", "2"]:
-        return None
-    return replace(_read(grid, options), layout="Survey of Professional Forecasters")
+    for row in grid.rows[:10]:
+        words = set(map(headers.word, row[:LEFT]))
+        if {"year", "quarter"} <= words and {"1", "2"} <= {word[-1:] for word in words}:
+            return replace(_read(grid, options), layout="Survey of Professional Forecasters")
+    return None
 
 
 def read_releases(sheets: dict[str, Grid], options: ReadOptions) -> Contents | None:
     """First, second, third and latest release, as ``P_FIRST`` to ``P_MOST_RECENT``."""
     for grid in sheets.values():
-        header = next((at for at, row in enumerate(grid.rows[:10]) if list(map(headers.word, row)) == _RELEASES), None)
+        words = (set(map(headers.word, row)) - {""} for row in grid.rows[:10])
+        header = next((at for at, found in enumerate(words) if found >= _RELEASES), None)
         if header is not None:
             break
     else:

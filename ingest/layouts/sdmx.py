@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,10 +11,11 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from shockledger.domain.errors import DataError, listing
 from shockledger.domain.period_labels import label
 from shockledger.domain.periods import Frequency, period_end
 from shockledger.ingest.files import headers
-from shockledger.ingest.files.dates import read_dates
+from shockledger.ingest.files.dates import is_half_year, read_dates
 from shockledger.ingest.files.documents import malformed
 from shockledger.ingest.files.frequencies import first_days, frequency_of, from_labels
 from shockledger.ingest.files.grids import Grid
@@ -68,10 +69,13 @@ class Series:
     spells: list[tuple[str, str]] = field(default_factory=list)
     """For each value, the time stamps from and to which it held."""
 
+    def name(self, dataset: str | None) -> str:
+        """Its data set and codes, joined by full stops."""
+        return ".".join(filter(None, (dataset, *naming(self.codes).values())))
+
     def readings(self, dataset: str | None, where: str) -> list[Reading]:
         """The series, named by its data set and codes: once, or once for each vintage if it has a history."""
-        codes = self.codes
-        name = ".".join(filter(None, (dataset, *naming(codes).values())))
+        codes, name = self.codes, self.name(dataset)
         values, frequency = plain_numbers(self.values, f"{where}, {name}"), stated_frequency(codes)
         if any(start for start, _ in self.spells):
             readings = self._history(name, values, frequency, where)
@@ -101,6 +105,20 @@ class Series:
         values = np.where([bool(start) for start, _ in self.spells], values, np.nan)
         spells = Spells(periods[order], values[order], starts[order], ends[order])
         return spells.vintages(Reading(name, frequency, periods, values))
+
+
+def gathered(layout: str, series: list[tuple[Series, str | None]], where: str, notes: Sequence[str] = ()) -> Contents:
+    """The readings of some series, each given with its data set. Half-yearly ones are left out, with a note."""
+    readings, halves = [], []
+    for one, dataset in series:
+        if one.periods and all(map(is_half_year, one.periods)):
+            halves.append(one.name(dataset))
+        else:
+            readings += one.readings(dataset, where)
+    if halves and not readings:
+        raise DataError(f"{where}: Half-years cannot be stored. Choose months, quarters or years.")
+    left_out = [f"Half-years cannot be stored, and were left out: {listing(halves, 3)}."] if halves else []
+    return Contents(layout, readings, [*notes, *left_out])
 
 
 def flow_name(reference: str | None) -> str | None:
@@ -147,9 +165,7 @@ def read_xml(root: Element, where: str) -> Contents | None:
     if header is not None:
         ref = header.find(".//Ref")
         reference = ref.get("id") if ref is not None else "".join(header.itertext()).strip()
-    return Contents(
-        "SDMX-ML", [found for one in series.values() for found in one.readings(flow_name(reference), where)]
-    )
+    return gathered("SDMX-ML", [(one, flow_name(reference)) for one in series.values()], where)
 
 
 def _is_code(name: str, value: str) -> bool:
@@ -175,8 +191,9 @@ def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
     as_written = options.model_copy(update={"missing": options.missing or ("",)})
     numbers = read_numbers({0: column}, as_written, grid.separator, notes)[0]
     periods = [_code(grid.rows[at][time]) for at in body]
-    if not all(map(label, set(periods))):
-        read_dates(periods, lambda at: grid.where(body[at], time), options, notes)  # Names the cell at fault.
+    if odd := {period for period in set(periods) if not (label(period) or is_half_year(period))}:
+        first = next(at for at, period in enumerate(periods) if period in odd)
+        read_dates([periods[first]], lambda _: grid.where(body[first], time), options, notes)  # Names the fault.
     series: dict[tuple[str, ...], Series] = defaultdict(Series)
     spell = [upper.index(name) for name in ("VALID_FROM", "VALID_TO") if name in upper]
     for row, period, number in zip((grid.rows[at] for at in body), periods, numbers.tolist(), strict=True):
@@ -190,16 +207,14 @@ def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
         found.values.append(number)
         if len(spell) == 2:
             found.spells.append((row[spell[0]], row[spell[1]]))
-    readings = []
+    flows = []
     for one in series.values():
         flow, _, key = one.about.get("KEY", "").partition(".")
         if key:  # The ECB's KEY spells out every dimension, and survives a spreadsheet that turns 000000 into 0.
             frequency, *others = key.split(".")
             one.codes = {"FREQ": frequency} | {str(at): code for at, code in enumerate(others, 2)}
-        readings += one.readings(
-            flow_name(one.about.get("DATAFLOW") or one.about.get("STRUCTURE_ID")) or flow or None, grid.name
-        )
-    return Contents("SDMX-CSV", readings, notes)
+        flows.append((one, flow_name(one.about.get("DATAFLOW") or one.about.get("STRUCTURE_ID")) or flow or None))
+    return gathered("SDMX-CSV", flows, grid.name, notes)
 
 
 def _code(cell: object) -> str:

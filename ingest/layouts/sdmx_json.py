@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from shockledger.ingest.files.documents import Document, malformed
-from shockledger.ingest.layouts.sdmx import Series, flow_name
+from shockledger.ingest.layouts.sdmx import Series, flow_name, gathered
 from shockledger.ingest.readings import Contents
 
 
@@ -68,7 +68,7 @@ def read(document: Any, where: str) -> Contents | None:
                 found.codes = codes
                 found.periods.append(period)
                 found.values.append(observed[0])
-    return Contents("SDMX-JSON", [found for one in series.values() for found in one.readings(flow, where)])
+    return gathered("SDMX-JSON", [(one, flow) for one in series.values()], where)
 
 
 def _codes(key: str, dimensions: list[_Dimension], where: str) -> dict[str, str]:

@@ -75,6 +75,8 @@ def _common_options_first(words: list[str]) -> list[str]:
 def main(arguments: list[str] | None = None) -> None:
     """Run one command. A failure becomes one message and exit status 1, unless ``--debug`` asks for the traceback."""
     atexit.register(gc.freeze)  # Collecting every object on the way out would add a tenth to a short command.
+    # Arrow's own allocator reserves a gigabyte at once, which counts against a cap such as ulimit -v.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A console in a legacy code page must not lose a result.

@@ -43,7 +43,9 @@ def import_(
     ] = False,
     sheet: Annotated[str | None, _option("NAME", "Read only this sheet.")] = None,
     frequency: Annotated[str | None, _option("D|W|M|Q|A", "The frequency, where the dates do not show it.")] = None,
-    dates: Annotated[str | None, _option("ORDER", "day-first or month-first, for dates like 01/02/2020.")] = None,
+    dates: Annotated[
+        str | None, _option("ORDER", "day-first or month-first, for 01/02/2020; excel, stata or r, for day numbers.")
+    ] = None,
     decimal: Annotated[str | None, _option("MARK", "point or comma, for numbers like 1,234.")] = None,
     missing: Annotated[list[str] | None, _option("TEXT", "A further mark of a missing value. Repeatable.")] = None,
     separator: Annotated[str | None, _option("CHAR", "The character between cells, or tab or space.")] = None,

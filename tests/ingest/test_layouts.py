@@ -67,6 +67,8 @@ def test_a_bea_workbook_keeps_each_code_at_its_highest_frequency():
         ("DRARRG", "2021-08-27"): {"2019": 5, "2020": 6},
     }
     assert prepare(workbook(sheets)).release.vintages[0].series.title == "Autos"
+    moved = {title: [[], *(["", *row] for row in rows)] for title, rows in sheets.items()}
+    assert read(workbook(moved)) == read(workbook(sheets))
 
 
 def test_a_bea_code_at_too_low_a_frequency_leaves_its_name_to_the_one_that_studies_read(ledger, tmp_path):

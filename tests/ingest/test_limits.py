@@ -2,11 +2,14 @@ import gzip
 import io
 import json
 
+import numpy as np
+import pandas as pd
 import pytest
 import xlsxwriter
 
 from shockledger.domain.errors import DataError
 from shockledger.ingest import limits
+from shockledger.ingest.files import delimited
 from tests.support.files import read, workbook, zipped
 from tests.support.services import json_stat
 
@@ -39,6 +42,31 @@ def far_corner():
     return body.getvalue()
 
 
+def test_a_note_far_from_the_table_is_passed_over():
+    rows = [[], ["", "year", "x"], ["", 2020, 1], *[[]] * 20_000, [*[""] * 44, "a note"]]
+    assert read(workbook({"a": rows})) == {"x": {"2020": 1}}
+
+
+def test_too_many_series(monkeypatch):
+    monkeypatch.setattr(limits, "SERIES", 1)
+    for text in ("id,year,value\na,2020,1\nb,2020,2\n", "id,2020,2021\na,1,2\nb,3,4\n"):
+        with pytest.raises(DataError, match="more than 1 series"):
+            read(text)
+
+
+@pytest.mark.parametrize("shape", ["wide", "long", "across"])
+def test_a_table_of_many_batches_equals_what_pandas_wrote(shape, monkeypatch):
+    monkeypatch.setattr(delimited, "_BATCH", 100)
+    periods = pd.period_range("1990-01", periods=300, freq="M").strftime("%YM%m").rename("date")
+    frame = pd.DataFrame(np.random.default_rng(1).normal(size=(300, 3)).round(2), periods, ["å", "b", "c"])
+    frame = frame.where(frame > -1)
+    laid_out = {"wide": frame, "long": frame.melt(ignore_index=False), "across": frame.T}[shape]
+    text = '"A title\non two lines"\n' + laid_out.to_csv()
+    assert read(text) == {name: column.dropna().to_dict() for name, column in frame.items()}
+    with pytest.raises(DataError, match=rf"\(line {len(laid_out) + 3}\): '.*oops' is not a number"):
+        read(text.rstrip() + "oops\n")
+
+
 def damaged_sheet():
     body = workbook({"a": [["year", "x"], [2020, 1]]})
     inside = body.index(b"xl/worksheets/sheet1.xml") + 60
@@ -55,7 +83,7 @@ def huge_cube():
     [
         (lambda: "year" + ",x" * 60_000 + "\n2020,1\n", "more than 50,000 columns"),
         (lambda: "year" + ",x" * 40_000 + "\n2020,1" * 2000, "more than 50,000,000 cells"),
-        (far_corner, "more than 50,000,000 cells"),
+        (far_corner, "reaches to XFD9000, and so spans more than 50,000,000 cells"),
         (huge_cube, "more than 50,000,000 cells"),
         (lambda: '{"a":' * 50 + "1" + "}" * 50, "40 levels of nesting"),
         (lambda: "[" * 100_000, "40 levels of nesting"),

@@ -247,7 +247,7 @@ def test_a_planted_fault_surfaces_as_a_bug(fault, server, fred_key, monkeypatch,
         (stlouis, "read_table", "FRED-QD"),
         (matlab, "from_labels", "Matlab data"),
         (reading, "read_table", "table"),
-        (reading.grids, "_tidy", "BEA workbook"),
+        (reading.workbooks, "tidy", "BEA workbook"),
     ):
         mutate, original = FILES[layout]
         with monkeypatch.context() as patch, pytest.raises(fault, match="planted"):

@@ -1,3 +1,5 @@
+import numpy as np
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -53,6 +55,7 @@ def test_signs_units_and_flags(cell, value):
 
 def test_the_usual_missing_marks():
     marks = ["", ".", "..", ".....", "…", "-", "–", ":", ": c", "NA", "n/a", "N.A.", "#N/A", "NaN", "null", "(D)", "ND"]
+    marks += ["#N/A N/A", "#N/A Field Not Applicable", "NC", "N/E", "n.c.", "s/d", ": @C"]
     assert values([*marks, "#DIV/0!", "1.5"]) == [1.5]
 
 
@@ -69,6 +72,8 @@ def test_the_usual_missing_marks():
         (["1.5", "-999.0", "s"], ",", {"missing": ["-999", "S"]}, [1.5]),
         (["1.5", "-999"], ",", {"missing": "none"}, [1.5, -999]),
         (["-800", "-999"], ",", {}, [-800, -999]),
+        (["0.5", "123456789"], ",", {"missing": "123456789"}, [0.5]),
+        (["95000", "99999"], ",", {}, [95000, 99999]),
     ],
 )
 def test_the_column_or_an_option_settles_a_mark(cells, separator, options, expected):
@@ -100,6 +105,9 @@ def test_a_mark_settled_by_the_separator_alone_is_reported():
         (["1.5", "inf", "2.5"], ",", "cell B3 .*is not a number"),
         (["1.5", "1e999"], ",", "cell B3 .*not a finite number"),
         (["1.5", "-999"], ",", "cell B3 .*--missing=-999"),
+        (["250.5", "123456789"], ",", "cell B3 .*--missing=123456789;"),
+        (["999999", "-1,5"], ";", "cell B2 .*--missing=999999;"),
+        (["9999", "9999", "1.5"], ",", "cell B2 .*--missing=9999;"),
     ],
 )
 def test_what_is_not_surely_a_number_is_refused(cells, separator, message):
@@ -112,3 +120,13 @@ def test_the_fast_path_allows_the_readings_that_each_cell_does(cells):
     readings = dict(zip(("point", "comma"), zip(*map(numbers.both_ways, cells), strict=True), strict=True))
     fast = {mark: tuple(values) for mark, values in numbers._plain(cells, None).items()}
     assert fast == {mark: values for mark, values in readings.items() if None not in values}
+
+
+@given(
+    st.lists(st.from_regex(r"-?[0-9]{1,4}([.,][0-9]{1,4})?( p|%)?|NA|oops|", fullmatch=True), min_size=1, max_size=6)
+)
+def test_a_column_read_at_once_equals_its_cells_read_one_by_one(cells):
+    pairs, refused, _ = numbers._each_both_ways(pa.array(cells), set())
+    expected = np.array(list(map(numbers.both_ways, cells)), object).T
+    np.testing.assert_array_equal(refused, np.equal(expected, None))
+    np.testing.assert_array_equal(pairs, expected.astype(float))

@@ -92,7 +92,9 @@ def test_every_spelling_gives_the_same_periods(frequency, start, length, reverse
     form = {"Y": "%Y", "Q": "%YQ%q", "M": "%YM%m"}[frequency]
     expected = {period.strftime(form): at + 0.5 for at, period in enumerate(periods)}
     for spelling in SPELLINGS[frequency][start.toordinal() % 3 :: 3]:
-        assert read(table(map(spelling, periods))) == {"x": expected}, spelling(periods[0])
+        is_early_count = spelling is AS_DAYS[-1] and periods.max().year < 1970
+        options = {"dates": "excel"} if is_early_count else {}
+        assert read(table(map(spelling, periods)), **options) == {"x": expected}, spelling(periods[0])
 
 
 @pytest.mark.parametrize(
@@ -110,6 +112,23 @@ def test_every_spelling_gives_the_same_periods(frequency, start, length, reverse
         (["2020:01", "2020:02"], {"frequency": "m"}, ["2020M01", "2020M02"]),
         (["2025-04-01"], {"frequency": "Q"}, ["2025Q2"]),
         (["2020Q1", "2020-06-30", "2020Q3"], {}, ["2020Q1", "2020Q2", "2020Q3"]),
+        (["2021 4/4", "2022. 1/4", "2022.2/4 p)", "2022년 3/4분기"], {}, ["2021Q4", "2022Q1", "2022Q2", "2022Q3"]),
+        (["2022/1/4", "2022/2/4", "2022/3/4"], {}, ["2022M01", "2022M02", "2022M03"]),
+        (["1er trimestre 2022", "2e trimestre 2022", "3ème trim. 2022"], {}, ["2022Q1", "2022Q2", "2022Q3"]),
+        (["1.º trimestre de 2022", "2do trimestre 2022", "3° trim 2022"], {}, ["2022Q1", "2022Q2", "2022Q3"]),
+        (["primer trimestre 2022", "2e kwartaal 2022", "2022 3:e kvartalet"], {}, ["2022Q1", "2022Q2", "2022Q3"]),
+        (["1er janvier 2022", "02jan2022", "3 enero 2022"], {}, ["2022-01-01", "2022-01-02", "2022-01-03"]),
+        (
+            ["2021年12月份", "２０２２年０１月", "令和4年2月", "2022년 3월"],
+            {},
+            ["2021M12", "2022M01", "2022M02", "2022M03"],
+        ),
+        (["2022年1-3月期", "2022年第二季度", "2022年第3四半期"], {}, ["2022Q1", "2022Q2", "2022Q3"]),
+        (["2020年", "2021年"], {}, ["2020", "2021"]),
+        (["2022年1月31日", "2022年2月1日"], {}, ["2022-01-31", "2022-02-01"]),
+        (["2021M12 [2021M12]", "2022M01 [2022M01]"], {}, ["2021M12", "2022M01"]),
+        (["1999.7499999999", "1999.9999999999", "2000.2500000001"], {}, ["1999Q4", "2000Q1", "2000Q2"]),
+        (["1999.8330", "1999.9163", "1999.9996"], {}, ["1999M11", "1999M12", "2000M01"]),
     ],
 )
 def test_particular_columns(labels, options, expected):
@@ -148,6 +167,12 @@ def test_a_mistyped_day_does_not_make_a_monthly_series_daily():
     days = [f"2020-{month:02d}-01" for month in range(1, 13)] + ["2020-12-02"]
     with pytest.raises(DataError, match=r"cell B14 .*12\.5 in 2020M12, but 11\.5 at cell B13"):
         read(table(days))
+
+
+@pytest.mark.parametrize("page", ["cp932", "gb18030", "utf-8"])
+def test_months_across_in_an_eastern_code_page(page):
+    text = "指数,2021年12月,2022年1月\n食品,1.5,2.5\n"
+    assert read(text.encode(page)) == {"食品": {"2021M12": 1.5, "2022M01": 2.5}}
 
 
 def test_an_assumed_century_is_reported():
