@@ -37,6 +37,8 @@ class Bridge:
     """Each run's first period."""
     old_end: pd.Timestamp
     """The old run's last period. It is after ``shared_period`` only if the new run ends earlier."""
+    published: tuple[pd.Series, pd.Series]
+    """In each run, the headline by period, where it was observed and not estimated."""
 
     def cause_rows(self) -> pd.DataFrame:
         """A row for each component and cause, with ``value``, ``mc_error`` and ``is_noise``."""
@@ -74,6 +76,8 @@ class Comparison:
     bridge: Bridge
     news: News | None
     """None for a method that has no forecasts to be surprised against, and where the change is not split."""
+    why_untraced: str | None
+    """A sentence, when the data themselves kept the news from being traced."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,7 +39,22 @@ def bridge(old: Run, new: Run, revisions: pd.DataFrame, variable: str, measure: 
     )
     is_noise = (causes != 0) & (causes.abs() <= NOISE_IN_ERRORS * errors)
     starts = (first["period"].min(), second["period"].min())
-    return Bridge(variable, measure, steps, errors, is_noise, last, start, starts, first["period"].max())
+    return Bridge(
+        variable,
+        measure,
+        steps,
+        errors,
+        is_noise,
+        last,
+        start,
+        starts,
+        first["period"].max(),
+        (_published(first), _published(second)),
+    )
+
+
+def _published(rows: pd.DataFrame) -> pd.Series:
+    return rows[~rows["is_estimated"]].groupby("period")["observed"].first().dropna()
 
 
 def hindsight(followed: pd.DataFrame) -> pd.DataFrame:

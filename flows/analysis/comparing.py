@@ -60,9 +60,9 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
     aligned, settings = align(study, *inputs), differing_settings(old.info, new.info)
     why = _why_unsplit(study, old.info, new.info, bool(settings))
     method = causes.fitting_once(method_named(study.method), study, aligned.old, workers)
-    if news is None and why is None and (news := _trace(method, study, aligned, workers)):
-        with context.store.write() as session:
-            real_time.save_news(session, old.info.run_id, new.info.run_id, news)
+    untraced = None
+    if news is None and why is None:
+        news, untraced = _traced(context, (old.info.run_id, new.info.run_id), method, study, aligned, workers)
     if revisions.empty:
         with computing(study):
             revisions, revised, why = _account(method, old, new, study, aligned, workers, why)
@@ -75,7 +75,7 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
     rebased = {aligned.new[key].name: 1 / factor for key, factor in aligned.factors.items()}
     lead = headline.lead_rows(new).iloc[0]
     steps = bridge.bridge(old, new, revisions, lead["variable"], lead["measure"])
-    return Comparison(old, new, revisions, revised, rebased, settings, why, steps, news)
+    return Comparison(old, new, revisions, revised, rebased, settings, why, steps, news, untraced)
 
 
 def _why_unsplit(study: Study, old: RunInfo, new: RunInfo, settings_differ: bool) -> str | None:
@@ -89,15 +89,20 @@ def _why_unsplit(study: Study, old: RunInfo, new: RunInfo, settings_differ: bool
     return None
 
 
-def _trace(method: Method[Any, Any], study: Study, aligned: Aligned, workers: Workers) -> News | None:
-    """On the old bases, so that a series in log levels brings no news by being rebased."""
+def _traced(
+    context: Context, pair: tuple[str, str], method: Method[Any, Any], study: Study, aligned: Aligned, workers: Workers
+) -> tuple[News | None, str | None]:
+    """The news, which is stored; or why there is none. It is on the old bases, so that a rebasing brings none."""
     if method.news is None:
-        return None
+        return None, None
     try:
         with computing(study):
-            return method.news(method.fit(study, aligned.old, workers), aligned.extended, workers)
-    except DataError:  # The runs have too little in common; the comparison says that the news is not traced.
-        return None
+            news = method.news(method.fit(study, aligned.old, workers), aligned.extended, workers)
+    except DataError as error:
+        return None, str(error)
+    with context.store.write() as session:
+        real_time.save_news(session, *pair, news)
+    return news, None
 
 
 def _account(

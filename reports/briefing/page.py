@@ -9,7 +9,7 @@ from shockledger.domain.files import file_stem
 from shockledger.reports import charts, headline, palette, sources, wording
 from shockledger.reports.briefing import methods
 from shockledger.reports.document import Block, Callout, Document, Figure, Section, Text
-from shockledger.reports.real_time import figures, pages
+from shockledger.reports.real_time import figures, opening, pages
 from shockledger.reports.real_time.changes import Change
 from shockledger.reports.story import Story, brackets
 
@@ -51,15 +51,16 @@ def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
         return [alone] if all(entry.history for entry in entries) else []
 
     def paragraphs(change: Change, drivers: int) -> list[Text]:
-        old, (first, *rest) = change.comparison.old.info, map(change.sentence, change.drivers[:drivers])
-        opening = f"This is how {old.study} has changed since the data of {wording.day(old.as_of)}."
-        return [Text(f"{opening} {first}"), *map(Text, rest)]
+        old = change.comparison.old.info
+        since = f"This is how {old.study} has changed since the data of {wording.day(old.as_of)}."
+        details = [Text(change.sentence(name)) for name in change.narrated[:drivers]]
+        return [Text(" ".join([since, *opening.sentences(change)])), *details]
 
     first, *others = changes
     return [
         *paragraphs(first, 2),
         *pages.change_blocks(first, prefix, folded=True),
-        *(text for one in others for text in paragraphs(one, 1)),
+        *(text for one in others for text in paragraphs(one, 0)),
     ]
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from shockledger.domain.comparison import Comparison
@@ -22,6 +23,8 @@ _CAUSE_NAMES = {
 _VISIBLE = 0.005
 _PRINTED = 0.0005
 _REBASING = 0.02
+_LEAST_POINTS = 0.05
+_MATERIAL_SHARE = 0.1
 
 
 def worth_showing(observations: pd.DataFrame) -> pd.DataFrame:
@@ -54,27 +57,46 @@ class Change:
     @property
     def from_period(self) -> str:
         """The last period that both runs cover."""
-        return self._label(self.comparison.bridge.shared_period)
+        return self.label(self.comparison.bridge.shared_period)
 
     @property
     def to_period(self) -> str:
         """The new run's last period."""
-        return self._label(self.comparison.bridge.last["period"].iloc[0])
+        return self.label(self.comparison.bridge.last["period"].iloc[0])
 
     @property
     def interval_name(self) -> str:
         """What ``lower`` and ``upper`` are the ends of."""
         return interval_columns(self.comparison.bridge.last)[2]
 
-    def _label(self, day: pd.Timestamp) -> str:
+    def label(self, day: pd.Timestamp) -> str:
+        """The period that starts on this day."""
         return wording.period(day, self.comparison.bridge.last["frequency"].iloc[0])
 
     @property
     def drivers(self) -> list[str]:
-        """The components worth a sentence, the one that moved most first."""
+        """The components that play a part, the one that moved most first."""
         moves = (self.steps["after"] - self.steps["before"]).abs().sort_values(ascending=False)
         idle = self.steps.index[(self.steps[["before", "after"]] == 0).all(axis="columns")]
         return [name for name in moves.index if name not in (*REMAINDERS, *idle)] or list(moves.index)
+
+    @property
+    def least(self) -> float:
+        """The smallest move worth a word: 0.05 points, or in other units a tenth of the headline's usual step."""
+        step = self.comparison.bridge.published[1].diff().std()
+        return _LEAST_POINTS if self.unit.is_percent or not step > 0 else _MATERIAL_SHARE * float(step)
+
+    @property
+    def material(self) -> pd.Series:
+        """By component, the smallest move that is not small beside its interval."""
+        return (_MATERIAL_SHARE * (self.steps["upper"] - self.steps["lower"])).fillna(0.0).clip(lower=self.least)
+
+    @property
+    def narrated(self) -> list[str]:
+        """Those of the drivers whose latest value or past moved materially."""
+        steps = self.steps
+        moves = np.maximum((steps["after"] - steps["before"]).abs(), steps["rewritten_past"].abs())
+        return [name for name in self.drivers if moves[name] >= self.material[name]]
 
     def cause_name(self, cause: str) -> str:
         """A cause in words. When the sample starts elsewhere, more has changed than the new data."""
@@ -117,15 +139,22 @@ class Change:
         first, second = comparison.old.info.as_of, comparison.new.info.as_of
         if first and second and second < first:
             found.append("The second run has the older data, so this goes back in time: new data are taken away.")
-        was, now = map(self._label, comparison.bridge.starts)
+        was, now = map(self.label, comparison.bridge.starts)
         if was != now:
             counted = "" if comparison.why_unsplit else "; that counts under the changed sample (new_data)"
             found.append(f"The decomposition now starts in {now}, not {was}{counted}.")
         if comparison.bridge.old_end > comparison.bridge.shared_period:
             found.append(
-                f"The decomposition now ends in {self.to_period}, not {self._label(comparison.bridge.old_end)}: the "
+                f"The decomposition now ends in {self.to_period}, not {self.label(comparison.bridge.old_end)}: the "
                 f"data no longer reach that far. The two runs are compared in {self.from_period}."
             )
+        if comparison.bridge.last["is_estimated"].any():
+            found.append(
+                f"The figures for {self.to_period} rest on an estimate of {words(comparison.bridge.variable)}, which "
+"is not yet published."
+            )
+        if comparison.why_untraced:
+            found.append(f"The news is not traced to single releases. {comparison.why_untraced}")
         if comparison.why_unsplit:
             found.append(f"The change is not split into causes. {comparison.why_unsplit}")
         if comparison.differing_settings:

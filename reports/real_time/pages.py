@@ -6,16 +6,19 @@ from shockledger.domain.comparison import Comparison, RealTime
 from shockledger.domain.results import interval_columns
 from shockledger.reports import charts, headline, wording
 from shockledger.reports.document import Block, Callout, Code, Document, Section, Table, Text
-from shockledger.reports.real_time import figures
+from shockledger.reports.real_time import figures, opening
 from shockledger.reports.real_time.changes import Change
+from shockledger.reports.real_time.news import Tidings
 from shockledger.reports.run_report import vintages_table
 from shockledger.reports.story import Story
 from shockledger.reports.wording import number, words
 
 
 def change_blocks(change: Change, prefix: str = "", folded: bool = False) -> list[Block]:
-    """The remarks, waterfall and tables of a change. ``prefix`` keeps names apart on a page that has several."""
+    """The remarks, news, waterfall and tables of a change. ``prefix`` keeps names apart on a page that has several."""
     blocks: list[Block] = [Callout(remark, "info") for remark in change.remarks()]
+    if tidings := Tidings.of(change.comparison):
+        blocks += tidings.blocks(prefix, folded)
     blocks += [
         figures.waterfall(change, f"{prefix}causes"),
         Table(f"{prefix}causes", "The change, step by step", change.table(), f"In {change.unit.of_parts}.", 3, folded),
@@ -27,15 +30,15 @@ def change_blocks(change: Change, prefix: str = "", folded: bool = False) -> lis
 
 
 def comparison_page(comparison: Comparison) -> Document:
-    """The page of ``compare --report``, led by the component that moved most."""
+    """The page of ``compare --report``."""
     change, old, new = Change(comparison), comparison.old.info, comparison.new.info
     with charts.unchecked():
-        blocks = [*(Text(change.sentence(name)) for name in change.drivers[1:4]), *change_blocks(change)]
+        blocks = [*(Text(change.sentence(name)) for name in change.narrated[:4]), *change_blocks(change)]
     provenance: list[Block] = [vintages_table([old, new]), Code(f"shockledger compare {old.run_id} {new.run_id}")]
     return Document(
         f"Why the story on {words(comparison.bridge.variable)} changed",
         f"{new.study} · from the data of {wording.day(old.as_of)} to those of {wording.day(new.as_of)}",
-        change.sentence(change.drivers[0]),
+        " ".join(opening.sentences(change)),
         [Section("What changed, and why", blocks), Section("Where the numbers come from", provenance)],
     )
 

@@ -31,6 +31,7 @@ class ComparisonResult:
     to_period: str
     """The later run's last period."""
     sentences: list[str]
+    """The ``opening``, each component that moved materially, and remarks on what else differs."""
     headline: "pd.DataFrame"
     """By component: ``before``, each cause, ``rewritten_past``, ``new_periods``, ``after`` and its interval."""
     causes: "pd.DataFrame"
@@ -40,12 +41,25 @@ class ComparisonResult:
     revised_observations: "pd.DataFrame"
     differing_settings: dict[str, tuple[str, str]]
     report: Path | None
+    opening: list[str]
+    """One or two sentences: the headline against what was expected, and the releases that moved the story."""
+    news: "pd.DataFrame"
+    """As in the table ``news``; empty unless the method is ``svar``."""
+    expectations: "pd.DataFrame"
+    """Likewise."""
+    releases: "pd.DataFrame"
+    """The news that the opening tells of, a row for each release, with its effect on each component."""
 
 
 def _result_of(comparison: "Comparison", report: Path | None) -> ComparisonResult:
+    import pandas as pd
+
+    from shockledger.reports.real_time import opening
     from shockledger.reports.real_time.changes import Change
+    from shockledger.reports.real_time.news import Tidings
 
     old, new, bridge, change = comparison.old.info, comparison.new.info, comparison.bridge, Change(comparison)
+    first, tidings, news = opening.sentences(change), Tidings.of(comparison), comparison.news
     return ComparisonResult(
         old.run_id,
         new.run_id,
@@ -55,13 +69,17 @@ def _result_of(comparison: "Comparison", report: Path | None) -> ComparisonResul
         bridge.measure,
         change.from_period,
         change.to_period,
-        [*map(change.sentence, change.drivers), *change.remarks()],
+        [*first, *map(change.sentence, change.narrated), *change.remarks()],
         bridge.steps.rename_axis(index="component", columns=None).reset_index(),
         bridge.cause_rows(),
         comparison.revisions,
         comparison.observations,
         dict(comparison.differing_settings),
         report,
+        first,
+        news.rows if news else pd.DataFrame(),
+        news.expectations if news else pd.DataFrame(),
+        tidings.table() if tidings else pd.DataFrame(),
     )
 
 
@@ -130,7 +148,7 @@ class RealTimeVerbs(Verbs):
         end: DateLike | None = None,
         report: bool = False,
     ) -> ComparisonResult:
-        """Split the change from one run to another into its causes, and store them in ``revisions``.
+        """Split the change from one run to another into its causes, and store them in ``revisions`` and ``news``.
 
         Given a study alone, it runs it as of ``start`` and ``end``: by default on its last two releases.
         """

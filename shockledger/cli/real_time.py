@@ -74,15 +74,24 @@ def compare(
     from shockledger.reports.real_time.changes import worth_showing
 
     found = ledger(context).compare(first, second, start=start, end=end, report=report)
-    tables = {name: getattr(found, name) for name in ("headline", "causes", "revised_observations")}
+    tables = {
+        name: getattr(found, name)
+        for name in ("headline", "causes", "revised_observations", "expectations", "releases")
+    }
     if as_json:
-        plain = {name: value for name, value in vars(found).items() if name != "revisions"}
+        plain = {name: value for name, value in vars(found).items() if name not in ("revisions", "news")}
         output.show_json(plain | {name: output.records(rows) for name, rows in tables.items()})
         return
+    output.say(" ".join(found.opening))
     if second is None:
-        print(f"From run {found.from_run} (data as of {found.from_date}) to {found.to_run} ({found.to_date}).\n")
-    for sentence in found.sentences:
+        print(f"\nFrom run {found.from_run} (data as of {found.from_date}) to {found.to_run} ({found.to_date}).")
+    if details := found.sentences[len(found.opening) :]:
+        print()
+    for sentence in details:
         output.say(sentence)
+    if len(found.releases):
+        print("\nThe releases that mattered most, and their effects:")
+        output.show_frame(found.releases.head(8).round(3))
     print(f"\n{found.variable} ({found.measure}), from {found.from_period} to {found.to_period}:")
     output.show_frame(found.headline.drop(columns=["rewritten_past", "lower", "upper"]).round(3))
     if len(revised := worth_showing(found.revised_observations)):

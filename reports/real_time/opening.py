@@ -1,0 +1,83 @@
+"""How a comparison opens: what the headline did against what was expected, and which releases moved the story."""
+
+from shockledger.domain.comparison import TOTAL
+from shockledger.domain.errors import listing
+from shockledger.reports import wording
+from shockledger.reports.real_time.changes import Change
+from shockledger.reports.real_time.news import Tidings
+from shockledger.reports.story import Story
+from shockledger.reports.wording import heading, number, words
+
+_MOST_RELEASES = 2
+
+
+def sentences(change: Change) -> list[str]:
+    """Two at most. Where nothing is worth telling, one that says so."""
+    tidings = Tidings.of(change.comparison)
+    first, is_surprising = _headline(change, tidings)
+    second = _releases(change, tidings, is_surprising) if tidings else _largest_move(change)
+    if first:
+        return [first, second or "Beyond that, nothing changed materially."]
+    return [second or "Nothing changed materially."]
+
+
+def _headline(change: Change, tidings: Tidings | None) -> tuple[str | None, bool]:
+    """The sentence, if the headline has a new figure or moved; and whether that was unexpected."""
+    bridge, subject = change.comparison.bridge, heading(Story(change.comparison.new).subject)
+    period = tidings.period if tidings else bridge.last["period"].iloc[0]
+    label, (was, now) = change.label(period), bridge.published
+    expected = tidings.levels.at[TOTAL, "expected"] if tidings else None
+    value = now[period] if period in now.index else bridge.last["observed"].iloc[0]
+    told = wording.quantity(value, change.unit)
+
+    def differs(other: float) -> bool:
+        return abs(value - other) >= change.least and number(value) != number(other)
+
+    if period in was.index and period in now.index:
+        revised = f"{subject} in {label} is now put at {told}, against {number(was[period])} before."
+        return (revised, True) if differs(was[period]) else (None, False)
+    is_surprising = expected is not None and differs(expected)
+    against = ""
+    if expected is not None:
+        against = f", where the model had expected {number(expected)}" if is_surprising else ", as the model expected"
+    if period not in now.index:
+        if period <= bridge.old_end and not is_surprising:
+            return None, False
+        return f"{subject} in {label} is not yet published, and is estimated at {told}{against}.", is_surprising
+    earlier = was[was.index < period]
+    if earlier.empty or not differs(earlier.iloc[-1]):
+        return f"{subject} was {told} in {label}{against}.", is_surprising
+    moved = "rose" if value > earlier.iloc[-1] else "fell"
+    since = f"{number(earlier.iloc[-1])} in {change.label(earlier.index[-1])}"
+    return f"{subject} {moved} to {told} in {label}, from {since}{against}.", is_surprising
+
+
+def _releases(change: Change, tidings: Tidings, is_surprising: bool) -> str | None:
+    effects = tidings.releases["effect"]
+    shocks = effects.drop(columns=TOTAL)
+    is_material = shocks.abs() >= change.material.reindex(shocks.columns, fill_value=change.least)
+    told = [
+        f"{release} ({listing([_effect(name, value) for name, value in shocks.loc[release][row].items()], 3)})"
+        for release, row in is_material[is_material.any(axis="columns")].head(_MOST_RELEASES).iterrows()
+    ]
+    if told:
+        return f"The story was moved most by {listing(told)}."
+    if is_surprising and len(effects):
+        release = effects[TOTAL].abs().idxmax()
+        source = f"{release} ({number(effects.at[release, TOTAL], 2, sign=True)})"
+        return f"That came most from {source}, and no release moved a shock's part by much beside its interval."
+    if any(abs(change.steps.at[name, "rewritten_past"]) >= change.material[name] for name in change.narrated):
+        return "No single release moved the story materially, but together with re-estimation they rewrote the past."
+    return None
+
+
+def _effect(component: str, value: float) -> str:
+    return f"{words(component)} {number(value, 2, sign=True)}"
+
+
+def _largest_move(change: Change) -> str | None:
+    if not change.narrated:
+        return None
+    name = change.narrated[0]
+    before, after = (number(change.steps.at[name, end], 2) for end in ("before", "after"))
+    return f"The largest move is in {words(name)}, from {before} to {after}."
