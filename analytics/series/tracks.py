@@ -127,10 +127,13 @@ class Track:
         loadings.sort_indices()
         return loadings
 
-    @property
+    @cached_property
     def values(self) -> Array:
         """y, with NaN where it depends on an unknown."""
-        return np.where(abs(self.loadings).sum(axis=1) > 0, np.nan, self.base)
+        values = self.base.copy()
+        if len(self.published) < len(self.span):
+            values[self.loadings.indices] = np.nan
+        return values
 
     def quarterly_changes(self) -> pd.Series:
         """The changes between quarters in a row, in the model's units; NaN beside a missing quarter."""

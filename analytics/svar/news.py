@@ -47,6 +47,8 @@ class Tracer:
 
     def news(self, old: Tracks, new: Tracks) -> News:
         """For the later release's last period, and for the last in which it has the headline, if that is another."""
+        if TOTAL in self.study.shock_names:
+            raise DataError(f"A shock is named '{TOTAL}', which there means the variable itself. Rename it.")
         last, position = new[0].span[-1], self._position
         published = new[position].published.index[-1].asfreq(last.freq, "end")
         span = pd.period_range(max(old[0].span[0], new[0].span[0]), max(old[0].span[-1], last))
@@ -165,7 +167,8 @@ def _revisions(was: Track, now: Track, gradients: Array) -> list[pd.DataFrame]:
         levels = np.cumsum(levels[..., ::-1], axis=-1)[..., ::-1]
         before, after = (np.diff(values, prepend=values[0]) for values in (before, after))
     effects, periods, scale = levels * (after - before), was.published.index, was.variable.scale
-    is_revised, is_initial = np.abs(after - before) > _ROUNDING, was.starts < was.initial
+    # A quarterly series' initial months lean toward the quarter after them, so that one counts too.
+    is_revised, is_initial = np.abs(after - before) > _ROUNDING, was.starts < was.initial + was.is_quarterly
     lines = []
     if (is_revised & is_initial).any():
         total = effects[..., is_initial].sum(axis=-1, keepdims=True)

@@ -145,6 +145,43 @@ def whitening(factor: Array, inverse: Array) -> float:
     return log_determinant
 
 
+@kernel(fastmath=_FAST, inline="always")
+def dot(first: Array, start: int, second: Array, other: int, count: int) -> float:
+    """Of two vectors, from these places on. Unsigned indexes spare the check for negative ones, so it vectorises."""
+    total = 0.0
+    for at in range(count):
+        total += first[np.uint64(start + at)] * second[np.uint64(other + at)]
+    return total
+
+
+@kernel(fastmath=_FAST)
+def _whiten(coefficients: Array, inverse: Array, scales: Array, pattern: Pattern, space: Space) -> None:
+    """Fill in the filters, and r in the incomplete rows."""
+    base, terms, incomplete = pattern[:3]
+    filters, residuals = space[:2]
+    n, lags, count = base.shape[1], len(filters) - 1, terms.shape[1]
+    # With the oldest lag first, a whitened residual is one dot product with consecutive rows of the data.
+    width, values = (lags + 1) * n, base.ravel()
+    wide, drifts = np.empty(n * width), np.zeros((n, count))
+    for i in range(n):
+        for lag in range(lags + 1):
+            for j in range(n):
+                total = inverse[i, j] if lag == 0 else 0.0
+                for m in range(n if lag else 0):
+                    total -= inverse[i, m] * coefficients[count + (lag - 1) * n + j, m]
+                filters[lag, j, i] = wide[i * width + (lags - lag) * n + j] = total
+        for term in range(count):
+            for m in range(n):
+                drifts[i, term] += inverse[i, m] * coefficients[term, m]
+    for t in incomplete:
+        weight = 1 / scales[t]
+        for i in range(n):
+            total = -dot(wide, i * width, values, t * n, width)
+            for term in range(count):
+                total += drifts[i, term] * terms[np.uint64(t), term]
+            residuals[np.uint64(t * n + i)] = weight * total
+
+
 @kernel(fastmath=_FAST)
 def condition(coefficients: Array, inverse: Array, scales: Array, pattern: Pattern, space: Space) -> float:
     """Find F, the factor of K and ŵ for one draw, whose residuals ``inverse`` whitens.
@@ -153,49 +190,24 @@ def condition(coefficients: Array, inverse: Array, scales: Array, pattern: Patte
     """
     base, terms, incomplete, owners, pointers, rows, entries, reach, bands = pattern
     filters, residuals, columns, root, mean = space
-    n, lags, count, length = base.shape[1], len(filters) - 1, terms.shape[1], len(terms)
-    for lag in range(lags + 1):
-        for j in range(n):
-            for i in range(n):
-                total = inverse[i, j] if lag == 0 else 0.0
-                for m in range(n if lag else 0):
-                    total -= inverse[i, m] * coefficients[count + (lag - 1) * n + j, m]
-                filters[lag, j, i] = total
-    squares, plain = 0.0, np.empty(n)
+    n, lags, length, flat = base.shape[1], len(filters) - 1, len(terms), columns.ravel()
+    _whiten(coefficients, inverse, scales, pattern, space)
+    height, squares = reach * n, 0.0
     for t in incomplete:
-        for i in range(n):
-            total = base[lags + t, i]
-            for term in range(count):
-                total -= terms[t, term] * coefficients[term, i]
-            for lag in range(lags):
-                for j in range(n):
-                    total -= base[lags + t - 1 - lag, j] * coefficients[count + lag * n + j, i]
-            plain[i] = total / scales[t]
-        for i in range(n):
-            total = 0.0
-            for j in range(n):
-                total -= inverse[i, j] * plain[j]
-            residuals[t * n + i] = total
-            squares += total * total
+        squares += dot(residuals, t * n, residuals, t * n, n)
+    flat.fill(0.0)
     for a in range(len(owners)):
-        start, column = rows[pointers[a]] - lags, columns[a]
-        for at in range(reach * n):
-            column[at] = 0.0
+        start, owner = rows[pointers[a]] - lags, np.uint64(owners[a])
         for entry in range(pointers[a], pointers[a + 1]):
-            for lag in range(min(lags + 1, length + lags - rows[entry])):
-                t = rows[entry] - lags + lag
-                weight = entries[entry] / scales[t]
+            first, size = rows[entry] - lags, entries[entry]
+            for lag in range(min(lags + 1, length - first)):
+                weight, place = size / scales[np.uint64(first + lag)], a * height + (first + lag - start) * n
                 for i in range(n):
-                    column[(t - start) * n + i] += weight * filters[lag, owners[a], i]
-        total = 0.0
-        for at in range(reach * n):
-            total += column[at] * residuals[start * n + at]
-        mean[a] = total
+                    flat[np.uint64(place + i)] += weight * filters[lag, owner, i]
+        mean[a] = dot(flat, a * height, residuals, start * n, height)
         for band in range(min(bands, a + 1)):
-            earlier, shift, total = columns[a - band], (start + lags - rows[pointers[a - band]]) * n, 0.0
-            for at in range(reach * n - shift):
-                total += column[at] * earlier[shift + at]
-            root[a, band] = total
+            shift = (start + lags - rows[np.uint64(pointers[np.uint64(a - band)])]) * n
+            root[a, band] = dot(flat, a * height, flat, (a - band) * height + shift, height - shift)
     log_determinant = banded.factor(root)
     banded.forward(root, mean)
     for a in range(len(mean)):
@@ -264,21 +276,19 @@ def residuals_of(
     n, count, lags = base.shape[1], terms.shape[1], len(base) - len(terms)
     first, last = rows.min(), rows.max() + lags + 1
     # The newest period comes first, so that a row's lags lie in the order of B's rows.
-    recent, transposed = np.empty((last - first) * n), np.empty((n, lags * n))
+    width = lags * n
+    recent, transposed = np.empty((last - first) * n), np.empty(n * width)
     for d in range(len(filled)):
         for t in range(first, last):
             for i in range(n):
                 recent[(last - 1 - t) * n + i] = base[t, i] if cells[t, i] < 0 else filled[d, cells[t, i]]
-        for k in range(lags * n):
+        for k in range(width):
             for i in range(n):
-                transposed[i, k] = coefficients[d, count + k, i]
+                transposed[i * width + k] = coefficients[d, count + k, i]
         for at in range(len(rows)):
             now = (last - 1 - rows[at] - lags) * n
-            past = recent[now + n : now + n + lags * n]
             for i in range(n):
-                total, own = 0.0, transposed[i]
-                for k in range(lags * n):
-                    total += past[k] * own[k]
+                total = dot(recent, now + n, transposed, i * width, width)
                 for term in range(count):
                     total += terms[rows[at], term] * coefficients[d, term, i]
                 out[d, at, i] = recent[now + i] - total

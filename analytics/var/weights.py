@@ -93,17 +93,15 @@ def expected(
 def _loadings(coefficients: Array, impact: Array, lags: int, position: int, weights: Array, loadings: Array) -> None:
     """λ_u' A0[:, k] as (shock, row of Y): the effect on the target of a unit of each shock in each period."""
     (k, n), rows = coefficients.shape, len(weights) - lags
-    later, adjoint = np.empty((n, lags * n)), np.zeros((rows + lags) * n)
+    later, adjoint = np.empty(n * lags * n), np.zeros((rows + lags) * n)
     for lag in range(lags):
         for j in range(n):
             for i in range(n):
-                later[j, lag * n + i] = coefficients[k - (lags - lag) * n + j, i]
+                later[(j * lags + lag) * n + i] = coefficients[k - (lags - lag) * n + j, i]
     for u in range(rows - 1, -1, -1):
-        ahead = adjoint[(u + 1) * n : (u + 1 + lags) * n]
         for j in range(n):
-            total, own = weights[lags + u] if j == position else 0.0, later[j]
-            for at in range(lags * n):
-                total += own[at] * ahead[at]
+            total = filling.dot(later, j * lags * n, adjoint, (u + 1) * n, lags * n)
+            total += weights[lags + u] if j == position else 0.0
             adjoint[u * n + j] = total if abs(total) > 1e-200 else 0.0  # Numbers near underflow are slow.
         for shock in range(n):
             total = 0.0

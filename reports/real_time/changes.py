@@ -151,7 +151,7 @@ class Change:
         if comparison.bridge.last["is_estimated"].any():
             found.append(
                 f"The figures for {self.to_period} rest on an estimate of {words(comparison.bridge.variable)}, which "
-"is not yet published."
+                "is not yet published."
             )
         if comparison.why_untraced:
             found.append(f"The news is not traced to single releases. {comparison.why_untraced}")

@@ -15,39 +15,36 @@ _SHOWN = 10
 _VISIBLE = 0.0005
 
 
+def tidings_of(comparison: Comparison) -> list["Tidings"]:
+    """For the headline's newly published period, if it has one; then for the last period, if that is another."""
+    if comparison.news is None:
+        return []
+    (was, now), periods = comparison.bridge.published, _own(comparison, comparison.news.expectations)["period"]
+    told = [day for day in sorted(set(periods)) if day == periods.max() or (day in now.index and day not in was.index)]
+    return [Tidings(comparison, comparison.news, day) for day in told]
+
+
+def _own(comparison: Comparison, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[(rows["variable"] == comparison.bridge.variable) & (rows["measure"] == comparison.bridge.measure)]
+
+
 @dataclass(frozen=True, eq=False)
 class Tidings:
-    """The news on the headline in one measure and period: its newest published figure, or else the last period."""
+    """The news on the headline in one period, in the measure that the comparison leads with."""
 
     comparison: Comparison
     news: News
-
-    @classmethod
-    def of(cls, comparison: Comparison) -> "Tidings | None":
-        """None if no news was traced for what the comparison leads with."""
-        found = comparison.news and cls(comparison, comparison.news)
-        return found if found and len(found._own(found.news.expectations)) else None
-
-    def _own(self, rows: pd.DataFrame) -> pd.DataFrame:
-        bridge = self.comparison.bridge
-        return rows[(rows["variable"] == bridge.variable) & (rows["measure"] == bridge.measure)]
-
-    @cached_property
-    def period(self) -> pd.Timestamp:
-        """The first day of the period that is told of."""
-        periods, bridge = self._own(self.news.expectations)["period"], self.comparison.bridge
-        newest = bridge.published[1].index.max()
-        return newest if newest not in bridge.published[0].index and (periods == newest).any() else periods.max()
+    period: pd.Timestamp
 
     @cached_property
     def levels(self) -> pd.DataFrame:
         """By component: ``earlier``, ``expected`` and ``updated``."""
-        rows = self._own(self.news.expectations)
+        rows = _own(self.comparison, self.news.expectations)
         return rows[rows["period"] == self.period].set_index("component")[["earlier", "expected", "updated"]]
 
     @cached_property
     def _rows(self) -> pd.DataFrame:
-        rows = self._own(self.news.rows)
+        rows = _own(self.comparison, self.news.rows)
         return rows[rows["period"] == self.period]
 
     @cached_property
@@ -86,6 +83,7 @@ class Tidings:
         frequency, unit = bridge.last["frequency"].iloc[0], headline.unit(self.comparison.new, bridge.last).of_parts
         label = wording.period(self.period, frequency)
         basis = f"In {unit}: means over draws, with the earlier run's parameters, so re-estimation is left out."
+        basis += " The total includes the path with no shocks."
         blocks: list[Block] = [
             Table(f"{prefix}surprise", f"Expected, and not, in {label}", self._split(frequency), basis, 2, folded)
         ]
@@ -125,7 +123,7 @@ class Tidings:
         colours = {name: known.get(name, palette.GREY) for name in self.levels.index if name != TOTAL}
         effects = self.releases["effect"].loc[shown["release"]].rename(index=_opening)
         parts = effects[list(colours)].rename(columns=heading).stack().rename_axis(["release", "name"])
-        release = alt.Y("release:N", sort=list(effects.index), title=None, axis=alt.Axis(grid=False, labelLimit=190))
+        release = alt.Y("release:N", sort=list(effects.index), title=None, axis=alt.Axis(grid=False, labelLimit=240))
         tips = [charts.tip("release:N", "Release"), charts.tip("value:Q", "Effect")]
         bars = (
             alt.Chart(parts.reset_index(name="value"))

@@ -1,10 +1,12 @@
 """How a comparison opens: what the headline did against what was expected, and which releases moved the story."""
 
+from functools import partial
+
 from shockledger.domain.comparison import TOTAL
 from shockledger.domain.errors import listing
 from shockledger.reports import wording
 from shockledger.reports.real_time.changes import Change
-from shockledger.reports.real_time.news import Tidings
+from shockledger.reports.real_time.news import Tidings, tidings_of
 from shockledger.reports.story import Story
 from shockledger.reports.wording import heading, number, words
 
@@ -13,9 +15,10 @@ _MOST_RELEASES = 2
 
 def sentences(change: Change) -> list[str]:
     """Two at most. Where nothing is worth telling, one that says so."""
-    tidings = Tidings.of(change.comparison)
+    found = tidings_of(change.comparison)
+    tidings = found[0] if found else None
     first, is_surprising = _headline(change, tidings)
-    second = _releases(change, tidings, is_surprising) if tidings else _largest_move(change)
+    second = _releases(change, tidings, is_surprising, *found[1:]) if tidings else _largest_move(change)
     if first:
         return [first, second or "Beyond that, nothing changed materially."]
     return [second or "Nothing changed materially."]
@@ -29,10 +32,7 @@ def _headline(change: Change, tidings: Tidings | None) -> tuple[str | None, bool
     expected = tidings.levels.at[TOTAL, "expected"] if tidings else None
     value = now[period] if period in now.index else bridge.last["observed"].iloc[0]
     told = wording.quantity(value, change.unit)
-
-    def differs(other: float) -> bool:
-        return abs(value - other) >= change.least and number(value) != number(other)
-
+    differs = partial(_differ, change, value)
     if period in was.index and period in now.index:
         revised = f"{subject} in {label} is now put at {told}, against {number(was[period])} before."
         return (revised, True) if differs(was[period]) else (None, False)
@@ -52,7 +52,7 @@ def _headline(change: Change, tidings: Tidings | None) -> tuple[str | None, bool
     return f"{subject} {moved} to {told} in {label}, from {since}{against}.", is_surprising
 
 
-def _releases(change: Change, tidings: Tidings, is_surprising: bool) -> str | None:
+def _releases(change: Change, tidings: Tidings, is_surprising: bool, nowcast: Tidings | None = None) -> str | None:
     effects = tidings.releases["effect"]
     shocks = effects.drop(columns=TOTAL)
     is_material = shocks.abs() >= change.material.reindex(shocks.columns, fill_value=change.least)
@@ -62,13 +62,27 @@ def _releases(change: Change, tidings: Tidings, is_surprising: bool) -> str | No
     ]
     if told:
         return f"The story was moved most by {listing(told)}."
+    value = change.comparison.bridge.last["observed"].iloc[0]
+    if nowcast and len(nowcast.releases) and _differ(change, value, expected := nowcast.levels.at[TOTAL, "expected"]):
+        return (
+            f"For {change.to_period}, which is not yet published, the estimate is {number(value)} where "
+            f"{number(expected)} was expected, above all because of {_largest(nowcast)}."
+        )
     if is_surprising and len(effects):
-        release = effects[TOTAL].abs().idxmax()
-        source = f"{release} ({number(effects.at[release, TOTAL], 2, sign=True)})"
-        return f"That came most from {source}, and no release moved a shock's part by much beside its interval."
+        return f"That came most from {_largest(tidings)}; no release moved a shock's part by much beside its interval."
     if any(abs(change.steps.at[name, "rewritten_past"]) >= change.material[name] for name in change.narrated):
         return "No single release moved the story materially, but together with re-estimation they rewrote the past."
     return None
+
+
+def _differ(change: Change, first: float, second: float) -> bool:
+    return abs(first - second) >= change.least and number(first) != number(second)
+
+
+def _largest(tidings: Tidings) -> str:
+    """The release that moved the headline itself most, and by how much."""
+    effects = tidings.releases["effect"][TOTAL]
+    return f"{effects.abs().idxmax()} ({number(effects[effects.abs().idxmax()], 2, sign=True)})"
 
 
 def _effect(component: str, value: float) -> str:

@@ -8,7 +8,7 @@ from shockledger.reports import charts, headline, wording
 from shockledger.reports.document import Block, Callout, Code, Document, Section, Table, Text
 from shockledger.reports.real_time import figures, opening
 from shockledger.reports.real_time.changes import Change
-from shockledger.reports.real_time.news import Tidings
+from shockledger.reports.real_time.news import tidings_of
 from shockledger.reports.run_report import vintages_table
 from shockledger.reports.story import Story
 from shockledger.reports.wording import number, words
@@ -17,8 +17,8 @@ from shockledger.reports.wording import number, words
 def change_blocks(change: Change, prefix: str = "", folded: bool = False) -> list[Block]:
     """The remarks, news, waterfall and tables of a change. ``prefix`` keeps names apart on a page that has several."""
     blocks: list[Block] = [Callout(remark, "info") for remark in change.remarks()]
-    if tidings := Tidings.of(change.comparison):
-        blocks += tidings.blocks(prefix, folded)
+    for tidings, name in zip(tidings_of(change.comparison), (prefix, f"{prefix}nowcast-"), strict=False):
+        blocks += tidings.blocks(name, folded)
     blocks += [
         figures.waterfall(change, f"{prefix}causes"),
         Table(f"{prefix}causes", "The change, step by step", change.table(), f"In {change.unit.of_parts}.", 3, folded),

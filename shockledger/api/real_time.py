@@ -56,10 +56,10 @@ def _result_of(comparison: "Comparison", report: Path | None) -> ComparisonResul
 
     from shockledger.reports.real_time import opening
     from shockledger.reports.real_time.changes import Change
-    from shockledger.reports.real_time.news import Tidings
+    from shockledger.reports.real_time.news import tidings_of
 
     old, new, bridge, change = comparison.old.info, comparison.new.info, comparison.bridge, Change(comparison)
-    first, tidings, news = opening.sentences(change), Tidings.of(comparison), comparison.news
+    first, tidings, news = opening.sentences(change), tidings_of(comparison), comparison.news
     return ComparisonResult(
         old.run_id,
         new.run_id,
@@ -79,7 +79,7 @@ def _result_of(comparison: "Comparison", report: Path | None) -> ComparisonResul
         first,
         news.rows if news else pd.DataFrame(),
         news.expectations if news else pd.DataFrame(),
-        tidings.table() if tidings else pd.DataFrame(),
+        tidings[0].table() if tidings else pd.DataFrame(),
     )
 
 
