@@ -142,6 +142,18 @@ def test_a_failed_study_fails_the_flow_after_the_others_have_finished_on_dask(se
     assert "To rerun: nothing." in said
 
 
+def test_the_briefing_tells_of_a_hold_and_of_a_failure_though_no_study_has_run(service, ledger, tmp_path):
+    failing, briefing = Ledger(shutil.copytree(ledger.home, tmp_path / "failing")), ledger.report(figures=())[0]
+    zeros = table_text(0 * economy()[["PRICES"]])
+    (ledger.home / "inbox" / "zeros.csv").write_text(zeros)
+    (tmp_path / "zeros.csv").write_text(zeros)
+    failing.import_file(tmp_path / "zeros.csv")
+    call_flows(service, ledger, [("refresh", {"sources": "inbox"}), ("analyse", {"home": str(failing.home)})])
+    assert service.api.runs("refresh", ledger.home, "COMPLETED")
+    assert "shockledger accept PRICES" in briefing.read_text(encoding="utf-8")
+    assert "economy could not be run" in (failing.home / "reports" / "briefing.html").read_text(encoding="utf-8")
+
+
 def test_backfill_and_replicate_are_flows(service, ledger):
     (ledger.home.parent / "later.csv").write_text(table_text(economy(122)))
     ledger.import_file(ledger.home.parent / "later.csv", vintage="2020-07-31")
