@@ -21,6 +21,7 @@ class Pull:
         """Raises while anything has failed; the error is passing if another attempt may help."""
         whole, part = self.outcome, refresh_source(context, self.outcome.source, self._left)
         whole.new += part.new
+        whole.held += part.held
         whole.unchanged += part.unchanged
         whole.notes += part.notes
         whole.failures = [failure for failure in whole.failures if not failure.passing] + part.failures
