@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import dropwhile, islice, takewhile
+from itertools import accumulate, dropwhile, islice, takewhile
 
 import numpy as np
 
@@ -133,15 +133,12 @@ def _row_names(grid: Grid, header: int, rows: Positions, start: int) -> tuple[li
     columns = {at: list(map(headers.text, grid.column(at, rows))) for at in range(start)}
     roles = {at: headers.word(grid.rows[header][at]) for at in columns}
     columns = {at: cells for at, cells in columns.items() if any(cells) and roles[at] not in headers.ASIDE}
-    chosen: list[int] = []
-    distinct = 0
-    for at in sorted(columns, key=lambda at: (roles[at] not in headers.SERIES, "code" not in roles[at])):
-        count = len(set(zip(*(map(str.casefold, columns[each]) for each in (*chosen, at)), strict=True)))
-        if count > max(distinct, 1) or count == len(rows):
-            chosen, distinct = [*chosen, at], count
-        if distinct == len(rows):
-            break
-    chosen = sorted(chosen) or list(columns)[:1]
+    chosen, distinct = _telling_apart(columns, roles)
+    if distinct < len(rows):
+        # A group's name may stand only beside its first row.
+        carried = {at: list(accumulate(cells, lambda above, cell: cell or above)) for at, cells in columns.items()}
+        if (better := _telling_apart(carried, roles))[1] == len(rows):
+            columns, chosen = carried, better[0]
 
     def joined(parts: list[list[str]]) -> list[str]:
         return ["_".join(filter(None, cells)) for cells in zip(*parts, strict=True)] or [""] * len(rows)
@@ -157,6 +154,19 @@ def _row_names(grid: Grid, header: int, rows: Positions, start: int) -> tuple[li
         parts.insert(0, [_selection(grid, header)] * len(rows))
     names = joined(parts)
     return (names if len(set(names)) >= len(set(formers)) else formers), formers, notes
+
+
+def _telling_apart(columns: dict[int, list[str]], roles: dict[int, str]) -> tuple[list[int], int]:
+    """The fewest columns that tell the most rows apart, codes first; and how many rows that is."""
+    chosen: list[int] = []
+    distinct = 0
+    for at in sorted(columns, key=lambda at: (roles[at] not in headers.SERIES, "code" not in roles[at])):
+        count = len(set(zip(*(map(str.casefold, columns[each]) for each in (*chosen, at)), strict=True)))
+        if count > max(distinct, 1) or count == len(columns[at]):
+            chosen, distinct = [*chosen, at], count
+        if distinct == len(columns[at]):
+            break
+    return sorted(chosen) or list(columns)[:1], distinct
 
 
 def _selection(grid: Grid, header: int) -> str:

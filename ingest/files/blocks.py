@@ -92,11 +92,11 @@ class _Sheet:
         return any(cell != "" and is_number(cell) for cells in columns_of_cells for cell in cells)
 
     def stands_apart(self, column: int, time: int) -> bool:
-        """Whether a table by years stands to the left of the surer one, with its values and a gap between them."""
+        """Whether a table by years stands to the left of the surer one, with its values between them."""
         is_plain = not self.words[column] or self.words[column] in headers.TIME
         return (
             is_plain
-            and self.is_blank(time - 1)
+            and (self.is_blank(time - 1) or self.words[column] == self.words[time] == "")
             and self.holds_years(column)
             and self.holds_values(range(column + 1, time))
         )

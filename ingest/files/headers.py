@@ -34,11 +34,12 @@ GROUP = _words(
 )
 PLACE = _words(
     "country countrycode countryname countries iso iso2 iso3 geo geolabels geocodes geography area refarea",
-    "referencearea region location cou economy pays land pais país paese",
+    "referencearea region location cou economy pays land pais país paese nomdupays codedupays nombredelpaís códigodelpaís",
 )
 INDICATOR = _words(
     "indicator indicatorcode indicatorname indicatorid subject subjectcode measure transact transaction seriescode",
     "weosubjectcode vector valuevariablecode indicateur indicador indikator sujet mesure",
+    "codedelindicateur códigodelindicador",
 )
 """Columns that say what is measured."""
 ASIDE = _words(

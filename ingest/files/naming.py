@@ -171,7 +171,12 @@ def _by_ticker(
     tickers = next(
         (line.spread for line in lines if line is not own and all(map(_TICKER.fullmatch, line.spread))), None
     )
-    if own is None or tickers is None or not all(map(_FIELD.fullmatch, own.cells)):
+    if own is None or tickers is None:
+        return None
+    in_capitals = all(one.rpartition(" ")[0].isupper() for one in tickers)
+    if not all(
+        _FIELD.fullmatch(cell) or (in_capitals and re.fullmatch("[A-Z]+_[A-Z_0-9]+", cell)) for cell in own.cells
+    ):
         return None
     fields = Counter(tickers)
     names = [f"{one}_{cell}" if fields[one] > 1 else one for one, cell in zip(tickers, own.cells, strict=True)]
@@ -182,13 +187,10 @@ def _mended(own: _Line | None, lines: list[_Line], side_by_side: bool) -> tuple[
     """Better names than those of the nearest row of words, if it fails and there are any; and their lowest row."""
     codes = _row_of_codes([line for line in lines if line is not own])
     is_distinct = own is not None and _tells_apart(own.cells)
-    if own and is_distinct and not (own.is_about or own.has_units):
-        # In a list of facts whose words we do not know, the last is no more a name than any other.
-        is_listed = own.has_dates or (len(own.cells) == 1 and sum(line.stub != "" for line in lines) > 1)
-        # Bare years do not pass for words as months do, but a file's names must not hang on its frequency.
-        spans = [line.row for line in lines if line.is_about and all(map(label, line.cells)) and line.has_numbers]
-        has_spans = codes and spans and codes.row < own.row < min(spans) and headers.heads_titles(own.stub)
-        return (codes.cells, codes) if codes and (has_spans or (is_listed and not own.is_known)) else None
+    # Dates under a word that is not one for vintages are a fact about the series, whatever the word.
+    is_dated = own is not None and own.has_dates and not own.is_known and headers.word(own.stub) not in headers.VINTAGE
+    if own and is_distinct and not (own.is_about or own.has_units or is_dated):
+        return (codes.cells, codes) if codes and _yields_to(own, codes, lines) else None
     if codes:
         return codes.cells, codes
 
@@ -204,6 +206,8 @@ def _mended(own: _Line | None, lines: list[_Line], side_by_side: bool) -> tuple[
 
     usable = [line for line in lines if may_name(line)]
     words = [line for line in usable if not line.has_units and not set(map(headers.word, line.cells)) <= headers.VALUE]
+    if not words and own and "=" in own.cells[0]:  # Index, over 2020=100.
+        words = [line for line in usable if line is not own]
     if not words or (own is None and not words[0].has_numbers and not side_by_side):
         return None
     merged = [line.spread for line in words if all(line.spread) and (side_by_side or _is_regular(line, words[0]))]
@@ -211,6 +215,16 @@ def _mended(own: _Line | None, lines: list[_Line], side_by_side: bool) -> tuple[
     ways += [] if is_distinct else [[line.spread for line in usable]]
     names = next(filter(None, map(_joined, ways)), None)
     return (names, words[0]) if names else None
+
+
+def _yields_to(own: _Line, codes: _Line, lines: list[_Line]) -> bool:
+    """Whether a row that tells the columns apart is only one in a list of facts, whose row of codes names them."""
+    about = [line for line in lines if line.is_about]
+    if own.is_known:
+        # Spans of bare years do not pass for words as months do, but names must not hang on the frequency.
+        spans = [line.row for line in about if line.has_numbers and all(map(label, line.cells))]
+        return bool(spans) and codes.row < own.row < min(spans) and headers.heads_titles(own.stub)
+    return len(about) > 1 or (len(own.cells) == 1 and sum(line.stub != "" for line in lines) > 1)
 
 
 def _row_of_codes(lines: list[_Line]) -> _Line | None:
@@ -229,12 +243,13 @@ def _row_of_codes(lines: list[_Line]) -> _Line | None:
 
 
 def _are_terms(line: _Line) -> bool:
-    """Rising numbers of years or months, such as maturities, and not values that lack their period."""
+    """Numbers of years or months, such as maturities, and not values that lack their period."""
     if not all(line.cells) or re.search(r"\d", str(line.stub)) or (line.stub != "" and len(line.cells) == 1):
         return False
     terms = [next(value for value in both_ways(cell) if value is not None) for cell in line.cells]
     is_round = all(abs(term) < 1e6 and abs(12 * term - round(12 * term)) < 0.05 for term in terms)
-    return is_round and all(earlier < later for earlier, later in pairwise(terms))
+    is_rising = all(earlier < later for earlier, later in pairwise(terms))
+    return is_round and (is_rising or (len(set(terms)) == len(terms) and all(term in range(1000) for term in terms)))
 
 
 def _is_regular(line: _Line, lowest: _Line) -> bool:

@@ -41,6 +41,8 @@ def data_rows(shape: Shape, heading: Heading, options: ReadOptions, notes: list[
     within = slice(shape.columns.start, shape.columns.stop)
     tops = (row for row in (shape.header, heading.end) if row is not None and row >= 0)
     repeated = [_folded(grid.rows[row][within]) for row in tops]
+    above = body[body < first]
+    last_about = above[grid.column(time, above).where(_is_about)].max(initial=-1)
     aside: dict[str, list[int]] = defaultdict(list)
     for at in np.flatnonzero(~is_data).tolist():
         row = int(body[at])
@@ -59,7 +61,7 @@ def data_rows(shape: Shape, heading: Heading, options: ReadOptions, notes: list[
                 aside["footnote"].append(row)
             elif first < row < last and stub == "" and not all(map(is_missing, cells)):
                 aside["heading"].append(row)
-        elif row < first and _is_about(lead):
+        elif row <= last_about:
             aside["about"].append(row)
         elif row > last and (aside["summary"] or _is_summary(stub, after_gap=row - last > at - last_at)):
             aside["summary"].append(row)
@@ -98,6 +100,6 @@ def _is_summary(stub: object, after_gap: bool) -> bool:
     if not headers.SUMMARY.isdisjoint(headers.words(stub)):
         return True
     years = len(_YEAR.findall(str(stub)))
-    if years > 1 and not is_fiscal_year(stub):
+    if (years > 1 or re.fullmatch(r"\d{4} ?[-–] ?\d\d", str(stub))) and not is_fiscal_year(stub):
         return after_gap
     return after_gap and len(_WORD.findall(str(stub))) > years

@@ -105,6 +105,7 @@ def _rows_to_try_across(grid: Grid, top: list[int], best: _Candidate | None, lef
     time, header = best.shape.time, best.shape.header
     if best.rank < 2:
         return [row for row in top if not headers.describes(grid.rows[row][time])]
+    header = max((row for row in top if row < best.first), default=None) if header is None else header
     if header is None or time == leftmost or headers.heads_time(title := grid.rows[header][time]):
         return []
     # A column of dates, such as each series' last update, among the headings of a table with periods across.

@@ -208,6 +208,18 @@ ROWS_ABOUT_THE_SERIES = {
         """,
         {"総合": run("2020", 100.5, 101.5), "食料": run("2020", 99.5, 98.5)},
     ),
+    "spans under words that we do not know": (
+        "Series | a | b\nFrom | 1990-01 | 1991-01\nTo | 2020-02 | 2020-01\n2020-01 | 1.5 | 3.5\n2020-02 | 2.5 |",
+        {"a": run("2020M01", 1.5, 2.5), "b": run("2020M01", 3.5)},
+    ),
+    "a column of updates beside years across": (
+        "Reihe | Aktualisiert am | 2021 | 2022\na | 13.05.2022 | 1.5 | 2.5\nb | 14.06.2022 | 3.5 |",
+        {"a": run("2021", 1.5, 2.5), "b": run("2021", 3.5)},
+    ),
+    "item codes under no word, over weights": (
+        " | all | food\n | 0001 | 0002\nWeight | 100 | 24\n2020-01 | 1.5 | 3.5\n2020-02 | 2.5 |",
+        {"all": run("2020M01", 1.5, 2.5), "food": run("2020M01", 3.5)},
+    ),
     "weights of a base year": (
         """
         Monat | Waren | Dienste
@@ -258,6 +270,15 @@ HEADERS = {
             "Dividend": run("1871M09", 2.5, 6.5),
             "Real_Price": run("1871M09", 3.5, 7.5),
             "Total_Price": run("1871M09", 4.5, 8.5),
+        },
+    ),
+    "groups named once, beside periods across": (
+        " | | 2020Q1 | 2020Q2\nEast | gdp | 1.5 |\n | cpi | 2.5 |\nWest | gdp | 3.5 |\n | cpi | | 4.5",
+        {
+            "East_gdp": run("2020Q1", 1.5),
+            "East_cpi": run("2020Q1", 2.5),
+            "West_gdp": run("2020Q1", 3.5),
+            "West_cpi": run("2020Q2", 4.5),
         },
     ),
     "Bloomberg, one block": (
