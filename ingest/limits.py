@@ -9,7 +9,7 @@ MEMBERS = 2_000
 COLUMNS = 50_000
 CELLS = 50_000_000
 """Cells of a table, or values of all the vintages in one file."""
-SERIES = 500_000
+SERIES = 250_000
 """Series in one table, each vintage counted."""
 DIMENSIONS = 60
 """Dimensions of a JSON-stat data set."""

@@ -32,7 +32,10 @@ def read(name: str, body: bytes, options: ReadOptions | None = None) -> Contents
     files = packing.unpack(name, body)
     if not files:
         raise NoDataError(f"{name} holds no table, workbook or other data file. Check the archive.")
-    contents = _gathered(name, {inner: partial(_read_file, inner, part, options) for inner, part in files})
+    try:
+        contents = _gathered(name, {inner: partial(_read_file, inner, part, options) for inner, part in files})
+    except MemoryError:
+        raise DataError(f"{name} does not fit in the memory that is free. Split it, or download it as CSV.") from None
     if not contents.readings:
         raise NoDataError(f"{name} holds no observations. Check what was selected when it was made.")
     return contents

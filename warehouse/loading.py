@@ -4,6 +4,8 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -159,22 +161,27 @@ class _Plan:
         ):
             self.known[series_key(name)].append(_Known(*record))
         self.first_dates = {key: min(old.vintage_date for old in known) for key, known in self.known.items()}
-        self.values = vintages.whole(session, self._forerunners(by_date)) if guard else {}
-        """By key, the vintages that the guard may compare with."""
+        self.values: dict[int, Vintage] = {}
+        """By key, the new vintages, and one batch of the stored ones that the guard compares them with."""
+        self.batches = self._forerunners(by_date) if guard else {}
+        self.batch: list[int] = []
 
     def _serving(self, key: str, day: dt.date | None) -> _Known | None:
         return serving([old for old in self.known[key] if not old.is_out], day)
 
-    def _forerunners(self, incoming: list[Vintage]) -> set[int]:
-        """The stored vintages that new ones follow, so that one query reads them all."""
+    def _forerunners(self, incoming: list[Vintage]) -> dict[int, list[int]]:
+        """The stored vintages that new ones follow, each with the batch that one query reads."""
         stored = {old.vintage_id for known in self.known.values() for old in known}
         fresh = (one for one in incoming if series_key(one.series.name) in self.first_dates)
         pairs = (
             (one, self._serving(series_key(one.series.name), one.date)) for one in fresh if one.vintage_id not in stored
         )
-        return {
-            old.key for one, old in pairs if old and (old.content != one.content_sha256 or one.dated_by != "first_seen")
+        lengths = {
+            old.key: old.length
+            for one, old in pairs
+            if old and (old.content != one.content_sha256 or one.dated_by != "first_seen")
         }
+        return {key: batch for batch in _batches(lengths) for key in batch}
 
     def consider(self, vintage: Vintage) -> None:
         key = series_key(vintage.series.name)
@@ -244,7 +251,10 @@ class _Plan:
         if self.guard is None:
             return None
         if before is not None and before.key not in self.values:
-            self.values |= vintages.whole(self.session, {before.key})
+            for key in self.batch:
+                self.values.pop(key, None)
+            self.batch = self.batches.get(before.key, [before.key])
+            self.values |= vintages.whole(self.session, self.batch)
         return self.guard.doubt(vintage, self.values[before.key] if before else None)
 
     def _is_history(self, vintage: Vintage) -> bool:
@@ -293,7 +303,21 @@ class _Plan:
             )
 
 
+def _batches(lengths: dict[int, int]) -> list[list[int]]:
+    """The keys in runs of about ``_ROWS_PER_BATCH`` values, so that a large release is never held twice."""
+    places = np.cumsum(list(lengths.values()), dtype=np.int64) // _ROWS_PER_BATCH
+    return [[key for _, key in run] for _, run in groupby(zip(places.tolist(), lengths, strict=True), itemgetter(0))]
+
+
 def _insert_vintages(session: Session, additions: list[tuple[int, Vintage]], names: dict[str, str]) -> None:
+    by_key, loaded_at = dict(additions), now()
+    for keys in _batches({key: len(vintage.values) for key, vintage in additions}):
+        _insert_batch(session, [(key, by_key[key]) for key in keys], names, loaded_at)
+
+
+def _insert_batch(
+    session: Session, additions: list[tuple[int, Vintage]], names: dict[str, str], loaded_at: dt.datetime
+) -> None:
     records = [
         {
             "vintage_key": key,
@@ -313,17 +337,13 @@ def _insert_vintages(session: Session, additions: list[tuple[int, Vintage]], nam
         }
         for key, vintage in additions
     ]
-    session.insert_records("vintage_records", records, loaded_at=now())
-    lengths = np.array([len(vintage.values) for _, vintage in additions], dtype=np.int64)
-    batch_of = np.cumsum(lengths) // _ROWS_PER_BATCH
-    for batch in np.unique(batch_of):
-        members = np.flatnonzero(batch_of == batch)
-        columns = {
-            "vintage_key": np.repeat([additions[i][0] for i in members], lengths[members]),
-            "period": np.concatenate([additions[i][1].periods for i in members]),
-            "value": np.concatenate([additions[i][1].values for i in members]),
-        }
-        session.insert("observations", columns)
+    session.insert_records("vintage_records", records, loaded_at=loaded_at)
+    columns = {
+        "vintage_key": np.repeat([key for key, _ in additions], [len(vintage.values) for _, vintage in additions]),
+        "period": np.concatenate([vintage.periods for _, vintage in additions]),
+        "value": np.concatenate([vintage.values for _, vintage in additions]),
+    }
+    session.insert("observations", columns)
 
 
 def _record_raws(session: Session, release: Release) -> None:

@@ -180,10 +180,17 @@ class Edited(Cells):
     def down(self, column: int, rows: Positions) -> Held:
         """Some cells of a column."""
         cells = self.columns[column](rows) if column in self.columns else self.source.down(column, rows)
-        if not self.rows or not np.isin(rows, list(self.rows)).any():
+        if not (self.rows and len(rows)) or rows.min() > max(self.rows):
             return cells
         pairs = zip(rows.tolist(), listed(cells), strict=True)
         return [self.rows[row][column] if row in self.rows else cell for row, cell in pairs]
+
+    def filled(self, columns: range | None = None) -> Positions:
+        """The rows that have a cell in these columns, or in any."""
+        if self.columns or columns is not None:
+            return super().filled(columns)
+        blank = [at for at, row in self.rows.items() if row.count("") == len(row)]
+        return np.setdiff1d(np.union1d(self.source.filled(), list(self.rows)), blank).astype(np.intp)
 
     def along(self, row: int, columns: Positions) -> Held:
         """Some cells of a row."""

@@ -59,7 +59,9 @@ def read_dates(
     Day numbers ``in_sheet`` are likely to be Excel's, however early they fall.
     """
     distinct, codes = coded(cells)
-    distinct = [counted_day(cell, options) or cell for cell in distinct]
+    # A setting of dates for all files must not turn years into days.
+    if not all((found := label(cell)) and 1600 < found.number < 2200 for cell in distinct):
+        distinct = [counted_day(cell, options) or cell for cell in distinct]
     days, kinds = _Column(distinct, lambda at: locate(int(np.argmax(codes == at))), options, notes, in_sheet).read()
     return Dates(np.array(days, "datetime64[D]")[codes], np.array(kinds, "U1")[codes], locate)
 

@@ -4,7 +4,7 @@ import datetime as dt
 import decimal
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import PurePosixPath
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from shockledger.ingest import limits
-from shockledger.ingest.files.cells import Cells, Column, Listed
+from shockledger.ingest.files.cells import Cells, Column, Edited, Listed
 from shockledger.ingest.files.cells import Row as Row
 from shockledger.ingest.readings import Positions
 
@@ -50,6 +50,10 @@ class Grid:
     def column(self, column: int, rows: Sequence[int] | Positions) -> Column:
         """A column's cells in some rows."""
         return Column(partial(self.cells.down, column), np.asarray(rows, np.intp))
+
+    def with_rows(self, rows: dict[int, Row]) -> "Grid":
+        """The same with some rows replaced. One that is given as an empty list becomes blank."""
+        return replace(self, rows=Edited(self.cells, {}, {at: row or [""] * self.width for at, row in rows.items()}))
 
     def where(self, row: int, column: int) -> str:
         """The file and the cell, to begin a message with."""

@@ -34,7 +34,8 @@ GROUP = _words(
 )
 PLACE = _words(
     "country countrycode countryname countries iso iso2 iso3 geo geolabels geocodes geography area refarea",
-    "referencearea region location cou economy pays land pais país paese nomdupays codedupays nombredelpaís códigodelpaís",
+    "referencearea region location cou economy pays land pais país paese",
+    "nomdupays codedupays nombredelpaís códigodelpaís",
 )
 INDICATOR = _words(
     "indicator indicatorcode indicatorname indicatorid subject subjectcode measure transact transaction seriescode",

@@ -94,7 +94,7 @@ def heading(parts: list[Shape]) -> Heading:
     columns = [(part, at) for part in parts for at in _value_columns(part, start, nearest)]
     lines = [line for row in reversed(above) if any((line := _line(row, columns, len(parts) > 1)).spread)]
     own = next((line for line in lines if line.row == header), None)
-    found = columns and (_by_ticker(own, lines, columns) or _mended(own, lines, len(parts) > 1))
+    found = columns and (_by_ticker(own, lines) or _mended(own, lines, len(parts) > 1))
     if not found:
         return plain
     names, line = found
@@ -164,9 +164,7 @@ def _tells_apart(names: list[str]) -> bool:
     return all(names) and len({name.casefold() for name in names}) == len(names)
 
 
-def _by_ticker(
-    own: _Line | None, lines: list[_Line], columns: list[tuple[Shape, int]]
-) -> tuple[list[str], _Line] | None:
+def _by_ticker(own: _Line | None, lines: list[_Line]) -> tuple[list[str], _Line] | None:
     """Under Bloomberg's tickers, the field joins the name only where a ticker has several."""
     tickers = next(
         (line.spread for line in lines if line is not own and all(map(_TICKER.fullmatch, line.spread))), None
@@ -180,7 +178,7 @@ def _by_ticker(
         return None
     fields = Counter(tickers)
     names = [f"{one}_{cell}" if fields[one] > 1 else one for one, cell in zip(tickers, own.cells, strict=True)]
-    return (names, own) if _tells_apart(names) and len(names) == len(columns) else None
+    return (names, own) if _tells_apart(names) else None
 
 
 def _mended(own: _Line | None, lines: list[_Line], side_by_side: bool) -> tuple[list[str], _Line] | None:

@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -41,6 +42,7 @@ _BARE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _SURELY_POINT = re.compile(r"\.(?!\d{3}$)|\d{4}\.|^[-+]?(0\d*)?\.", re.MULTILINE)
 _SIMPLE = r"^-?[0-9]{1,30}([.,][0-9]{1,30})?$"
 _MAY_BE_THOUSANDS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_TO_FLOATS = pc.CastOptions.unsafe(pa.float64())
 _NINES = (999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, *(10.0**digits - 1 for digits in range(5, 11)), 123456789.0)
 _SENTINELS = (-99.0, -99.9, -99.99, *(-number for number in _NINES))
 
@@ -130,7 +132,7 @@ _ASK = "Say which with --decimal point or --decimal comma."
 
 
 def _read(cells: Sequence[object], locate: Locate, options: ReadOptions) -> _Column:
-    column, contents = _Column(cells, locate, {}), _as_text(held(cells))
+    column, contents = _Column(cells, locate, {}), _in_arrow(held(cells))
     marks = {mark.strip().lower() for mark in options.missing} - {""}
     numeric_marks = [number for mark in marks if (number := both_ways(mark)[0]) is not None]
     if plain := _plain(contents, options.decimal):
@@ -156,16 +158,18 @@ def _read(cells: Sequence[object], locate: Locate, options: ReadOptions) -> _Col
     return column
 
 
-def _as_text(cells: Held) -> Held:
+def _in_arrow(cells: Held) -> Held:
     """A list that is all text as an Arrow array, which is read at once and not cell by cell."""
-    if isinstance(cells, list) and set(map(type, cells)) == {str} and "".join(cells).isascii():
-        return pa.array(cells, pa.string())
-    return cells
+    try:
+        is_text = isinstance(cells, list) and "".join(cells).isascii()
+    except TypeError:
+        return cells
+    return pa.array(cells, pa.string(), from_pandas=False) if is_text else cells
 
 
 def _plain(cells: Held, decimal: str | None) -> dict[str, Floats] | None:
     """The fast path: typed numbers, or text that is all bare numbers and blanks."""
-    if isinstance(cells := _as_text(cells), list):
+    if isinstance(cells := _in_arrow(cells), list):
         return None
     if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
         return dict.fromkeys(("point", "comma"), _floats(cells))
@@ -176,9 +180,9 @@ def _plain(cells: Held, decimal: str | None) -> dict[str, Floats] | None:
     if text.translate(None, b"-+0123456789.eE"):
         return None
     filled = ends[1:] > ends[:-1]
-    values = np.full(len(cells), math.nan)
-    try:
-        values[filled] = (cells if filled.all() else cells.filter(filled)).cast(pa.float64()).to_numpy()
+    valid = pa.py_buffer(np.packbits(np.append(np.zeros(cells.offset, bool), filled), bitorder="little"))
+    try:  # With its blanks as nulls.
+        values = _floats(pa.Array.from_buffers(cells.type, len(cells), [valid, *cells.buffers()[1:]], -1, cells.offset))
     except pa.ArrowInvalid:
         return None
     if b"." not in text:
@@ -193,17 +197,20 @@ def _plain(cells: Held, decimal: str | None) -> dict[str, Floats] | None:
 
 
 def _floats(cells: pa.Array) -> Floats:
-    return np.array(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+    return np.array(pc.call_function("cast", [cells], _TO_FLOATS).to_numpy(zero_copy_only=False))
 
 
 def _each_both_ways(cells: Held, marks: set[str]) -> tuple[Floats, Mask, Mask]:
     """``both_ways`` for a column: (2, cell) values, (2, cell) refusals, and the cells with a percent sign.
 
-    Digits around one mark are read at once; any other cell is read once for each distinct text.
+    Floats, and digits around one mark, are read at once; any other cell is read once for each distinct text.
     """
     pairs, refused = np.full((2, len(cells)), math.nan), np.zeros((2, len(cells)), bool)
     others, percents = np.ones(len(cells), bool), np.zeros(len(cells), bool)
-    if not isinstance(cells, list) and pa.types.is_string(cells.type):
+    if isinstance(cells, list):
+        others = np.array([type(cell) is not float for cell in cells], bool)
+        pairs[:, ~others], cells = list(compress(cells, ~others)), list(compress(cells, others))
+    elif pa.types.is_string(cells.type):
         others = ~_mask(pc.match_substring_regex(cells, _SIMPLE))
         simple, cells = cells.filter(~others), cells.filter(others)
         values = _floats(pc.replace_substring(simple, ",", "."))

@@ -22,6 +22,7 @@ _CODED = re.compile(r"(?i)(m)onat(\d\d)|(q)uart(\d)")
 """Destatis's codes."""
 _DOUBTFUL = re.compile(r"(?i)[iv]+|[a-z]\d|\d[a-z]")
 """II, Q1 and M2 also name sectors, quartiles and money."""
+_WORDY = re.compile(r"[^-.,0-9]")
 _YEAR_FIRST = re.compile(r"([12]\d{3})(?:[\s.:/-]+|[年년]\s*)(.+)")
 
 
@@ -31,6 +32,9 @@ def joined(grid: Grid) -> Grid:
     columns = [grid.column(at, range(height))[:] for at in range(min(LEFT, grid.width))]
     above = -1
     for header, cells in enumerate(zip(*columns, strict=True)):
+        if not _WORDY.search("".join(cell for cell in cells if isinstance(cell, str))):
+            above = header if any(cell != "" for cell in cells) else above
+            continue
         words = [headers.word(cell) if str(cell)[:1].isalpha() else "" for cell in cells]
         year = _position(words, headers.YEAR)
         # Destatis writes the word for year in every row, beside the year.
@@ -41,13 +45,13 @@ def joined(grid: Grid) -> Grid:
                 return found
         if above >= 0 and any(map(part_of_year, cells)) and (found := _from_two_rows(grid, above, header)):
             return found
-        above = header if any(cell != "" for cell in cells) else above
+        above = header
     return _from_content(grid, columns) or grid
 
 
 def part_of_year(cell: object) -> Label | None:
     """A quarter or a month without its year, such as Q1, März or 3º trimestre."""
-    return _part(cell) if isinstance(cell, str) and not cell[-1:].isspace() and 0 < len(cell) < 30 else None
+    return _part(cell) if isinstance(cell, str) and len(cell) < 30 else None
 
 
 @lru_cache(maxsize=10_000)
@@ -123,7 +127,8 @@ def _is_headed(cells: Row, start: int) -> bool:
 
 def _parts_in(cells: Row, columns: list[Row]) -> tuple[list[int], str] | None:
     """The rows of a column's quarters or months, if that is what it holds, and the letter that bare numbers need."""
-    rows = [row for row, cell in enumerate(cells) if part_of_year(cell)]
+    rows = [row for row, cell in enumerate(cells) if isinstance(cell, str) and _WORDY.search(cell)]
+    rows = [row for row in rows if part_of_year(cells[row])]
     if not rows:
         return _counted_parts(cells)
     below = [cell for cell in cells[rows[0] : rows[-1] + 1] if cell != "" and headers.word(cell) not in _WHOLE_YEAR]
@@ -224,7 +229,7 @@ def _from_two_rows(grid: Grid, above: int, row: int) -> Grid | None:
     if None in periods or sum(map(bool, periods)) < 2:
         return None
     names = [part or year for year, part in zip(years[:start], parts, strict=False)]
-    return replace(grid, rows=Edited(grid.cells, {}, {above: [""] * len(parts), row: names + periods}))
+    return grid.with_rows({above: [], row: names + periods})
 
 
 def _from_calendar(grid: Grid, header: int, year: int) -> Grid | None:

@@ -47,10 +47,10 @@ def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
     described = {headers.word(row[column]): at for at, row in enumerate(top) if not label(row[column])}
     if "releasedate" not in described:
         return None
-    rows = [[""] * len(row) if at in described.values() else row for at, row in enumerate(grid.rows)]
+    rows = {at: list[object]() for at in described.values()}
     codes = grid.rows[described["cdid"]]
     rows[described["cdid"]] = [*codes[:column], "period", *codes[column + 1 :]]
-    table = read_table(replace(grid, rows=rows), options.model_copy(update={"missing": options.missing or ("",)}))
+    table = read_table(grid.with_rows(rows), options.model_copy(update={"missing": options.missing or ("",)}))
 
     columns = {headers.text(code): at for at, code in enumerate(codes)}
     for reading in table.readings:

@@ -26,8 +26,9 @@ def read_panel(grid: Grid, options: ReadOptions) -> Contents | None:
         return None
     header = firsts.index("sasdate")
     aside = [at for at, word in enumerate(firsts) if at > header and word in ("factors", "transform", "sasdate")]
-    rows = [[""] * len(row) if at in aside else row for at, row in enumerate(grid.rows)]
-    table = read_table(replace(grid, rows=rows), options.model_copy(update={"missing": options.missing or ("",)}))
+    table = read_table(
+        grid.with_rows({at: [] for at in aside}), options.model_copy(update={"missing": options.missing or ("",)})
+    )
     month = _MONTH_IN_NAME.search(grid.stem)
     date = period_end(dt.date(int(month[1]), int(month[2]), 1), "M") if month else None
     kind = "QD" if table.readings[0].frequency == "Q" else "MD"

@@ -10,7 +10,8 @@ import xlsxwriter
 from shockledger.domain.errors import DataError
 from shockledger.ingest import limits
 from shockledger.ingest.files import delimited
-from tests.support.files import read, workbook, zipped
+from shockledger.warehouse import loading
+from tests.support.files import read, stored, workbook, zipped
 from tests.support.services import json_stat
 
 TABLE = b"year,x\n2020,1\n"
@@ -47,6 +48,12 @@ def test_a_note_far_from_the_table_is_passed_over():
     assert read(workbook({"a": rows})) == {"x": {"2020": 1}}
 
 
+def test_a_file_that_outgrows_the_memory_gets_one_message(monkeypatch):
+    monkeypatch.setattr(json, "loads", lambda text: bytearray(2**62))
+    with pytest.raises(DataError, match="does not fit in the memory that is free"):
+        read('[{"year": 2020, "x": 1}]')
+
+
 def test_too_many_series(monkeypatch):
     monkeypatch.setattr(limits, "SERIES", 1)
     for text in ("id,year,value\na,2020,1\nb,2020,2\n", "id,2020,2021\na,1,2\nb,3,4\n"):
@@ -65,6 +72,17 @@ def test_a_table_of_many_batches_equals_what_pandas_wrote(shape, monkeypatch):
     assert read(text) == {name: column.dropna().to_dict() for name, column in frame.items()}
     with pytest.raises(DataError, match=rf"\(line {len(laid_out) + 3}\): '.*oops' is not a number"):
         read(text.rstrip() + "oops\n")
+
+
+def test_a_release_in_many_batches_is_stored_and_guarded_whole(ledger, tmp_path, monkeypatch):
+    monkeypatch.setattr(loading, "_ROWS_PER_BATCH", 50)
+    periods = pd.period_range("2000Q1", periods=40, freq="Q").rename("date")
+    frame = pd.DataFrame(100 + np.random.default_rng(1).random((40, 5)).cumsum(axis=0), periods, list("abcde"))
+    for vintage, scale in (("2010-01-31", 1), ("2010-02-28", [1.01, 1.01, 1.01, 1000, 1.01])):
+        (frame * scale).to_csv(tmp_path / "all.csv")
+        notes = ledger.import_file(tmp_path / "all.csv", vintage=vintage).notes
+    assert [note.startswith("d ") and "1000 times" in note for note in notes] == [True]
+    assert [list(stored(ledger, name).values()) for name in frame] == (frame * scale).T.to_numpy().tolist()
 
 
 def damaged_sheet():

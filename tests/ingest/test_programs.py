@@ -86,6 +86,7 @@ def test_day_numbers_of_other_programs(program, zero):
 
 def test_statas_day_numbers_may_be_small_or_negative():
     assert list(read("date,x\n-31,1\n0,2\n31,3\n", dates="stata")["x"]) == ["1959M12", "1960M01", "1960M02"]
+    assert list(read("date,x\n2019,1\n2020,2\n", dates="stata")["x"]) == ["2019", "2020"]
 
 
 @pytest.fixture
