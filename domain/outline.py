@@ -99,6 +99,8 @@ class Outline:
     """A sentence for each restriction on what a shock did in named periods."""
     is_trend: bool = False
     """The headline is split into ``trend`` and ``gap``, not into shocks."""
+    is_ragged: bool = False
+    """The sample runs to the newest period that any variable has, so pages lead with that period."""
     what_is_split: str = ""
     """A clause on how this method's total differs from the others', for pages that set them side by side."""
     sizes: Sizes = Sizes()
@@ -138,6 +140,8 @@ class VarDesign:
     """The variables whose paths each conditional forecast takes as given."""
     counterfactuals: Mapping[str, tuple[str, ...]]
     """The shocks that each one switches off."""
+    chains: int = 0
+    """How many Gibbs chains share the draws, where the data call for any."""
 
 
 @dataclass(frozen=True)

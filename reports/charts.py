@@ -13,12 +13,13 @@ import pandas as pd
 from altair.utils.schemapi import debug_mode
 
 from shockledger.domain.periods import PER_YEAR
-from shockledger.reports import palette, wording
+from shockledger.reports import estimates, palette, wording
 
 Chart = alt.Chart | alt.LayerChart | alt.ConcatChart
 Colours = Mapping[str, str]
 
 WIDTH, HEIGHT = 720, 300
+_PALE = 0.4
 
 _BANDS = (
     ("ci_lower", "ci_upper", 0.16),
@@ -125,7 +126,8 @@ def stacked(
     """Bars for the components in rows of ``decompositions``, and a line for their total, called ``total``.
 
     Components are stacked from zero in the order of ``colours``. With ``frame``, the rows hold several charts,
-    numbered in a column of that name, and the parameter chooses which one shows.
+    numbered in a column of that name, and the parameter chooses which one shows. A period whose total is an
+    estimate has pale bars and a hollow point.
     """
     frequency = rows["frequency"].iloc[0]
     colours = colours or palette.colours(rows["component"])
@@ -141,7 +143,7 @@ def stacked(
             **{name: rows[name] for name in place},
             "from": rows["period"] + margin * length,
             "to": rows["period"] + (1.02 - margin) * length,
-            "label": [wording.period(day, frequency) for day in rows["period"]],
+            "label": _labels(rows, "period", frequency),
             "name": rows["component"].map(wording.heading),
             "estimate": rows["estimate"],
             "bottom": top - rows["estimate"],
@@ -154,12 +156,17 @@ def stacked(
     )
     last = rows if frame is None else rows[rows["frame"] == rows["frame"].max()]
     colour = legend({**present, total: palette.INK})
-    shown = [
-        alt.Chart(data) if frame is None else alt.Chart(data).transform_filter(alt.datum.frame == frame)
-        for data in (bars, line)
-    ]
+    is_estimated, paleness = estimates.flags(rows), dict[str, Any]()
+    if is_estimated.any():
+        bars["opacity"] = is_estimated.map({True: _PALE, False: 1.0})
+        paleness["fillOpacity"] = alt.FillOpacity("opacity:Q", scale=None)
+
+    def shown(data: pd.DataFrame) -> alt.Chart:
+        return alt.Chart(data) if frame is None else alt.Chart(data).transform_filter(alt.datum.frame == frame)
+
+    points, count = line[is_estimated[line.index]], last.loc[estimates.flags(last), "period"].nunique()
     return layers(
-        shown[0]
+        shown(bars)
         .mark_rect()
         .encode(
             x=alt.X("from:T", title=None, axis=alt.Axis(**calendar_ticks(last["period"], frequency))),
@@ -168,9 +175,10 @@ def stacked(
             y2=alt.Y2("top:Q"),
             color=colour,
             tooltip=[tip("label:N", "Period"), tip("name:N", "Part"), tip("estimate:Q", "Estimate")],
+            **paleness,
         ),
         zero_line(),
-        shown[1]
+        shown(line)
         .mark_line(strokeWidth=1.8)
         .encode(
             x=alt.X("middle:T"),
@@ -178,8 +186,31 @@ def stacked(
             color=colour,
             tooltip=[tip("label:N", "Period"), tip("observed:Q", "Total")],
         ),
+        *([_hollow(shown(points.assign(kind="Estimated")), "middle", count)] if len(points) else []),
         title=title,
     )
+
+
+def _hollow(points: alt.Chart, x: str, count: int) -> alt.Chart:
+    """A hollow point on each estimated ``observed``; a small one where ``count`` of them would hide the line."""
+    size, width = (42, 1.4) if count <= 20 else (9, 0.8)
+    chart: alt.Chart = points.mark_point(
+        fill="white", stroke=palette.INK, strokeWidth=width, size=size, opacity=1
+    ).encode(
+        x=alt.X(f"{x}:T"),
+        y=alt.Y("observed:Q"),
+        shape=alt.Shape("kind:N", title=None, legend=alt.Legend(symbolSize=42)),
+        tooltip=[tip("label:N", "Period"), tip("observed:Q", "Estimate")],
+    )
+    return chart
+
+
+def _labels(rows: pd.DataFrame, x: str, frequency: str) -> list[str]:
+    """Each row's period, for a tooltip."""
+    return [
+        wording.period(day, frequency) + " (estimate)" * is_estimated
+        for day, is_estimated in zip(rows[x], estimates.flags(rows), strict=True)
+    ]
 
 
 def band(
@@ -231,7 +262,10 @@ def lines(
     dashed: bool = False,
     zero: bool = False,
 ) -> alt.LayerChart:
-    """A line for each value of the column ``by``, with a legend; one dark line when there is no ``by``."""
+    """A line for each value of the column ``by``, with a legend; one dark line when there is no ``by``.
+
+    Where ``y`` is ``observed``, its estimated values get hollow points.
+    """
     data, where = _with_labels(rows, x, [y])
     encoding: dict[str, Any] = {"color": alt.ColorValue(palette.INK), "tooltip": [where, tip(f"{y}:Q", "Value")]}
     if by is not None:
@@ -247,7 +281,8 @@ def lines(
             **encoding,
         )
     )
-    return layers(chart, title=title)
+    points = data[estimates.flags(rows) & (y == "observed")].assign(kind="Estimated")
+    return layers(chart, *([_hollow(alt.Chart(points), x, len(points))] if len(points) else []), title=title)
 
 
 def grid(
@@ -281,8 +316,7 @@ def _with_labels(rows: pd.DataFrame, x: str, columns: list[str]) -> tuple[pd.Dat
     data = rows[[x, *columns]]
     if not pd.api.types.is_datetime64_any_dtype(rows[x]):
         return data, tip(f"{x}:Q", wording.heading(x))
-    frequency = _frequency(rows, x) or "D"
-    return data.assign(label=[wording.period(day, frequency) for day in rows[x]]), tip("label:N", "Period")
+    return data.assign(label=_labels(rows, x, _frequency(rows, x) or "D")), tip("label:N", "Period")
 
 
 LEFT_OUT = "Draws that run off the chart are left out."

@@ -4,7 +4,7 @@ import pandas as pd
 
 from shockledger.domain.outline import Unit
 from shockledger.domain.results import Run, interval_columns
-from shockledger.reports import palette
+from shockledger.reports import estimates, palette
 
 _RECENT_PERIODS = {"M": 84, "Q": 40, "A": 25}
 
@@ -48,10 +48,18 @@ def unit(run: Run, rows: pd.DataFrame) -> Unit:
 
 
 def wide(run: Run) -> pd.DataFrame:
-    """The lead rows with a row for each period, ready to chart: every component's estimate, then their intervals."""
+    """The lead rows with a row for each period, ready to chart: every component's estimate, then their intervals.
+
+    Where ``observed`` can be an estimate, the last columns say whether it is, and give its interval.
+    """
     rows, names = lead_rows(run), list(colours_of(run))
     low, high, _ = interval_columns(rows)
     pairs = [("estimate", name) for name in names] + [(end, name) for name in names for end in (low, high)]
     spread = rows.pivot(index="period", columns="component", values=["estimate", low, high]).reindex(columns=pairs)
     spread = spread.set_axis([f"{name} {column}" for column, name in pairs], axis=1).dropna(axis=1, how="all")
-    return rows.drop_duplicates("period")[["variable", "unit", "period", "observed"]].join(spread, on="period")
+    table = rows.drop_duplicates("period")[["variable", "unit", "period", "observed"]].join(spread, on="period")
+    if not (run.outline.is_ragged or estimates.flags(rows).any()):
+        return table
+    own = estimates.totals(run, *rows[["variable", "measure"]].iloc[0]).set_index("period")
+    marks = own[["is_estimated", "p16", "p84"]].rename(columns={"p16": "observed p16", "p84": "observed p84"})
+    return table.join(marks, on="period")

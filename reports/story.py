@@ -11,7 +11,7 @@ from shockledger.domain.errors import listing
 from shockledger.domain.outline import Unit
 from shockledger.domain.periods import period_end
 from shockledger.domain.results import REMAINDERS, Run, interval_columns
-from shockledger.reports import charts, headline, parts, wording
+from shockledger.reports import charts, estimates, headline, parts, wording
 from shockledger.reports.document import Callout, Link, Section
 from shockledger.reports.methods import narrator
 
@@ -85,6 +85,11 @@ class Story:
         return wording.period(self.last["period"].iloc[0], self.last["frequency"].iloc[0])
 
     @property
+    def is_estimated(self) -> bool:
+        """Whether the last period's headline is the model's estimate, and no published figure."""
+        return bool(estimates.flags(self.last).any())
+
+    @property
     def last_day(self) -> dt.date:
         """The day on which the last period ends, so that frequencies can be compared."""
         return period_end(self.last["period"].iloc[0].date(), self.last["frequency"].iloc[0])
@@ -106,7 +111,10 @@ class Story:
         ]
 
     def opening(self, country: str = "") -> str:
-        """The last period in one sentence, less its full stop: the trend, or the level and what drove it."""
+        """The last period in one sentence, less its full stop: the trend, or the level and what drove it.
+
+        A level that is an estimate is followed by the last published one.
+        """
         last = self.last
         if self.run.outline.is_trend:
             trend = last.loc["trend"]
@@ -116,12 +124,13 @@ class Story:
         calm = last["estimate"].get("deterministic")
         against = "" if calm is None else f", against {wording.number(calm)} with no shocks"
         some, every = self.drivers(2), self.drivers(len(last))
-        noun = (
-            f"{'largest ' * (len(every) > len(some))}{'contribution was' if len(some) == 1 else 'contributions were'}"
-        )
+        one, several = ("is", "are") if self.is_estimated else ("was", "were")
+        noun = "largest " * (len(every) > len(some))
+        noun += f"contribution {one}" if len(some) == 1 else f"contributions {several}"
         drivers = f"; the {noun} {listing(some)}" if some else ""
-        subject, level = f"{country} {self.subject}".strip(), wording.quantity(last["observed"].iloc[0], self.unit)
-        return f"In {self.period}, {subject} was {level}{against}{drivers}"
+        subject, when = f"{country} {self.subject}".strip(), estimates.when(self.run, last.iloc[0])
+        text = f"{'For' if self.is_estimated else 'In'} {when}, {subject} {estimates.level(self.run, last)}"
+        return ". ".join(filter(None, [text + against + drivers, estimates.published_instead(self.run, last)]))
 
 
 def brackets(stories: Iterable[Story]) -> str:

@@ -143,6 +143,7 @@ class SvarStudy(VariablesStudy):
             method_title="Structural VAR",
             what_is_split="a structural VAR splits only the distance from its no-shock path, "
             "and averages over rotations by a prior",
+            is_ragged=self.sample.edge == "ragged",
             shocks=self._shocks(common.headline),
             episodes=tuple(map(_episode, self.identification.narrative)),
             sizes=Sizes(draws=self.model.draws),
@@ -158,6 +159,7 @@ class SvarStudy(VariablesStudy):
                 windows=tuple(self.decomposition.windows),
                 scenarios={name: tuple(paths) for name, paths in scenarios.items()},
                 counterfactuals={name: tuple(one.without) for name, one in self.counterfactuals.items()},
+                chains=self.model.chains,
             ),
         )
 

@@ -8,13 +8,14 @@ from shockledger.flows.context import Context
 from shockledger.flows.data import guarding
 from shockledger.flows.data.status import status
 from shockledger.reports import wording
+from shockledger.reports.story import Story
 from shockledger.warehouse import standing
 
 _MOST_HELD = 5
 
 
 def problems(context: Context, shown: Sequence[Run]) -> list[str]:
-    """Whatever is held back, fails or is missing; and what is suspect, stale or in the future in the runs shown."""
+    """Whatever is held back, fails or is missing; and what is suspect, stale, unused or ahead in the runs shown."""
     rows, pins = status(context).fillna({"detail": ""}), [pin for run in shown for pin in run.info.pins]
     with context.store.read() as session:
         suspects = [one for one in standing.suspects(session) if not one.is_held and one.pin in pins]
@@ -30,6 +31,7 @@ def problems(context: Context, shown: Sequence[Run]) -> list[str]:
         found.append(f"Failing: {failed.series} could not be run{instead}. {failed.detail}")
     for run in shown:
         found += [f"{run.info.study}: {note}" for note in run.rows("notes", code="future_periods")["message"]]
+    found += _unused(shown)
     is_used = rows["series"].isin({pin.series for pin in pins})
     rows = rows[
         (rows["source"] != "study")
@@ -39,3 +41,12 @@ def problems(context: Context, shown: Sequence[Run]) -> list[str]:
         f"{state.capitalize()}: {listing(alike['series'], 5)}. {detail}"
         for (state, detail), alike in rows.groupby(["state", "detail"], sort=False)
     ]
+
+
+def _unused(shown: Sequence[Run]) -> list[str]:
+    """One line for all the runs that stop before their data do."""
+    ends = [
+        f"{run.info.study} (ends in {Story(run).period})" for run in shown if len(run.rows("notes", code="unused_data"))
+    ]
+    advice = "Its report says" if len(ends) == 1 else "Their reports say"
+    return [f"Newer data go unused in {listing(ends, 5)}. {advice} which, and how to use them."] if ends else []

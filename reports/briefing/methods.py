@@ -9,22 +9,24 @@ import pandas as pd
 from shockledger.domain.errors import listing
 from shockledger.domain.outline import Role
 from shockledger.domain.results import interval_columns
+from shockledger.reports import estimates
 from shockledger.reports.document import Table
 from shockledger.reports.story import Story, brackets
-from shockledger.reports.wording import heading
+from shockledger.reports.wording import heading, words
 
 _OUT_OF_DATE = dt.timedelta(days=370)
 
 
 def side_by_side(stories: Sequence[Story], name: str) -> Table:
-    """A row for each study's last period. A subject or a unit is named where it differs from the first study's."""
-    unit, subject = stories[0].unit.name, stories[0].subject
+    """A row for each study's last period. A subject or a unit is named where it differs from the table's."""
+    unit, subjects = stories[0].unit.name, [story.subject for story in stories]
+    subject = "inflation" if "inflation" in subjects and subjects[0].endswith("inflation") else subjects[0]
     rows = [
         (
             story.name
             + f", {story.subject}" * (story.subject != subject)
             + f", {story.unit.name}" * (story.unit.name != unit),
-            story.period,
+            story.period + " (estimate)" * story.is_estimated,
             story.last["observed"].iloc[0],
             story.last["estimate"].get("deterministic"),
             heading("; ".join(story.drivers(5))),
@@ -33,9 +35,19 @@ def side_by_side(stories: Sequence[Story], name: str) -> Table:
     ]
     observed = heading(subject) if subject.endswith("inflation") else "Observed"
     table = pd.DataFrame(rows, columns=["Method", "Period", observed, "With no shocks", "Drivers"])
-    caption = f"{heading(unit)}.{brackets(stories)}"
+    caption = " ".join([f"{heading(unit)}.{brackets(stories)}", *filter(None, map(_estimated, stories))])
     title = "The latest period" + ", by each method" * (len(stories) > 1)
     return Table(name, title, table.astype({"With no shocks": float}), caption, digits=1)
+
+
+def _estimated(story: Story) -> str:
+    """What in a study's row is not published; empty if all is."""
+    run, when = story.run, estimates.when(story.run, story.last.iloc[0])
+    if story.is_estimated:
+        level = f"In {run.info.study}, {story.subject} for {when} {estimates.level(run, story.last)}"
+        return ". ".join(filter(None, [level, estimates.published_instead(run, story.last)])) + "."
+    names = listing(map(words, estimates.awaited(run)))
+    return f"In {run.info.study}, the split for {when} rests on the model's estimate of {names}." if names else ""
 
 
 def _families(story: Story, rows: pd.DataFrame) -> list[pd.DataFrame]:

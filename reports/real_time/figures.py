@@ -8,6 +8,7 @@ from shockledger.domain.comparison import RealTime
 from shockledger.domain.results import REMAINDERS, interval_columns
 from shockledger.reports import charts, headline, palette, sources, wording
 from shockledger.reports.document import Figure
+from shockledger.reports.estimates import captioned
 from shockledger.reports.real_time.changes import Change
 from shockledger.reports.real_time.heat_map import heat_maps
 from shockledger.reports.wording import heading, words
@@ -101,7 +102,8 @@ def slider(history: RealTime, name: str) -> Figure:
     chart = charts.layers(sources.stacked(history.latest, rows, frame=release), label)
     chart.params = [release.param]
     title = f"{heading(estimates['variable'].iloc[0])} by source, release by release"
-    return Figure(name, title, chart, "Move the slider to see what could have been said with the data of the day.")
+    caption = "Move the slider to see what could have been said with the data of the day."
+    return Figure(name, title, chart, captioned(caption, rows))
 
 
 def first_against_final(history: RealTime, name: str) -> Figure:
@@ -125,6 +127,7 @@ def first_against_final(history: RealTime, name: str) -> Figure:
         if shock in colours
     ]
     caption = f"Dashed: each period's contribution as first estimated. In colour: as estimated now{inside}."
+    caption = captioned(caption, first, "Some first estimates were made before their period's figure was published.")
     return Figure(name, "In real time and with hindsight", charts.grid(panels, 2, share_y=True), caption)
 
 
@@ -148,6 +151,7 @@ def one_period(history: RealTime, name: str) -> Figure:
     ]
     label = wording.period(rows["period"].iloc[0], rows["frequency"].iloc[0])
     caption = f"The contribution to {words(rows['variable'].iloc[0])} in {label} according to each release{inside}."
+    caption = captioned(caption, rows, "Some of these releases had no figure for it, and the model estimated one.")
     return Figure(name, f"One period across releases: {label}", charts.grid(panels, 2, share_y=True), caption)
 
 

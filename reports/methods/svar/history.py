@@ -3,9 +3,15 @@
 import pandas as pd
 
 from shockledger.domain.results import Run
-from shockledger.reports import charts, headline, palette, sources
+from shockledger.reports import charts, estimates, headline, palette, sources
 from shockledger.reports.document import Block, Figure, Table
-from shockledger.reports.methods.svar.summary import lead_window, leading_share, named_windows, window_label
+from shockledger.reports.methods.svar.summary import (
+    estimated_periods,
+    lead_window,
+    leading_share,
+    named_windows,
+    window_label,
+)
 from shockledger.reports.parts import Part, paragraph
 from shockledger.reports.wording import heading, interval, number, percent, period, words
 
@@ -30,18 +36,24 @@ def drivers(run: Run) -> list[Block]:
     if len(relative):
         base = period(relative["period"].min(), relative["frequency"].iloc[0])
         chart = sources.stacked(run, relative, y_title=heading(headline.unit(run, rows).of_parts))
-        blocks.append(Figure("since-base-period", f"The change in {variable} since {base}", chart))
+        title = f"The change in {variable} since {base}"
+        blocks.append(Figure("since-base-period", title, chart, estimates.captioned("", relative)))
     return [*blocks, _latest_table(run, rows)]
 
 
 def _latest_table(run: Run, rows: pd.DataFrame) -> Table:
     last = headline.recent(rows, 6)
     labels = last["period"].map(lambda day: period(day, rows["frequency"].iloc[0]))
+    labels = labels.mask(estimates.flags(last), labels + "*")
     table = last.assign(period=labels).pivot(index="component", columns="period", values="estimate")
     table = table.loc[list(headline.colours_of(run))]
-    table.loc["observed"] = last.groupby(labels)["observed"].first()
+    table.loc["observed or estimated" if estimates.flags(last).any() else "observed"] = last.groupby(labels)[
+        "observed"
+    ].first()
     table = table.rename(index=heading).rename_axis(index="Component", columns=None).reset_index()
-    return Table("latest-periods", "The latest periods", table, f"In {headline.unit(run, rows).of_parts}.")
+    starred = "* The model's estimate: there is no published figure."
+    caption = estimates.captioned(f"In {headline.unit(run, rows).of_parts}.", last, starred)
+    return Table("latest-periods", "The latest periods", table, caption)
 
 
 def _contributions(run: Run) -> list[Block]:
@@ -56,6 +68,7 @@ def _contributions(run: Run) -> list[Block]:
             " Dashed lines are the identified set: with the VAR at its posterior mean, "
             "the data and the signs allow any value between them."
         )
+    caption = estimates.captioned(caption, rows, "Where the total is itself an estimate, the bands allow for that.")
     chart = charts.grid(panels, 2 if len(panels) in (2, 4) else 3, share_y=True)
     return [Figure("contributions", "Each shock's contribution, with its uncertainty", chart, caption)]
 
@@ -96,7 +109,8 @@ def _shares_table(run: Run) -> Table:
     years = shares[shares["from_period"].dt.year == shares["to_period"].dt.year]
     recent = [rows for _, rows in years.groupby(["from_period", "to_period"])][-_RECENT_YEARS:]
     windows = {window_label(run, rows): rows for rows in (lead_window(run), *named_windows(run, shares), *recent)}
-    rows = pd.concat([rows.assign(window=label) for label, rows in windows.items()])
+    starred = {label for label, rows in windows.items() if estimated_periods(run, rows)}
+    rows = pd.concat([rows.assign(window=label + "*" * (label in starred)) for label, rows in windows.items()])
     if shares["component"].nunique() == 2:
         rows = rows[rows["component"] == leading_share(run)["component"]]  # The other is the rest.
     names = {
@@ -114,6 +128,7 @@ def _shares_table(run: Run) -> Table:
         "A shock's contribution over the window, as a share of all shocks' contributions, computed in each draw. "
         "It leaves the range from 0 to 1 when shocks pull in opposite directions, and says little when they cancel."
     )
+    caption += " * The window holds periods whose figure is the model's estimate." * bool(starred)
     return Table("shares", "Shares by window", table.dropna(axis="columns", how="all"), caption)
 
 
@@ -125,12 +140,13 @@ def background(run: Run) -> list[Block]:
     rows, lead = headline.rows_of(run), run.outline.headline
     blocks: list[Block] = []
     if len(headline.recent(rows)) < len(rows):
-        blocks.append(Figure("whole-sample", f"{heading(lead)} over the whole sample", sources.stacked(run, rows)))
+        title = f"{heading(lead)} over the whole sample"
+        blocks.append(Figure("whole-sample", title, sources.stacked(run, rows), estimates.captioned("", rows)))
     if others := [name for name in run.outline.variables if name != lead]:
-        panels = [
-            sources.stacked(run, headline.recent(headline.rows_of(run, name)), title=heading(name)) for name in others
-        ]
-        blocks.append(Figure("other-variables", "The other variables", charts.grid(panels, 2, height=220)))
+        shown = {name: headline.recent(headline.rows_of(run, name)) for name in others}
+        panels = [sources.stacked(run, own, title=heading(name)) for name, own in shown.items()]
+        caption = estimates.captioned("", pd.concat(shown.values()))
+        blocks.append(Figure("other-variables", "The other variables", charts.grid(panels, 2, height=220), caption))
     closest = run.rows("decompositions", variable=lead, measure=rows["measure"].iloc[0])
     if ranks := [name for name in closest["estimator"].unique() if name.startswith("closest_")][:3]:
         panels = [
@@ -138,6 +154,7 @@ def background(run: Run) -> list[Block]:
             for rank in ranks
         ]
         caption = "Single draws whose responses are nearest the median ones. They can still tell different stories."
+        caption = estimates.captioned(caption, headline.recent(closest, 29))
         blocks.append(Figure("closest-draws", "The closest draws", charts.grid(panels, 3, share_y=True), caption))
     return blocks
 
@@ -157,4 +174,6 @@ def deterministic_figure(run: Run) -> Figure:
         charts.band(rows, "period", unit, zero=False, name="deterministic", colours=colours),
     )
     caption = "The path with no shocks: its median, inside its 68% and 90% bands."
-    return Figure("deterministic", "The deterministic component", chart, caption)
+    return Figure(
+        "deterministic", "The deterministic component", chart, estimates.captioned(caption, rows, estimates.HOLLOW)
+    )

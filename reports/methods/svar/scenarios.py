@@ -3,7 +3,7 @@
 from shockledger.domain.errors import listing
 from shockledger.domain.outline import VarDesign
 from shockledger.domain.results import Run
-from shockledger.reports import charts, headline, palette
+from shockledger.reports import charts, estimates, headline, palette
 from shockledger.reports.document import Block, Figure, Table
 from shockledger.reports.wording import heading, period, words
 
@@ -26,11 +26,20 @@ def forecasts(run: Run) -> list[Block]:
         if position:
             given = listing(map(words, run.outline.design_as(VarDesign).scenarios[scenario]))
             caption += f" It is conditional on the study's path for {given}; all shocks adjust to deliver that."
+        caption = f"{caption} {_start(run)}".strip()
         title = f"Scenario: {words(scenario)}" if position else "With no conditions"
         blocks.append(Figure(f"forecast-{position}", title, charts.grid(panels, 2), caption))
     if blocks:
         blocks.append(_forecast_table(run))
     return blocks
+
+
+def _start(run: Run) -> str:
+    """A sentence on the estimates that forecasts start from; empty if there are none."""
+    if not (names := listing(map(words, estimates.awaited(run)))):
+        return ""
+    origin = estimates.when(run, headline.recent(headline.rows_of(run), 1).iloc[0])
+    return f"The forecast starts from {origin}, for which the model had to estimate {names}; the bands allow for that."
 
 
 def _forecast_table(run: Run) -> Table:
@@ -40,7 +49,7 @@ def _forecast_table(run: Run) -> Table:
     rows = rows.assign(period=[period(day, past["frequency"].iloc[0]) for day in rows["period"]])
     names = {"scenario": "Scenario", "period": "Period", "estimate": "Forecast", "p16": "16%", "p84": "84%"}
     title = f"Forecasts of {words(past['variable'].iloc[0])}, {headline.unit(run, past).name}"
-    return Table("forecasts", title, rows[list(names)].rename(columns=names), folded=True)
+    return Table("forecasts", title, rows[list(names)].rename(columns=names), _start(run), folded=True)
 
 
 def counterfactuals(run: Run) -> list[Figure]:
@@ -59,5 +68,6 @@ def counterfactuals(run: Run) -> list[Figure]:
         shocks = listing(map(words, run.outline.design_as(VarDesign).counterfactuals[name]))
         since = period(rows["period"].min(), rows["frequency"].iloc[0])
         caption = f"{heading(variable)} had there been no {shocks} shocks from {since} on. Bands are 68% and 90%."
+        caption = estimates.captioned(caption, past, f"{estimates.HOLLOW} There, both lines rest on estimates.")
         blocks.append(Figure(f"counterfactual-{position}", heading(name), chart, caption))
     return blocks

@@ -6,9 +6,9 @@ from shockledger.domain.errors import listing
 from shockledger.domain.outline import VarDesign
 from shockledger.domain.periods import parse_period, period_end
 from shockledger.domain.results import Run
-from shockledger.reports import headline
+from shockledger.reports import estimates, headline
 from shockledger.reports.parts import finding_from
-from shockledger.reports.wording import heading, interval, number, percent, period, quantity, words
+from shockledger.reports.wording import heading, interval, number, percent, period, periods, words
 
 _YEARS_SEARCHED = 10
 _OTHER_PARTS = {"unidentified": "unidentified shocks", "residual": "a residual of"}
@@ -46,6 +46,13 @@ def window_label(run: Run, rows: pd.DataFrame) -> str:
     return "–".join(dict.fromkeys([period(first, frequency), period(last, frequency)]))
 
 
+def estimated_periods(run: Run, window: pd.DataFrame) -> int:
+    """In how many periods of these rows' window their variable is an estimate."""
+    first = window.iloc[0]
+    rows = estimates.totals(run, first["variable"], first["measure"])
+    return int(estimates.flags(rows[rows["period"].between(first["from_period"], first["to_period"])]).sum())
+
+
 def leading_share(run: Run) -> pd.Series:
     """The row of the named shock with the largest share of the lead window."""
     rows = lead_window(run)
@@ -68,16 +75,22 @@ def _share_sentence(run: Run) -> str:
     )
 
 
+def _estimates_in_window(run: Run) -> str:
+    if pd.isna(leading_share(run)["estimate"]) or not (count := estimated_periods(run, lead_window(run))):
+        return ""
+    return f"That share counts the model's estimates for {count} of those {periods(headline.frequency_of(run))}."
+
+
 def _contributions(run: Run, last: pd.DataFrame) -> str:
     """The three largest shocks with their intervals, then anything else without which the numbers would not add up."""
     rows, in_points = last.set_index("component"), headline.unit(run, last).is_percent
     leading = rows.loc[list(run.outline.shocks)].sort_values("estimate", key=abs, ascending=False).head(3)
-    parts: list[str] = []
+    parts, verb = list[str](), "contributes " if estimates.flags(last).any() else "contributed "
     for name, row in leading.iterrows():
         first = not parts
         size = number(row["estimate"], sign=True) + " points" * (first and in_points)
         band = "" if pd.isna(row["p16"]) else f" ({'68% interval ' * first}{interval(row['p16'], row['p84'])})"
-        parts.append(f"{words(name)} {'contributed ' * first}{size}{band}")
+        parts.append(f"{words(name)} {verb * first}{size}{band}")
     rest = rows["estimate"].drop([*leading.index, "deterministic"])
     others = [
         f"{_OTHER_PARTS.get(name, words(name))} {number(value, sign=True)}"
@@ -90,13 +103,17 @@ def _contributions(run: Run, last: pd.DataFrame) -> str:
 def _last_period(run: Run) -> str:
     last = headline.recent(headline.rows_of(run), 1)
     row, baseline = last.iloc[0], last.loc[last["component"] == "deterministic", "estimate"].iloc[0]
-    return (
-        f"In {period(row['period'], row['frequency'])}, {words(row['variable'])} was "
-        f"{quantity(row['observed'], headline.unit(run, last))}, against {number(baseline)} with no shocks. "
-        + _contributions(run, last)
+    level = (
+        f"{'For' if estimates.flags(last).any() else 'In'} {estimates.when(run, row)}, {words(row['variable'])} "
+        f"{estimates.level(run, last)}, against {number(baseline)} with no shocks."
+    )
+    published = estimates.published_instead(run, last)
+    return " ".join(
+        filter(None, [level, _contributions(run, last), published and f"{published}.", estimates.resting(run)])
     )
 
 
 def finding(run: Run) -> str:
-    """The leading shock's share of the lead window, then the contributions in the last period."""
-    return finding_from(run, _share_sentence, _last_period)
+    """The leading shock's share of the lead window, and the last period, which comes first at a ragged edge."""
+    window = (_share_sentence, _estimates_in_window)
+    return finding_from(run, *((_last_period, *window) if run.outline.is_ragged else (*window, _last_period)))
