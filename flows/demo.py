@@ -10,6 +10,7 @@ from shockledger.flows.context import Context
 from shockledger.flows.data.sample import load_sample
 from shockledger.flows.output import briefing, reporting
 
+MONTHLY = "demo-us-monthly"
 ONCE = ("demo-us", "demo-us-bounds", "demo-us-trend")
 ACROSS_VINTAGES = "demo-uk"
 
@@ -24,9 +25,11 @@ class Demo:
     """What the demo leaves for its user to open."""
 
     run: Run
-    """The first US study's."""
+    """The first quarterly US study's."""
     report: Path
     briefing: Path
+    monthly: Run
+    monthly_report: Path
 
 
 def demo(context: Context, workers: Workers) -> Demo:
@@ -34,11 +37,11 @@ def demo(context: Context, workers: Workers) -> Demo:
     load_sample(context)
     built_in = study_files.built_in()
     made = []
-    with context.progress("US studies (the first run compiles)", len(ONCE)) as advance:
-        for name in ONCE:
+    with context.progress("US studies (the first run compiles)", len(ONCE) + 1) as advance:
+        for name in (*ONCE, MONTHLY):
             made.append(running.run_one(context, studies.load(context.home, built_in[name]), workers)[0])
             advance()
     across = studies.load(context.home, built_in[ACROSS_VINTAGES])
     backfilling.backfill(context, across, workers, start=backfilling.first_complete_date(context, across))
-    report = reporting.report_run(context, made[0])
-    return Demo(made[0], report, briefing.write(context, workers, formats=()))
+    report, monthly_report = reporting.report_run(context, made[0]), reporting.report_run(context, made[-1], None, ())
+    return Demo(made[0], report, briefing.write(context, workers, formats=()), made[-1], monthly_report)

@@ -10,36 +10,52 @@ from shockledger.flows.context import Context
 from shockledger.warehouse import loading
 
 FILE = Path(__file__).parents[1] / "library" / "sample" / "vintages.csv.gz"
+MONTHLY_FILE = FILE.with_name("monthly.csv.gz")
 
 _UK, _US = "ONS via the Bank of England (bundled sample)", "BEA (bundled sample)"
+_FRED_MD = "US federal agencies via FRED-MD (bundled sample)"
+_DOLLARS, _INDEX = "billions of chained 2017 dollars, annual rate", "index, 2017 = 100"
 SERIES = {
     info.name: info
     for info in (
         SeriesInfo("SAMPLE_UK_GDP", "Q", "UK real GDP", "millions of pounds, chained volume", _UK),
         SeriesInfo("SAMPLE_UK_CPI", "Q", "UK consumer prices, seasonally adjusted", "index", _UK),
-        SeriesInfo("SAMPLE_US_GDP", "Q", "US real GDP", "billions of chained 2017 dollars, annual rate", _US),
-        SeriesInfo("SAMPLE_US_DEFLATOR", "Q", "US GDP deflator", "index, 2017 = 100", _US),
+        SeriesInfo("SAMPLE_US_GDP", "Q", "US real GDP", _DOLLARS, _US),
+        SeriesInfo("SAMPLE_US_DEFLATOR", "Q", "US GDP deflator", _INDEX, _US),
+        SeriesInfo("SAMPLE_US_CPI", "M", "US CPI, seasonally adjusted", "index, 1982-84 = 100", _FRED_MD),
+        SeriesInfo("SAMPLE_US_PCE_PRICES", "M", "US PCE prices", _INDEX, _FRED_MD),
+        SeriesInfo("SAMPLE_US_PRODUCTION", "M", "US industrial production", _INDEX, _FRED_MD),
+        SeriesInfo("SAMPLE_US_CONSUMPTION", "M", "US real consumption", _INDEX, _FRED_MD),
+        SeriesInfo("SAMPLE_US_UNEMPLOYMENT", "M", "US unemployment rate", "percent", _FRED_MD),
+        SeriesInfo("SAMPLE_US_POLICY_RATE", "M", "US effective federal funds rate", "percent", _FRED_MD),
+        SeriesInfo("SAMPLE_US_OIL", "M", "US crude oil price", "dollars a barrel", _FRED_MD),
+        SeriesInfo("SAMPLE_US_EARNINGS", "M", "US hourly earnings in goods production", "dollars", _FRED_MD),
+        SeriesInfo("SAMPLE_US_GDP_2026Q2", "Q", "US real GDP, of the monthly series' vintage", _DOLLARS, _FRED_MD),
     )
 }
 
 
 def _rows(body: bytes) -> pd.DataFrame:
+    """Each period, ``2026Q2`` or ``2026-07``, becomes its first day."""
     rows = pd.read_csv(io.BytesIO(body), compression="gzip", parse_dates=["vintage_date"])
     codes, labels = pd.factorize(rows["period"])
-    return rows.assign(period=pd.PeriodIndex(labels, freq="Q").to_timestamp()[codes])
+    return rows.assign(period=pd.PeriodIndex(labels, freq="M").to_timestamp()[codes])
 
 
-def sample_frame() -> pd.DataFrame:
-    """The newest vintage of each series, side by side by quarter."""
-    rows = _rows(FILE.read_bytes())
+def sample_frame(monthly: bool = False) -> pd.DataFrame:
+    """The newest vintage of each series, side by side: by quarter, or by month with a quarter in its last."""
+    rows = _rows((MONTHLY_FILE if monthly else FILE).read_bytes())
     newest = rows[rows["vintage_date"] == rows.groupby("series")["vintage_date"].transform("max")]
-    return newest.pivot(index="period", columns="series", values="value").to_period("Q").rename_axis(columns=None)
+    frame = newest.pivot(index="period", columns="series", values="value").rename_axis(columns=None)
+    if not monthly:
+        return frame.to_period("Q")
+    quarterly = [name for name in frame.columns if SERIES[name].frequency == "Q"]
+    return frame.assign(**{name: frame[name].shift(2) for name in quarterly}).to_period("M")
 
 
 def load_sample(context: Context) -> loading.Loaded:
     """Store the bundled UK and US vintages that the demo reads. Loading them again adds nothing."""
-    raw = Raw(FILE.read_bytes(), "the bundled sample")
-    rows = _rows(raw.body)
+    raws = tuple(Raw(file.read_bytes(), "the bundled sample") for file in (FILE, MONTHLY_FILE))
     vintages = tuple(
         Vintage(
             SERIES[name],
@@ -49,6 +65,7 @@ def load_sample(context: Context) -> loading.Loaded:
             own["value"].to_numpy(),
             raw.sha256,
         )
-        for (name, date), own in rows.groupby(["series", "vintage_date"])
+        for raw in raws
+        for (name, date), own in _rows(raw.body).groupby(["series", "vintage_date"])
     )
-    return loading.load(context.store, Release(raw.origin, vintages, (raw,)))
+    return loading.load(context.store, Release(raws[0].origin, vintages, raws))

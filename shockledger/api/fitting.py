@@ -31,8 +31,12 @@ def fit(
     return FitResult(run, results.arrays)
 
 
-def sample() -> "pd.DataFrame":
-    """The bundled real data: UK and US output and prices by quarter, from the ONS and the BEA, newest vintages."""
+@checked
+def sample(*, monthly: bool = False) -> "pd.DataFrame":
+    """The bundled real data: UK and US output and prices by quarter, from the ONS and the BEA, newest vintages.
+
+    With ``monthly``, US series by month to July 2026 instead, with GDP in each quarter's last month.
+    """
     from shockledger.flows.data.sample import sample_frame
 
-    return sample_frame()
+    return sample_frame(monthly)

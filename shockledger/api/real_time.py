@@ -88,11 +88,14 @@ class DemoResult:
     """What ``demo`` made."""
 
     run: RunResult
-    """The US decomposition."""
+    """The quarterly US decomposition."""
     report: Path
     briefing: Path
     query: str
     """Something to try with ``sql``."""
+    monthly: RunResult | None = None
+    """US CPI inflation to the newest month, which the demo leads with."""
+    monthly_report: Path | None = None
 
 
 class RealTimeVerbs(Verbs):
@@ -104,7 +107,8 @@ class RealTimeVerbs(Verbs):
 
         with self._job() as context, workers.open_workers(context) as pool:
             made = demo.demo(context, pool)
-        return DemoResult(RunResult(self._home, made.run, reused=False), made.report, made.briefing, demo.QUERY)
+        run, monthly = (RunResult(self._home, one, reused=False) for one in (made.run, made.monthly))
+        return DemoResult(run, made.report, made.briefing, demo.QUERY, monthly, made.monthly_report)
 
     def backfill(
         self,

@@ -17,8 +17,11 @@ def demo(context: typer.Context) -> None:
     """Decompose US and UK inflation from the bundled real data."""
     output.hint("Running the demo on bundled US and UK data. The first time, compiling takes up to a minute.")
     made = ledger(context).demo()
-    output.say(f"United States. {made.run.finding}")
-    print(f"\nReport:   {made.report}\nBriefing: {made.briefing}")
+    if made.monthly:
+        output.say(f"United States. {made.monthly.finding}")
+    print()
+    output.say(f"By quarter, on the GDP deflator. {made.run.finding}")
+    print(f"\nMonthly:  {made.monthly_report}\nReport:   {made.report}\nBriefing: {made.briefing}")
     print(f'\nTry: {options.program(context)} sql "{made.query}"')
 
 

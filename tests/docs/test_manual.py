@@ -11,7 +11,7 @@ import pytest
 import tomlkit
 
 from scripts import make_reference
-from shockledger import Ledger, StudyError
+from shockledger import Ledger, StudyError, sample
 from shockledger.analytics.methods import METHODS
 from shockledger.domain.home import Home
 from shockledger.flows.analysis import drafting, studies, study_files
@@ -55,12 +55,31 @@ def home(demo, tmp_path, monkeypatch):
 def test_the_demo_prints_a_finding_with_its_interval_and_a_query_that_works(home, capsys):
     ended = run_command(capsys, "demo")
     assert re.search(r"In 2021–22, demand accounts for 0\.\d\d .* \(68% interval 0\.\d\d to [01]\.\d\d\)", ended.out)
-    assert Path(re.search(r"Report: +(.*)", ended.out)[1]).exists()
+    # The sample's CPI is 332.813 in July 2026 and 322.169 a year before: 3.25 in logs.
+    assert ended.out.startswith("United States. In July 2026, CPI inflation was 3.3% on a year earlier")
+    assert "The split rests on an estimate of GDP" in " ".join(ended.out.split())
+    for label in ("Report", "Monthly"):
+        assert Path(re.search(rf"{label}: +(.*)", ended.out)[1]).exists()
     words = shlex.split(re.search(r"Try: .*?shockledger (.*)", ended.out)[1])
     assert run_command(capsys, *words).out.count("demand") == 4
     counts = Ledger(home).sql("SELECT series, n_vintages FROM series ORDER BY series")
-    assert list(counts["n_vintages"]) == [78, 90, 1, 1]
+    assert list(counts["n_vintages"]) == [78, 90] + [1] * 11
     assert Ledger(home).sql("SELECT count(*) AS n FROM runs WHERE study = 'demo-uk'")["n"].item() == 78
+
+
+def test_the_demo_has_the_real_hole_and_edge_and_keeps_its_quarterly_run(demo):
+    assert (demo.run.study, demo.monthly.warnings) == ("demo-us", [])
+    filled = demo.monthly.table("paths").query("name == 'filled' and measure == 'model'")
+    assert list(filled.query("variable == 'CPI_inflation'")["period"].astype(str)) == ["2025-10-01", "2025-11-01"]
+    page = demo.monthly_report.read_text()
+    assert "2026Q2 for GDP" in page and "The nowcast for 2026Q3 is" in page
+    assert 'class="finding">In July 2026, US CPI inflation was' in demo.briefing.read_text()
+    months = sample(monthly=True)
+    assert [str(months[name].last_valid_index()) for name in ("SAMPLE_US_CPI", "SAMPLE_US_GDP_2026Q2")] == [
+        "2026-07",
+        "2026-06",
+    ]
+    assert list(sample()) == ["SAMPLE_UK_CPI", "SAMPLE_UK_GDP", "SAMPLE_US_DEFLATOR", "SAMPLE_US_GDP"]
 
 
 def test_the_briefings_slider_steps_through_the_releases(demo, browser):
@@ -80,8 +99,8 @@ def test_the_briefings_slider_steps_through_the_releases(demo, browser):
 
 def test_the_briefing_opens_with_stale_and_retracted_inputs(home):
     ledger = Ledger(home)
-    sample = ledger.sql("SELECT value FROM as_of('2008-12-31') WHERE series = 'SAMPLE_UK_GDP' ORDER BY period")
-    load(ledger, {"OLD_GDP": series(sample["value"], "1990Q1")})
+    known = ledger.sql("SELECT value FROM as_of('2008-12-31') WHERE series = 'SAMPLE_UK_GDP' ORDER BY period")
+    load(ledger, {"OLD_GDP": series(known["value"], "1990Q1")})
     text = study_files.built_in()["demo-us"].read_text().replace("SAMPLE_US_GDP", "OLD_GDP").replace("1983", "1990")
     ledger.run(write_study(ledger, text.replace('"demo-us"', '"old"').replace('"US"', '"Elsewhere"')))
     ledger.retract("SAMPLE_US_GDP", "2030")
