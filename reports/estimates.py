@@ -79,6 +79,7 @@ def resting(run: Run) -> str:
     """A sentence on the other variables whose estimates the last period's split rests on; empty if there are none."""
     if not (names := [wording.words(name) for name in awaited(run) if name != run.outline.headline]):
         return ""
-    if len(names) == 1:
-        return f"The split rests on an estimate of {names[0]}, which is not yet published for that period."
-    return f"The split rests on estimates of {listing(names)}, which are not yet published for that period."
+    rows = run.rows("decompositions", estimator="main", measure="model")
+    what, verb = ("an estimate", "is") if len(names) == 1 else ("estimates", "are")
+    last = when(run, rows.iloc[rows["period"].argmax()])
+    return f"The split rests on {what} of {listing(names)}, which {verb} not yet published for {last}."

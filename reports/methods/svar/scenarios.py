@@ -8,6 +8,7 @@ from shockledger.reports.document import Block, Figure, Table
 from shockledger.reports.wording import heading, period, words
 
 _PERIODS_OF_HISTORY = 16
+_TWO_YEARS = 24
 
 
 def forecasts(run: Run) -> list[Block]:
@@ -61,10 +62,13 @@ def counterfactuals(run: Run) -> list[Figure]:
     blocks = []
     for position, (name, rows) in enumerate(paths.groupby("label", sort=False), 1):
         shown = rows[rows["period"] >= past["period"].min()]
-        chart = charts.layers(
+        drawn = [
             charts.band(shown, "period", unit, zero=False, name="counterfactual", colours=colours),
             charts.lines(past.assign(name="observed"), "period", unit, "name", colours, y="observed"),
-        )
+        ]
+        # The first layer sets the ticks, and a few months' would crowd an axis of years.
+        is_short = past["frequency"].iloc[0] == "M" and len(shown) <= _TWO_YEARS
+        chart = charts.layers(*(drawn[::-1] if is_short else drawn))
         shocks = listing(map(words, run.outline.design_as(VarDesign).counterfactuals[name]))
         since = period(rows["period"].min(), rows["frequency"].iloc[0])
         caption = f"{heading(variable)} had there been no {shocks} shocks from {since} on. Bands are 68% and 90%."

@@ -109,7 +109,7 @@ def _last_period(run: Run) -> str:
     )
     published = estimates.published_instead(run, last)
     return " ".join(
-        filter(None, [level, _contributions(run, last), published and f"{published}.", estimates.resting(run)])
+        filter(None, [level, published and f"{published}.", _contributions(run, last), estimates.resting(run)])
     )
 
 
