@@ -43,6 +43,7 @@ def status(context: Context, names: Sequence[str] = (), today: dt.date | None = 
     with context.store.read() as session:
         stored, checks = listings.series(session), listings.last_checks(session)
         failed_runs, suspects = attempts.unresolved_failures(session), standing.suspects(session)
+        excused = listings.not_on_offer(session)
     rows: dict[str, dict[str, Any]] = {}
     for found in stored.itertuples():
         entry = planner.entry(found.series)
@@ -81,7 +82,7 @@ def status(context: Context, names: Sequence[str] = (), today: dt.date | None = 
             continue  # A trial that was given up.
         row = {"series": run.study, "state": "failing", "source": "study", "failed_at": run.failed_at.floor("s")}
         rows[f"study {run.study}"] = row | {"detail": run.message}
-    kept = _chosen(context, list(rows.values()), names)
+    kept = _chosen(context, list(rows.values()), names, excused)
     kept.sort(key=lambda row: (STATES.index(row["state"]), series_key(row["series"])))
     times = dict.fromkeys(("newest_vintage", "checked_at", "failed_at"), "datetime64[s]")
     return pd.DataFrame(kept, columns=_COLUMNS).astype(times)
@@ -100,7 +101,9 @@ def _is_recent(moment: pd.Timestamp, today: dt.date | None) -> bool:
     return bool(((today or dt.date.today()) - moment.date()).days <= 7)
 
 
-def _chosen(context: Context, rows: list[dict[str, Any]], names: Sequence[str]) -> list[dict[str, Any]]:
+def _chosen(
+    context: Context, rows: list[dict[str, Any]], names: Sequence[str], excused: set[str]
+) -> list[dict[str, Any]]:
     if not names:
         return rows
     known_studies = study_files.names(context.home)
@@ -114,7 +117,8 @@ def _chosen(context: Context, rows: list[dict[str, Any]], names: Sequence[str]) 
         if name in known_studies:
             for need in (need for one in studies.expand(context.home, name) for need in one.resolve().study.needs()):
                 wanted.add(series_key(need.series))
-                if not need.optional and all(series_key(row["series"]) != series_key(need.series) for row in rows):
+                is_needed = not (need.optional or (need.is_part and series_key(need.series) in excused))
+                if is_needed and all(series_key(row["series"]) != series_key(need.series) for row in rows):
                     detail = f"Get it with 'shockledger refresh {name}'."
                     rows = [*rows, {"series": need.series, "state": "missing", "source": None, "detail": detail}]
         elif series_key(name) not in map(series_key, known):
