@@ -8,7 +8,8 @@ import pandas as pd
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.bounds.study import BoundsStudy
 from shockledger.analytics.series.frequency import label, to_period
-from shockledger.analytics.series.panel import Panel, Sources
+from shockledger.analytics.series.panel import Panel
+from shockledger.analytics.series.sources import Sources
 from shockledger.analytics.var.design import Fit, lagged, require_estimable
 from shockledger.analytics.var.identification.forms import filtered, history_forms
 from shockledger.domain.errors import DataError

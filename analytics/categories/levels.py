@@ -10,7 +10,8 @@ import pandas as pd
 from shockledger.analytics.arrays import Array, Mask
 from shockledger.analytics.categories.basket import BasketStudy, Category
 from shockledger.analytics.series.frequency import convert, label, to_period
-from shockledger.analytics.series.panel import Resolver, study_frequency
+from shockledger.analytics.series.resolver import Resolver
+from shockledger.analytics.series.sources import study_frequency
 from shockledger.domain.errors import DataError, MissingSeriesError, listing
 from shockledger.domain.inputs import Inputs, Observed
 from shockledger.domain.periods import PER_YEAR, Frequency

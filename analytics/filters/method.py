@@ -17,7 +17,8 @@ from shockledger.analytics.filters.settings import StickyModel, StickyStudy
 from shockledger.analytics.filters.smoother import Smoothed, smooth_from
 from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.series.frequency import to_period
-from shockledger.analytics.series.panel import Panel, prepare
+from shockledger.analytics.series.panel import Panel
+from shockledger.analytics.series.sources import prepare
 from shockledger.analytics.summaries import Summary, summarise
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results

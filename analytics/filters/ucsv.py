@@ -17,7 +17,8 @@ from shockledger.analytics.filters.pooling import FILTERING, Pool, Recorder, Rep
 from shockledger.analytics.filters.rows import Writer
 from shockledger.analytics.filters.settings import UcsvStudy
 from shockledger.analytics.methods import Fitted, Method
-from shockledger.analytics.series.panel import Panel, prepare
+from shockledger.analytics.series.panel import Panel
+from shockledger.analytics.series.sources import prepare
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers

@@ -9,7 +9,9 @@ from shockledger.analytics.arrays import Array
 from shockledger.analytics.instrument.reduced import choose_order
 from shockledger.analytics.instrument.study import InstrumentStudy
 from shockledger.analytics.series.frequency import convert, label, unbroken
-from shockledger.analytics.series.panel import Panel, Resolver, prepare, study_frequency
+from shockledger.analytics.series.panel import Panel
+from shockledger.analytics.series.resolver import Resolver
+from shockledger.analytics.series.sources import prepare, study_frequency
 from shockledger.analytics.study import Variable
 from shockledger.analytics.var.design import require_estimable
 from shockledger.domain.errors import DataError, listing

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from shockledger.analytics.series.frequency import convert, label, to_period
-from shockledger.analytics.series.panel import Panel, Sources, gap_message, levels_of, reach_of, sample_span
+from shockledger.analytics.series.panel import Panel
+from shockledger.analytics.series.sources import Sources, gap_message, levels_of, reach_of, sample_span
 from shockledger.analytics.series.tracks import Track
 from shockledger.analytics.study import VariablesStudy
 from shockledger.domain.errors import DataError, listing

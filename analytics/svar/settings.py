@@ -39,6 +39,8 @@ class Model(Settings):
     """Whether each equation has a constant."""
     demean: bool = False
     """Subtract each variable's sample mean first. Usually goes with `constant = false`."""
+    all_rows: bool = added(False)
+    """Estimate on the incomplete rows of a ragged sample too, by Gibbs chains, however few those rows are."""
     chains: int = added(4, ge=1, le=64)
     """Gibbs chains, which share the draws. They run under mixed frequency, or if a tenth of rows are incomplete."""
     burn_in: int = added(1000, ge=0, le=1_000_000)
@@ -236,6 +238,8 @@ class SvarStudy(VariablesStudy):
                 raise ValueError(f"prior.own_lag has no value for {listing(absent)}. Give one for each variable.")
         if isinstance(prior.anchor, list) and len(prior.anchor) != len(self.variables):
             raise ValueError(f"prior.anchor has {len(prior.anchor)} numbers. Give one for each variable.")
+        if self.model.all_rows and prior.kind == "ols":
+            raise ValueError('model.all_rows needs a posterior to sample, which the prior "ols" lacks. Remove one.')
         chosen = {"pandemic.volatility": self.pandemic and self.pandemic.volatility}
         if prior.kind == "diffuse":
             chosen |= {f"prior.{key}": getattr(prior, key) for key in ("single_unit_root", "sum_of_coefficients")}

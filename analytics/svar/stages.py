@@ -60,7 +60,7 @@ def _needs_chain(study: SvarStudy, data: Regression, spare: int, results: Result
             f'likelihood would depend on estimated values. Omit it for {MIXED_TIGHTNESS}, or give a number or "sample".'
         )
     if study.prior.kind != "ols":
-        return bool(quarterly) or complete < max(_ENOUGH_COMPLETE * rows, spare)
+        return bool(quarterly) or study.model.all_rows or complete < max(_ENOUGH_COMPLETE * rows, spare)
     if quarterly or complete < spare:
         why = f"{quarterly} is quarterly" if quarterly else f"only {complete} of the {rows} are, where it needs {spare}"
         raise DataError(f'The prior "ols" is estimated on complete rows, and {why}. Use prior.kind = "minnesota".')

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from shockledger.analytics.series import seasonal
-from shockledger.analytics.series.panel import Resolver, prepare, study_frequency
+from shockledger.analytics.series.resolver import Resolver
+from shockledger.analytics.series.sources import prepare, study_frequency
 from shockledger.analytics.study import VariablesStudy
 from shockledger.domain.errors import DataError, StudyError
 from shockledger.domain.inputs import Observed

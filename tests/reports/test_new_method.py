@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from shockledger.analytics.methods import METHODS, Fitted, Method
-from shockledger.analytics.series.panel import prepare
+from shockledger.analytics.series.sources import prepare
 from shockledger.analytics.study import VariablesStudy
 from shockledger.domain.outline import Shock
 from shockledger.domain.results import Results

@@ -41,6 +41,6 @@ def judge_left_out(densities: np.ndarray, rows: int, results: Results) -> None:
         results.note(
             "surprising_edge",
             f"The parameters are estimated without the {rows} incomplete row{'s' * (rows > 1)}, and what is published "
-            f"there would move them: weighting by it leaves an effective share of {share:.2f} of the draws. Expect "
-            "the split to be revised once those rows are complete.",
+            f"there would move them: weighting by it leaves an effective share of {share:.2f} of the draws. To "
+            "estimate on those rows too, set model.all_rows = true.",
         )

@@ -252,6 +252,9 @@ def test_warnings():
     results = compute(MONTHLY, crash)
     assert "surprising_edge" in codes(results)
     assert statistic(results, "edge_effective_share") < 0.5
+    followed = compute(MONTHLY, crash, model__all_rows=True)
+    assert "surprising_edge" not in codes(followed)
+    assert followed.arrays["impact"][:, 2].std() > 2 * results.arrays["impact"][:, 2].std(), "it learns from the crash"
 
 
 def test_r_hat_by_hand_and_on_chains_that_disagree():
