@@ -118,7 +118,7 @@ class Doubt:
     reason: str
     """A clause about the vintage, as in "all its values are 0"."""
     is_grave: bool = True
-    """No run should read it unless a person has looked. Otherwise it is only worth a warning."""
+    """No run should read it unless a person has looked. Otherwise it serves, with a warning."""
 
 
 @dataclass(frozen=True)

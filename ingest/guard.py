@@ -21,7 +21,6 @@ _RECENT = {"D": 30, "W": 26, "M": 24, "Q": 8, "A": 2}
 """The last periods of a first vintage, which are set against the earlier ones."""
 _LONG = 36
 """The values that a first vintage must have before it is judged by itself."""
-_DATED_AHEAD = "its date lies in the future, so it outranks every release that comes before then"
 _PANDEMIC = np.datetime64("2020-01-01"), np.datetime64("2021-12-31")
 
 
@@ -31,10 +30,6 @@ def doubt(new: Vintage, before: Vintage | None, today: dt.date) -> Doubt | None:
         return None
     if reason := _future(new, before, today):
         return Doubt(reason)
-    return _of_values(new, before) or (Doubt(_DATED_AHEAD, is_grave=False) if new.date > today else None)
-
-
-def _of_values(new: Vintage, before: Vintage | None) -> Doubt | None:
     if before is None:
         return _alone(new)
     if len(before.values) < 2 or _is_constant(before.values):
@@ -46,7 +41,12 @@ def _of_values(new: Vintage, before: Vintage | None) -> Doubt | None:
     if is_revised and (reason := _lost_values(pair) or _new_break(pair) or _new_seasons(pair)):
         return Doubt(reason)
     first_new = int(np.searchsorted(new.periods, before.periods[-1], side="right"))
-    return _jump(new, first_new, abrupt_is_grave=True) or (_other_units(pair) if is_revised else None)
+    found = [
+        _jump(new, first_new, abrupt_is_grave=True),
+        _other_units(pair) if is_revised else None,
+        _shrunk(new, before),
+    ]
+    return max(filter(None, found), key=lambda one: one.is_grave, default=None)
 
 
 def _alone(new: Vintage) -> Doubt | None:
@@ -79,7 +79,7 @@ def _is_constant(values: Floats) -> bool:
 def _future(new: Vintage, before: Vintage | None, today: dt.date) -> str | None:
     # Some publishers date a release by its month, which is read as that month's last day.
     if (new.date - today).days > 1 and (new.date.year, new.date.month) != (today.year, today.month):
-        return _DATED_AHEAD
+        return "its date lies in the future, so it would outrank every release that comes before then"
     frequency = new.series.frequency
     if not (ahead := days_ahead(new.periods[-1].item(), frequency, today)):
         return None
@@ -106,37 +106,53 @@ def _stuck(new: Vintage, before: Vintage) -> str | None:
     return f"its last {repeat} values, from {start} on, are all {new.values[-1]:g}"
 
 
+def _shrunk(new: Vintage, before: Vintage) -> Doubt | None:
+    """Over a year of values is gone from the end, or from the inside. A later start is usual."""
+    kept = before.periods[before.periods >= new.periods[0]]
+    shared = int(np.searchsorted(new.periods, before.periods[-1], side="right"))
+    if len(kept) - shared <= PER_YEAR.get(new.series.frequency, len(kept)):
+        return None
+    lost = np.setdiff1d(kept, new.periods)
+    first, last = (_label(day, new.series.frequency) for day in lost[[0, -1]])
+    return Doubt(f"it lacks {len(lost)} values from {first} to {last} that the vintage before had", is_grave=False)
+
+
 def _jump(new: Vintage, first: int, abrupt_is_grave: bool) -> Doubt | None:
     """A step into a period from position ``first`` on that the earlier steps make hard to believe."""
     values, first = new.values, max(first, _LEAST_HISTORY)
     if first >= len(values):
         return None
-    past, origins, arrivals = values[:first], values[first - 1 : -1], values[first:]
-    moves, past_moves = np.abs(arrivals - origins), np.abs(_steps(past))
+    is_calm = (new.periods < _PANDEMIC[0]) | (new.periods > _PANDEMIC[1])
+    # Once the pandemic is over, its moves excuse no jump in units.
+    counts = is_calm[1:first] | (not is_calm[first] or is_calm[:first].sum() < _LEAST_HISTORY)
+    past, origins, arrivals, is_calm = values[:first], values[first - 1 : -1], values[first:], is_calm[first:]
+    past_moves = np.abs(_steps(past))[counts]
     # A rate near zero takes huge steps in logs, so a move must at least be a record in the series' own units.
-    is_record = moves > past_moves.max()
+    is_record = np.abs(arrivals - origins) > past_moves.max()
     if not is_record.any() or not (size := _typical(past, 0.5)):
         return None
-    is_wild = (np.abs(arrivals) > 5 * np.abs(past).max()) & (np.abs(arrivals) > 30 * np.maximum(np.abs(origins), size))
-    is_abrupt = np.zeros_like(is_wild)
-    if past.min() > 0 and (usual := _typical(past_steps := _steps(np.log(past)))) < 0.25:
-        largest, days = np.abs(past_steps).max(), new.periods[first:]
-        is_calm = (days < _PANDEMIC[0]) | (days > _PANDEMIC[1])
+    beyond, times = np.abs(arrivals) / np.abs(past).max(), np.abs(arrivals) / np.maximum(np.abs(origins), size)
+    is_wild = ((beyond > 5) & (times > 30)) | (is_calm & (past.min() > 0) & (beyond > 3) & (times > 8))
+    is_abrupt = is_odd = np.zeros_like(is_wild)
+    # A policy rate stands still most of the time, and then moves by any multiple of itself.
+    is_steady = past.min() > 0 and _typical(past_moves, 0.5) > 0
+    if is_steady and (usual := _typical(past_steps := _steps(np.log(past))[counts])) < 0.25:
         is_positive = (origins > 0) & (arrivals > 0)
         steps = np.abs(np.log(np.where(is_positive, arrivals, 1.0) / np.where(is_positive, origins, 1.0)))
-        is_wild |= (steps > np.where(is_calm, np.log(3), max(np.log(8), 50 * usual))) & (steps > 3 * largest)
+        is_huge = steps > np.where(is_calm, np.log(3), max(np.log(8), 50 * usual))
+        is_wild |= is_huge & (steps > 3 * np.abs(past_steps).max())
         is_wild |= (origins > 0) & np.where(is_calm, arrivals <= 0, arrivals == 0)
-        lands_on_100 = (np.abs(arrivals - 100) < 3) & (arrivals < origins) & (steps > max(0.05, 8 * usual))
-        is_abrupt = is_record & is_calm & ((steps > max(0.15, 15 * usual)) | lands_on_100)
-    is_wild &= is_record
-    if not (is_wild | is_abrupt).any():
-        return None
-    at = first + int((is_wild if is_wild.any() else is_abrupt).argmax())
-    reason = (
-        f"it goes from {values[at - 1]:.6g} to {values[at]:.6g} in {_label(new.periods[at], new.series.frequency)}, "
-        "far beyond its usual steps"
-    )
-    return Doubt(reason, is_grave=abrupt_is_grave or bool(is_wild.any()))
+        is_odd = is_calm & (steps > max(0.05, 8 * usual)) & (np.abs(arrivals - origins) > np.abs(_steps(past)).max())
+        lands_on_100 = (np.abs(arrivals - 100) < 3) & (arrivals < origins)
+        is_abrupt = is_odd & (lands_on_100 | (steps > max(0.15, 15 * usual)) | (steps > max(0.1, 25 * usual)))
+        is_odd &= (steps > max(0.1, 10 * usual)) & (usual < 0.02)
+    for is_suspect, is_grave in ((is_wild, True), (is_abrupt, abrupt_is_grave), (is_odd & abrupt_is_grave, False)):
+        if (is_suspect & is_record).any():
+            at = first + int((is_suspect & is_record).argmax())
+            when = _label(new.periods[at], new.series.frequency)
+            reason = f"it goes from {values[at - 1]:.6g} to {values[at]:.6g} in {when}, far beyond its usual steps"
+            return Doubt(reason, is_grave)
+    return None
 
 
 @dataclass(frozen=True)

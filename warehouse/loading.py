@@ -11,7 +11,7 @@ import numpy as np
 
 from shockledger.domain.errors import DataError
 from shockledger.domain.periods import FREQUENCY_NAMES
-from shockledger.domain.releases import DatedBy, Doubt, Release, Vintage, days_ahead, series_key, serving
+from shockledger.domain.releases import Doubt, Release, Vintage, days_ahead, series_key, serving
 from shockledger.warehouse import archive, standing, vintages
 from shockledger.warehouse.session import Session, now
 from shockledger.warehouse.standing import Event
@@ -30,7 +30,7 @@ class Guard:
     doubt: Callable[[Vintage, Vintage | None], Doubt | None]
     """Given the new vintage, and the one that would serve on its date without it."""
     holds: bool
-    """A grave doubt keeps the vintage from runs. Otherwise it is only recorded."""
+    """A grave doubt keeps the vintage from runs. Otherwise every doubt is only recorded."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,8 @@ class Loaded:
     doubted: list[Doubted] = field(default_factory=list)
     """Those that are held are stored, now or earlier, but are neither in ``new`` nor in ``unchanged``."""
     outranked: list[Outranked] = field(default_factory=list)
+    postdated: list[tuple[str, dt.date]] = field(default_factory=list)
+    """Those of ``new`` whose date has not come."""
     ahead: list[tuple[str, dt.date]] = field(default_factory=list)
     """Those of ``new`` whose last period has not begun."""
     observations: int = 0
@@ -93,11 +95,12 @@ class _Known:
     length: int
     last_period: dt.date | None
     retracted: bool = False
-    held_for: str | None = None
+    is_held: bool = False
+    doubt: str | None = None
 
     @property
     def is_out(self) -> bool:
-        return self.retracted or self.held_for is not None
+        return self.retracted or self.is_held
 
 
 def load(
@@ -155,7 +158,7 @@ class _Plan:
         self.known: dict[str, list[_Known]] = defaultdict(list)  # in the order of their last events
         for name, *record in session.rows(
             """SELECT series, vintage_key, vintage_id, vintage_date, content_sha256, raw_sha256,
-                      n_observations, last_period, is_retracted, CASE WHEN is_held THEN doubt END
+                      n_observations, last_period, is_retracted, is_held, doubt
                FROM vintages WHERE series IN (SELECT unnest($names::VARCHAR[])) ORDER BY sequence""",
             names=[self.names[key] for key in wanted],
         ):
@@ -189,35 +192,32 @@ class _Plan:
         self._check_frequency(name, self.frequencies.setdefault(key, vintage.series.frequency), vintage)
         before = self._serving(key, vintage.date)
         if (same := self._same(vintage, self.known[key], before)) is not None:
-            self._repeat(name, same, vintage.dated_by)
+            self._repeat(name, same, vintage)
         else:
             self._check_length(name, vintage, before)
             self._add(name, vintage, before)
 
-    def _repeat(self, name: str, same: _Known, dated_by: DatedBy) -> None:
+    def _repeat(self, name: str, same: _Known, vintage: Vintage) -> None:
         key = series_key(name)
         known, holds = self.known[key], self.guard is not None and self.guard.holds
         hidden = self._serving(key, same.vintage_date) is not same
-        if same.held_for and holds:
+        doubted = [Doubted(name, same.vintage_date, Doubt(same.doubt), holds)] if same.is_held and same.doubt else []
+        if same.is_held and holds:
             newest = self._serving(key, None)
-            if newest is None or newest.vintage_date <= same.vintage_date:
-                self.loaded.doubted.append(Doubted(name, same.vintage_date, Doubt(same.held_for), is_held=True))
-        elif same.held_for or (hidden and self.reinstate):
-            self.events.append(Event(same.key, "reinstate", same.held_for))
-            self.loaded.new.append((name, same.vintage_date))
-            if same.held_for:  # By hand, as any other suspect file.
-                self.loaded.doubted.append(Doubted(name, same.vintage_date, Doubt(same.held_for), is_held=False))
-            same.retracted, same.held_for = False, None
+            self.loaded.doubted += doubted if newest is None or newest.vintage_date <= same.vintage_date else []
+        elif same.is_held or (hidden and self.reinstate):  # By hand, a held one loads as any suspect file does.
+            same.retracted = same.is_held = False
             known.append(known.pop(known.index(same)))
+            self.events.append(Event(same.key, "reinstate", same.doubt))
+            self.loaded.new.append((name, same.vintage_date))
+            self.loaded.doubted += doubted
         else:
             self.loaded.unchanged.append((name, same.vintage_date))
-            if hidden:
-                self.loaded.hidden.append((name, same.vintage_date))
-            elif self.pulled and dated_by == "first_seen":
-                for old in known[known.index(same) :]:
-                    if old.held_for:  # The publisher has taken it back.
-                        old.retracted, old.held_for = True, None
-                        self.events.append(Event(old.key, "retract"))
+            self.loaded.hidden += [(name, same.vintage_date)] * hidden
+            for old in known[known.index(same) :] if holds and not hidden else ():
+                if old.is_held and (vintage.dated_by == "first_seen" or old.vintage_date == vintage.date):
+                    old.retracted, old.is_held, old.doubt = True, False, None  # The publisher has taken it back.
+                    self.events.append(Event(old.key, "retract"))
 
     def _add(self, name: str, vintage: Vintage, before: _Known | None) -> None:
         key, length = series_key(name), len(vintage.values)
@@ -226,16 +226,17 @@ class _Plan:
         self.next_key += 1
         self.additions.append((added.key, vintage))
         self.loaded.observations += length
-        doubt = self._doubt(vintage, before)
-        reason = doubt.reason if doubt and doubt.is_grave else None
-        added.held_for = reason if self.guard and self.guard.holds and not self._is_history(vintage) else None
-        self.events.append(Event(added.key, "hold" if added.held_for else "load", reason))
+        if doubt := self._doubt(vintage, before):
+            added.is_held = bool(doubt.is_grave and self.guard and self.guard.holds and not self._is_history(vintage))
+            self.loaded.doubted.append(Doubted(name, vintage.date, doubt, added.is_held))
+        doubt = doubt or self._inherited(vintage, before)
+        added.doubt = doubt.reason if doubt else None
+        self.events.append(Event(added.key, "hold" if added.is_held else "load", added.doubt))
         self.known[key].append(added)
         self.values[added.key] = vintage
-        if doubt:
-            self.loaded.doubted.append(Doubted(name, vintage.date, doubt, added.held_for is not None))
-        if added.held_for:
+        if added.is_held:
             return
+        self.loaded.postdated += [(name, vintage.date)] * (vintage.date > dt.date.today())
         self.loaded.new.append((name, vintage.date))
         if last and days_ahead(last, vintage.series.frequency, dt.date.today()):
             self.loaded.ahead.append((name, vintage.date))
@@ -256,6 +257,17 @@ class _Plan:
             self.batch = self.batches.get(before.key, [before.key])
             self.values |= vintages.whole(self.session, self.batch)
         return self.guard.doubt(vintage, self.values[before.key] if before else None)
+
+    def _inherited(self, vintage: Vintage, before: _Known | None) -> Doubt | None:
+        """A doubt that nobody has settled stays with the vintages that repeat its cause, for a year."""
+        if before is None or before.doubt is None:
+            return None
+        sound = [old for old in self.known[series_key(vintage.series.name)] if not (old.is_out or old.doubt)]
+        trusted = serving(sound, vintage.date)
+        if trusted is not None and vintage.date - trusted.vintage_date > _HISTORY_AFTER:
+            return None
+        doubt = self._doubt(vintage, trusted)
+        return doubt if doubt and doubt.is_grave else None
 
     def _is_history(self, vintage: Vintage) -> bool:
         """It comes with a series' past, and its publisher has long built on it: a hold would keep out all since."""

@@ -30,7 +30,7 @@ class Suspect:
     key: int
     doubt: str
     is_held: bool
-    """Runs do not read it. Otherwise it was imported by hand, and they do."""
+    """Runs do not read it. Otherwise they do: it was imported by hand, or the doubt is slight."""
     is_newest: bool
     """Nothing later has come, so it is, or would be, what runs on the newest data read."""
 
@@ -67,16 +67,18 @@ def accept(session: Session, chosen: Sequence[Suspect]) -> None:
 
 
 def retract(store: Store, series: str, day: dt.date) -> tuple[Pin, Pin | None]:
-    """Withdraw the vintage that is held for a day, or else serves on it. Returns it, and the one that then serves."""
+    """Withdraw the vintage that is held for a day, or else serves on it. Returns it, and the one that then serves.
+
+    With a held vintage go those that were held on the way to it, since the last that serves.
+    """
     with store.write() as session:
+        timeline = vintages.timelines(session, [series]).get(series_key(series), [])
+        since = sound.vintage_date if (sound := serving(timeline, day)) else dt.date.min
         held = [
-            suspect.pin
-            for suspect in suspects(session)
-            if suspect.is_held
-            and (series_key(suspect.pin.series), suspect.pin.vintage_date) == (series_key(series), day)
+            one.pin for one in suspects(session) if one.is_held and series_key(one.pin.series) == series_key(series)
         ]
-        withdrawn = held[-1] if held else vintages.serving_one(session, series, day)
-        key = session.value("SELECT vintage_key FROM vintage_records WHERE vintage_id = $id", id=withdrawn.vintage_id)
-        record(session, [Event(key, "retract")])
-        remaining = vintages.timelines(session, [series]).get(series_key(series), [])
-        return withdrawn, serving(remaining, day)
+        held = [pin for pin in held if since <= pin.vintage_date <= day] * any(pin.vintage_date == day for pin in held)
+        withdrawn = sorted(held, key=lambda pin: pin.vintage_date) or [vintages.serving_one(session, series, day)]
+        query = "SELECT vintage_key FROM vintage_records WHERE vintage_id = $id"
+        record(session, [Event(session.value(query, id=pin.vintage_id), "retract") for pin in withdrawn])
+        return withdrawn[-1], serving(vintages.timelines(session, [series]).get(series_key(series), []), day)

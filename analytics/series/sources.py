@@ -204,6 +204,14 @@ def gap_message(name: str, source: Observed, first_hole: pd.Period, span: pd.Per
     if source.frequency in PER_YEAR:
         expected = pd.period_range(span[0].asfreq(own, "start"), span[-1].asfreq(own, "end"))
         missing = list(expected.difference(source.values.index))
+    if (
+        len(missing) > 2 * PER_YEAR.get(source.frequency, len(missing))
+        and 0 < len(after := source.values.loc[missing[-1] :]) < 3
+    ):
+        return (
+            f"{source.name} has a gap from {label(missing[0])} to {label(missing[-1])}, and then a value for "
+            f"{label(after.index[0])}. If that is misdated, retract the vintage; else set sample.end."
+        )
     return (
         f"{source.name} has a gap: no value for {listing(map(label, missing), 4)}. Set fill_gaps on the variable "
         f"'{name}' to fill short gaps, or move the sample past it.{way_out}"

@@ -135,6 +135,13 @@ class Track:
             values[self.loadings.indices] = np.nan
         return values
 
+    def traces(self, terms: Array) -> Array:
+        """What (row of Y, any) additions to the variable would add to each published value, dynamics apart."""
+        levels = np.pad(terms, [(self.initial, 0), (0, 0)])
+        for period in range(self.initial, len(levels)) if self.reach else ():
+            levels[period] += levels[period - self.reach]
+        return np.asarray(self.reading(self.starts) @ levels)
+
     def quarterly_changes(self) -> pd.Series:
         """The changes between quarters in a row, in the model's units; NaN beside a missing quarter."""
         quarters = pd.period_range(self.published.index[0], self.published.index[-1])

@@ -70,6 +70,20 @@ def remarks(loaded: loading.Loaded) -> list[str]:
     return notes
 
 
+def about(context: Context, runs: Sequence[Sequence[Pin]], is_newest: bool) -> list[list[str]]:
+    """For each run's pins, warnings of those that are suspect; on the newest data, of what is held back too."""
+    with context.store.read() as session:
+        found = standing.suspects(session)
+    warnings = []
+    for pins in runs:
+        names = {pin.series for pin in pins if is_newest}
+        own = [one for one in found if one.pin in pins or (one.is_held and one.is_newest and one.pin.series in names)]
+        warnings.append(
+            [sentence(one.pin.series, one.pin.vintage_date, one.doubt, one.is_held) for one in own[:_SPELT_OUT]]
+        )
+    return warnings
+
+
 def accept(context: Context, name: str, date: dt.date | None) -> list[Pin]:
     """Settle the doubt on a series' vintage, or on those of a source: of this date, or else the newest."""
     with context.store.write() as session:

@@ -23,6 +23,7 @@ from shockledger.ingest.files.packing import is_data_file, read_bytes
 from shockledger.warehouse import loading
 from shockledger.warehouse.vintages import series_names
 
+_AND_SO_ON = ", and likewise for the others"
 _COLUMNS = ["series", "frequency", "vintages", "vintage_date", "dated_by", "values", "first", "last", "last_value"]
 
 
@@ -174,12 +175,15 @@ def remarks(loaded: loading.Loaded) -> list[str]:
     notes = guarding.remarks(loaded)
     if ahead := [(name, date) for name, date in loaded.ahead if (name, date) not in loaded.suspect]:
         notes.append(f"{some(ahead)} has values for periods that have not begun. A run that uses them will warn.")
+    if postdated := [pair for pair in loaded.postdated if pair not in loaded.suspect]:
+        notes.append(f"{some(postdated)} is dated in the future: until then it outranks any vintage that comes.")
     if loaded.outranked:
         first, which = loaded.outranked[0], some([(one.series, one.date) for one in loaded.outranked])
         notes.append(
             f"{which} was stored, but runs on the newest data will "
             f"not read it: a vintage has the later date {first.later}. If that date is wrong, run 'shockledger retract "
-            f"{shlex.quote(first.series)} {first.later}'; if this one is, import the file with --vintage."
+            f"{shlex.quote(first.series)} {first.later}'{_AND_SO_ON * (len(loaded.outranked) > 1)}; "
+            "if this one is, import the file with --vintage."
         )
     if loaded.corrections:
         notes.append(

@@ -99,9 +99,10 @@ class Change:
         return [name for name in self.drivers if moves[name] >= self.material[name]]
 
     def cause_name(self, cause: str) -> str:
-        """A cause in words. When the sample starts elsewhere, more has changed than the new data."""
+        """A cause in words. When the sample starts elsewhere or ends earlier, more has changed than the new data."""
         first, second = self.comparison.bridge.starts
-        return "the changed sample" if cause == "new_data" and first != second else _CAUSE_NAMES[cause]
+        is_cut = self.comparison.bridge.old_end > self.comparison.bridge.shared_period
+        return "the changed sample" if cause == "new_data" and (first != second or is_cut) else _CAUSE_NAMES[cause]
 
     def sentence(self, component: str) -> str:
         """How one component moved, and through which of the causes that are large enough to print."""

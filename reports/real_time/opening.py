@@ -33,6 +33,12 @@ def _headline(change: Change, tidings: Tidings | None) -> tuple[str | None, bool
     value = now[period] if period in now.index else bridge.last["observed"].iloc[0]
     told = wording.quantity(value, change.unit)
     differs = partial(_differ, change, value)
+    if len(was) and len(now) and was.index[-1] > now.index[-1]:
+        return (
+            f"The data on {words(bridge.variable)} now end in {change.label(now.index[-1])}, at "
+            f"{wording.quantity(now.iloc[-1], change.unit)}; the figure of {number(was.iloc[-1])} for "
+            f"{change.label(was.index[-1])} is no longer there."
+        ), False
     if period in was.index and period in now.index:
         revised = f"{subject} in {label} is now put at {told}, against {number(was[period])} before."
         return (revised, True) if differs(was[period]) else (None, False)
@@ -71,7 +77,7 @@ def _releases(change: Change, tidings: Tidings, is_surprising: bool, nowcast: Ti
     if is_surprising and len(effects):
         return f"That came most from {_largest(tidings)}; no release moved a shock's part by much beside its interval."
     if any(abs(change.steps.at[name, "rewritten_past"]) >= change.material[name] for name in change.narrated):
-        return "No single release moved the story materially, but together with re-estimation they rewrote the past."
+        return "Estimating again on the changed data has rewritten the past."
     return "No release changed the story materially: the shocks' parts moved as expected." if change.narrated else None
 
 

@@ -31,6 +31,7 @@ class AnalysisVerbs(Verbs):
         """
         from shockledger.flows import workers
         from shockledger.flows.analysis import running, studies
+        from shockledger.flows.data import guarding
 
         resolved = studies.load(self._home, study, overrides, use)
         with self._job() as context, workers.open_workers(context) as pool:
@@ -38,6 +39,7 @@ class AnalysisVerbs(Verbs):
             result = RunResult(self._home, run, reused)
             if as_of is None and not resolved.has_overrides and reused:
                 result.warnings += running.displaced_warning(context, run.info)
+            result.warnings += guarding.about(context, [run.info.pins], as_of is None)[0]
             return result
 
     def run_all(
@@ -55,15 +57,18 @@ class AnalysisVerbs(Verbs):
         """
         from shockledger.flows import workers
         from shockledger.flows.analysis import running, studies
+        from shockledger.flows.data import guarding
 
         members = studies.expand(self._home, study, overrides, list(variants))
         with self._job() as context, workers.open_workers(context) as pool:
             outcomes = running.run_all(context, members, use, pool, optional_date(as_of))
-        made = [
-            RunResult(self._home, *outcome, member.variant[0] if member.variant else None)
-            for member, outcome in zip(members, outcomes, strict=True)
-            if not isinstance(outcome, LedgerError)
-        ]
+            ran = [
+                (one, ended) for one, ended in zip(members, outcomes, strict=True) if not isinstance(ended, LedgerError)
+            ]
+            doubts = guarding.about(context, [run.info.pins for _, (run, _) in ran], as_of is None)
+        made = [RunResult(self._home, *ended, one.variant[0] if one.variant else None) for one, ended in ran]
+        for result, warnings in zip(made, doubts, strict=True):
+            result.warnings += warnings
         return made, [outcome for outcome in outcomes if isinstance(outcome, LedgerError)]
 
     def result(self, run: RunLike) -> RunResult:

@@ -70,6 +70,7 @@ def test_a_bad_pull_is_kept_named_everywhere_and_read_only_once_accepted(server,
     assert ledger.run("economy").run_id == first.run_id
     assert len(ledger.sql(f"FROM as_of('{TODAY}') WHERE series = 'PRICES'")) == 79
     assert command in briefing(ledger)
+    assert command in " ".join(ledger.run("economy").warnings)
 
     assert cli(*command.split()[1:]).out == f"Accepted PRICES of {TODAY}.\n"
     assert ledger.frame("PRICES").iloc[-1].item() == 100 * PRICES.iloc[-1]
@@ -107,14 +108,33 @@ def test_a_hold_ends_when_the_publisher_takes_it_back_or_mends_it_or_it_is_retra
     pull(ledger, (bad * 1.01, "2010-03-01"))
     assert pull(ledger, (bad * 1.02, "2010-03-02")).held, "it is set against what serves, not against what is held"
     assert str(ledger.retract("X", "2010-03-02")[1].vintage_date) == "2010-01-01"
-    assert state(ledger, "X")["state"] == "held"
+    assert state(ledger, "X")["state"] != "held", "one command ends the notice of a repeated fault"
+    assert pull(ledger, (bad * 1.03, "2010-03-03")).held
     assert pull(ledger, (PRICES, "2010-04-01")).new
     assert state(ledger, "X")["state"] != "held"
-    assert states(ledger) == ["serving", "retracted", "held", "retracted", "serving"]
-    with pytest.raises(StudyError, match="Give one of these dates: 2010-03-01"):
+    assert states(ledger) == ["serving", *["retracted"] * 3, "held", "serving"]
+    with pytest.raises(StudyError, match="Give one of these dates: 2010-03-03"):
         ledger.accept("X")
     with pytest.raises(StudyError, match="No vintage of 'Y' is held back"):
         ledger.accept("Y")
+
+
+def test_a_file_in_the_inbox_that_goes_back_ends_the_hold(ledger):
+    for at, frame in enumerate((LEVELS, LEVELS.assign(PRICES=times(PRICES, 8, 0.8)), LEVELS)):
+        write(ledger.home / "inbox" / f"{at}.csv", frame)
+        ledger.refresh("inbox")
+    assert states(ledger) == ["serving", "serving", "retracted"]
+
+
+def test_an_unsettled_doubt_stays_with_the_vintages_that_repeat_its_cause(ledger):
+    ledger.import_frame({"X": PRICES.iloc[:-1]}, "2010-01-01")
+    ledger.import_frame({"X": times(PRICES, 1, 100)}, "2010-02-01")
+    assert not pull(ledger, (times(times(PRICES, 1, 100), 5, 1.001), "2010-02-05")).held
+    assert "X of 2010-02-05 looks suspect" in state(ledger, "X")["detail"]
+    pull(ledger, (PRICES, "2010-03-01"))
+    assert "suspect" not in state(ledger, "X")["detail"]
+    assert not pull(ledger, (1000 * PRICES, "2010-04-01")).held
+    assert "1000 times" in state(ledger, "X")["detail"], "a slight doubt leaves its trace too"
 
 
 def test_an_old_break_does_not_keep_out_a_history_but_a_missed_release_cannot_slip_in(ledger):
@@ -138,6 +158,7 @@ def test_a_load_that_will_not_serve_says_so(ledger):
     assert "date lies in the future" in ledger.import_frame({"X": PRICES.iloc[:-1]}, "2062-08-01").notes[0]
     assert "shockledger retract X 2062-08-01" in ledger.import_frame({"X": PRICES}).notes[0]
     ledger.import_frame({"Y": PRICES.iloc[:-1]}, TODAY + dt.timedelta(days=1))  # Another time zone's today.
+    assert "dated in the future" in ledger.import_frame({"W": PRICES}, TODAY + dt.timedelta(days=1)).notes[0]
     assert "will not read it" in ledger.import_frame({"Y": PRICES}).notes[0]
     ledger.import_frame({"Z": PRICES}, "2012-01-01")
     assert ledger.import_frame({"Z": PRICES.iloc[:-1]}, "2011-01-01").notes == [], "filling in the past"
@@ -185,6 +206,8 @@ def test_a_release_that_ends_earlier_is_briefed_without_the_value_that_it_withdr
     load(ledger, LEVELS.iloc[:-1], "2010-02-28")
     ledger.backfill(write_study(ledger, STUDY))
     page = briefing(ledger)
+    assert "The data on inflation now end in 2009Q3" in page
+    assert "learning from new data" not in page.lower()
     assert "now ends in 2009Q3, not 2009Q4" in page
     assert "One period across releases: 2009Q3" in page
     assert "2009-10-01" not in page

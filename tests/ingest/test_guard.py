@@ -97,6 +97,28 @@ def test_the_pandemic_and_a_rate_that_falls_to_zero_pass():
     assert [end for end in range(13, len(rate)) if doubt(rate.iloc[: end + 1], rate.iloc[:end])] == []
 
 
+def test_a_policy_rate_may_move_by_any_step_but_not_into_basis_points():
+    rate = series(np.repeat([0.5, 0.25, 0.1, 0.5, 0.75, 1.0, 1.25, 1.5], 6), "2006M01")
+    for value in (2.25, 0.25, 0.0, -0.5):
+        assert doubt(changed(rate, slice(-1, None), to=value), rate.iloc[:-1]) is None
+    for factor in (10, 100):
+        assert doubt(changed(rate, slice(-1, None), factor), rate.iloc[:-1]).is_grave
+
+
+def test_the_pandemic_is_no_yardstick_for_later_steps():
+    jobless = 5 + np.log(MONTHS).diff().fillna(0) * 50
+    jobless.loc["2020-04":"2020-06"] = [14.7, 13.2, 11.0]
+    for factor in (0, 0.1, -1):
+        assert doubt(changed(jobless, slice(-1, None), factor), jobless.iloc[:-1]).is_grave
+
+
+def test_a_smaller_jump_and_lost_years_are_worth_a_warning():
+    assert doubt(changed(MONTHS, slice(-1, None), 1.13), MONTHS.iloc[:-1]).is_grave
+    assert not doubt(changed(LEVELS["PRICES"], slice(-1, None), 1.14), LEVELS["PRICES"].iloc[:-1]).is_grave
+    assert "lacks 25 values from 2013M05" in doubt(MONTHS.drop(MONTHS.index[100:125]), MONTHS).reason
+    assert not doubt(MONTHS.iloc[:-60], MONTHS).is_grave
+
+
 def test_other_units_throughout_are_grave_for_a_rate_and_a_warning_for_a_level():
     assert doubt(LEVELS["RATE"] / 100, LEVELS["RATE"]).is_grave
     found = doubt(LEVELS["GDP"] * 1000, LEVELS["GDP"])
@@ -120,7 +142,7 @@ def test_the_future():
     assert doubt(longer, longer.iloc[:-1]) is None, "projections that were let in go on"
     assert doubt(economy(290)["GDP"], longer).is_grave
     assert doubt(LEVELS["GDP"], None, "2062-08-01").is_grave
-    assert not doubt(LEVELS["GDP"], None, "2025-02-28").is_grave, "a file that is dated by its month"
+    assert doubt(LEVELS["GDP"], None, "2025-02-28") is None, "a file that is dated by its month"
 
 
 def test_real_vintages_of_output_and_prices_raise_no_alarm(shared):

@@ -14,7 +14,7 @@ from shockledger.analytics.var import filling
 from shockledger.analytics.var.design import lagged
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.settings import Dummy, Pandemic
-from shockledger.domain.errors import DataError
+from shockledger.domain.errors import DataError, listing
 from shockledger.domain.periods import Frequency
 from shockledger.domain.results import Results
 
@@ -123,7 +123,7 @@ class Regression:
     def with_dummy(self, name: str, dummy: Dummy, results: Results) -> "Regression":
         """With one more dummy among the regressors, unless it lies outside the sample."""
         extended = replace(self, dummies={**self.dummies, name: dummy})
-        terms = extended.deterministic(self.periods)[self.is_complete | self.by_chain]
+        terms = extended.deterministic(self.periods)
         if not terms[:, -1].any():
             results.note("idle_dummy", f"The dummy '{name}' lies outside the estimation sample and is left out.")
             return self
@@ -132,6 +132,16 @@ class Regression:
                 f"Over this sample the dummy '{name}' repeats the constant or other dummies. "
                 "Change its span or drop it."
             )
+        seen = {f"the published values of {track.series}": track.traces(terms) for track in self.panel.tracks}
+        for where, own in (seen if self.by_chain else {"the complete rows": terms[self.is_complete]}).items():
+            if not own[:, -1].any():
+                results.note("idle_dummy", f"The dummy '{name}' is left out, since it is 0 in all {where}.")
+                return self
+            if np.linalg.matrix_rank(own) < own.shape[1]:
+                raise DataError(
+                    f"In {where}, the dummy '{name}' cannot be told from the constant and the other dummies. "
+                    "Join dummies that lie in one quarter into one span, or use [pandemic]."
+                )
         return extended
 
     def with_pandemic(self, pandemic: Pandemic, results: Results) -> "Regression":
@@ -144,6 +154,16 @@ class Regression:
             raise DataError(
                 f"Pandemic volatility starts in {start}, but estimation starts in {label(self.periods[0])}: "
                 "at least 8 calm periods must come first. Start the sample earlier, or remove [pandemic]."
+            )
+        monthly = [at for at, track in enumerate(self.panel.tracks) if not track.is_quarterly]
+        is_sampled = self.by_chain and pandemic.volatility == "sample"
+        needs_complete = monthly and isinstance(pandemic.volatility, str) and not is_sampled
+        if needs_complete and (is_short := ~self.of_variables(monthly).is_complete[row : row + 3]).any():
+            periods = listing(map(label, self.periods[row : row + 3][is_short]))
+            results.note(
+                "pandemic_incomplete",
+                f"The pandemic's scale cannot be estimated for {periods}, "
+                'where values are missing. Give pandemic.volatility as numbers, or as "sample" with model.all_rows.',
             )
         return replace(self, pandemic=pandemic)
 

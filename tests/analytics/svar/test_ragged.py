@@ -257,6 +257,20 @@ def test_warnings():
     assert followed.arrays["impact"][:, 2].std() > 2 * results.arrays["impact"][:, 2].std(), "it learns from the crash"
 
 
+def test_dummies_and_a_pandemic_that_nothing_published_can_estimate():
+    for columns, where in ((mixed(), "published values of GDP"), (ragged(), "complete rows")):
+        results = compute(MONTHLY, columns, dummies={"late": {"start": "2021M11"}}, **TIGHT)
+        assert where in pick(results.table("notes"), code="idle_dummy")["message"].item()
+    spring = {f"month_{month}": {"start": f"2020M0{month}"} for month in (4, 5, 6)}
+    with pytest.raises(DataError, match="published values of GDP, the dummy 'month_6' cannot be told"):
+        compute(MONTHLY, mixed(), dummies=spring, **TIGHT)
+    assert "pandemic_incomplete" in codes(compute(MONTHLY, ragged(), pandemic={"start": "2021M10"}))
+    assert "pandemic_incomplete" not in codes(compute(MONTHLY, mixed(), pandemic={"start": "2021M10"}, **TIGHT))
+    misdated = {name: values.rename({values.index[-1]: pd.Period("2062-01", "M")}) for name, values in MONTHS.items()}
+    with pytest.raises(DataError, match="then a value for 2062M01. If that is misdated"):
+        compute(MONTHLY, misdated, sample={})
+
+
 def test_r_hat_by_hand_and_on_chains_that_disagree():
     # Halves (0, 2), (4, 6), (1, 3), (5, 7): W = 2, and their means 1, 5, 2, 6 have variance 17/3.
     assert convergence.r_hat(np.array([[0.0, 2, 4, 6], [1, 3, 5, 7]])) == pytest.approx(np.sqrt(1 / 2 + 17 / 6))
