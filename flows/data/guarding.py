@@ -11,7 +11,8 @@ from shockledger.domain.settings import Settings
 from shockledger.flows.context import Context
 from shockledger.flows.settings import read_section
 from shockledger.ingest import guard
-from shockledger.warehouse import loading, standing
+from shockledger.warehouse import standing
+from shockledger.warehouse.admission import Guard, Loaded
 
 _SPELT_OUT = 5
 """A file of hundreds of series must not get a warning for each."""
@@ -24,7 +25,7 @@ class GuardSettings(Settings):
     """Series that the guard passes unseen, by name or by a pattern such as `"FORECAST_*"`."""
 
 
-def guard_of(context: Context, holds: bool) -> loading.Guard:
+def guard_of(context: Context, holds: bool) -> Guard:
     """The guard as the settings have it. Unless it ``holds``, it only warns."""
     exempt, today = list(map(series_key, read_section(context.home, "guard", GuardSettings).exempt)), dt.date.today()
 
@@ -32,7 +33,7 @@ def guard_of(context: Context, holds: bool) -> loading.Guard:
         name = series_key(new.series.name)
         return None if any(fnmatchcase(name, pattern) for pattern in exempt) else guard.doubt(new, before, today)
 
-    return loading.Guard(doubt, holds)
+    return Guard(doubt, holds)
 
 
 def sentence(series: str, date: dt.date, reason: str, is_held: bool) -> str:
@@ -49,7 +50,7 @@ def sentence(series: str, date: dt.date, reason: str, is_held: bool) -> str:
     )
 
 
-def remarks(loaded: loading.Loaded) -> list[str]:
+def remarks(loaded: Loaded) -> list[str]:
     """Warnings on a load's doubtful vintages, the held ones and the newest first."""
     grave = sorted((one for one in loaded.doubted if one.doubt.is_grave), key=lambda one: (one.is_held, one.date))[::-1]
     notes = [sentence(one.series, one.date, one.doubt.reason, one.is_held) for one in grave[:_SPELT_OUT]]

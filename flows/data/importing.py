@@ -21,6 +21,7 @@ from shockledger.ingest import frames, importing
 from shockledger.ingest.files.options import ImportOptions
 from shockledger.ingest.files.packing import is_data_file, read_bytes
 from shockledger.warehouse import loading
+from shockledger.warehouse.admission import Loaded
 from shockledger.warehouse.vintages import series_names
 
 _AND_SO_ON = ", and likewise for the others"
@@ -165,7 +166,7 @@ def joined(folder: Path, imported: Sequence[Imported]) -> Imported:
     )
 
 
-def remarks(loaded: loading.Loaded) -> list[str]:
+def remarks(loaded: Loaded) -> list[str]:
     """Sentences on the vintages that a load doubts or corrected, and on those that it brought but that do not serve."""
 
     def some(vintages: list[tuple[str, dt.date]]) -> str:

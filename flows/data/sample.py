@@ -8,6 +8,7 @@ import pandas as pd
 from shockledger.domain.releases import Raw, Release, SeriesInfo, Vintage
 from shockledger.flows.context import Context
 from shockledger.warehouse import loading
+from shockledger.warehouse.admission import Loaded
 
 FILE = Path(__file__).parents[1] / "library" / "sample" / "vintages.csv.gz"
 MONTHLY_FILE = FILE.with_name("monthly.csv.gz")
@@ -53,7 +54,7 @@ def sample_frame(monthly: bool = False) -> pd.DataFrame:
     return frame.assign(**{name: frame[name].shift(2) for name in quarterly}).to_period("M")
 
 
-def load_sample(context: Context) -> loading.Loaded:
+def load_sample(context: Context) -> Loaded:
     """Store the bundled UK and US vintages that the demo reads. Loading them again adds nothing."""
     raws = tuple(Raw(file.read_bytes(), "the bundled sample") for file in (FILE, MONTHLY_FILE))
     vintages = tuple(

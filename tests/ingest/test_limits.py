@@ -10,7 +10,7 @@ import xlsxwriter
 from shockledger.domain.errors import DataError
 from shockledger.ingest import limits
 from shockledger.ingest.files import delimited
-from shockledger.warehouse import loading
+from shockledger.warehouse import admission
 from tests.support.files import read, stored, workbook, zipped
 from tests.support.services import json_stat
 
@@ -75,7 +75,7 @@ def test_a_table_of_many_batches_equals_what_pandas_wrote(shape, monkeypatch):
 
 
 def test_a_release_in_many_batches_is_stored_and_guarded_whole(ledger, tmp_path, monkeypatch):
-    monkeypatch.setattr(loading, "_ROWS_PER_BATCH", 50)
+    monkeypatch.setattr(admission, "_ROWS_PER_BATCH", 50)
     periods = pd.period_range("2000Q1", periods=40, freq="Q").rename("date")
     frame = pd.DataFrame(100 + np.random.default_rng(1).random((40, 5)).cumsum(axis=0), periods, list("abcde"))
     for vintage, scale in (("2010-01-31", 1), ("2010-02-28", [1.01, 1.01, 1.01, 1000, 1.01])):
