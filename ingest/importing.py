@@ -70,10 +70,11 @@ def former_names(mended: list[Mended], held: Iterable[str]) -> list[str]:
     if not stale:
         return []
     first, more = stale[0], f" The same goes for {len(stale) - 1} more." if len(stale) > 1 else ""
+    known_as = first.former if "=" in first.name else first.name  # The option is split at its first equals sign.
     return [
         f"'{first.prefix}{first.name}' used to be named '{first.prefix}{first.former}', which the warehouse holds and "
         f"this import does not update. If that is the same series, import with "
-        f"--rename {shlex.quote(f'{first.name}={first.former}')}, or put the new name in your studies.{more}"
+        f"--rename {shlex.quote(f'{known_as}={first.former}')}, or put the new name in your studies.{more}"
     ]
 
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import accumulate, dropwhile, islice, takewhile
+from itertools import dropwhile, islice, takewhile
 
 import numpy as np
 
@@ -136,7 +136,7 @@ def _row_names(grid: Grid, header: int, rows: Positions, start: int) -> tuple[li
     chosen, distinct = _telling_apart(columns, roles)
     if distinct < len(rows):
         # A group's name may stand only beside its first row.
-        carried = {at: list(accumulate(cells, lambda above, cell: cell or above)) for at, cells in columns.items()}
+        carried = {at: headers.carried(cells) for at, cells in columns.items()}
         if (better := _telling_apart(carried, roles))[1] == len(rows):
             columns, chosen = carried, better[0]
 

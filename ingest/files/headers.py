@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import accumulate
 
 
 def _words(*lines: str) -> frozenset[str]:
@@ -81,12 +82,20 @@ _PUNCTUATION = re.compile(r"[\W_]+")
 
 def word(cell: object) -> str:
     """A header without case, spaces or punctuation."""
-    return _PUNCTUATION.sub("", cell.casefold()) if isinstance(cell, str) else ""
+    if not isinstance(cell, str):
+        return ""
+    text = cell.casefold()
+    return text if text.isalnum() else _PUNCTUATION.sub("", text)
 
 
 def text(cell: object) -> str:
     """A cell as a name: on one line, and a whole number without its decimals."""
     return " ".join(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).split())
+
+
+def carried(cells: list[str]) -> list[str]:
+    """Each cell repeated over the empty ones after it, as a merged cell reads."""
+    return list(accumulate(cells, lambda earlier, cell: str(cell or earlier)))
 
 
 def mentions_time(cell: object) -> bool:

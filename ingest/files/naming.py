@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate, islice, pairwise
+from itertools import islice, pairwise
 
 from shockledger.domain.period_labels import label
 from shockledger.ingest.files import headers
@@ -152,8 +152,7 @@ def _line(row: int, columns: list[tuple[Shape, int]], side_by_side: bool) -> _Li
         # What stands over a block's periods heads the whole block.
         if headers.heads_time(texts[0]) or not (side_by_side or _TICKER.fullmatch(texts[0])):
             texts[0] = ""
-        spread: Iterable[str] = accumulate(texts, lambda earlier, cell: cell or earlier)
-        carried.update(enumerate(spread, part.time))
+        carried.update(enumerate(headers.carried(texts), part.time))
     own = [headers.text(cells[at]) for _, at in columns]
     return _Line(
         row, cells[first.time], own, [carried.get(at, cell) for (_, at), cell in zip(columns, own, strict=True)]

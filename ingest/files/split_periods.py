@@ -1,10 +1,10 @@
 """Tables that give the year in one place and the quarter or month in another."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -224,7 +224,7 @@ def _from_two_rows(grid: Grid, above: int, row: int) -> Grid | None:
     start = next((at for at, cells in enumerate(zip(years[:LEFT], parts, strict=False)) if period(*cells)), None)
     if start is None:
         return None
-    held: Iterator[object] = accumulate(years[start:], lambda earlier, cell: earlier if cell == "" else cell)
+    held = headers.carried(list(map(headers.text, years[start:])))
     periods = [part and period(year, part) for year, part in zip(held, parts[start:], strict=True)]
     if None in periods or sum(map(bool, periods)) < 2:
         return None

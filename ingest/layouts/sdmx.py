@@ -176,6 +176,8 @@ def _is_code(name: str, value: str) -> bool:
 def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
     """The columns before TIME_PERIOD are dimensions. Labels, after a colon or in columns of their own, are dropped."""
     for header, cells in enumerate(grid.rows[:20]):
+        if "OBS" not in "".join(map(str, cells)).upper():
+            continue
         names = [re.sub(r"[\s-]", "_", str(cell).partition(":")[0].strip()) for cell in cells]
         upper = [name.upper() for name in names]
         if {"TIME_PERIOD", "OBS_VALUE"} <= set(upper) and {"DATAFLOW", "STRUCTURE", "KEY", "FREQ"} & set(upper):

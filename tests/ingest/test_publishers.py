@@ -829,6 +829,8 @@ def test_a_home_that_holds_a_former_name_is_told_how_to_go_on(ledger, tmp_path):
     assert note.startswith("'EST_INF' used to be named 'EST', which the warehouse holds")
     assert "--rename EST_INF=EST," in note
     assert ledger.import_file(path, vintage="2024-03-31", rename={"EST_INF": "EST"}).notes == []
+    path.write_text(indicator("2020=100"))
+    assert "--rename EST=EST," in ledger.import_file(path, vintage="2024-04-30").notes[0]
 
 
 @pytest.mark.parametrize(
