@@ -4,6 +4,8 @@ from shockledger.domain.errors import DataError
 
 BYTES = 500_000_000
 """Bytes of a file or a reply as it comes, and of all that it unpacks to."""
+DOCUMENT = 150_000_000
+"""Characters of JSON or XML, which is held whole."""
 MEMBERS = 2_000
 """Files in an archive."""
 COLUMNS = 50_000

@@ -91,6 +91,7 @@ def is_web_page(text: str) -> bool:
 
 def parse_json(text: str, where: str, trailing: bool = False) -> Any:
     """The document, unless it nests too deeply. With ``trailing``, whatever follows it is ignored."""
+    limits.require(len(text), limits.DOCUMENT, "characters of JSON", where)
     try:
         document = json.JSONDecoder().raw_decode(text.lstrip())[0] if trailing else json.loads(text)
     except RecursionError:
@@ -110,6 +111,7 @@ def parse_json(text: str, where: str, trailing: bool = False) -> Any:
 
 def parse_xml(text: str, where: str) -> Element:
     """The root element, with namespaces dropped from the tags. A document that declares entities is refused."""
+    limits.require(len(text), limits.DOCUMENT, "characters of XML", where)
     depth = 0
     try:
         events = iterparse(io.StringIO(text.lstrip()), events=("start", "end"))

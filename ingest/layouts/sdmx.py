@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import compress
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -187,12 +189,14 @@ def read_csv(grid: Grid, options: ReadOptions) -> Contents | None:
         return None
     time, value = upper.index("TIME_PERIOD"), upper.index("OBS_VALUE")
     dimensions = _dimensions(upper)
-    body = [at for at in body if is_number(grid.rows[at][value]) or label(_code(grid.rows[at][time]))]
-    column = ([grid.rows[at][value] for at in body], lambda at: grid.where(body[at], value))
+    labels = list(map(cache(_code), grid.column(time, body)))
+    is_period = {text: bool(label(text)) for text in set(labels)}
+    kept = [is_period[text] or is_number(grid.rows[at][value]) for at, text in zip(body, labels, strict=True)]
+    body, periods = list(compress(body, kept)), list(compress(labels, kept))
+    column = (grid.column(value, body), lambda at: grid.where(body[at], value))
     notes: list[str] = []
     as_written = options.model_copy(update={"missing": options.missing or ("",)})
     numbers = read_numbers({0: column}, as_written, grid.separator, notes)[0]
-    periods = [_code(grid.rows[at][time]) for at in body]
     if odd := {period for period in set(periods) if not (label(period) or is_half_year(period))}:
         first = next(at for at, period in enumerate(periods) if period in odd)
         read_dates([periods[first]], lambda _: grid.where(body[first], time), options, notes)  # Names the fault.

@@ -34,6 +34,13 @@ def test_size_packed_or_not(pack, monkeypatch):
         read(pack(TABLE + b"\n" * 20_000))
 
 
+@pytest.mark.parametrize(("start", "kind"), [('{"a": 1}', "JSON"), ('<?xml version="1.0"?><a/>', "XML")])
+def test_a_document_that_is_held_whole_has_a_lower_limit(start, kind, monkeypatch):
+    monkeypatch.setattr(limits, "DOCUMENT", 1_000)
+    with pytest.raises(DataError, match=f"more than 1,000 characters of {kind}"):
+        read(f"{start}{' ' * 1_000}.".encode())
+
+
 def far_corner():
     body = io.BytesIO()
     with xlsxwriter.Workbook(body, {"constant_memory": True}) as book:
