@@ -3,8 +3,9 @@ PYTHON ?= python3
 UV := $(shell uv --version >/dev/null 2>&1 && echo uv || echo .tools/bin/uv)
 TOOLS := $(filter .tools/%,$(UV))
 RUN := $(UV) run --locked
+PYTEST := $(RUN) --all-extras pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo install test lint docs benchmark
+.PHONY: demo install test test-slow lint docs benchmark
 
 demo: $(TOOLS)
 	$(RUN) --no-dev shockledger demo
@@ -13,7 +14,10 @@ install: $(TOOLS)
 	$(UV) sync --quiet --locked --all-extras
 
 test: $(TOOLS)
-	$(RUN) --all-extras pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: $(TOOLS)
+	$(PYTEST) -m slow $(ARGS)
 
 lint: $(TOOLS)
 	$(RUN) --all-extras ruff check .

@@ -179,6 +179,7 @@ def test_mixed_frequency_takes_its_own_preset_and_runs_and_compares_from_the_war
         ledger.run(name, overrides={"prior.tightness": "mode"})
 
 
+@pytest.mark.slow
 def test_a_backfill_over_the_twelve_vintages_of_2022_has_news_that_add_up(ledger, shared):
     ledger.import_files(*sorted((shared / "data" / "monthly").glob("2022-*.csv.gz")))
     use = {"GDP": "MD_DPCERA3M086SBEA", "PRICES": "MD_PCEPI", "RATE": "MD_UNRATE"}

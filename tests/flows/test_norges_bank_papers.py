@@ -25,6 +25,7 @@ def test_five_shocks_match_figures_e2_and_e3(ledger, shared, reference):
                 np.testing.assert_allclose(ours[name].tail(len(values)), values, atol=wanted["abs_tol"])
 
 
+@pytest.mark.slow
 def test_the_published_exhibits_are_matched(ledger, shared):
     load_bergholt(ledger, shared)
     only = ["Figure 1", "figure 6a", "Figure 7a", "Figure 8a", "Figure 9a", "Figure 10d", "Table C-1"]

@@ -24,6 +24,7 @@ from tests.support.operations import block_offset, flip_bit, outside
 SCRIPT = Path(__file__).parents[2] / "scripts" / "faults.py"
 
 
+@pytest.mark.slow
 def test_writers_that_are_killed_or_interrupted_lose_and_tear_nothing(tmp_path):
     words = [sys.executable, SCRIPT, "--kills", "8", "--interrupts", "3", "--migrations", "2", "--seed", "1"]
     ended = subprocess.run(words, capture_output=True, text=True, env=os.environ | {"TMPDIR": str(tmp_path)})

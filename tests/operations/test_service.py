@@ -128,6 +128,7 @@ def test_only_passing_faults_are_retried_and_no_key_is_kept(service, ledger):
         assert FRED_KEY.encode() not in file.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_failed_study_fails_the_flow_after_the_others_have_finished_on_dask(service, ledger):
     (ledger.home / "shockledger.toml").write_text('[compute]\ndask = "local"\nthreads = 1\n')
     write_study(ledger, OTHER.replace("other", "a-hopeless").replace("lags = 1", "lags = 100"))
@@ -167,6 +168,7 @@ def test_backfill_and_replicate_are_flows(service, ledger):
     assert (ledger.home / "reports" / "replicate-read.html").exists()
 
 
+@pytest.mark.slow
 def test_a_worker_runs_the_deployments_of_prefect_yaml(service, tmp_path):
     api, ledger, levels = service.api, Ledger(tmp_path / "home"), economy(124)
     write_study(ledger, DEMAND_SUPPLY.replace('"GDP"', '"GDPC1"').replace('"PRICES"', '"GDPDEF"'))

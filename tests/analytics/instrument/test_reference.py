@@ -180,6 +180,7 @@ def test_the_simulation_designs(numbers):
         close([limit["response"][::3], limit["fevd"][::3]], list(theirs["svar_iv_limit"].values()), 1e-5)
 
 
+@pytest.mark.slow
 def test_the_applications_match_every_printed_digit(ledger, shared):
     for name in ("gk2015.csv", "dataQuantM.mat", "OilSurprisesMLog.mat"):
         ledger.import_file(shared / "data" / "instruments" / name, vintage="2022-12-20")

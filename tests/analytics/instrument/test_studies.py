@@ -234,6 +234,7 @@ def test_built_in_studies_and_templates_are_valid(ledger):
     assert studies.load(ledger._home, TEMPLATES / "instrument.toml").study.instrument.shock == "monetary"
 
 
+@pytest.mark.slow
 def test_table_b1_matches_every_printed_digit_without_data(ledger):
     made = ledger.replicate("plagborg-moller-wolf", only=["Table B.1", "Illustration c", "Table 1"])
     assert list(made.checks["verdict"]) == ["matched"] * 25
