@@ -90,7 +90,7 @@ class Tidings:
         if shown.empty:
             return blocks
         caption = (
-            "Once the variable itself is published, other releases can only move its split between the shocks. "
+            "Once the variable itself is published, other new figures only move its split between the shocks. "
             "A diamond marks the effect on the variable."
         )
         about = f"Actual and expected are in the model's units. The effects are on {label}, in {unit}."

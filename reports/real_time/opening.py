@@ -78,7 +78,7 @@ def _releases(change: Change, tidings: Tidings, is_surprising: bool, nowcast: Ti
         return f"That came most from {_largest(tidings)}; no release moved a shock's part by much beside its interval."
     if any(abs(change.steps.at[name, "rewritten_past"]) >= change.material[name] for name in change.narrated):
         return "Estimating again on the changed data has rewritten the past."
-    return "No release changed the story materially: the shocks' parts moved as expected." if change.narrated else None
+    return "No release changed the story materially." if change.narrated else None
 
 
 def _differ(change: Change, first: float, second: float) -> bool:

@@ -74,6 +74,11 @@ def _fill(ledger):
     ledger.compare(first, ledger.run("economy"))
     ledger.report(first, figures=())
     ledger.replicate("bergholt", only=["Table C-1"], overrides={"model.samples": 2, "model.draws": 20})
+    load(ledger, {"EARLY": levels["GDP"].iloc[:-1]}, "2020-04-30")
+    ragged = DEMAND_SUPPLY.replace("economy", "ragged").replace('"GDP"', '"EARLY"').replace("500", "50")
+    ledger.run(write_study(ledger, ragged + '[sample]\nedge = "ragged"\n'))
+    (0 * levels[["GDP"]]).to_csv(ledger.home / "inbox" / "zeros.csv", index_label="quarter")
+    assert ledger.refresh("inbox")[0].held
     shutil.copy(TEMPLATES / "basket.test.csv", ledger.home / "studies")
     for method in METHODS:
         ledger.run(write_study(ledger, study_file(method).read_text(encoding="utf-8")))
