@@ -8,6 +8,8 @@ import numpy as np
 from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.series.ragged import tracks_of
 from shockledger.analytics.svar import stages
+from shockledger.analytics.svar.estimating import estimated
+from shockledger.analytics.svar.identifying import identified
 from shockledger.analytics.svar.news import MOST_DRAWS, Tracer
 from shockledger.analytics.svar.outputs.counterfactuals import add_counterfactual
 from shockledger.analytics.svar.outputs.decomposition import Decomposed, decompositions
@@ -50,8 +52,8 @@ def fit(study: SvarStudy, inputs: Inputs, workers: Workers) -> FittedSvar:
     results = Results()
     _note_idle_settings(study, results)
     data = stages.regression(study, inputs, results)
-    reduced = stages.estimated(study, data, workers, results)
-    draws = stages.identified(study, data, reduced, workers, results)
+    reduced = estimated(study, data, workers, results)
+    draws = identified(study, data, reduced, workers, results)
     results.arrays |= {"coefficients": draws.coefficients, "impact": draws.impact}
     wanted = study.decomposition.closest_draws if len(draws) > 1 else 0
     nearest = closest_draws(draws, len(study.shock_names), wanted, workers).tolist() if wanted else []

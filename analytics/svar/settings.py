@@ -2,20 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from shockledger.analytics.study import LOGGED, Name, VariablesStudy
+from shockledger.analytics.study import Name, VariablesStudy
+from shockledger.analytics.svar import checks
+from shockledger.analytics.svar.outputs.settings import Counterfactual, Decomposition, Forecast, Multipliers
 from shockledger.analytics.var.identification.grammar import Restriction, parse_restriction
 from shockledger.analytics.var.identification.roles import signed_shocks
-from shockledger.analytics.var.settings import Dummy, Identification, Narrative, Pandemic, Prior, require_order
+from shockledger.analytics.var.identification.settings import Identification, Narrative
+from shockledger.analytics.var.settings import Dummy, Pandemic, Prior
 from shockledger.domain.errors import did_you_mean, listing
 from shockledger.domain.outline import Outline, Shock, Sizes, VarDesign
 from shockledger.domain.periods import Frequency
-from shockledger.domain.settings import PeriodLabel, Settings, added
+from shockledger.domain.settings import Settings, added
 
-RESERVED = ("deterministic", "residual", "unidentified", "observed")
 MIXED_TIGHTNESS = 0.2
 
 _ESTIMATORS = {
@@ -42,57 +44,16 @@ class Model(Settings):
     all_rows: bool = added(False)
     """Estimate on the incomplete rows of a ragged sample too, by Gibbs chains, however few those rows are."""
     chains: int = added(4, ge=1, le=64)
-    """Gibbs chains, which share the draws. They run under mixed frequency, or if a tenth of rows are incomplete."""
+    """Gibbs chains, which share the draws. They run if a tenth of rows are incomplete, and for mixed frequency,
+    common volatility or a steady-state prior."""
     burn_in: int = added(1000, ge=0, le=1_000_000)
     """Sweeps dropped at the start of each."""
-
-
-class Decomposition(Settings):
-    """What is stored beside each shock's contribution in each period."""
-
-    windows: list[tuple[PeriodLabel, PeriodLabel]] = []
-    """First and last period of windows for `shares`, beside each year. The report leads with the first."""
-    base_period: PeriodLabel | None = None
-    """Also store the measure `relative`: each component less its value in this period."""
-    closest_draws: int = Field(0, ge=0, le=100)
-    """Store this many draws whose responses are closest to the median ones."""
-    fan_draws: int = Field(0, ge=0, le=1000)
-    """Store this many draws of the deterministic component in `paths`."""
-
-    @model_validator(mode="after")
-    def _check_order(self) -> Self:
-        for window in self.windows:
-            require_order(*window)
-        return self
-
-
-class Multipliers(Settings):
-    """Phillips multipliers of each shock."""
-
-    inflation: str
-    """The price variable, in logs."""
-    output: str
-    """The activity variable, in logs."""
-    horizon: int = Field(20, ge=0)
-    """Last horizon."""
-
-
-class Counterfactual(Settings):
-    """The data as they would have been without some shocks."""
-
-    without: list[str] = Field(min_length=1)
-    """The shocks that are switched off."""
-    start: PeriodLabel | None = None
-    """From this period on; omit for the whole sample."""
-
-
-class Forecast(Settings):
-    """Forecasts from the end of the sample, with and without conditions."""
-
-    horizon: int = Field(8, ge=1, le=200)
-    """Periods to forecast."""
-    scenarios: dict[Name, dict[str, list[float] | dict[PeriodLabel, float]]] = {}
-    """By name, then variable: its values in the first periods, or by period, in the model's units."""
+    trend: bool = added(False)
+    """Whether each equation has a linear trend, which counts as part of `deterministic`."""
+    foreign: list[str] = added([])
+    """Variables that the others never move, as for a small open economy."""
+    volatility: Literal["constant", "common"] = added("constant")
+    """With `"common"`, one scale that drifts, and has fat tails, multiplies all residuals."""
 
 
 def _episode(one: Narrative) -> str:
@@ -200,76 +161,12 @@ class SvarStudy(VariablesStudy):
         return prior.with_presets(differenced, info.data["identification"].scheme == "long-run")
 
     @model_validator(mode="after")
-    def _check_identification(self) -> Self:
-        identification, names, n = self.identification, self.shock_names, len(self.variables)
-        if identification.scheme == "signs" and not self.restrictions():
-            raise ValueError(
-                'identification: the scheme "signs" needs restrictions. Under [identification.shocks], '
-                'write lines such as: demand = ["output > 0", "inflation > 0"]'
-            )
-        if len(names) > n:
-            raise ValueError(f"identification.shocks: {len(names)} shocks for {n} variables. Name at most {n}.")
-        components = [*names, *self.dummies]
-        for name in components:
-            if name in RESERVED or components.count(name) > 1:
-                raise ValueError(f"'{name}' is already the name of a component. Give the shock or dummy another.")
-        if identification.narrative and identification.scheme != "signs":
-            raise ValueError('identification.narrative works with the scheme "signs" only. Remove one of them.')
-        zeros = [sum(one.is_zero for one in self.restrictions() if one.shock == shock) for shock in range(len(names))]
-        for rank, count in enumerate(sorted(zeros, reverse=True), 1):
-            if count > n - rank:
-                raise ValueError(
-                    f"identification.shocks: too many zeros. With {n} variables, one shock can have {n - 1}, "
-                    "the next one fewer, and so on. Remove a zero restriction."
-                )
-        if identification.redraw == "rotation" and (any(zeros) or identification.narrative):
-            raise ValueError('identification: zero and narrative restrictions need redraw = "joint". Set that.')
-        if self.model.draws < 1 and (not self.is_exact or self.forecast):
-            raise ValueError("model.draws is 0, but this study needs draws. Use 1000 or more.")
+    def _check_combinations(self) -> Self:
+        checks.run_all(self)
         return self
 
-    @model_validator(mode="after")
-    def _check_prior(self) -> Self:
-        prior = self.prior
-        if isinstance(prior.own_lag, dict):
-            for name in prior.own_lag:
-                self.require_variable(name, "prior.own_lag")
-            if absent := [name for name in self.variables if name not in prior.own_lag]:
-                raise ValueError(f"prior.own_lag has no value for {listing(absent)}. Give one for each variable.")
-        if isinstance(prior.anchor, list) and len(prior.anchor) != len(self.variables):
-            raise ValueError(f"prior.anchor has {len(prior.anchor)} numbers. Give one for each variable.")
-        if self.model.all_rows and prior.kind == "ols":
-            raise ValueError('model.all_rows needs a posterior to sample, which the prior "ols" lacks. Remove one.')
-        chosen = {"pandemic.volatility": self.pandemic and self.pandemic.volatility}
-        if prior.kind == "diffuse":
-            chosen |= {f"prior.{key}": getattr(prior, key) for key in ("single_unit_root", "sum_of_coefficients")}
-        for key, value in chosen.items():
-            if isinstance(value, str) and prior.kind in ("ols", "diffuse"):
-                raise ValueError(
-                    f'{key} = "{value}" needs a marginal likelihood, which the prior "{prior.kind}" lacks. '
-                    'Give numbers, or use the prior "minnesota".'
-                )
-        return self
-
-    @model_validator(mode="after")
-    def _check_references(self) -> Self:
-        shocks = [("identification.narrative", one.shock) for one in self.identification.narrative]
-        shocks += [
-            (f"counterfactuals.{name}", shock) for name, one in self.counterfactuals.items() for shock in one.without
-        ]
-        for where, shock in shocks:
-            if shock not in self.shock_names:
-                hint = did_you_mean(shock, self.shock_names) or f" They are {listing(self.shock_names)}."
-                raise ValueError(f"{where}: '{shock}' is not one of the shocks.{hint}")
-        for name in filter(None, (one.variable for one in self.identification.narrative)):
-            self.require_variable(name, "identification.narrative")
-        for scenario, paths in self.forecast.scenarios.items() if self.forecast else ():
-            if scenario == "unconditional" or not any(paths.values()):
-                raise ValueError(f"forecast.scenarios.{scenario}: give it another name and at least one value.")
-            for name in paths:
-                self.require_variable(name, f"forecast.scenarios.{scenario}")
-        for name in (self.multipliers.inflation, self.multipliers.output) if self.multipliers else ():
-            self.require_variable(name, "multipliers")
-            if self.variables[name].transform not in LOGGED:
-                raise ValueError(f"multipliers: '{name}' has no year-on-year rate. Use the transform log or dlog.")
-        return self
+    def require_shock(self, name: str, where: str) -> None:
+        """For checks: complain about a name that is not a shock's."""
+        if name not in self.shock_names:
+            hint = did_you_mean(name, self.shock_names) or f" They are {listing(self.shock_names)}."
+            raise ValueError(f"{where}: '{name}' is not one of the shocks.{hint}")

@@ -1,4 +1,4 @@
-"""What an ``svar`` study asks of the VAR core: its regression, and its identification."""
+"""The regression of an ``svar`` study, on the data that it is given."""
 
 from dataclasses import replace
 
@@ -7,22 +7,11 @@ import numpy as np
 from shockledger.analytics.series.panel import Panel
 from shockledger.analytics.series.ragged import prepare_ragged
 from shockledger.analytics.svar.settings import MIXED_TIGHTNESS, SvarStudy
-from shockledger.analytics.var.design import lag_matrices, require_estimable
-from shockledger.analytics.var.draws import ReducedForm, StructuralDraws
-from shockledger.analytics.var.dynamics import is_stable
-from shockledger.analytics.var.estimation.estimator import Estimated, estimate, estimate_by_chains
-from shockledger.analytics.var.estimation.gibbs import Lengths
+from shockledger.analytics.var.design import require_estimable
 from shockledger.analytics.var.estimation.regression import Regression
-from shockledger.analytics.var.identification.constraints import Constraint, Stability
-from shockledger.analytics.var.identification.narrative import Narratives
-from shockledger.analytics.var.identification.sampling import identify
-from shockledger.analytics.var.identification.search import AcceptReject
-from shockledger.analytics.var.identification.table import SignTable
-from shockledger.analytics.var.identification.zeros import Zeros
-from shockledger.domain.errors import DataError, EstimationError, listing
+from shockledger.domain.errors import DataError, listing
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
-from shockledger.domain.work import Workers
 
 _FEWEST_ROWS_WITH_SHRINKAGE = 30
 _ENOUGH_COMPLETE = 0.9
@@ -79,28 +68,3 @@ def regression_like(study: SvarStudy, inputs: Inputs, like: Regression, results:
     require_estimable(_without_gaps(panel), like.lags, 1, full_rank=False)
     data = Regression.of(panel, like.lags, like.constant, study.model.demean)
     return replace(data, dummies=like.dummies, pandemic=like.pandemic)
-
-
-def estimated(study: SvarStudy, data: Regression, workers: Workers, results: Results) -> Estimated:
-    """The reduced form under the study's ``[prior]``."""
-    if not data.by_chain:
-        return estimate(data, study.prior, study.seed, results)
-    lengths = Lengths(study.model.chains, study.model.burn_in, study.model.draws)
-    return estimate_by_chains(data, study.prior, lengths, study.seed, workers, results)
-
-
-def identified(
-    study: SvarStudy, data: Regression, reduced: ReducedForm, workers: Workers, results: Results
-) -> StructuralDraws:
-    """Draws from any reduced form under the study's ``[identification]``."""
-    settings, table = study.identification, SignTable.of(study.restrictions(), len(study.variables))
-    stability = Stability(bool(study.prior.stable), settings.scheme == "long-run")
-    if study.prior.kind == "ols" and stability.binds and not is_stable(lag_matrices(reduced.centre()[0], data.lags)):
-        raise EstimationError(stability.advice("The least-squares VAR is explosive"))
-    constraints: list[Constraint] = [stability]
-    if table.has_zeros:
-        constraints.append(Zeros(table))
-    if settings.narrative:
-        constraints.append(Narratives(settings.narrative, study.shock_names, data, study.seed))
-    search = AcceptReject(settings, table, 1 if study.is_exact else study.model.draws)
-    return identify(reduced, constraints, search, study.seed, workers, results)

@@ -4,12 +4,20 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from shockledger.analytics.study import Name
 from shockledger.domain.periods import parse_period, period_end
-from shockledger.domain.settings import UNQUOTED, PeriodLabel, Settings
+from shockledger.domain.settings import UNQUOTED, PeriodLabel, Settings, added
 
 Positive = Annotated[float, Field(gt=0, strict=True), UNQUOTED]
 Hyperparameter = Positive | Literal["mode", "sample"]
+
+
+class SteadyState(Settings):
+    """A normal prior on the value that a variable settles at, in the model's units: 2% a year is 0.5 a quarter."""
+
+    mean: float
+    """Its mean."""
+    sd: Positive
+    """Its standard deviation."""
 
 
 class Prior(Settings):
@@ -38,6 +46,8 @@ class Prior(Settings):
     """Metropolis steps dropped, when anything is sampled."""
     chain: int = Field(10_000, ge=200)
     """Metropolis steps kept."""
+    steady_state: dict[str, SteadyState] = added({})
+    """Villani's prior, by variable. It takes the place of the constant's prior and of the dummy rows."""
     _omitted: frozenset[str] = PrivateAttr(frozenset())
 
     @property
@@ -56,6 +66,8 @@ class Prior(Settings):
             }
         if self.kind == "niw":
             preset["coefficient_variance"] = 10.0
+        if self.kind == "minnesota" and self.steady_state:
+            preset |= {"single_unit_root": False, "sum_of_coefficients": False}
         dummy_rows = self.kind != "ols" and (self.single_unit_root or self.sum_of_coefficients)
         if self.kind == "minnesota" or dummy_rows:
             preset["anchor"] = "sample" if differenced else "initial"
@@ -104,40 +116,6 @@ class Dummy(Span):
         if self.permanent and self.end:
             raise ValueError("a permanent dummy has no end. Remove one of the two keys.")
         return self
-
-
-class Narrative(Span):
-    """What is known of one shock in an episode: from `start` to `end`, or in `start` alone."""
-
-    shock: str
-    """The shock."""
-    sign: Literal["+", "-"] | None = None
-    """Its sign in every period of the episode."""
-    variable: str | None = None
-    """A variable whose unexpected change over the episode it dominated."""
-    exceeds: Literal["each", "all"] = "each"
-    """Its absolute contribution exceeds that of each other shock, or the sum of all of theirs."""
-
-    @model_validator(mode="after")
-    def _check_content(self) -> Self:
-        if self.sign is None and self.variable is None:
-            raise ValueError("this says nothing about the shock. Give a sign, a variable, or both.")
-        return self
-
-
-class Identification(Settings):
-    """How the residuals are turned into shocks."""
-
-    scheme: Literal["signs", "cholesky", "long-run"] = "signs"
-    """How shocks are told apart."""
-    shocks: dict[Name, list[str]] | list[Name] = []
-    """For `signs`, each shock's restrictions; otherwise the shocks' names in order (default: the variables')."""
-    narrative: list[Narrative] = []
-    """Restrictions on shocks in named episodes."""
-    redraw: Literal["joint", "rotation"] = "joint"
-    """After a failure, redraw everything, or keep the reduced form and redraw the rotation."""
-    max_tries: int = Field(200_000, ge=1, le=10**9)
-    """Give up when one draw takes this many tries."""
 
 
 class Pandemic(Settings):

@@ -4,7 +4,8 @@ import numpy as np
 
 from shockledger.analytics.summaries import labelled, summarise_or_point
 from shockledger.analytics.svar.outputs.measures import measures_of
-from shockledger.analytics.svar.settings import Counterfactual, SvarStudy
+from shockledger.analytics.svar.outputs.settings import Counterfactual
+from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import propagate
 from shockledger.analytics.var.estimation.regression import Regression

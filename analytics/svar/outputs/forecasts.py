@@ -14,7 +14,8 @@ from shockledger.analytics.arrays import Array
 from shockledger.analytics.series.frequency import label
 from shockledger.analytics.summaries import labelled, summarise
 from shockledger.analytics.svar.outputs.measures import measures_of
-from shockledger.analytics.svar.settings import Forecast, SvarStudy
+from shockledger.analytics.svar.outputs.settings import Forecast
+from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import propagate, responses
 from shockledger.analytics.var.estimation.regression import Regression

@@ -10,7 +10,8 @@ import pandas as pd
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.summaries import labelled, summarise_or_point
 from shockledger.analytics.svar.outputs.measures import Measure, measures_of
-from shockledger.analytics.svar.settings import Multipliers, SvarStudy
+from shockledger.analytics.svar.outputs.settings import Multipliers
+from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import contributions, responses
 from shockledger.analytics.var.estimation.regression import Regression

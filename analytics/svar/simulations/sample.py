@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array
+from shockledger.analytics.svar.identifying import identified
 from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.svar.simulations.settings import SimulationStudy
-from shockledger.analytics.svar.stages import identified, regression
+from shockledger.analytics.svar.stages import regression
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import propagate
 from shockledger.analytics.var.estimation import hyperparameters

@@ -10,7 +10,7 @@ from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import responses
 from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.analytics.var.identification.constraints import Constraint, none_met
-from shockledger.analytics.var.settings import Narrative
+from shockledger.analytics.var.identification.settings import Narrative
 from shockledger.domain.errors import DataError
 from shockledger.domain.work import blocks
 

@@ -17,8 +17,8 @@ from shockledger.analytics.var.dynamics import responses
 from shockledger.analytics.var.estimation.posterior import Posterior
 from shockledger.analytics.var.identification import kernel
 from shockledger.analytics.var.identification.constraints import Constraint, none_met
+from shockledger.analytics.var.identification.settings import Identification
 from shockledger.analytics.var.identification.table import SignTable
-from shockledger.analytics.var.settings import Identification
 from shockledger.domain.errors import EstimationError
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers, blocks

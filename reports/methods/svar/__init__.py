@@ -1,7 +1,7 @@
 """The report of a structural VAR."""
 
 from shockledger.domain.results import Run
-from shockledger.reports.methods.svar import diagnostics, dynamics, edge, history, scenarios
+from shockledger.reports.methods.svar import diagnostics, dynamics, edge, estimation, history, scenarios, search
 from shockledger.reports.methods.svar.summary import finding
 from shockledger.reports.parts import TRUST, Chapters
 from shockledger.reports.wording import words
@@ -14,11 +14,13 @@ def chapters(run: Run) -> Chapters:
     return {
         f"What drove {words(run.outline.headline)}": [history.drivers],
         "How sure is that?" if history.has_bands(run) else "Shares": history.UNCERTAINTY,
+        "What one must believe": search.BELIEFS,
         "What was not yet published": [edge.unpublished],
         "Forecasts": [scenarios.forecasts],
         "Counterfactuals": [scenarios.counterfactuals],
         "How the shocks work": dynamics.WORKINGS,
         "Phillips multipliers": [dynamics.multipliers],
+        "How large shocks were": estimation.VOLATILITY,
         "The wider picture": [history.background],
         TRUST: diagnostics.PARTS,
     }

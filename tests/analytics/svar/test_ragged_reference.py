@@ -8,6 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from shockledger.analytics.svar import stages
+from shockledger.analytics.svar.estimating import estimated
+from shockledger.analytics.svar.identifying import identified
 from shockledger.analytics.svar.method import SVAR
 from shockledger.analytics.var.estimation.conjugate import ConjugateModel
 from shockledger.domain.results import Results
@@ -117,8 +119,8 @@ def test_the_cheap_way_and_the_chain_on_real_edges(at, numbers, shared):
     assert not data.by_chain
     assert_allclose(ConjugateModel(data, study.prior).psi, case["psi"], atol=1e-4)
     for way, own in (("cheap", data), ("full", replace(data, by_chain=True))):
-        reduced = stages.estimated(study, own, WORKERS, results)
-        draws = reduced.on(stages.identified(study, own, reduced, WORKERS, results), own, 0, WORKERS)
+        reduced = estimated(study, own, WORKERS, results)
+        draws = reduced.on(identified(study, own, reduced, WORKERS, results), own, 0, WORKERS)
         values, deviation = own.values(draws, slice(-2, None)), np.array(case[f"{way}_sd"])
         assert (np.abs(values.mean(axis=0) - case[f"{way}_mean"]) <= 0.04 * deviation + 1e-4).all()
         assert_allclose(values.std(axis=0), deviation, rtol=0.04, atol=1e-9)

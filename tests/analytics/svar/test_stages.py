@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from shockledger.analytics.svar import stages
+from shockledger.analytics.svar.identifying import identified
 from shockledger.analytics.svar.method import SVAR
 from shockledger.analytics.svar.outputs.forecasts import future_paths
 from shockledger.analytics.var.draws import ReducedDraws
@@ -39,7 +40,7 @@ def both_paths(text, **overrides):
     posterior = estimate(data, settings.prior, 1, Results())
     for reduced in (posterior, Chain(lambda seed: posterior.blocks(seed + 1), posterior.centre)):
         results = Results()
-        yield stages.identified(settings, data, reduced, Workers(), results), results
+        yield identified(settings, data, reduced, Workers(), results), results
 
 
 @pytest.mark.parametrize(
