@@ -11,6 +11,7 @@ from shockledger.analytics.svar import stages
 from shockledger.analytics.svar.estimating import estimated
 from shockledger.analytics.svar.identifying import identified
 from shockledger.analytics.svar.news import MOST_DRAWS, Tracer
+from shockledger.analytics.svar.outputs import beliefs
 from shockledger.analytics.svar.outputs.counterfactuals import add_counterfactual
 from shockledger.analytics.svar.outputs.decomposition import Decomposed, decompositions
 from shockledger.analytics.svar.outputs.fan import add_fan
@@ -20,6 +21,7 @@ from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet, rol
 from shockledger.analytics.svar.outputs.multipliers import add_multipliers
 from shockledger.analytics.svar.outputs.responses import closest_draws, summarise_responses
 from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.svar.versions import version_of
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.estimation.estimator import Estimated
 from shockledger.analytics.var.estimation.regression import Regression
@@ -94,6 +96,7 @@ def apply(fitted: FittedSvar, inputs: Inputs, workers: Workers, *, brief: bool =
     if study.forecast:
         point = carried(fitted.draws[:1], at_mean=True) if study.prior.kind == "ols" else None
         Forecaster(study, study.forecast, data, spread, point).add_all(workers, results)
+    beliefs.add_rows(study, data, draws, workers, results, carried)
     return results
 
 
@@ -110,6 +113,7 @@ def describe(fitted: FittedSvar, workers: Workers) -> Results:
         results.add("impulse_responses", rows.assign(estimator=estimator))
     if allowed:
         results.statistic("residual_correlation", float(allowed.arc.correlation))
+    beliefs.add_responses(study, draws, workers, results)
     return results
 
 
@@ -142,5 +146,11 @@ def _note_idle_settings(study: SvarStudy, results: Results) -> None:
 
 
 SVAR = Method(
-    SvarStudy, fit, apply, describe, simulated_draws=lambda study: 0 if study.is_exact else study.model.draws, news=news
+    SvarStudy,
+    fit,
+    apply,
+    describe,
+    version=version_of,
+    simulated_draws=lambda study: 0 if study.is_exact else study.model.draws,
+    news=news,
 )
