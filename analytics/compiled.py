@@ -2,8 +2,8 @@
 
 Kernels are serial and release the interpreter lock; ``Workers`` supplies the threads. Keep kernels that call
 each other in one file where you can: numba's cache does not notice a change to a callee in another. After changing
-``lanes.py``, ``splitmix.py``, or ``drawing.py``, ``banded.py`` or ``filling.py`` in ``var/``, which kernels elsewhere
-call, delete the ``__pycache__`` folders.
+``lanes.py``, ``splitmix.py``, ``ziggurat.py``, or ``drawing.py``, ``banded.py``, ``filling.py`` or
+``identification/columns.py`` in ``var/``, which kernels elsewhere call, delete the ``__pycache__`` folders.
 """
 
 from collections.abc import Callable

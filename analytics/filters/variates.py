@@ -13,83 +13,27 @@ import numpy as np
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.splitmix import GOLDEN, MIX_1, bits
-
-_LAYERS, _TAIL = 1024, 4.038849846109504
-"""With the tail beginning here, this many layers of equal area close exactly at the top of the density."""
-
-
-def _layer_edges() -> Array:
-    """Right edges of the ziggurat's layers, from the base (widened to hold the tail's area) to zero."""
-    height = math.exp(-0.5 * _TAIL**2)
-    area = _TAIL * height + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
-    edges = [area / height, _TAIL]
-    while len(edges) < _LAYERS:
-        edges.append(math.sqrt(-2 * math.log(area / edges[-1] + math.exp(-0.5 * edges[-1] ** 2))))
-    return np.array([*edges, 0.0])
-
-
-_EDGES = _layer_edges()
-_CORES = _EDGES[1:].copy()
-_HEIGHTS = np.exp(-0.5 * _EDGES**2)
-_RISES = np.diff(_HEIGHTS)
-
-
-@kernel()
-def _uniform(counter: Any) -> Any:
-    """In (0, 1]."""
-    return (np.int64(bits(counter) >> np.uint64(11)) + 1) * 2.0**-53
-
-
-@kernel()
-def _candidate(counter: Any) -> tuple[Any, Any]:
-    """A point of the ziggurat, and its layer."""
-    word = bits(counter)
-    layer = word & np.uint64(_LAYERS - 1)
-    return (np.int64(word) >> 11) * 2.0**-52 * _EDGES[layer], layer
-
-
-@kernel()
-def _settle(value: float, layer: Any, counter: Any) -> float:
-    """Accept or replace a point that lies beyond its layer's core, using a stream of its own."""
-    while abs(value) >= _CORES[layer]:
-        counter += GOLDEN
-        if layer == 0:
-            beyond = -math.log(_uniform(counter)) / _TAIL
-            counter += GOLDEN
-            if -2 * math.log(_uniform(counter)) > beyond * beyond:
-                return math.copysign(_TAIL + beyond, value)
-        elif _HEIGHTS[layer] + _uniform(counter) * _RISES[layer] < math.exp(-0.5 * value**2):
-            break
-        else:
-            counter += GOLDEN
-            value, layer = _candidate(counter)
-    return value
-
-
-@kernel(forceinline=True)
-def _normal(counter: Any) -> Any:
-    value, layer = _candidate(counter)
-    return value if abs(value) < _CORES[layer] else _settle(value, layer, bits(~counter))
+from shockledger.analytics.ziggurat import CORES, candidate, normal, uniform
 
 
 @kernel()
 def _fill_normal(key: Any, out: Array) -> None:
     # Two passes: the first has no branch and is vectorised; the second mends the few points that it leaves.
     for i in range(len(out)):
-        value, layer = _candidate(key + np.uint64(i) * GOLDEN)
-        out[i] = value if abs(value) < _CORES[layer] else math.inf
+        value, layer = candidate(key + np.uint64(i) * GOLDEN)
+        out[i] = value if abs(value) < CORES[layer] else math.inf
     for i in range(len(out)):
         if out[i] == math.inf:
-            out[i] = _normal(key + np.uint64(i) * GOLDEN)
+            out[i] = normal(key + np.uint64(i) * GOLDEN)
 
 
 @kernel()
 def _gamma(counter: Any, d: float, c: float) -> float:
     """Of shape d + 1/3, with c = 1 / sqrt(9 d)."""
     while True:
-        x = _normal(counter)
+        x = normal(counter)
         cube = (1 + c * x) ** 3
-        if cube > 0 and math.log(_uniform(counter + GOLDEN)) < 0.5 * x * x + d * (1 - cube + math.log(cube)):
+        if cube > 0 and math.log(uniform(counter + GOLDEN)) < 0.5 * x * x + d * (1 - cube + math.log(cube)):
             return float(d * cube)
         counter = bits(counter ^ MIX_1)
 
@@ -100,12 +44,12 @@ def _fill_inverse_gamma(key: Any, degrees: float, scales: Array, out: Array) -> 
     c = 1 / math.sqrt(9 * d)
     for i in range(len(out)):
         counter = key + np.uint64(2 * i) * GOLDEN
-        x, layer = _candidate(counter)
+        x, layer = candidate(counter)
         root = 1 + c * x
         # The log of the acceptance probability is at least -x^4 / (108 d min(1, root)).
-        sure = (1 - _uniform(counter + GOLDEN)) * 108 * d * min(1.0, root) > (x * x) * (x * x)
+        sure = (1 - uniform(counter + GOLDEN)) * 108 * d * min(1.0, root) > (x * x) * (x * x)
         value = scales[i] / (2 * d * root * root * root)
-        out[i] = value if sure & (abs(x) < _CORES[layer]) else -1.0
+        out[i] = value if sure & (abs(x) < CORES[layer]) else -1.0
     for i in range(len(out)):
         if out[i] < 0:
             out[i] = scales[i] / (2 * _gamma(key + np.uint64(2 * i) * GOLDEN, d, c))
@@ -119,7 +63,7 @@ def _fill_truncated(key: Any, means: Array, variances: Array, low: float, high: 
     counter = key + np.uint64(len(out)) * GOLDEN
     for i in range(len(out)):
         while out[i] <= low or out[i] >= high:  # A broken particle's NaN passes, instead of looping for ever.
-            out[i] = means[i] + math.sqrt(variances[i]) * _normal(counter)
+            out[i] = means[i] + math.sqrt(variances[i]) * normal(counter)
             counter += GOLDEN
 
 
