@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
+from shockledger.analytics import ziggurat
 from shockledger.analytics.filters import variates
 from shockledger.analytics.filters.kernels import LANES, kalman_step
 from shockledger.analytics.filters.learning import systematic
@@ -104,8 +105,8 @@ def fits(values, distribution):
 
 
 def test_the_ziggurat_closes():
-    areas = variates._EDGES[1:-1] * variates._RISES[1:]
-    assert_allclose(areas, variates._EDGES[0] * math.exp(-0.5 * variates._TAIL**2), rtol=1e-9)
+    areas = ziggurat._EDGES[1:-1] * ziggurat._RISES[1:]
+    assert_allclose(areas, ziggurat._EDGES[0] * math.exp(-0.5 * ziggurat._TAIL**2), rtol=1e-9)
 
 
 def test_normals_are_normal_and_independent():
