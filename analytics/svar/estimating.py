@@ -11,6 +11,6 @@ from shockledger.domain.work import Workers
 def estimated(study: SvarStudy, data: Regression, workers: Workers, results: Results) -> Estimated:
     """The reduced form under the study's ``[prior]``."""
     if not data.by_chain:
-        return estimate(data, study.prior, study.seed, results)
+        return estimate(data, study.prior, study.seed, results, study.model.foreign)
     lengths = Lengths(study.model.chains, study.model.burn_in, study.model.draws)
-    return estimate_by_chains(data, study.prior, lengths, study.seed, workers, results)
+    return estimate_by_chains(data, study.prior, lengths, study.seed, workers, results, study.model.foreign)

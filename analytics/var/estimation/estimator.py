@@ -1,5 +1,6 @@
 """Estimating the reduced form. An estimator of another kind returns another ``ReducedForm`` from ``estimate``."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,7 +8,7 @@ from shockledger.analytics.arrays import Array
 from shockledger.analytics.var.draws import ReducedForm, StructuralDraws
 from shockledger.analytics.var.estimation import gibbs, hyperparameters
 from shockledger.analytics.var.estimation.completing import Completing
-from shockledger.analytics.var.estimation.conjugate import ConjugateModel
+from shockledger.analytics.var.estimation.foreign import BlockModel, BlockPosterior, model_of
 from shockledger.analytics.var.estimation.posterior import Posterior
 from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.analytics.var.settings import Prior
@@ -32,15 +33,30 @@ class Conjugate(Posterior, Completing):
     """The posterior under a conjugate prior, with the hyperparameters of each of its states."""
 
 
-def estimate(data: Regression, prior: Prior, seed: int, results: Results) -> Conjugate:
+@dataclass(frozen=True, eq=False)
+class InBlocks(BlockPosterior, Completing):
+    """The same with a foreign block."""
+
+
+def estimate(
+    data: Regression, prior: Prior, seed: int, results: Results, foreign: Sequence[str] = ()
+) -> Conjugate | InBlocks:
     """The posterior on the complete rows, at each value of the hyperparameters. Diagnostics go into ``results``."""
-    model = ConjugateModel(data, prior)
+    model = model_of(data, prior, foreign)
     states = hyperparameters.choose(model, seed, results)
+    if isinstance(model, BlockModel):
+        return InBlocks(**vars(model.block_posterior(states)), hyperparameters=states, seed=seed)
     return Conjugate(**vars(model.posterior(states)), hyperparameters=states, seed=seed)
 
 
 def estimate_by_chains(
-    data: Regression, prior: Prior, lengths: gibbs.Lengths, seed: int, workers: Workers, results: Results
+    data: Regression,
+    prior: Prior,
+    lengths: gibbs.Lengths,
+    seed: int,
+    workers: Workers,
+    results: Results,
+    foreign: Sequence[str] = (),
 ) -> gibbs.Chains:
     """The posterior on all rows, with the unknown values drawn in turn with the parameters."""
-    return gibbs.sample(ConjugateModel(data, prior), lengths, seed, workers, results)
+    return gibbs.sample(model_of(data, prior, foreign), lengths, seed, workers, results)

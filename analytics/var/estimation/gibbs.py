@@ -12,11 +12,10 @@ from functools import partial
 import numpy as np
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.compiled import kernel
 from shockledger.analytics.var import filling
-from shockledger.analytics.var.drawing import branch, draw_coefficients, draw_root
+from shockledger.analytics.var.drawing import branch
 from shockledger.analytics.var.draws import ReducedDraws
-from shockledger.analytics.var.estimation import convergence, hyperparameters, metropolis
+from shockledger.analytics.var.estimation import convergence, foreign, hyperparameters, metropolis, sweeping
 from shockledger.analytics.var.estimation.completing import Completing
 from shockledger.analytics.var.estimation.conjugate import ConjugateModel, Hyperparameters
 from shockledger.analytics.var.estimation.hyperparameters import Objective
@@ -56,6 +55,29 @@ class Chains(Completing):
         return len(self.draws)
 
 
+class _Regression:
+    """The conjugate draw of B and Sigma on completed data, whole or in a foreign and a domestic block."""
+
+    def __init__(self, model: ConjugateModel, hyper: Hyperparameters) -> None:
+        data, width = model.data, model.k + model.n
+        self.prior_rows, self.terms = model.prior_rows(hyper)[0], np.array(data.regressors[:, : data.terms], order="C")
+        self.columns = np.empty((width, len(self.prior_rows) + len(self.terms)))
+        self.order, self.degrees = np.arange(width), [model.degrees(hyper, len(self.terms))]
+        self.blocks: list[tuple[Array, Array]] = []
+        if isinstance(model, foreign.BlockModel):
+            self.order, self.degrees = model.order, list(model.block_degrees(hyper, len(self.terms)))
+            self.blocks = [(np.empty((k, n)), np.zeros((n, n))) for k, n in model.shapes]
+
+    def draw(self, key: np.uint64, values: Array, scales: Array, coefficients: Array, root: Array) -> None:
+        sweeping.factor(self.prior_rows, self.terms, values, scales, self.order, self.columns)
+        if not self.blocks:
+            return sweeping.draw_regression(key, self.columns, self.degrees[0], coefficients, root)
+        abroad, home = self.blocks
+        sweeping.draw_regression(key, self.columns, self.degrees[0], *abroad)
+        sweeping.draw_regression(np.uint64(branch(key, foreign.DOMESTIC)), self.columns, self.degrees[1], *home)
+        return foreign.join(self.order, *abroad, *home, coefficients, root)
+
+
 class Sampler:
     """One chain's current state: B, the Cholesky factor of Sigma, the completed data and the hyperparameters."""
 
@@ -64,19 +86,25 @@ class Sampler:
         self.model, self.pattern, self.key, self.sweeps = model, model.data.gaps.pattern, np.uint64(key), 0
         self.values = self.pattern[0].copy()
         self.coefficients, self.root = model.starting_point()
+        self._space = filling.space_for(self.pattern)
         self.use(hyper)
 
     def use(self, hyper: Hyperparameters) -> None:
         """Go on with these hyperparameters."""
         self.hyper, self._scales = hyper, self.model.scales(hyper)
-        self._prior_rows, self._degrees = self.model.prior_rows(hyper)[0], self.model.degrees(hyper, len(self._scales))
+        self._regression = _Regression(self.model, hyper)
 
     def advance(self, count: int, unknowns: bool = True, parameters: bool = True) -> tuple[Array, Array, Array]:
         """Take some sweeps, or halves of one. Returns each one's B, root of Sigma and last row of data."""
         kept = tuple(np.empty((count, *now.shape)) for now in (self.coefficients, self.root, self.values[-1]))
-        given = (self.pattern, self._prior_rows, self._degrees, self._scales, unknowns, parameters)
-        _sweep(self.key, self.sweeps, *given, self.coefficients, self.root, self.values, *kept)
-        self.sweeps += count
+        for at in range(count):
+            key, self.sweeps = np.uint64(branch(self.key, self.sweeps)), self.sweeps + 1
+            if unknowns:
+                given = (self.coefficients, self.root, self._scales, self.pattern)
+                sweeping.draw_values(key, *given, self._space, self.values)
+            if parameters:
+                self._regression.draw(key, self.values, self._scales, self.coefficients, self.root)
+            kept[0][at], kept[1][at], kept[2][at] = self.coefficients, self.root, self.values[-1]
         return kept[0], kept[1], kept[2]
 
     def objective(self, sampled: list[str]) -> Objective:
@@ -161,101 +189,3 @@ def _watched(model: ConjugateModel, coefficients: Array, root: Array, last: Arra
         if np.isnan(data.panel.values[-1, i]):
             watched[f"last value of {name}"] = last[..., i]
     return watched
-
-
-@kernel(fastmath={"reassoc", "contract"})
-def _triangularise(columns: Array) -> None:
-    """Householder's QR of a (column, row) array, in place: R[i, j] ends at ``[j, i]``, with no negative diagonal."""
-    width, height = columns.shape
-    for j in range(width):
-        own, squares = columns[j, j:], 0.0
-        for row in range(height - j):
-            squares += own[row] * own[row]
-        pivot = -np.sqrt(squares) if own[0] > 0 else np.sqrt(squares)
-        weight = 1 / (squares - pivot * own[0])
-        own[0] -= pivot
-        for later in range(j + 1, width):
-            other, product = columns[later, j:], 0.0
-            for row in range(height - j):
-                product += own[row] * other[row]
-            product *= weight
-            for row in range(height - j):
-                other[row] -= product * own[row]
-            other[0] = other[0] if pivot > 0 else -other[0]
-        own[0] = abs(pivot)
-
-
-@kernel(fastmath={"reassoc", "contract"})
-def _posterior(columns: Array, centre: Array, spread: Array, scale_root: Array) -> None:
-    """From the prior's and the data's rows [X Y], as (column, row): B^, R^-1 and the lower Cholesky factor of S."""
-    _triangularise(columns)
-    k, n = centre.shape
-    for row in range(k):
-        for j in range(row, k):
-            total = 1.0 if j == row else 0.0
-            for m in range(row, j):
-                total -= spread[row, m] * columns[j, m]
-            spread[row, j] = total / columns[j, j]
-        for i in range(n):
-            total = 0.0
-            for m in range(row, k):
-                total += spread[row, m] * columns[k + i, m]
-            centre[row, i] = total
-    for i in range(n):
-        for j in range(i + 1):
-            scale_root[i, j] = columns[k + i, k + j]
-
-
-@kernel()
-def _stack(prior_rows: Array, terms: Array, values: Array, scales: Array, columns: Array) -> None:
-    """The prior's rows, then [X Y] over s_t, as (column, row)."""
-    (above, width), (length, count), n = prior_rows.shape, terms.shape, values.shape[1]
-    lags = len(values) - length
-    for j in range(width):
-        for row in range(above):
-            columns[j, row] = prior_rows[row, j]
-        back = 0 if j >= width - n else 1 + (j - count) // n
-        source = terms[:, j] if j < count else values[lags - back :, (j - count) % n]
-        for t in range(length):
-            columns[j, above + t] = source[t] / scales[t]
-
-
-@kernel()
-def _sweep(
-    stream: np.uint64,
-    first: int,
-    pattern: filling.Pattern,
-    prior_rows: Array,
-    degrees: float,
-    scales: Array,
-    draws_unknowns: bool,
-    draws_parameters: bool,
-    coefficients: Array,
-    root: Array,
-    values: Array,
-    kept_coefficients: Array,
-    kept_roots: Array,
-    kept_rows: Array,
-) -> None:
-    """Advance ``coefficients``, ``root`` and ``values`` in place, once for each place in the kept arrays."""
-    (k, n), space, unknowns = coefficients.shape, filling.space_for(pattern), np.empty(len(pattern[3]))
-    columns, noise = np.empty((k + n, len(prior_rows) + len(scales))), np.zeros(k * n + 1)
-    centre, spread, scale_root, inverse = np.empty((k, n)), np.zeros((k, k)), np.zeros((n, n)), np.empty((n, n))
-    for sweep in range(len(kept_roots)):
-        key = branch(stream, first + sweep)
-        if draws_unknowns:
-            filling.whitening(root, inverse)
-            filling.condition(coefficients, inverse, scales, pattern, space)
-            filling.draw_unknowns(branch(key, 6), space, unknowns)
-            filling.complete(unknowns, pattern, values)
-        if draws_parameters:
-            _stack(prior_rows, pattern[1], values, scales, columns)
-            _posterior(columns, centre, spread, scale_root)
-            draw_root(key, scale_root, degrees, root, noise)
-            draw_coefficients(key, centre, spread, root, coefficients, noise)
-        for i in range(n):
-            kept_rows[sweep, i] = values[-1, i]
-            for row in range(k):
-                kept_coefficients[sweep, row, i] = coefficients[row, i]
-            for j in range(n):
-                kept_roots[sweep, i, j] = root[i, j]

@@ -11,7 +11,7 @@ from shockledger.analytics.var import drawing
 from shockledger.analytics.var.design import LeastSquares
 from shockledger.analytics.var.draws import ReducedDraws
 
-_DRAWS_PER_BLOCK = 1000
+DRAWS_PER_BLOCK = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +59,16 @@ class Posterior:
 
     def blocks(self, seed: int) -> Iterator[ReducedDraws]:
         """Independent draws, without end."""
-        return (self.draw(_DRAWS_PER_BLOCK, seed, first) for first in itertools.count(0, _DRAWS_PER_BLOCK))
+        return (self.draw(DRAWS_PER_BLOCK, seed, first) for first in itertools.count(0, DRAWS_PER_BLOCK))
+
+    def covariances(self) -> Array:
+        """The point estimate of Sigma in each state."""
+        return self.scale_root @ self.scale_root.mT / self._divisor
 
     def centre(self) -> tuple[Array, Array]:
         """The point estimates of B and Sigma: posterior means."""
-        n = self.scale_root.shape[-1]
-        divisor = self.degrees if self.is_point else max(self.degrees - n - 1, 1)
-        return self.coefficients.mean(axis=0), (self.scale_root @ self.scale_root.mT).mean(axis=0) / divisor
+        return self.coefficients.mean(axis=0), (self.scale_root @ self.scale_root.mT).mean(axis=0) / self._divisor
+
+    @property
+    def _divisor(self) -> float:
+        return self.degrees if self.is_point else max(self.degrees - self.scale_root.shape[-1] - 1, 1)

@@ -84,7 +84,7 @@ def test_sweeps_keep_the_prior(case):
 def test_the_joint_test_notices_one_degree_of_freedom_too_many():
     model = model_of("mean")
     sampler = gibbs.Sampler(model, HYPER, 1)
-    sampler._degrees += 1
+    sampler._regression.degrees[0] += 1
     assert largest_z(list(moves_of(model, sampler, 4000))) > 4
 
 
