@@ -59,6 +59,11 @@ class Variable(Settings):
             raise ValueError("scale is 0, which leaves nothing of the series. Use another number.")
         return self
 
+    @property
+    def is_differenced(self) -> bool:
+        """Whether it enters as a change, and not as a level or its log."""
+        return self.transform not in ("level", "log")
+
     def unit_at(self, frequency: str) -> Unit:
         """Its unit as it enters a model of this frequency. A stated one is a percentage if its first word says so."""
         if self.unit:

@@ -37,6 +37,11 @@ class Panel:
         """Periods in a year."""
         return PER_YEAR[self.frequency]
 
+    @property
+    def not_quarterly(self) -> list[int]:
+        """The positions of all variables but the quarterly series among months."""
+        return [at for at in range(len(self.variables)) if not (self.tracks and self.tracks[at].is_quarterly)]
+
     def means(self) -> Array:
         """Each variable's mean, by what was published."""
         return np.array([track.mean() for track in self.tracks]) if self.tracks else self.values.mean(axis=0)

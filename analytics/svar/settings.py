@@ -20,13 +20,6 @@ from shockledger.domain.settings import Settings, added
 
 MIXED_TIGHTNESS = 0.2
 
-_ESTIMATORS = {
-    "ols": "least squares",
-    "diffuse": "a diffuse prior",
-    "niw": "a normal-inverse-Wishart prior",
-    "minnesota": "a Minnesota prior",
-}
-
 
 class Model(Settings):
     """The VAR, and how much of it is drawn and stored."""
@@ -112,7 +105,7 @@ class SvarStudy(VariablesStudy):
             sizes=Sizes(draws=self.model.draws),
             design=VarDesign(
                 lags=self.model.lags,
-                estimator=_ESTIMATORS[prior.kind],
+                estimator=prior.in_words,
                 is_bayesian=prior.kind != "ols",
                 redraws_explosive=bool(prior.stable),
                 has_levels=bool(transforms & {"level", "log"}),

@@ -22,15 +22,34 @@ def regression(study: SvarStudy, inputs: Inputs, results: Results) -> Regression
     model = study.model
     panel = prepare_ragged(study, inputs, model.lags, results)
     n = len(panel.names)
-    k = n * model.lags + model.constant + len(study.dummies)
+    k = n * model.lags + model.constant + model.trend + len(study.dummies)
     flat = study.prior.kind in ("ols", "diffuse")
     spare = k + 2 * n + 1 if flat else min(k + 2 * n + 1, _FEWEST_ROWS_WITH_SHRINKAGE)
-    require_estimable(_without_gaps(panel), model.lags, spare, full_rank=len(panel.periods) - model.lags > k + n)
+    full_rank = len(panel.periods) - model.lags > k + n
+    require_estimable(_without_gaps(panel), model.lags, spare, full_rank=full_rank, trend=model.trend)
+    _note_own_lags(study, results)
     data = Regression.of(panel, model.lags, model.constant, model.demean)
+    data = data.with_trend(results) if model.trend else data
     data = replace(data, by_chain=_needs_chain(study, data, spare, results)) if panel.tracks else data
     for name, dummy in study.dummies.items():
         data = data.with_dummy(name, dummy, results)
     return data.with_pandemic(study.pandemic, results) if study.pandemic else data
+
+
+def _note_own_lags(study: SvarStudy, results: Results) -> None:
+    """Record the means that ``"auto"`` or a list gave, and warn if the preset for levels has reached a difference."""
+    prior = study.prior
+    if prior.uses_own_lag and isinstance(prior.own_lag, str | list):
+        for name, mean in zip(study.variables, prior.own_lags(study.variables), strict=True):
+            results.statistic("own_lag", mean, label=name)
+    differenced = [f"'{name}'" for name, variable in study.variables.items() if variable.is_differenced]
+    if prior.has_preset_own_lag and 0 < len(differenced) < len(study.variables):
+        results.note(
+            "mixed_own_lag",
+            f"The study mixes levels with differences and gives no prior.own_lag, so {listing(differenced)}, though "
+            'differenced, will be drawn toward a random walk too. Set prior.own_lag = "auto", which gives 1 to levels '
+            "and 0 to differences, or list one number for each variable.",
+        )
 
 
 def _without_gaps(panel: Panel) -> Panel:
@@ -67,4 +86,4 @@ def regression_like(study: SvarStudy, inputs: Inputs, like: Regression, results:
     panel = prepare_ragged(study, inputs, like.lags, results)
     require_estimable(_without_gaps(panel), like.lags, 1, full_rank=False)
     data = Regression.of(panel, like.lags, like.constant, study.model.demean)
-    return replace(data, dummies=like.dummies, pandemic=like.pandemic)
+    return replace(data, dummies=like.dummies, pandemic=like.pandemic, trend_origin=like.trend_origin)

@@ -101,7 +101,7 @@ class Fit(LeastSquares):
         return outcomes - regressors @ self.coefficients
 
 
-def require_estimable(panel: Panel, lags: int, spare: int, *, full_rank: bool = True) -> None:
+def require_estimable(panel: Panel, lags: int, spare: int, *, full_rank: bool = True, trend: bool = False) -> None:
     """Refuse too many variables, under ``spare`` rows after the lags, a constant series, or redundant variables."""
     rows, size = panel.values.shape
     if size >= rows > lags:
@@ -122,10 +122,11 @@ def require_estimable(panel: Panel, lags: int, spare: int, *, full_rank: bool = 
             "so nothing can be estimated from it. Drop it, or choose another series or transform."
         )
     scaled = (panel.values - panel.values.mean(axis=0)) / spread
-    system = np.hstack(lagged(scaled, lags)) if full_rank else scaled
+    terms = np.vander(np.linspace(-1, 1, rows - lags), 1 + trend) if full_rank else np.empty((rows, 0))
+    system = np.hstack([terms, *(lagged(scaled, lags, False) if full_rank else [scaled])])
     _, sizes, directions = np.linalg.svd(system, full_matrices=False)
     if sizes[-1] < 1e-10 * sizes[0]:
-        weights = np.abs(directions[-1, int(full_rank) :]).reshape(-1, len(panel.names)).max(axis=0)
+        weights = np.abs(directions[-1, terms.shape[1] :]).reshape(-1, len(panel.names)).max(axis=0)
         involved = [f"'{name}'" for name, weight in zip(panel.names, weights, strict=True) if weight > 1e-6]
         raise DataError(
             f"An exact linear relation holds among {listing(involved)} and their lags, so the VAR is singular. "

@@ -1,14 +1,23 @@
 """The tables of a study file that the VAR core reads."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from shockledger.analytics.study import Variable
 from shockledger.domain.periods import parse_period, period_end
 from shockledger.domain.settings import UNQUOTED, PeriodLabel, Settings, added
 
 Positive = Annotated[float, Field(gt=0, strict=True), UNQUOTED]
 Hyperparameter = Positive | Literal["mode", "sample"]
+
+_ESTIMATORS = {
+    "ols": "least squares",
+    "diffuse": "a diffuse prior",
+    "niw": "a normal-inverse-Wishart prior",
+    "minnesota": "a Minnesota prior",
+}
 
 
 class SteadyState(Settings):
@@ -25,8 +34,9 @@ class Prior(Settings):
 
     kind: Literal["ols", "diffuse", "niw", "minnesota"] = "minnesota"
     """The prior on the reduced form."""
-    own_lag: float | dict[str, float] | None = None
-    """Prior mean of each variable's own first lag: one number, or one per variable. Preset: 0; in levels 1."""
+    own_lag: float | Literal["auto"] | list[float] | dict[str, float] | None = None
+    """Prior mean of each variable's own first lag: `"auto"`, which is 1 for levels and 0 for differences; one number;
+    or one per variable, in a list or by name. Preset: 0; in levels 1."""
     tightness: Hyperparameter | None = None
     """The Minnesota prior's λ: a number, `"mode"` (the preset) or `"sample"`. Under mixed frequency the preset is
     0.2, and there is no mode."""
@@ -48,12 +58,45 @@ class Prior(Settings):
     """Metropolis steps kept."""
     steady_state: dict[str, SteadyState] = added({})
     """Villani's prior, by variable. It takes the place of the constant's prior and of the dummy rows."""
+    degrees: Literal["T-k-n-1", "T"] = added("T-k-n-1")
+    """For `diffuse`: Σ's posterior degrees of freedom. `"T"` is the flat prior of Uhlig and of most papers with sign
+    restrictions."""
     _omitted: frozenset[str] = PrivateAttr(frozenset())
+
+    @property
+    def in_words(self) -> str:
+        """As a report names it."""
+        return "a flat prior with T degrees of freedom" if self.degrees == "T" else _ESTIMATORS[self.kind]
+
+    @property
+    def uses_own_lag(self) -> bool:
+        """Whether ``own_lag`` is part of this prior."""
+        return self.kind == "minnesota" or (self.kind != "ols" and bool(self.sum_of_coefficients))
+
+    @property
+    def has_preset_own_lag(self) -> bool:
+        """Whether ``own_lag`` is the preset's, because the study file gives none."""
+        return "own_lag" in self._omitted
 
     @property
     def has_preset_tightness(self) -> bool:
         """Whether the tightness is the preset's, because the study file gives none."""
         return "tightness" in self._omitted
+
+    def own_lags(self, variables: Mapping[str, Variable]) -> list[float]:
+        """The prior mean of each of these variables' own first lag."""
+        if isinstance(given := self.own_lag, list):
+            return given
+        if isinstance(given, dict):
+            return [given[name] for name in variables]
+        if isinstance(given, str):
+            return [0.0 if variable.is_differenced else 1.0 for variable in variables.values()]
+        return [given or 0.0] * len(variables)
+
+    def of_variables(self, positions: list[int]) -> "Prior":
+        """The same prior among some of the variables."""
+        lists = {key: given for key in ("own_lag", "anchor") if isinstance(given := getattr(self, key), list)}
+        return self.model_copy(update={key: [given[at] for at in positions] for key, given in lists.items()})
 
     def with_presets(self, differenced: bool, long_run: bool) -> "Prior":
         """With each omitted key that this kind of prior uses filled in."""
@@ -71,7 +114,7 @@ class Prior(Settings):
         dummy_rows = self.kind != "ols" and (self.single_unit_root or self.sum_of_coefficients)
         if self.kind == "minnesota" or dummy_rows:
             preset["anchor"] = "sample" if differenced else "initial"
-        if self.kind == "minnesota" or (dummy_rows and self.sum_of_coefficients):
+        if self.uses_own_lag:
             preset["own_lag"] = 0.0 if differenced else 1.0
         if self.kind == "minnesota" or (dummy_rows and self.kind == "niw"):
             preset["hyperprior"] = "flat" if differenced else "gamma"
@@ -81,14 +124,15 @@ class Prior(Settings):
         return filled
 
     def without_effect(self) -> list[str]:
-        """Keys that are set, though this kind of prior does not use them."""
+        """Keys that are set, though this kind of prior does not use them. ``"auto"`` suits every kind."""
         unused = {
             "ols": ["own_lag", "tightness", "single_unit_root", "sum_of_coefficients", "anchor", "hyperprior"],
             "diffuse": ["tightness", "hyperprior", *([] if self.sum_of_coefficients else ["own_lag"])],
             "niw": ["tightness", *([] if self.sum_of_coefficients else ["own_lag"])],
             "minnesota": [],
         }[self.kind] + ([] if self.kind == "niw" else ["coefficient_variance"])
-        return [key for key in unused if getattr(self, key) is not None and getattr(self, key) is not False]
+        given = {key: getattr(self, key) for key in unused}
+        return [key for key, value in given.items() if value is not None and value is not False and value != "auto"]
 
 
 class Span(Settings):

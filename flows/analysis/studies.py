@@ -84,7 +84,8 @@ class Member:
         study = self._study(where)
         substitutions = _applicable(study, use or {}, ignore_unused)
         if substitutions:
-            study = from_spec(spec_of(study) | {"use": study.use | substitutions}, where)
+            checked = from_spec(spec_of(study) | {"use": study.use | substitutions}, where)
+            study = study.model_copy(update={"use": checked.use})  # Unlike its spec, it knows which keys are presets.
         variant = ["--variant", self.variant[0]] if self.variant else []
         words = ["shockledger", "run", *self.typed, *variant, *option_words(self.overrides, substitutions)]
         may_differ = bool(self.overrides or self.variant or self.on_file)

@@ -70,8 +70,7 @@ class ConjugateModel:
         """Equal for two models with the same data."""
         self._calm_rows = len(rows) if data.pandemic_row is None else data.pandemic_row
         self._take(rows, data.is_complete)
-        own = prior.own_lag or 0.0
-        self._own_lag = np.array([own[name] if isinstance(own, dict) else own for name in data.panel.names])
+        self._own_lag = np.array(prior.own_lags(data.panel.variables))
         self._means = data.panel.means() - data.means if data.panel.tracks else data.panel.values.mean(axis=0)
         self.psi = _scales_of_prior(data, self._calm_rows) if prior.kind == "minnesota" else np.ones(self.n)
         self._fixed, self._shrinking = self._base_rows()
@@ -121,7 +120,10 @@ class ConjugateModel:
         data, anchor = self.data, self.prior.anchor
         mean = data.panel.values[: data.lags].mean(axis=0) if anchor == "initial" else self._means
         mean = np.array(anchor) if isinstance(anchor, list) else mean
-        unit_root = np.r_[np.ones(int(data.constant)), np.zeros(len(data.dummies)), np.tile(mean, data.lags + 1)]
+        # A mean belongs to the middle of the periods that it is taken over, so that is where any trend stands.
+        periods = data.panel.periods[: data.lags] if anchor == "initial" else data.panel.periods
+        shared = data.deterministic(periods)[:, : data.shared_terms].mean(axis=0)
+        unit_root = np.r_[shared, np.zeros(len(data.dummies)), np.tile(mean, data.lags + 1)]
         sums = [np.zeros((self.n, data.terms)), *[np.diag(mean)] * data.lags, np.diag(self._own_lag * mean)]
         return unit_root[None], np.hstack(sums)
 
@@ -157,8 +159,8 @@ class ConjugateModel:
         return float(gammas - self.n * logs[: self.k].sum() - degrees * logs[self.k :].sum())
 
     def degrees(self, hyper: Hyperparameters, rows: int) -> float:
-        """nu after T rows: the prior's plus T. Under ``diffuse`` it is T - k - n - 1, and under ``ols`` T - k."""
-        flat = {"ols": rows - self.k, "diffuse": rows - self.k - self.n - 1}
+        """nu after T rows: the prior's plus T. Under ``diffuse`` it is ``prior.degrees``, and under ``ols`` T - k."""
+        flat = {"ols": rows - self.k, "diffuse": rows if self.prior.degrees == "T" else rows - self.k - self.n - 1}
         return float(flat.get(self.prior.kind, self.prior_rows(hyper)[1] + rows))
 
     def posterior(self, states: Sequence[Hyperparameters]) -> Posterior:

@@ -150,12 +150,8 @@ def for_chains(model: ConjugateModel, results: Results) -> tuple[Hyperparameters
     """
     requested, data = _requested(model), model.data
     if any(isinstance(value, str) for value in requested.values()):
-        kept = [at for at, track in enumerate(data.panel.tracks) if not track.is_quarterly]
-        anchor = model.prior.anchor
-        prior = model.prior.model_copy(
-            update={"anchor": [anchor[at] for at in kept]} if isinstance(anchor, list) else {}
-        )
-        model = ConjugateModel(data.of_variables(kept), prior)
+        kept = data.panel.not_quarterly
+        model = ConjugateModel(data.of_variables(kept), model.prior.of_variables(kept))
         if model.rows <= model.k and "mode" in requested.values():
             keys = listing(name for name, value in requested.items() if value == "mode")
             raise DataError(

@@ -21,7 +21,7 @@ from shockledger.domain.results import Results
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """Y = X B + U. X holds the constant, if any, then the dummies, then the lags."""
+    """Y = X B + U. X holds the constant and the trend, if any, then the dummies, then the lags."""
 
     panel: Panel
     """With the initial rows, and after any demeaning. It is NaN where the draws bring filled values."""
@@ -33,10 +33,12 @@ class Regression:
     pandemic: Pandemic | None = None
     by_chain: bool = False
     """Whether all rows enter the estimate, with their unknowns drawn. Otherwise the complete ones alone do."""
+    trend_origin: pd.Period | None = None
+    """The period in which the trend is 0; None for no trend. Other data must keep that of the estimate."""
 
     @classmethod
     def of(cls, panel: Panel, lags: int, constant: bool = True, demean: bool = False) -> "Regression":
-        """With no dummies and no pandemic."""
+        """With no trend, no dummies and no pandemic."""
         means = panel.means() * demean
         return cls(replace(panel, values=panel.values - means), lags, constant, {}, means)
 
@@ -51,9 +53,14 @@ class Regression:
         return self.panel.periods[self.lags :]
 
     @property
+    def shared_terms(self) -> int:
+        """Number of leading regressors that belong to the component ``deterministic``: the constant and the trend."""
+        return self.constant + (self.trend_origin is not None)
+
+    @property
     def terms(self) -> int:
         """Number of deterministic regressors."""
-        return self.constant + len(self.dummies)
+        return self.shared_terms + len(self.dummies)
 
     @property
     def outcomes(self) -> Array:
@@ -83,7 +90,8 @@ class Regression:
     def deterministic(self, periods: pd.PeriodIndex) -> Array:
         """The deterministic regressors in any periods, future ones too."""
         dummies = [_indicator(dummy, periods, self.panel.frequency) for dummy in self.dummies.values()]
-        return np.column_stack([np.ones((len(periods), int(self.constant))), *dummies])
+        trend = [] if self.trend_origin is None else [periods.asi8 - self.trend_origin.ordinal]
+        return np.column_stack([np.ones((len(periods), int(self.constant))), *trend, *dummies])
 
     def row(self, text: str, edge: str = "start") -> int:
         """Where a period label falls among the rows of Y; it may lie outside them."""
@@ -119,6 +127,16 @@ class Regression:
         values, tracks = panel.values[:, positions], tuple(panel.tracks[at] for at in positions if panel.tracks)
         some = replace(panel, values=values, variables=dict(pairs[at] for at in positions), tracks=tracks)
         return replace(self, panel=some, means=self.means[positions])
+
+    def with_trend(self, results: Results) -> "Regression":
+        """With a linear trend, which is 1 in the first row of Y."""
+        results.note(
+            "trend",
+            f"Each equation has a linear trend, which is 1 in {label(self.periods[0])}. It is part of the "
+            "deterministic component, and goes on in forecasts.",
+            "info",
+        )
+        return replace(self, trend_origin=self.periods[0] - 1)
 
     def with_dummy(self, name: str, dummy: Dummy, results: Results) -> "Regression":
         """With one more dummy among the regressors, unless it lies outside the sample."""
