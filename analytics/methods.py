@@ -54,7 +54,7 @@ class Apply(Protocol[_F]):
     """Decomposes and forecasts data with fixed parameters."""
 
     def __call__(self, fitted: _F, inputs: Inputs, workers: Workers, *, brief: bool = False) -> Results:
-        """With ``brief``, only the estimates in the ``main`` rows of ``decompositions`` are needed."""
+        """With ``brief``, only the estimates in the ``main`` and ``grouped`` rows of ``decompositions`` are needed."""
 
 
 def nothing_to_fit(study: S, inputs: Inputs, workers: Workers) -> Fitted[S]:

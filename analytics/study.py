@@ -89,6 +89,11 @@ class Variable(Settings):
             return Unit.percent("on three months earlier")
         return self.unit_at("M") if self.transform == "level" else Unit("change on three months earlier")
 
+    @property
+    def adds_up(self) -> bool:
+        """Whether its values, over ``scale``, add up to the change in the series or in 100 × its log."""
+        return self.transform in ("diff", "dlog")
+
     def need(self) -> Need:
         """The series that it asks the warehouse for."""
         return Need(self.series, latest=self.vintage == "latest")
@@ -265,7 +270,17 @@ class VariablesStudy(Study):
             variables=tuple(self.variables),
             headline=self.headline_among(list(self.variables)),
             units=(OVER_A_YEAR, *dict.fromkeys(units)),
+            levels={
+                name: "percent" if variable.transform == "dlog" else f"units of {variable.series}"
+                for name, variable in self.variables.items()
+                if variable.adds_up
+            },
         )
+
+    @property
+    def has_differences(self) -> bool:
+        """Whether any variable has cumulated responses."""
+        return any(variable.adds_up for variable in self.variables.values())
 
     def named(self) -> list[Need]:
         """The variables' series."""

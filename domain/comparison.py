@@ -78,6 +78,13 @@ class Comparison:
     """None for a method that has no forecasts to be surprised against, and where the change is not split."""
     why_untraced: str | None
     """A sentence, when the data themselves kept the news from being traced."""
+    by_group: "Comparison | None" = None
+    """The same with groups for components, where both runs have the same ones. Its rows are ``group_revisions``."""
+
+    @property
+    def lead(self) -> "Comparison":
+        """The account that is told first."""
+        return self.by_group or self
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +93,7 @@ class RealTime:
 
     latest: Run
     estimates: pd.DataFrame
-    """The headline's main rows of ``decompositions`` from every run, with ``as_of``."""
+    """The headline's rows of ``decompositions`` from every run, with ``as_of``: by group, if the study has any."""
     data_revisions: Sequence[pd.DataFrame]
     """For each input that was revised, how each vintage changed the one before."""
     followed: pd.DataFrame

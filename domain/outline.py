@@ -10,6 +10,9 @@ from typing import Literal, TypeVar
 
 Role = Literal["demand", "supply"]
 
+BASELINE = "unconditional"
+"""The scenario that has no conditions."""
+
 _Design = TypeVar("_Design")
 
 
@@ -95,6 +98,10 @@ class Outline:
     units: tuple[Unit, ...] = ()
     """Those of the variables, at any frequency that the data may have."""
     shocks: Mapping[str, Shock] = field(default_factory=dict)
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The components that each group adds up. Pages lead with the groups."""
+    levels: Mapping[str, str] = field(default_factory=dict)
+    """For each differenced variable, the unit of its cumulated responses."""
     episodes: tuple[str, ...] = ()
     """A sentence for each restriction on what a shock did in named periods."""
     is_trend: bool = False
@@ -142,6 +149,10 @@ class VarDesign:
     """The shocks that each one switches off."""
     chains: int = 0
     """How many Gibbs chains share the draws, where the data call for any."""
+    drivers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The shocks that deliver each scenario that names any."""
+    scalings: Mapping[str, tuple[str, float, int]] = field(default_factory=dict)
+    """For each shock with scaled responses: the variable, its response, and the horizon of that."""
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,16 @@ COMPONENT = key(
 SHOCK = key("shock", "text", "The shock's name.")
 HORIZON = key("horizon", "integer", "Periods after the shock; 0 is impact.")
 UNIT = Column("unit", "text", "Unit of the numbers in this row.")
+_FORECAST = (
+    VARIABLE,
+    MEASURE,
+    key("scenario", "text", "'unconditional', a scenario's name, or the kind of forecaster."),
+    UNIT,
+    FREQUENCY,
+    key("origin", "date", "First day of the last period that the forecast knows."),
+    key("horizon", "integer", "Periods after the origin; 0 is the origin itself."),
+    PERIOD,
+)
 CATEGORY = key("category", "text", "The category's price series.")
 
 _TABLES = (
@@ -153,15 +163,21 @@ _TABLES = (
     Table(
         "forecasts",
         "Forecasts made at an origin, unconditional or under a scenario.",
+        (*_FORECAST, *SUMMARY),
+    ),
+    Table(
+        "forecast_decompositions",
+        "A forecast split into components. Over one scenario, period, timing and estimator, estimate adds up to total.",
         (
-            VARIABLE,
-            MEASURE,
-            key("scenario", "text", "'unconditional', a scenario's name, or the kind of forecaster."),
-            UNIT,
-            FREQUENCY,
-            key("origin", "date", "First day of the last period that the forecast knows."),
-            key("horizon", "integer", "Periods after the origin; 0 is the origin itself."),
-            PERIOD,
+            *_FORECAST,
+            key(
+                "timing",
+                "text",
+                "'past': what shocks up to the origin still add, and the deterministic part. 'future': what later "
+                "shocks add. 'both': the whole forecast.",
+            ),
+            COMPONENT,
+            Column("total", "number", "The estimate of all components together, for this timing."),
             *SUMMARY,
         ),
     ),

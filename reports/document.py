@@ -86,6 +86,8 @@ class Document:
     finding: str
     """The opening sentences, with their uncertainty."""
     sections: Sequence[Section] = field(default_factory=list)
+    warnings: Sequence[str] = ()
+    """What casts doubt on the finding, and so stands right under it."""
 
     def figures(self) -> list[Figure]:
         """Those of all sections, in order."""

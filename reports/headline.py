@@ -2,9 +2,11 @@
 
 import pandas as pd
 
+from shockledger.domain.errors import listing
 from shockledger.domain.outline import Unit
 from shockledger.domain.results import Run, interval_columns
 from shockledger.reports import estimates, palette
+from shockledger.reports.wording import heading, words
 
 _RECENT_PERIODS = {"M": 84, "Q": 40, "A": 25}
 
@@ -21,11 +23,22 @@ def frequency_of(run: Run) -> str | None:
     return next((str(rows["frequency"].iloc[0]) for rows in dated), None)
 
 
-def lead_rows(run: Run) -> pd.DataFrame:
+def lead_estimator(run: Run) -> str:
+    """``grouped`` where the study has groups, else ``main``."""
+    return "grouped" if run.outline.groups else "main"
+
+
+def lead_rows(run: Run, estimator: str | None = None) -> pd.DataFrame:
     """The rows that a run's finding quotes. A trend is a rate already, so it is not summed over a year."""
     if run.outline.is_trend:
         return run.need("decompositions", variable=run.outline.headline, measure="model", estimator="main")
-    return rows_of(run)
+    return rows_of(run, estimator=estimator or lead_estimator(run))
+
+
+def membership(run: Run) -> str:
+    """A sentence on what each group holds; empty if there are none."""
+    groups = [f"{words(name)} is {listing(map(words, own), len(own))}" for name, own in run.outline.groups.items()]
+    return f"{heading('; '.join(groups))}." if groups else ""
 
 
 def recent(rows: pd.DataFrame, periods: int | None = None) -> pd.DataFrame:
@@ -35,11 +48,25 @@ def recent(rows: pd.DataFrame, periods: int | None = None) -> pd.DataFrame:
 
 
 def colours_of(run: Run) -> dict[str, str]:
-    """A colour for each component, in stacking order: the deterministic part first, the residual last."""
-    names = sorted(
-        run.rows("decompositions")["component"].unique(), key=lambda name: (name != "deterministic", name == "residual")
-    )
-    return palette.colours(names)
+    """A colour for each component, in stacking order: the deterministic part first, the residual last.
+
+    A group and its members are never in one chart, so it takes the colour of the first.
+    """
+    main = run.rows("decompositions", estimator="main")["component"].unique()
+    colours = palette.colours(sorted(main, key=_place))
+    firsts = {name: next(filter(colours.get, members), None) for name, members in run.outline.groups.items()}
+    groups = {name: colours[first] for name, first in firsts.items() if first}
+    return dict(sorted((groups | colours).items(), key=lambda item: _place(item[0])))
+
+
+def _place(component: str) -> tuple[bool, bool]:
+    return component != "deterministic", component == "residual"
+
+
+def components(run: Run, rows: pd.DataFrame) -> list[str]:
+    """Those that these rows have, in stacking order."""
+    present = set(rows["component"].unique())
+    return [name for name in colours_of(run) if name in present]
 
 
 def unit(run: Run, rows: pd.DataFrame) -> Unit:
@@ -52,7 +79,8 @@ def wide(run: Run) -> pd.DataFrame:
 
     Where ``observed`` can be an estimate, the last columns say whether it is, and give its interval.
     """
-    rows, names = lead_rows(run), list(colours_of(run))
+    rows = lead_rows(run)
+    names = components(run, rows)
     low, high, _ = interval_columns(rows)
     pairs = [("estimate", name) for name in names] + [(end, name) for name in names for end in (low, high)]
     spread = rows.pivot(index="period", columns="component", values=["estimate", low, high]).reindex(columns=pairs)

@@ -18,7 +18,7 @@ def document(run: Run) -> Document:
     """The long form of a run's story, followed by where its numbers come from."""
     info, story = run.info, Story(run)
     subtitle = f"{info.study}{' with overrides' * info.has_overrides} · {_data(run)}"
-    return Document(run.outline.title, subtitle, story.finding(), [*story.sections(), provenance(run)])
+    return Document(run.outline.title, subtitle, story.finding(), [*story.sections(), provenance(run)], story.doubts())
 
 
 def _data(run: Run) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from shockledger.domain import verdicts
 from shockledger.domain.errors import listing
 from shockledger.domain.outline import Unit
 from shockledger.domain.periods import period_end
@@ -31,11 +32,11 @@ class Story:
         return narrator(self.run.info.method).finding(self.run)
 
     def sections(self) -> list[Section]:
-        """The long form: the method's figures and tables, then the notes, diagnostics and remarks."""
+        """The long form: the method's figures and tables, then routine notes, diagnostics and remarks."""
         run = self.run
         with charts.unchecked():
             made, is_cut = parts.sections(run, narrator(run.info.method).chapters(run))
-        notes = run.rows("notes").sort_values("level", ascending=False, kind="stable")
+        notes = self._notes[~verdicts.leads(self._notes)].sort_values("level", ascending=False, kind="stable")
         trust = [
             *(Callout(note.message, note.level) for note in notes.itertuples()),
             *(block for section in made if section.title == parts.TRUST for block in section.blocks),
@@ -44,6 +45,15 @@ class Story:
         ]
         told = [section for section in made if section.title != parts.TRUST]
         return [*told, Section(parts.TRUST, trust)] if trust else told
+
+    @cached_property
+    def _notes(self) -> pd.DataFrame:
+        return verdicts.notes_of(self.run)
+
+    def doubts(self, *, is_short: bool = False) -> list[str]:
+        """The warnings that cast doubt on a result; for the short form, on the decomposition."""
+        notes = self._notes[verdicts.leads(self._notes)]
+        return list(notes.loc[~(notes["code"].isin(verdicts.BESIDE_THE_DECOMPOSITION) & is_short), "message"])
 
     def remarks(self) -> list[Callout]:
         """The study's own caveats."""
@@ -66,7 +76,7 @@ class Story:
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        """The headline's rows of ``decompositions``, in the measure that is quoted."""
+        """The headline's rows of ``decompositions``, in the measure that is quoted, and by group if there are any."""
         return headline.lead_rows(self.run)
 
     @cached_property
@@ -95,8 +105,9 @@ class Story:
         return period_end(self.last["period"].iloc[0].date(), self.last["frequency"].iloc[0])
 
     def at(self, day: dt.date) -> pd.DataFrame:
-        """The rows, by component, of the last period that had begun by a day."""
-        begun = self.rows[self.rows["period"] <= pd.Timestamp(day)]
+        """The rows, by ungrouped component, of the last period that had begun by a day."""
+        rows = headline.lead_rows(self.run, "main")
+        begun = rows[rows["period"] <= pd.Timestamp(day)]
         return begun[begun["period"] == begun["period"].max()].set_index("component")
 
     def drivers(self, most: int) -> list[str]:

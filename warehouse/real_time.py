@@ -7,11 +7,13 @@ from shockledger.domain.results import RunInfo
 from shockledger.warehouse.session import Session
 
 _PAIR = "from_run = $old AND to_run = $new"
+_REVISIONS = {"main": "revisions", "grouped": "group_revisions"}
 
 
 def comparison(session: Session, old: str, new: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The stored rows of ``revisions`` and ``revised_observations``; none if the runs were never compared."""
-    return _rows(session, "revisions", old, new), _rows(session, "revised_observations", old, new)
+    """The stored revisions, with their ``estimator``, and revised observations; none if these were never compared."""
+    parts = [_rows(session, table, old, new).assign(estimator=name) for name, table in _REVISIONS.items()]
+    return pd.concat(parts, ignore_index=True), _rows(session, "revised_observations", old, new)
 
 
 def _rows(session: Session, table: str, old: str, new: str) -> pd.DataFrame:
@@ -22,7 +24,8 @@ def _rows(session: Session, table: str, old: str, new: str) -> pd.DataFrame:
 def save_comparison(session: Session, old: str, new: str, revisions: pd.DataFrame, observations: pd.DataFrame) -> None:
     """Keep the comparison of two runs, given by their ids, unless it is stored already."""
     if session.value(f"SELECT 1 FROM revisions WHERE {_PAIR} LIMIT 1", old=old, new=new) is None:
-        session.insert("revisions", revisions, from_run=old, to_run=new)
+        for estimator, rows in revisions.groupby("estimator"):
+            session.insert(_REVISIONS[str(estimator)], rows.drop(columns="estimator"), from_run=old, to_run=new)
         if len(observations):
             session.insert("revised_observations", observations, from_run=old, to_run=new)
 
@@ -48,17 +51,18 @@ def previous_run(session: Session, info: RunInfo) -> str | None:
     return found
 
 
-def estimates(session: Session, info: RunInfo, variable: str, measure: str) -> pd.DataFrame:
-    """One variable's main decomposition in each run with these settings, up to this run's date."""
+def estimates(session: Session, info: RunInfo, variable: str, measure: str, estimator: str) -> pd.DataFrame:
+    """One variable's decomposition in each run with these settings, up to this run's date."""
     return session.frame(
         """SELECT as_of, variable, measure, unit, frequency, period, component, observed,
                   estimate, p16, p84, lower_bound, upper_bound, is_estimated
            FROM decompositions
-           WHERE estimator = 'main' AND variable = $variable AND measure = $measure AND as_of <= $as_of
+           WHERE estimator = $estimator AND variable = $variable AND measure = $measure AND as_of <= $as_of
              AND run_id IN (SELECT run_id FROM real_time_runs WHERE settings_id = $settings)
            ORDER BY as_of, rowid""",
         settings=info.settings_id,
         as_of=info.as_of,
         variable=variable,
         measure=measure,
+        estimator=estimator,
     )

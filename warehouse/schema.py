@@ -28,6 +28,15 @@ _TARGET = (
     PERIOD,
     key("component", "text", "A shock, or 'total' for the variable."),
 )
+_CAUSE = (
+    key(
+        "cause",
+        "text",
+        "revised_data, reestimation, new_data or rebasing; 'unsplit' where causes cannot be told apart.",
+    ),
+    Column("value", "number", "The part of the change that is due to this cause."),
+    Column("mc_error", "number", "Its simulation standard error."),
+)
 
 _BOOKKEEPING = (
     Table(
@@ -144,20 +153,19 @@ _BOOKKEEPING = (
     Table(
         "revisions",
         "Why estimate changed between two runs. Over the causes, value adds up to the change.",
+        (FROM_RUN, TO_RUN, VARIABLE, MEASURE, PERIOD, COMPONENT, *_CAUSE),
+    ),
+    Table(
+        "group_revisions",
+        "As revisions, for the estimator 'grouped', where two runs have the same groups.",
         (
             FROM_RUN,
             TO_RUN,
             VARIABLE,
             MEASURE,
             PERIOD,
-            COMPONENT,
-            key(
-                "cause",
-                "text",
-                "revised_data, reestimation, new_data or rebasing; 'unsplit' where causes cannot be told apart.",
-            ),
-            Column("value", "number", "The part of the change that is due to this cause."),
-            Column("mc_error", "number", "Its simulation standard error."),
+            key("component", "text", "A group, or a component in none."),
+            *_CAUSE,
         ),
     ),
     Table(

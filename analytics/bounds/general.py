@@ -11,7 +11,7 @@ from shockledger.analytics.bounds.cones import Cone
 from shockledger.analytics.bounds.fit import History
 from shockledger.analytics.bounds.study import BoundsStudy
 from shockledger.analytics.var.design import Fit
-from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.dynamics import cumulated, responses
 from shockledger.analytics.var.estimation.posterior import Posterior
 from shockledger.analytics.var.identification.arc import Bounds
 from shockledger.analytics.var.identification.forms import variance_forms
@@ -126,6 +126,9 @@ def describe(study: BoundsStudy, fit: Fit, identified: Identified, results: Resu
         rows.add_horizons(
             results, table, list(study.variables), {name: rows.columns(one) for name, one in sets.items()}
         )
+    if study.has_differences:
+        levels = identified.linear(cumulated(loadings, [variable.scale for variable in study.variables.values()]))
+        rows.add_cumulated(results, study.variables, {name: rows.columns(one) for name, one in levels.items()})
 
 
 def _sampled_range(points: Array, weights: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from shockledger.analytics.bounds.fit import History
 from shockledger.analytics.bounds.study import MARKET, BoundsStudy
 from shockledger.analytics.summaries import Summary, labelled, summarise
 from shockledger.analytics.var.design import Fit
-from shockledger.analytics.var.dynamics import responses
+from shockledger.analytics.var.dynamics import cumulated, responses
 from shockledger.analytics.var.identification.arc import (
     PERFECT_CORRELATION,
     Arc,
@@ -105,13 +105,19 @@ def describe(market: Market, results: Results) -> None:
     loadings = responses(fit.lags, arc.root, model.horizon)
     shares = quadratic_bounds(arc, variance_forms(loadings))
     pairs = {"impulse_responses": response_bounds(arc, loadings), "variance_shares": (shares, shares.rest_of(1.0))}
-    uncertain = posterior.over_horizons(draws, model.horizon, model.credibility) if draws else {}
+    variables = study.ordered_variables()
+    scales = [variable.scale for variable in variables.values()] if study.has_differences else None
+    uncertain = posterior.over_horizons(draws, model.horizon, model.credibility, scales) if draws else {}
     for table, (supply, demand) in pairs.items():
         sets = uncertain.get(table, {})
         parts = {"demand": rows.columns(demand), "supply": rows.columns(supply)}
         rows.add_horizons(results, table, names, _with(parts, sets.get("posterior")))
         for estimator, others in sets.items():
             rows.add_horizons(results, table, names, others, estimator)
+    if scales:
+        supply, demand = response_bounds(arc, cumulated(loadings, scales))
+        parts = {"demand": rows.columns(demand), "supply": rows.columns(supply)}
+        rows.add_cumulated(results, variables, _with(parts, uncertain.get("cumulated", {}).get("posterior")))
 
 
 def _with(parts: rows.Parts, intervals: rows.Parts | None) -> rows.Parts:

@@ -12,7 +12,7 @@ from shockledger.analytics.bounds import robust
 from shockledger.analytics.bounds.fit import History
 from shockledger.analytics.summaries import Summary
 from shockledger.analytics.var.design import Fit
-from shockledger.analytics.var.dynamics import is_stable, responses
+from shockledger.analytics.var.dynamics import cumulated, is_stable, responses
 from shockledger.analytics.var.estimation.posterior import Posterior
 from shockledger.analytics.var.identification.arc import (
     Arc,
@@ -69,8 +69,8 @@ def draw(fit: Fit, limits: tuple[Limits, Limits], draws: int, seed: int, stable_
     return Draws(drawn.coefficients[kept], lags[kept], arc[kept], float(1 - stable.mean()), plausibility)
 
 
-def over_horizons(draws: Draws, horizon: int, level: float) -> dict[str, Nested]:
-    """Responses and variance shares by table, as (horizon, variable) arrays."""
+def over_horizons(draws: Draws, horizon: int, level: float, scales: list[float] | None = None) -> dict[str, Nested]:
+    """Responses and variance shares by table, as (horizon, variable) arrays; given ``scales``, ``cumulated`` too."""
     loadings = responses(draws.lags, draws.arc.root, horizon)
     pieces: dict[str, list[Nested]] = {"impulse_responses": [], "variance_shares": []}
     for at in range(2):
@@ -79,6 +79,9 @@ def over_horizons(draws: Draws, horizon: int, level: float) -> dict[str, Nested]
         supply, demand = map(_draws_last, response_bounds(draws.arc, own))
         pieces["impulse_responses"].append(_summarise(supply, demand, level))
         pieces["variance_shares"].append(_summarise(shares, shares.rest_of(1.0), level))
+        if scales:
+            supply, demand = map(_draws_last, response_bounds(draws.arc, cumulated(own, scales[at : at + 1])))
+            pieces.setdefault("cumulated", []).append(_summarise(supply, demand, level))
     return {table: _join_nested(parts, axis=1) for table, parts in pieces.items()}
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.bounds.fit import History
+from shockledger.analytics.study import Variable
 from shockledger.analytics.summaries import Summary, labelled
 from shockledger.analytics.var.identification.arc import Bounds
 from shockledger.domain.results import Results
@@ -45,6 +46,13 @@ def add_horizons(results: Results, table: str, variables: list[str], parts: Part
     axes = {"horizon": list(range(len(stacked["estimate"]))), "variable": variables, "shock": list(parts)}
     rows = labelled(axes, stacked, estimator=estimator)
     results.add(table, rows.assign(measure="fevd") if table == "variance_shares" else rows)
+
+
+def add_cumulated(results: Results, variables: Mapping[str, Variable], parts: Parts) -> None:
+    """Store (horizon, variable) cumulated responses, for the variables that are differenced."""
+    kept = {at: name for at, (name, variable) in enumerate(variables.items()) if variable.adds_up}
+    own = {shock: {name: values[:, list(kept)] for name, values in part.items()} for shock, part in parts.items()}
+    add_horizons(results, "impulse_responses", list(kept.values()), own, "cumulated")
 
 
 def _stacked(parts: Parts) -> Summary:

@@ -11,12 +11,12 @@ from shockledger.analytics.instrument.history import add_history
 from shockledger.analytics.instrument.intervals import Hall
 from shockledger.analytics.instrument.moments import moments_of, spectrum_of
 from shockledger.analytics.instrument.reduced import Var, first_stage, pretest
-from shockledger.analytics.instrument.rows import Rows, bounds, interval, ordered
+from shockledger.analytics.instrument.rows import Columns, Rows, bounds, interval, ordered
 from shockledger.analytics.instrument.sets import Estimates, identified_sets
 from shockledger.analytics.instrument.study import InstrumentStudy
 from shockledger.analytics.methods import Fitted, Method
 from shockledger.analytics.var.design import Fit
-from shockledger.analytics.var.dynamics import is_stable, largest_root
+from shockledger.analytics.var.dynamics import cumulated, is_stable, largest_root
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
@@ -89,6 +89,7 @@ def _add_sets(
     if draws:
         _add_stoye(rows, corrected, draws, model.confidence)
     _add_point(rows, "response", "relative", relative(sets), relative(draws) if draws else None, model.confidence)
+    _add_cumulated(study, rows, "cumulated", sets["response"], draws.get("response"))
 
     frequencies, spectrum = spectrum_of(var, request)
     rows.add_spectrum(frequencies, spectrum)
@@ -102,9 +103,8 @@ def _add_set(rows: Rows, name: str, ends: Array, draws: Array | None, level: flo
     point = 0 if name == "scale" else 1
     if draws is not None:
         hall = Hall.of(ends, draws, level)
-        # Which end of a response is the lower one depends on its sign, which the interval may leave open.
         if name == "response":
-            around = interval(hall.lower.min(axis=-1), hall.upper.max(axis=-1), level)
+            around = _around_response(hall, level)
         else:
             around = interval(hall.lower[..., 0], hall.upper[..., 1], level)
         at_point, corrected = interval(hall.lower[..., point], hall.upper[..., point], level), hall.corrected
@@ -113,6 +113,22 @@ def _add_set(rows: Rows, name: str, ends: Array, draws: Array | None, level: flo
     if name not in _REACH_ONE:
         rows.add(name, "recoverable", estimate=ends[..., point], **at_point)
     return corrected
+
+
+def _around_response(hall: Hall, level: float) -> Columns:
+    """Which end of a response is the lower one depends on its sign, which the interval may leave open."""
+    return interval(hall.lower.min(axis=-1), hall.upper.max(axis=-1), level)
+
+
+def _add_cumulated(study: InstrumentStudy, rows: Rows, estimator: str, ends: Array, draws: Array | None) -> None:
+    """From (horizon, variable, end) responses: a set has two ends, and a point one. Each draw is cumulated."""
+    variables, level = list(study.variables.values()), study.model.confidence
+    if kept := [at for at, variable in enumerate(variables) if variable.adds_up]:
+        scales = [variable.scale for variable in variables]
+        ends = cumulated(ends, scales)
+        around = {} if draws is None else _around_response(Hall.of(ends, cumulated(draws, scales), level), level)
+        columns = bounds(ordered("response", ends)) if ends.shape[-1] == 2 else {"estimate": ends[..., 0]}
+        rows.add("response", estimator, kept, **columns, **around)
 
 
 def _add_stoye(rows: Rows, corrected: Estimates, draws: Estimates, level: float) -> None:
@@ -139,6 +155,9 @@ def _add_svar_iv(
         draws = bootstrap.draw_svar_iv(fit, bootstrap.picks(stream, model.draws, fit.rows, 1), model.horizon, workers)
     for name, estimate in bootstrap.estimate_svar_iv(fit, model.horizon).items():
         _add_point(rows, name, "svar_iv", estimate, draws.get(name), model.confidence)
+        if name == "response":
+            drawn = draws[name][..., None] if draws else None
+            _add_cumulated(study, rows, "svar_iv_cumulated", estimate[..., None], drawn)
 
 
 def _add_unstable(share: float, results: Results) -> None:

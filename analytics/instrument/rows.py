@@ -38,8 +38,11 @@ class Rows:
     shock: str
     _parts: dict[str, list[Columns]] = field(default_factory=lambda: defaultdict(list))
 
-    def add(self, name: str, estimator: str, **columns: Any) -> None:
-        """One parameter's rows, in the table that it belongs to. Responses and shares are (horizon, variable)."""
+    def add(self, name: str, estimator: str, only: list[int] | None = None, **columns: Any) -> None:
+        """One parameter's rows, in the table that it belongs to.
+
+        Responses and shares are (horizon, variable), and can be kept for ``only`` some variables.
+        """
         shape = np.broadcast_shapes(*map(np.shape, columns.values()))
         if name in ("response", "fvr", "fevd"):
             table = "impulse_responses" if name == "response" else "variance_shares"
@@ -50,7 +53,8 @@ class Rows:
         else:
             table, keys = "statistics", {"name": name} | ({"label": self.variables} if shape else {})
         everything = {**keys, "estimator": estimator, **columns}
-        self._parts[table].append({key: np.broadcast_to(value, shape).ravel() for key, value in everything.items()})
+        kept = (...,) if only is None else (..., only)
+        self._parts[table].append({key: np.broadcast_to(one, shape)[kept].ravel() for key, one in everything.items()})
 
     def add_sets(self, sets: Estimates, estimator: str) -> None:
         """Every parameter's identified set, without intervals."""

@@ -6,7 +6,7 @@ from shockledger.domain.comparison import NOISE_IN_ERRORS, Bridge
 from shockledger.domain.results import REMAINDERS, Run, interval_columns
 
 
-def bridge(old: Run, new: Run, revisions: pd.DataFrame, variable: str, measure: str) -> Bridge:
+def bridge(old: Run, new: Run, revisions: pd.DataFrame, variable: str, measure: str, estimator: str) -> Bridge:
     """Split the move from the last period s that both runs cover to the new run's last, t.
 
         new(t) − old(s)  =  [new(s) − old(s)]  +  [new(t) − new(s)]
@@ -19,7 +19,7 @@ def bridge(old: Run, new: Run, revisions: pd.DataFrame, variable: str, measure: 
     variable, measure = (variable, measure) if (variable, measure) in cases.indices else next(iter(cases.indices))
     own = cases.get_group((variable, measure))
     first, second = (
-        run.rows("decompositions", variable=variable, measure=measure, estimator="main") for run in (old, new)
+        run.rows("decompositions", variable=variable, measure=measure, estimator=estimator) for run in (old, new)
     )
     start, end = own["period"].max(), second["period"].max()
     own = own[own["period"] == start]

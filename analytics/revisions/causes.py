@@ -25,15 +25,15 @@ from shockledger.domain.comparison import CAUSES, UNSPLIT
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.work import Workers
 
-KEYS = ["variable", "measure", "period", "component"]
+KEYS = ["estimator", "variable", "measure", "period", "component"]
 
 REPLICATES = 8
 _FEWEST_DRAWS = 100
 
 
 def estimates(decompositions: pd.DataFrame) -> pd.Series:
-    """The main estimates, by ``KEYS``."""
-    return decompositions[decompositions["estimator"] == "main"].set_index(KEYS)["estimate"]
+    """The main and any grouped estimates, by ``KEYS``. A group's median is not its members' sum."""
+    return decompositions[decompositions["estimator"].isin(["main", "grouped"])].set_index(KEYS)["estimate"]
 
 
 def shared_cells(old: pd.Series, new: pd.Series) -> pd.MultiIndex:
@@ -65,7 +65,7 @@ def fitting_once(method: Method[Any, Any], study: Study, inputs: Inputs, workers
 
 
 def applied(method: Method[Any, Any], fitted: Fitted[Any], inputs: Inputs, workers: Workers) -> pd.Series:
-    """The main estimates that a fitted model gives on any inputs."""
+    """The ``estimates`` that a fitted model gives on any inputs."""
     assert method.apply is not None
     return estimates(method.apply(fitted, inputs, workers, brief=True).table("decompositions"))
 
@@ -98,7 +98,10 @@ def _steps(
 def split(
     method: Method[Any, Any], study: Study, aligned: Aligned, old: pd.Series, new: pd.Series, workers: Workers
 ) -> pd.DataFrame:
-    """Rows of ``revisions``. The simulation error comes from repeating all steps with other seeds and fewer draws."""
+    """Rows of ``revisions``, with their ``estimator``.
+
+    The simulation error comes from repeating all steps with other seeds and fewer draws.
+    """
     cells = shared_cells(old, new)
     values = _steps(method, aligned, cells, workers, study, (old, new))
     errors = np.zeros_like(values)
@@ -112,7 +115,7 @@ def split(
 
 
 def unsplit(old: pd.Series, new: pd.Series) -> pd.DataFrame:
-    """Rows of ``revisions`` that hold the whole change."""
+    """Such rows that hold the whole change."""
     cells = shared_cells(old, new)
     change = new.reindex(cells, fill_value=0.0) - old.reindex(cells, fill_value=0.0)
     return cells.to_frame(index=False).assign(cause=UNSPLIT, value=change.to_numpy(), mc_error=np.nan)

@@ -16,10 +16,12 @@ from shockledger.analytics.svar.outputs.counterfactuals import add_counterfactua
 from shockledger.analytics.svar.outputs.decomposition import Decomposed, decompositions
 from shockledger.analytics.svar.outputs.fan import add_fan
 from shockledger.analytics.svar.outputs.filled import add_filled, judge_left_out
-from shockledger.analytics.svar.outputs.forecasts import Forecaster
 from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet, roles_of
 from shockledger.analytics.svar.outputs.multipliers import add_multipliers
+from shockledger.analytics.svar.outputs.outlook import add_outlook
 from shockledger.analytics.svar.outputs.responses import closest_draws, summarise_responses
+from shockledger.analytics.svar.outputs.restated import restated
+from shockledger.analytics.svar.outputs.scenarios import scenarios_of
 from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.svar.versions import version_of
 from shockledger.analytics.var.draws import StructuralDraws
@@ -54,6 +56,7 @@ def fit(study: SvarStudy, inputs: Inputs, workers: Workers) -> FittedSvar:
     results = Results()
     _note_idle_settings(study, results)
     data = stages.regression(study, inputs, results)
+    scenarios_of(study, data)  # One that cannot be met is refused before any estimation.
     reduced = estimated(study, data, workers, results)
     draws = identified(study, data, reduced, workers, results)
     results.arrays |= {"coefficients": draws.coefficients, "impact": draws.impact}
@@ -71,9 +74,9 @@ def apply(fitted: FittedSvar, inputs: Inputs, workers: Workers, *, brief: bool =
     carried = partial(fitted.reduced.on, data=data, steps=steps, workers=workers)
     draws = carried(fitted.draws, at_mean=study.is_exact)
     if brief:
-        results.add("decompositions", decompositions(study, data, draws, workers))
+        results.add("decompositions", decompositions(study, data, draws, workers, with_groups=True))
         return results
-    decomposed = Decomposed(study, data, draws, workers, results)
+    decomposed = Decomposed(study, data, draws, workers, results, with_groups=True)
     decomposed.add_tables(fitted.identified_set(data, draws), results)
     # One exact estimate still leaves the unknown values uncertain.
     spread = (
@@ -95,7 +98,7 @@ def apply(fitted: FittedSvar, inputs: Inputs, workers: Workers, *, brief: bool =
         add_counterfactual(name, wanted, study, data, draws, workers, results)
     if study.forecast:
         point = carried(fitted.draws[:1], at_mean=True) if study.prior.kind == "ols" else None
-        Forecaster(study, study.forecast, data, spread, point).add_all(workers, results)
+        add_outlook(study, decomposed.history, spread, point, workers, results)
     beliefs.add_rows(study, data, draws, workers, results, carried)
     return results
 
@@ -105,7 +108,8 @@ def describe(fitted: FittedSvar, workers: Workers) -> Results:
     study, draws, results = fitted.study, fitted.draws, Results()
     allowed = fitted.identified_set(fitted.data, draws)
     axes = list(study.variables), study.shock_names, study.model.horizon
-    found = summarise_responses(draws, *axes, workers, bool(fitted.closest), allowed)
+    restate = partial(restated, study, workers=workers, results=results)
+    found = summarise_responses(draws, *axes, workers, bool(fitted.closest), allowed, restate)
     results.add("impulse_responses", found.impulse_responses)
     results.add("variance_shares", found.variance_shares)
     for estimator, one in fitted.closest.items():

@@ -75,7 +75,7 @@ class Tracer:
             lines += _revisions(*pair, now.gradients[:, :, at])
         added, final = self._additions(revised, new, cases)
 
-        components = [TOTAL, *self.study.shock_names, *["unidentified"] * (len(self.study.shock_names) < len(old))]
+        components = [TOTAL, *self.study.shock_components]
         labels = pd.DataFrame(
             [(name, period.start_time, part) for name, period in cases for part in components],
             columns=["measure", "period", "component"],

@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from shockledger.analytics.study import Name, VariablesStudy
 from shockledger.analytics.svar import checks
-from shockledger.analytics.svar.outputs.settings import Counterfactual, Decomposition, Forecast, Multipliers
+from shockledger.analytics.svar.outputs.settings import Counterfactual, Decomposition, Forecast, Multipliers, Scaling
 from shockledger.analytics.var.identification.grammar import Restriction, parse_restriction
 from shockledger.analytics.var.identification.roles import signed_shocks
 from shockledger.analytics.var.identification.settings import Identification, Narrative
@@ -70,6 +70,8 @@ class SvarStudy(VariablesStudy):
     counterfactuals: dict[Name, Counterfactual] = {}
     """Counterfactuals, by name."""
     forecast: Forecast | None = None
+    scaled_responses: dict[str, Scaling] = added({})
+    """By shock: also store its responses with each draw scaled to one effect on a variable."""
     takes_ragged_edge: ClassVar[bool] = True
 
     def suited_to(self, stored: Mapping[str, Frequency]) -> Self:
@@ -85,6 +87,16 @@ class SvarStudy(VariablesStudy):
         return list(self.identification.shocks or self.variables)
 
     @property
+    def shock_components(self) -> list[str]:
+        """The named shocks, then ``unidentified`` if there are others."""
+        return [*self.shock_names, *["unidentified"] * (len(self.shock_names) < len(self.variables))]
+
+    def drivers_of(self, scenario: str) -> list[int]:
+        """The positions of the shocks that move to deliver a scenario: all, unless the study names some."""
+        names, known = (self.forecast.driven_by if self.forecast else {}).get(scenario), self.shock_components
+        return [at for at in range(len(self.variables)) if not names or known[min(at, len(known) - 1)] in names]
+
+    @property
     def is_exact(self) -> bool:
         """Least squares with a scheme that has one answer: nothing is drawn."""
         return self.prior.kind == "ols" and self.identification.scheme != "signs"
@@ -93,7 +105,7 @@ class SvarStudy(VariablesStudy):
         """Adds the shocks, and how the VAR is estimated."""
         common, prior = super().outline(), self.prior
         transforms = {variable.transform for variable in self.variables.values()}
-        scenarios = self.forecast.scenarios if self.forecast else {}
+        scenarios, drivers = (self.forecast.scenarios, self.forecast.driven_by) if self.forecast else ({}, {})
         return replace(
             common,
             method_title="Structural VAR",
@@ -101,6 +113,7 @@ class SvarStudy(VariablesStudy):
             "and averages over rotations by a prior",
             is_ragged=self.sample.edge == "ragged",
             shocks=self._shocks(common.headline),
+            groups={name: tuple(members) for name, members in self.decomposition.groups.items()},
             episodes=tuple(map(_episode, self.identification.narrative)),
             sizes=Sizes(draws=self.model.draws),
             design=VarDesign(
@@ -116,6 +129,8 @@ class SvarStudy(VariablesStudy):
                 scenarios={name: tuple(paths) for name, paths in scenarios.items()},
                 counterfactuals={name: tuple(one.without) for name, one in self.counterfactuals.items()},
                 chains=self.model.chains,
+                drivers={name: tuple(shocks) for name, shocks in drivers.items()},
+                scalings={name: (one.variable, one.size, one.horizon) for name, one in self.scaled_responses.items()},
             ),
         )
 

@@ -1,5 +1,7 @@
 """What a VAR implies over time: its moving-average form, its paths and its stability."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from shockledger.analytics.arrays import Array, Mask
@@ -36,6 +38,11 @@ def responses(lags: Array, impact: Array, horizon: int) -> Array:
     forcing = np.zeros((*impact.shape[:-2], horizon + 1, *impact.shape[-2:]))
     forcing[..., 0, :, :] = impact
     return propagate(lags, forcing)
+
+
+def cumulated(response: Array, scales: Sequence[float]) -> Array:
+    """The responses of the levels, from (..., horizon, variable, shock) ones of changes times ``scales``."""
+    return np.asarray(np.cumsum(response, axis=-3) / np.array(scales)[:, None])
 
 
 def moving_average(lags: Array, horizon: int) -> Array:

@@ -1,5 +1,6 @@
 """Comparing two runs, and gathering a study's real-time history."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pandas as pd
 from shockledger.analytics.methods import Method, method_named
 from shockledger.analytics.revisions import bridge, causes, observations
 from shockledger.analytics.revisions.alignment import Aligned, align
+from shockledger.analytics.revisions.groups import grouped_news
 from shockledger.analytics.study import Study
 from shockledger.domain.comparison import UNSPLIT, Comparison, News, RealTime
 from shockledger.domain.errors import DataError, EstimationError, StudyError
@@ -38,7 +40,7 @@ def differing_settings(old: RunInfo, new: RunInfo) -> dict[str, tuple[str, str]]
 
 def overlap(old: Run, new: Run) -> bool:
     """Whether two runs split some variable in the same period, with some component in common."""
-    tables = [run.rows("decompositions") for run in (old, new)]
+    tables = [run.rows("decompositions", estimator="main") for run in (old, new)]
     frequencies = {frequency for rows in tables for frequency in rows["frequency"].unique()}
     shared = set.intersection(*(set(rows["component"].unique()) for rows in tables)) - {"residual"}
     return len(frequencies) == 1 and bool(shared) and not causes.shared_cells(*map(causes.estimates, tables)).empty
@@ -74,8 +76,15 @@ def compare(context: Context, old: Run, new: Run, workers: Workers) -> Compariso
         why = None
     rebased = {aligned.new[key].name: 1 / factor for key, factor in aligned.factors.items()}
     lead = headline.lead_rows(new).iloc[0]
-    steps = bridge.bridge(old, new, revisions, lead["variable"], lead["measure"])
-    return Comparison(old, new, revisions, revised, rebased, settings, why, steps, news, untraced)
+
+    def told(estimator: str, news: News | None) -> Comparison:
+        rows = revisions[revisions["estimator"] == estimator].drop(columns="estimator").reset_index(drop=True)
+        steps = bridge.bridge(old, new, rows, lead["variable"], lead["measure"], estimator)
+        return Comparison(old, new, rows, revised, rebased, settings, why, steps, news, untraced)
+
+    if not (revisions["estimator"] == "grouped").any():
+        return told("main", news)
+    return replace(told("main", news), by_group=told("grouped", news and grouped_news(news, new.outline.groups)))
 
 
 def _why_unsplit(study: Study, old: RunInfo, new: RunInfo, settings_differ: bool) -> str | None:
@@ -108,8 +117,10 @@ def _traced(
 def _account(
     method: Method[Any, Any], old: Run, new: Run, study: Study, aligned: Aligned, workers: Workers, why: str | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, str | None]:
-    before, after = (causes.estimates(run.rows("decompositions")) for run in (old, new))
-    last = headline.recent(headline.lead_rows(old), 1)
+    groups = [{name: set(members) for name, members in run.outline.groups.items()} for run in (old, new)]
+    followed = ["main", "grouped"] if groups[0] == groups[1] else ["main"]
+    before, after = (causes.estimates(run.rows("decompositions", estimator=followed)) for run in (old, new))
+    last = headline.recent(headline.lead_rows(old, "main"), 1)
     revised = observations.ranked(study, aligned, last["period"].iloc[0])
     if why is None:
         watched = pd.MultiIndex.from_frame(last.loc[last["component"] != "residual", causes.KEYS])
@@ -130,7 +141,7 @@ def history(context: Context, latest: Run) -> RealTime:
         )
     rows, study = headline.lead_rows(latest), studies.from_spec(latest.info.spec, f"run {latest.info.run_id}")
     with context.store.read() as session:
-        estimates = real_time.estimates(session, latest.info, rows["variable"].iloc[0], rows["measure"].iloc[0])
+        estimates = real_time.estimates(session, latest.info, *rows[["variable", "measure", "estimator"]].iloc[0])
         mapped = [need.series for need in study.needs()] if estimates["as_of"].nunique() > 1 else []
         timelines = vintages.timelines(session, mapped if len(mapped) <= _MOST_SERIES_MAPPED else [])
         first, last = estimates["as_of"].min(), estimates["as_of"].max()

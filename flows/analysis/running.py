@@ -10,6 +10,7 @@ from functools import partial
 
 from shockledger.analytics.methods import method_named
 from shockledger.analytics.study import Study
+from shockledger.domain import verdicts
 from shockledger.domain.errors import DataError, LedgerError, StudyError, WarehouseError
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results, Run, RunInfo
@@ -60,6 +61,7 @@ def compute(study: Study, inputs: Inputs, workers: Workers) -> Results:
     """Run a study's method. Touches no store, so it can run on any worker."""
     with computing(study):
         results = method_named(study.method).run(study, inputs, workers)
+    verdicts.add(study.outline(), results)
     cautions.add(study, inputs, results, dt.date.today())
     return results
 

@@ -11,6 +11,7 @@ from shockledger.domain.outline import Role
 from shockledger.domain.results import interval_columns
 from shockledger.reports import estimates
 from shockledger.reports.document import Table
+from shockledger.reports.headline import membership
 from shockledger.reports.story import Story, brackets
 from shockledger.reports.wording import heading, words
 
@@ -36,6 +37,7 @@ def side_by_side(stories: Sequence[Story], name: str) -> Table:
     observed = heading(subject) if subject.endswith("inflation") else "Observed"
     table = pd.DataFrame(rows, columns=["Method", "Period", observed, "With no shocks", "Drivers"])
     caption = " ".join([f"{heading(unit)}.{brackets(stories)}", *filter(None, map(_estimated, stories))])
+    caption += "".join(f" {story.run.info.study}: {text}" for story in stories if (text := membership(story.run)))
     title = "The latest period" + ", by each method" * (len(stories) > 1)
     return Table(name, title, table.astype({"With no shocks": float}), caption, digits=1)
 
@@ -62,9 +64,13 @@ def _overlap(families: list[pd.DataFrame]) -> bool:
     return bool(len(rows) == 2 and rows[low].max() < rows[high].min())
 
 
+def _unidentified(story: Story, day: dt.date) -> float:
+    return abs(float(story.at(day)["estimate"].get("unidentified", 0.0)))
+
+
 def _ranking(stories: Sequence[Story]) -> list[str]:
     """Demand against supply, at the last date that all the up-to-date studies with both have reached."""
-    with_roles = [story for story in stories if all(map(len, _families(story, story.last)))]
+    with_roles = [story for story in stories if all(map(len, _families(story, story.at(story.last_day))))]
     able = [story for story in with_roles if max(one.last_day for one in with_roles) - story.last_day < _OUT_OF_DATE]
     if not able:
         return []
@@ -82,6 +88,10 @@ def _ranking(stories: Sequence[Story]) -> list[str]:
         sentences.append(
             f"The intervals for demand and supply overlap in {listing(unsure)}, so the ranking is uncertain."
         )
+    if outweighed := [
+        story.run.info.study for story in able if _unidentified(story, day) > max(sizes[story.run.info.study])
+    ]:
+        sentences.append(f"In {listing(outweighed)}, the unidentified shocks outweigh both demand and supply.")
     if sentences and any(len(rows) > 1 for families in split.values() for rows in families):
         sentences.append(
             "Demand adds up the shocks that move prices with activity, and supply those that do the reverse."

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shockledger.domain.comparison import Comparison, RealTime
+from shockledger.domain.errors import listing
 from shockledger.domain.files import file_stem
 from shockledger.reports import charts, headline, palette, sources, wording
 from shockledger.reports.briefing import methods
@@ -45,13 +46,13 @@ def _trend_blocks(stories: Sequence[Story], prefix: str) -> list[Block]:
 
 
 def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
-    changes = [Change(entry.comparison) for entry in entries if entry.comparison]
+    changes = [entry.comparison for entry in entries if entry.comparison]
     if not changes:
         alone = Text("No run on an earlier release is stored, so there is no change to explain yet.")
         return [alone] if all(entry.history for entry in entries) else []
 
-    def paragraphs(change: Change, drivers: int) -> list[Text]:
-        old = change.comparison.old.info
+    def paragraphs(comparison: Comparison, drivers: int) -> list[Text]:
+        change, old = Change(comparison.lead), comparison.old.info
         since = f"This is how {old.study} has changed since the data of {wording.day(old.as_of)}."
         details = [Text(change.sentence(name)) for name in change.narrated[:drivers]]
         return [Text(" ".join([since, *opening.sentences(change)])), *details]
@@ -68,7 +69,9 @@ def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
     stories, history = [entry.story for entry in entries], entries[0].history
     splits, trends = ([story for story in stories if story.run.outline.is_trend == wanted] for wanted in (False, True))
     moving = figures.all_of(history, prefix) if history else []
-    blocks: list[Block] = []
+    blocks: list[Block] = [
+        Callout(f"{story.run.info.study}: {doubt}") for story in stories for doubt in story.doubts(is_short=True)
+    ]
     if splits:
         blocks.append(methods.side_by_side(splits, f"{prefix}latest"))
         blocks += [Text(text)] if (text := methods.agreement(splits)) else []
@@ -90,6 +93,12 @@ def _by_country(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
     return dict(sorted(countries.items(), key=lambda item: (-len(item[1]), item[0])))
 
 
+def _doubted(entries: Sequence[Entry]) -> list[str]:
+    """One line for all the studies whose results are in doubt."""
+    names = [entry.story.run.info.study for entry in entries if entry.story.doubts(is_short=True)]
+    return [f"Before quoting {listing(names)}, read the warnings that open each country's section."] if names else []
+
+
 def document(entries: Sequence[Entry], others: Sequence[Story], problems: Sequence[str], today: dt.date) -> Document:
     """A section for each country, led by its first entry. ``others`` are studies that are only linked to."""
     countries = _by_country(entries)
@@ -101,4 +110,6 @@ def document(entries: Sequence[Entry], others: Sequence[Story], problems: Sequen
     leads = {country: own[0].story for country, own in countries.items()}
     finding = "\n".join(f"{story.opening(country)}." for country, story in leads.items()) + brackets(leads.values())
     shown = [section for section in sections if section.blocks]
-    return Document("Inflation briefing", f"Prepared on {wording.day(today)}", finding or _NOTHING, shown)
+    return Document(
+        "Inflation briefing", f"Prepared on {wording.day(today)}", finding or _NOTHING, shown, _doubted(entries)
+    )

@@ -196,11 +196,6 @@ def _comparability(run: Run) -> str:
     return "The density rises with the number of particles: compare it only at equal numbers, on the same series."
 
 
-def _overflows(run: Run) -> str:
-    failed = run.statistic("failed_particles")
-    return f"Particles whose volatility overflowed were dropped: {failed:,.0f} in all." if failed else ""
-
-
 def _effective_figure(run: Run) -> Figure:
     caption = "Median and bands over the runs. After a dip, few particles carry the result, and runs disagree more."
     return Figure(
@@ -208,7 +203,7 @@ def _effective_figure(run: Run) -> Figure:
     )
 
 
-NOISE: list[Part] = [paragraph(_density, _spread, _comparability, _overflows), _effective_figure]
+NOISE: list[Part] = [paragraph(_density, _spread, _comparability), _effective_figure]
 """How much of the answer is the filter's own noise."""
 
 

@@ -26,5 +26,7 @@ def chapters(run: Run) -> Chapters:
 def statistics_table(run: Run) -> Table:
     """Every single number of the run, folded away."""
     names = {"name": "Statistic", "label": "Of", "estimate": "Value", "p16": "16%", "p84": "84%"}
-    table = run.need("statistics")[list(names)].rename(columns=names).dropna(axis="columns", how="all")
+    table = (
+        run.need("statistics", estimator="main")[list(names)].rename(columns=names).dropna(axis="columns", how="all")
+    )
     return Table("statistics", "All statistics", table, digits=4, folded=True)

@@ -66,7 +66,13 @@ def latest_sentence(rows: pd.DataFrame) -> str:
         f"{wording.words(name)} at {wording.interval(lower, upper, digits)}"
         for name, lower, upper in last.loc[shocks(rows), ["lower_bound", "upper_bound"]].itertuples()
     ]
-    return f"{opening} The restrictions alone put {listing(ranges)}."
+    text = f"{opening} The restrictions alone put {listing(ranges)}."
+    if "unidentified" not in last.index:
+        return text
+    sizes = last.loc[[*shocks(rows), "unidentified"], "estimate"]
+    rest = f"{wording.number(sizes['unidentified'], digits, sign=True)} on average over the admissible rotations"
+    largest = ", which is the largest part" * (sizes.abs().idxmax() == "unidentified")
+    return f"{text} Unidentified shocks take the rest, {rest}{largest}."
 
 
 def dominant(rows: pd.DataFrame) -> pd.Series:

@@ -72,7 +72,10 @@ def _waterfall_panel(change: Change, component: str, colour: str) -> charts.Char
 
 
 def _drivers(history: RealTime) -> list[str]:
-    return [name for name in history.estimates["component"].unique() if name not in REMAINDERS][:4]
+    """The four components that are largest in the periods that can be followed, in the study's order."""
+    sizes = history.followed["estimate"].abs().groupby(history.followed["component"], sort=False).mean()
+    sizes = sizes.drop(list(REMAINDERS), errors="ignore")
+    return list(sizes.index[sizes.index.isin(sizes.nlargest(4).index)])
 
 
 def _band_columns(rows: pd.DataFrame) -> tuple[list[str], str]:
@@ -103,6 +106,7 @@ def slider(history: RealTime, name: str) -> Figure:
     chart.params = [release.param]
     title = f"{heading(estimates['variable'].iloc[0])} by source, release by release"
     caption = "Move the slider to see what could have been said with the data of the day."
+    caption = f"{caption} {headline.membership(history.latest)}".strip()
     return Figure(name, title, chart, captioned(caption, rows))
 
 

@@ -14,15 +14,18 @@ from shockledger.reports.story import Story
 from shockledger.reports.wording import number, words
 
 
-def change_blocks(change: Change, prefix: str = "", folded: bool = False) -> list[Block]:
+def change_blocks(comparison: Comparison, prefix: str = "", folded: bool = False) -> list[Block]:
     """The remarks, news, waterfall and tables of a change. ``prefix`` keeps names apart on a page that has several."""
+    change = Change(comparison.lead)
     blocks: list[Block] = [Callout(remark, "info") for remark in change.remarks()]
     for tidings, name in zip(tidings_of(change.comparison), (prefix, f"{prefix}nowcast-"), strict=False):
         blocks += tidings.blocks(name, folded)
-    blocks += [
-        figures.waterfall(change, f"{prefix}causes"),
-        Table(f"{prefix}causes", "The change, step by step", change.table(), f"In {change.unit.of_parts}.", 3, folded),
-    ]
+    blocks.append(figures.waterfall(change, f"{prefix}causes"))
+    unit, title = f"In {change.unit.of_parts}.", "The change, step by step"
+    if comparison.by_group:
+        caption = f"{unit} {headline.membership(comparison.new)} A group's median is not the sum of its members'."
+        blocks.append(Table(f"{prefix}group-causes", f"{title}, by group", change.table(), caption, 3, folded))
+    blocks.append(Table(f"{prefix}causes", title, Change(comparison).table(), unit, 3, folded))
     if len(revised := change.observations()):
         caption = "For a series in logs, the revision is in points of growth on the period before."
         blocks.append(Table(f"{prefix}revised", "The revised data that mattered most", revised, caption, 3, folded))
@@ -31,15 +34,16 @@ def change_blocks(change: Change, prefix: str = "", folded: bool = False) -> lis
 
 def comparison_page(comparison: Comparison) -> Document:
     """The page of ``compare --report``."""
-    change, old, new = Change(comparison), comparison.old.info, comparison.new.info
+    change, old, new = Change(comparison.lead), comparison.old.info, comparison.new.info
     with charts.unchecked():
-        blocks = [*(Text(change.sentence(name)) for name in change.narrated[:4]), *change_blocks(change)]
+        blocks = [*(Text(change.sentence(name)) for name in change.narrated[:4]), *change_blocks(comparison)]
     provenance: list[Block] = [vintages_table([old, new]), Code(f"shockledger compare {old.run_id} {new.run_id}")]
     return Document(
         f"Why the story on {words(comparison.bridge.variable)} changed",
         f"{new.study} · from the data of {wording.day(old.as_of)} to those of {wording.day(new.as_of)}",
         " ".join(opening.sentences(change)),
         [Section("What changed, and why", blocks), Section("Where the numbers come from", provenance)],
+        Story(comparison.new).doubts(is_short=True),
     )
 
 
@@ -72,4 +76,5 @@ def history_page(history: RealTime) -> Document:
         f"{info.study} · in real time, up to the data of {wording.day(info.as_of)}",
         history_sentence(history),
         [Section("Release by release", blocks)],
+        Story(history.latest).doubts(is_short=True),
     )

@@ -49,6 +49,10 @@ class ComparisonResult:
     """Likewise."""
     releases: "pd.DataFrame"
     """The news that the opening tells of, a row for each release, with its effect on each component."""
+    groups: "pd.DataFrame | None" = None
+    """As ``headline``, by group. None unless both runs have the same groups; the sentences then tell of those."""
+    group_revisions: "pd.DataFrame | None" = None
+    """Every period, as in the table ``group_revisions``."""
 
 
 def _result_of(comparison: "Comparison", report: Path | None) -> ComparisonResult:
@@ -58,8 +62,11 @@ def _result_of(comparison: "Comparison", report: Path | None) -> ComparisonResul
     from shockledger.reports.real_time.changes import Change
     from shockledger.reports.real_time.news import tidings_of
 
-    old, new, bridge, change = comparison.old.info, comparison.new.info, comparison.bridge, Change(comparison)
-    first, tidings, news = opening.sentences(change), tidings_of(comparison), comparison.news
+    def steps(account: "Comparison") -> pd.DataFrame:
+        return account.bridge.steps.rename_axis(index="component", columns=None).reset_index()
+
+    old, new, bridge, change = comparison.old.info, comparison.new.info, comparison.bridge, Change(comparison.lead)
+    first, tidings, news = opening.sentences(change), tidings_of(comparison.lead), comparison.news
     return ComparisonResult(
         old.run_id,
         new.run_id,
@@ -70,7 +77,7 @@ def _result_of(comparison: "Comparison", report: Path | None) -> ComparisonResul
         change.from_period,
         change.to_period,
         [*first, *map(change.sentence, change.narrated), *change.remarks()],
-        bridge.steps.rename_axis(index="component", columns=None).reset_index(),
+        steps(comparison),
         bridge.cause_rows(),
         comparison.revisions,
         comparison.observations,
@@ -80,6 +87,8 @@ def _result_of(comparison: "Comparison", report: Path | None) -> ComparisonResul
         news.rows if news else pd.DataFrame(),
         news.expectations if news else pd.DataFrame(),
         tidings[0].table() if tidings else pd.DataFrame(),
+        steps(comparison.by_group) if comparison.by_group else None,
+        comparison.by_group.revisions if comparison.by_group else None,
     )
 
 

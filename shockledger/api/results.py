@@ -28,12 +28,17 @@ class Result(ABC):
     """The study's name."""
     method: str
     """The study's method."""
-    warnings: list[str]
-    """What to know before quoting it."""
 
     def __init__(self, run: "Run") -> None:
         self._bare, self.study, self.method = run, run.info.study, run.info.method
-        self.warnings = list(run.rows("notes", level="warning")["message"])
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What to know before quoting it."""
+        from shockledger.domain.verdicts import notes_of
+
+        notes = notes_of(self._run)
+        return list(notes.loc[notes["level"] == "warning", "message"])
 
     @cached_property
     def _run(self) -> "Run":

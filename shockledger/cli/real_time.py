@@ -79,10 +79,12 @@ def compare(
     found = ledger(context).compare(first, second, start=start, end=end, report=report)
     tables = {
         name: getattr(found, name)
-        for name in ("headline", "causes", "revised_observations", "expectations", "releases")
+        for name in ("headline", "causes", "revised_observations", "expectations", "releases", "groups")
+        if getattr(found, name) is not None
     }
     if as_json:
-        plain = {name: value for name, value in vars(found).items() if name not in ("revisions", "news")}
+        long = ("revisions", "group_revisions", "news")
+        plain = {name: value for name, value in vars(found).items() if name not in long}
         output.show_json(plain | {name: output.records(rows) for name, rows in tables.items()})
         return
     output.say(" ".join(found.opening))
@@ -95,8 +97,10 @@ def compare(
     if len(found.releases):
         print("\nThe releases that mattered most, and their effects:")
         output.show_frame(found.releases.head(8).round(3))
-    print(f"\n{found.variable} ({found.measure}), from {found.from_period} to {found.to_period}:")
-    output.show_frame(found.headline.drop(columns=["rewritten_past", "lower", "upper"]).round(3))
+    for how, steps in {" by group": found.groups, "": found.headline}.items():
+        if steps is not None:
+            print(f"\n{found.variable} ({found.measure}){how}, from {found.from_period} to {found.to_period}:")
+            output.show_frame(steps.drop(columns=["rewritten_past", "lower", "upper"]).round(3))
     if len(revised := worth_showing(found.revised_observations)):
         print("\nThe revised observations that mattered most:")
         output.show_frame(revised.drop(columns=["frequency"]).round({"revision": 3, "effect": 3}))

@@ -60,13 +60,24 @@ def test_the_current_format_has_an_archive():
 def test_a_home_for_the_next_archive_can_be_made(ledger):
     _fill(ledger)
     assert set(ledger.sql("FROM runs")["method"]) == set(METHODS)
+    assert len(ledger.sql("FROM group_revisions")) and len(ledger.sql("FROM forecast_decompositions"))
 
 
 def _fill(ledger):
     levels, other = SERIES[["GDP", "PRICES", "RATE"]], SERIES.filter(like="2")
     levels[["GDP", "PRICES", "RATE"]].iloc[:-1].to_csv(ledger.home / "made-up.csv", index_label="quarter")
     ledger.import_file(ledger.home / "made-up.csv", vintage="2020-01-31")
-    first = ledger.run(write_study(ledger, DEMAND_SUPPLY.replace("500", "50") + "[forecast]\nhorizon = 2\n"))
+    extras = """
+        [forecast]
+        horizon = 2
+        scenarios.calm.inflation = [0.5]
+        driven_by.calm = ["demand"]
+        [decomposition.groups]
+        shocks = ["demand", "supply"]
+        [scaled_responses]
+        demand = { variable = "output", size = 1 }
+    """
+    first = ledger.run(write_study(ledger, DEMAND_SUPPLY.replace("500", "50") + extras))
     load(ledger, levels * 2, "2020-04-30")
     load(ledger, levels.assign(GDP=levels["GDP"] + levels["RATE"] / 10), "2020-04-30")
     load(ledger, other, "2020-04-30")

@@ -14,9 +14,8 @@ def add_fan(study: SvarStudy, data: Regression, draws: StructuralDraws, results:
     """The deterministic component of draws spread evenly through the sample of draws."""
     count, panel = min(study.decomposition.fan_draws, len(draws)), data.panel
     chosen = draws[np.arange(count) * len(draws) // count]
-    constant = chosen.coefficients[:, : int(data.constant)].sum(axis=1)
-    forcing = np.repeat(constant[:, None, :, None], len(data.periods), axis=1)
-    paths = propagate(chosen.lag_matrices, forcing, panel.values[: data.lags, :, None])[..., 0]
+    forcing = data.deterministic(data.periods)[:, : data.shared_terms] @ chosen.coefficients[:, : data.shared_terms]
+    paths = propagate(chosen.lag_matrices, forcing[..., None], panel.values[: data.lags, :, None])[..., 0]
     axes = {"label": [str(draw) for draw in range(1, count + 1)], "period": data.periods}
     for position, variable in enumerate(panel.names):
         labels = {"variable": variable, "unit": panel.unit(variable), "frequency": panel.frequency}

@@ -1,124 +1,103 @@
-"""Forecasts, unconditional or conditional on paths for some variables (Waggoner and Zha 1999).
+"""Summarising forecasts over draws: the baseline, each scenario, and its difference from the baseline."""
 
-Future values are linear in future shocks, so conditions on the first are linear restrictions R e = r on the
-second. Each draw's shocks are drawn from N(0, I) given that. The conditions do not revise the parameters.
-"""
-
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.series.frequency import label
-from shockledger.analytics.summaries import labelled, summarise
-from shockledger.analytics.svar.outputs.measures import measures_of
-from shockledger.analytics.svar.outputs.settings import Forecast
-from shockledger.analytics.svar.settings import SvarStudy
+from shockledger.analytics.summaries import Summary, labelled, summarise
+from shockledger.analytics.svar.outputs.measures import Measure
+from shockledger.analytics.svar.outputs.scenarios import Scenario, future_paths
 from shockledger.analytics.var.draws import StructuralDraws
-from shockledger.analytics.var.dynamics import propagate, responses
 from shockledger.analytics.var.estimation.regression import Regression
-from shockledger.domain.errors import StudyError
-from shockledger.domain.results import Results
 from shockledger.domain.work import Workers, blocks
-
-Conditions = Mapping[tuple[int, int], float]
-"""The value of a variable at a step, keyed by (step from 0, variable)."""
 
 _PATHS_PER_BLOCK = 500
 
 
-def future_paths(data: Regression, draws: StructuralDraws, shocks: Array, conditions: Conditions) -> Array:
-    """The (draw, step, variable) paths that (draw, step, shock) shocks give, once moved to meet the conditions."""
-    steps, initial = shocks.shape[1], data.values(draws, slice(-data.lags, None))[..., None]
-    scale = np.ones((1, steps)) if draws.volatility is None else draws.volatility[:, len(data.periods) :][:, :steps]
-    future = pd.period_range(data.periods[-1] + 1, periods=steps)
-    drift = data.deterministic(future) @ draws.coefficients[:, : data.terms]
-
-    def simulate(given: Array) -> Array:
-        forcing = drift + scale[..., None] * given @ draws.impact.mT
-        return propagate(draws.lag_matrices, forcing[..., None], initial)[..., 0]
-
-    paths = simulate(shocks)
-    if not conditions:
-        return paths
-    theta = responses(draws.lag_matrices, draws.impact, steps - 1)
-    loadings = np.zeros((len(draws), len(conditions), *shocks.shape[1:]))
-    for row, (step, variable) in enumerate(conditions):
-        loadings[:, row, : step + 1] = theta[:, step::-1, variable] * scale[:, : step + 1, None]
-    loadings = loadings.reshape(len(draws), len(conditions), -1)
-    misses = np.stack([value - paths[:, step, variable] for (step, variable), value in conditions.items()], axis=1)
-    moves = loadings.mT @ np.linalg.solve(loadings @ loadings.mT, misses[..., None])
-    return simulate(shocks + moves.reshape(shocks.shape))
-
-
-def _conditions(name: str, forecast: Forecast, data: Regression) -> Conditions:
-    conditions, origin = {}, data.periods[-1]
-    for variable, path in forecast.scenarios[name].items():
-        steps = range(len(path)) if isinstance(path, list) else [data.row(text) - len(data.periods) for text in path]
-        for step, value in zip(steps, path if isinstance(path, list) else path.values(), strict=True):
-            if not 0 <= step < forecast.horizon:
-                raise StudyError(
-                    f"forecast.scenarios.{name}.{variable} has a value for {label(origin + step + 1)}, but the "
-                    f"forecast runs from {label(origin + 1)} to {label(origin + forecast.horizon)}. "
-                    "Remove the value, or change forecast.horizon."
-                )
-            position = data.panel.names.index(variable)
-            conditions[step, position] = value
-    return conditions
-
-
 @dataclass(frozen=True, eq=False)
-class Forecaster:
-    """A study's forecasts from the end of these data. Volatility, if any, comes with the draws."""
+class Simulation:
+    """Paths of the future. There may be more of them than draws, which are then used in turn."""
 
-    study: SvarStudy
-    forecast: Forecast
     data: Regression
     draws: StructuralDraws
-    point: StructuralDraws | None
-    """Under ``ols``: the estimate, with any unknown values at their means."""
+    shocks: Array
+    """(path, step, shock), before any conditions."""
+    workers: Workers
 
-    def add_all(self, workers: Workers, results: Results) -> None:
-        """Rows of ``forecasts``, unconditional and for each scenario. Under ``ols`` the estimate is the mean path."""
-        scenarios = {name: _conditions(name, self.forecast, self.data) for name in self.forecast.scenarios}
-        # Every scenario meets the same random shocks, so that they differ by their conditions alone.
-        shape = (self.study.model.draws, self.forecast.horizon, len(self.study.variables))
-        shocks = np.random.default_rng([self.study.seed, 4]).standard_normal(shape)
-        for name, conditions in {"unconditional": {}, **scenarios}.items():
-            paths = self._paths(self.draws, shocks, conditions, workers)
-            point = self._paths(self.point, np.zeros_like(shocks[:1]), conditions, workers) if self.point else None
-            self._add_rows(name, paths, point, results)
+    @property
+    def known(self) -> int:
+        """How many periods of data stand before a path's first step: a year, and the origin."""
+        return self.data.panel.per_year + 1
 
-    def _paths(self, given: StructuralDraws, shocks: Array, conditions: Conditions, workers: Workers) -> Array:
-        """As (variable, period, draw), after the last year of data and the origin."""
-        known = self.data.panel.per_year + 1
+    def in_blocks(self, fill: Callable[[slice, StructuralDraws], None]) -> None:
+        """Call ``fill`` with each block of paths, and their draws."""
+
+        def run(part: slice) -> None:
+            is_each = len(self.draws) == len(self.shocks)
+            fill(part, self.draws[part if is_each else np.arange(part.start, part.stop) % len(self.draws)])
+
+        self.workers.map_here(run, blocks(len(self.shocks), _PATHS_PER_BLOCK))
+
+    def paths(self, shocks: Array) -> Array:
+        """What (path, step, shock) shocks give, as (variable, period, path), with the ``known`` periods first."""
+        known = self.known
         paths = np.empty((shocks.shape[2], known + shocks.shape[1], len(shocks)))
 
-        def fill(part: slice) -> None:
-            draws = given[np.arange(part.start, part.stop) % len(given)]
+        def fill(part: slice, draws: StructuralDraws) -> None:
             paths[:, :known, part] = self.data.values(draws, slice(-known, None)).T
-            paths[:, known:, part] = future_paths(self.data, draws, shocks[part], conditions).T
+            paths[:, known:, part] = future_paths(self.data, draws, shocks[part]).T
 
-        workers.map_here(fill, blocks(len(shocks), _PATHS_PER_BLOCK))
+        self.in_blocks(fill)
         return paths
 
-    def _add_rows(self, scenario: str, paths: Array, point: Array | None, results: Results) -> None:
-        data, length = self.data, self.forecast.horizon + 1
-        for variable in data.panel.names:
-            for measure in measures_of(data, self.draws, variable):
-                summary = summarise(measure.of(paths[measure.position], length) + measure.offset)
-                if point is not None:
-                    summary["estimate"] = measure.of(point[measure.position], length)[:, 0] + measure.offset
-                rows = labelled(
-                    {"period": pd.period_range(data.periods[-1], periods=length)},
-                    {"horizon": np.arange(length), **summary},
-                    variable=variable,
-                    measure=measure.name,
-                    scenario=scenario,
-                    unit=measure.unit,
-                    frequency=data.panel.frequency,
-                    origin=data.periods[-1].start_time,
-                )
-                results.add("forecasts", rows)
+    def steered(self, scenario: Scenario, baseline: Array, calm: Array) -> tuple[Array, Array]:
+        """The shocks that meet the conditions, and their mean given each draw's parameters.
+
+        ``baseline`` and ``calm`` are the ``paths`` of the shocks as they were drawn, and of none.
+        """
+        shocks, means = self.shocks.copy(), np.zeros_like(self.shocks)
+
+        def fill(part: slice, draws: StructuralDraws) -> None:
+            moves = scenario.meeting(draws, shocks.shape[1])
+            shocks[part] += moves(baseline[:, self.known :, part].T)
+            means[part] = moves(calm[:, self.known :, part].T)
+
+        if scenario.conditions:
+            self.in_blocks(fill)
+        return shocks, means
+
+
+def summarise_paths(measure: Measure, length: int, paths: Array, point: Array | None, offset: float = 0.0) -> Summary:
+    """A measure of the last periods of (variable, period, path) paths. A ``point`` path gives the estimate."""
+    summary = summarise(measure.of(paths[measure.position], length) + offset)
+    if point is not None:
+        summary["estimate"] = measure.of(point[measure.position], length)[:, 0] + offset
+    return summary
+
+
+def labels_of(measure: Measure, scenario: str) -> dict[str, Any]:
+    """The columns that say which forecast a row is of."""
+    data = measure.data
+    return {
+        "variable": measure.variable,
+        "measure": measure.name,
+        "scenario": scenario,
+        "unit": measure.unit,
+        "frequency": data.panel.frequency,
+        "origin": data.periods[-1].start_time,
+    }
+
+
+def forecast_rows(measure: Measure, scenario: str, summary: Summary, estimator: str = "main") -> pd.DataFrame:
+    """Rows of ``forecasts``, from the origin on."""
+    length = len(summary["estimate"])
+    return labelled(
+        {"period": pd.period_range(measure.data.periods[-1], periods=length)},
+        {"horizon": np.arange(length), **summary},
+        estimator=estimator,
+        **labels_of(measure, scenario),
+    )

@@ -1,5 +1,6 @@
 """Every draw's historical decomposition, a few periods at a time, so that the whole array never exists."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -40,7 +41,7 @@ class History:
         self.shock_components = [*shock_names, *(["unidentified"] if len(shock_names) < n else [])]
         self.components = [*self.shock_components, "deterministic", *data.dummies]
         self.deterministic = len(self.shock_components)
-        terms = range(self.deterministic + (not data.constant), len(self.components))
+        terms = [*[self.deterministic] * data.shared_terms, *range(self.deterministic + 1, len(self.components))]
         self._owners = np.array([*np.minimum(np.arange(n), len(shock_names)), *terms])
         self.memory, self.slab = max(data.lags, data.panel.per_year), SLAB_PERIODS
         self._ring = self.memory + self.slab
@@ -73,6 +74,22 @@ class History:
     def keep(self, position: int, values: Array) -> None:
         """Set aside (component, draw) values for a variable."""
         self.values[self._first_rows(position) + self._ring, : len(self.draws)] = values
+
+    def sources(self, components: list[int]) -> tuple[list[int], list[int]]:
+        """The positions of the shocks, and of the deterministic regressors, that these components are owed to."""
+        is_own, n = np.isin(self._owners, components), len(self._paths)
+        return np.flatnonzero(is_own[:n]).tolist(), np.flatnonzero(is_own[n:]).tolist()
+
+    def last(self, components: list[int]) -> Array:
+        """After the sweep: their sum in the last ``memory`` periods, as (variable, period, draw)."""
+        slots = np.arange(len(self.data.periods) - self.memory, len(self.data.periods)) % self._ring
+        total = np.sum([self._paths[:, component][:, slots] for component in components], axis=0)
+        return np.asarray(total.reshape(len(total), self.memory, -1)[..., : len(self.draws)])
+
+    def swept(self, workers: Workers) -> "History":
+        """Itself, at the end of the sample."""
+        deque(self.slabs(workers), maxlen=0)
+        return self
 
     def _first_rows(self, position: int) -> Indices:
         count = len(self.components)

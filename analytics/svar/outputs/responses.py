@@ -1,5 +1,6 @@
 """Impulse responses and variance shares over draws, and the draws closest to the median responses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,11 +47,16 @@ def summarise_responses(
     workers: Workers,
     extremes: bool = False,
     allowed: IdentifiedSet | None = None,
+    restate: Callable[[Array], list[pd.DataFrame]] = lambda theta: [],
 ) -> Responses:
-    """With ``extremes``, rows with the estimator ``range`` hold the least and greatest response of any draw."""
+    """With ``extremes``, rows with the estimator ``range`` hold the least and greatest response of any draw.
+
+    ``restate`` makes further rows from the (variable, shock, horizon, draw) responses to the named shocks.
+    """
     theta, named, count = response_draws(draws, horizon, workers), len(shocks), len(draws)
     drawn, terms = theta[:, :named, :, :count], np.arange(named * (horizon + 1)).reshape(named, -1, 1)
     ends = {"ci_lower": drawn.min(axis=-1), "ci_upper": drawn.max(axis=-1)} if extremes else {}
+    further = restate(drawn)
 
     def summarise_variable(own: Array) -> tuple[Summary, Summary]:
         impulses = summarise_sums(own.reshape(-1, own.shape[-1]), count, terms)
@@ -64,8 +70,8 @@ def summarise_responses(
     for own, bounds in zip(columns, allowed.responses(horizon) if allowed else ({}, {}), strict=True):
         own |= {name: np.moveaxis(values, 0, -1) for name, values in bounds.items()}
     impulse = labelled(axes, columns[0])
-    if ends:
-        impulse = pd.concat([impulse, labelled(axes, ends, estimator="range", ci_level=1.0)], ignore_index=True)
+    if others := [*([labelled(axes, ends, estimator="range", ci_level=1.0)] if ends else []), *further]:
+        impulse = pd.concat([impulse, *others], ignore_index=True)
     return Responses(impulse, labelled(axes, columns[1], measure="fevd"))
 
 

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from shockledger.analytics.study import Name
 from shockledger.analytics.var.settings import require_order
-from shockledger.domain.settings import PeriodLabel, Settings
+from shockledger.domain.settings import PeriodLabel, Settings, added
 
 
 class Decomposition(Settings):
@@ -20,6 +20,9 @@ class Decomposition(Settings):
     """Store this many draws whose responses are closest to the median ones."""
     fan_draws: int = Field(0, ge=0, le=1000)
     """Store this many draws of the deterministic component in `paths`."""
+    groups: dict[Name, list[str]] = added({})
+    """By name, the shocks or the dummies that are added up in each draw: `supply_side = ["oil", "wages"]`. A member
+    may be `unidentified`. Reports lead with the groups."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -55,3 +58,22 @@ class Forecast(Settings):
     """Periods to forecast."""
     scenarios: dict[Name, dict[str, list[float] | dict[PeriodLabel, float]]] = {}
     """By name, then variable: its values in the first periods, or by period, in the model's units."""
+    driven_by: dict[Name, list[str]] = added({})
+    """By scenario, the only shocks that move to deliver it: `hike = ["monetary"]`. Without any, all shocks do."""
+
+
+class Scaling(Settings):
+    """A shock's size, given by what it does to one variable."""
+
+    variable: str
+    """The variable whose response is fixed."""
+    size: float
+    """That response, in the model's units: 0.25 is 25 basis points on a rate in percent."""
+    horizon: int = Field(0, ge=0)
+    """When; 0 is impact."""
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        if self.size == 0:
+            raise ValueError("size is 0, which leaves no shock. Use another number.")
+        return self

@@ -32,7 +32,8 @@ def windows_of(study: SvarStudy, data: Regression, measure: Measure, results: Re
 class Shares:
     """Adds up contributions as periods come by, and summarises each window as it closes."""
 
-    def __init__(self, history: History, sums: Sums, windows: list[Window]) -> None:
+    def __init__(self, history: History, sums: Sums, windows: list[Window], shocks: int) -> None:
+        """The first ``shocks`` components of ``sums`` share the whole."""
         self.history, self.sums, self.windows = history, sums, windows
         self._closed: list[int] = []
         self._summaries: list[Summary] = []
@@ -45,8 +46,8 @@ class Shares:
             place = next(free, len(held_until))
             held_until[place : place + 1] = [(stop - 1) // history.slab]
             self._spans[at] = first, stop, place
-        self._totals = np.empty((len(held_until), history.deterministic, len(history.draws)))
-        self._largest = np.empty((len(windows), history.deterministic))
+        self._totals = np.empty((len(held_until), shocks, len(history.draws)))
+        self._largest = np.empty((len(windows), shocks))
 
     def add(self, rows: slice) -> None:
         """Take in the history's current slab, which holds these rows."""

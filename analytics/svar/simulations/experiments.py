@@ -7,7 +7,7 @@ import numpy as np
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.methods import Fitted, Method, nothing_to_fit
 from shockledger.analytics.summaries import labelled, summarise
-from shockledger.analytics.svar.outputs.forecasts import future_paths
+from shockledger.analytics.svar.outputs.scenarios import future_paths
 from shockledger.analytics.svar.simulations.sample import (
     deterministic,
     fit,
@@ -132,7 +132,7 @@ def _forecast_errors(study: SimulationStudy, values: Array, unit_root: float | s
     shocks = np.random.default_rng([study.seed, 6, rows]).standard_normal(
         (len(draws), steps.max() + 1, values.shape[1])
     )
-    median = np.median(future_paths(data, draws, shocks, {}), axis=0)
+    median = np.median(future_paths(data, draws, shocks), axis=0)
     return np.asarray(median[steps] - values[rows + steps])
 
 

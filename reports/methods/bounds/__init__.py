@@ -50,7 +50,7 @@ def chapters(run: Run) -> Chapters:
     return {
         "What the restrictions allow": [history_figure, sets.recent_table, _probability_figure],
         "The curves behind it": curves,
-        "Responses and variance shares": [_responses, _variance_figure],
+        "Responses and variance shares": [_responses, _cumulated, _variance_figure],
         TRUST: trust,
     }
 
@@ -108,14 +108,15 @@ def _elasticities(run: Run) -> Table:
     return Table("elasticities", "Admissible elasticities", pd.DataFrame(columns), caption)
 
 
-def _by_horizon(run: Run, table: str, y_title: str | None = None) -> charts.Chart:
-    rows = run.need(table, estimator="main")
+def _by_horizon(run: Run, table: str, y_title: str | None = None, estimator: str = "main") -> charts.Chart:
+    rows = run.need(table, estimator=estimator)
+    units = run.need("decompositions", measure="model", estimator="main").groupby("variable")["unit"].first()
     colours = palette.colours(sets.shocks(sets.history(run)))
     panels = [
         sets.horizon_band(
             run,
             rows[(rows["variable"] == variable) & (rows["shock"] == shock)],
-            y_title or wording.heading(run.need("decompositions", variable=variable, measure="model")["unit"].iloc[0]),
+            y_title or wording.heading((run.outline.levels if estimator == "cumulated" else units)[variable]),
             colour,
             f"{wording.heading(shock)} → {wording.words(variable)}",
         )
@@ -128,6 +129,14 @@ def _by_horizon(run: Run, table: str, y_title: str | None = None) -> charts.Char
 def _responses(run: Run) -> Figure:
     caption = "Shocks of one standard deviation" + (", each signed to raise the price." if _is_market(run) else ".")
     return Figure("responses", "Impulse responses", _by_horizon(run, "impulse_responses"), caption)
+
+
+def _cumulated(run: Run) -> list[Figure]:
+    if not run.outline.levels:
+        return []
+    chart = _by_horizon(run, "impulse_responses", estimator="cumulated")
+    caption = "The differenced variables' responses, added up within each admissible model."
+    return [Figure("cumulated-responses", "Responses of the levels", chart, caption)]
 
 
 def _probability_figure(run: Run) -> list[Figure]:

@@ -57,7 +57,7 @@ def chapters(run: Run) -> Chapters:
     return {
         "How much the shock matters": [_ratio_figure, _decomposition_figure, _cycle_table],
         "Can a structural VAR find this shock?": [degrees_table, _leads_figure, invertibility, svar_iv_table],
-        "Responses": [_responses],
+        "Responses": [_responses, _cumulated],
         "History, if the shock is recoverable": [_history_figure, _shock_figure],
         TRUST: [*map(paragraph, (_lags, _first_stage, _bootstrap, _truncation)), _granger_table],
     }
@@ -166,11 +166,20 @@ def _cycle_table(run: Run) -> list[Table]:
 
 
 def _responses(run: Run) -> Figure:
-    units = run.need("decompositions", measure="model").groupby("variable")["unit"].first()
+    units = run.need("decompositions", measure="model", estimator="main").groupby("variable")["unit"].first()
     sets, svar = (run.need("impulse_responses", estimator=estimator) for estimator in ("main", "svar_iv"))
     chart = figures.by_variable(run, sets, {SVAR_IV: svar}, dict(units))
     caption = f"To a shock of one standard deviation that raises the instrument. {_bands(run)}"
     return Figure("responses", "Impulse responses", chart, caption)
+
+
+def _cumulated(run: Run) -> list[Figure]:
+    if not run.outline.levels:
+        return []
+    sets, svar = (run.need("impulse_responses", estimator=name) for name in ("cumulated", "svar_iv_cumulated"))
+    chart = figures.by_variable(run, sets, {SVAR_IV: svar}, run.outline.levels)
+    caption = f"The differenced variables' responses, added up. {_bands(run)}"
+    return [Figure("cumulated-responses", "Responses of the levels", chart, caption)]
 
 
 def _lags(run: Run) -> str:

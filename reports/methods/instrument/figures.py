@@ -74,7 +74,7 @@ def panel(
 def by_variable(
     run: Run, band: pd.DataFrame, lines: Mapping[str, pd.DataFrame], units: str | Mapping[str, str], name: str = SET
 ) -> charts.Chart:
-    """A ``panel`` for each variable. Lines without rows are left out."""
+    """A ``panel`` for each variable that has a unit. Lines without rows are left out."""
     panels = [
         panel(
             run,
@@ -85,6 +85,7 @@ def by_variable(
             name=name,
         )
         for variable in run.outline.variables
+        if isinstance(units, str) or variable in units
     ]
     return charts.grid(panels, 2 if len(panels) in (2, 4) else 3)
 

@@ -1,7 +1,16 @@
 """The report of a structural VAR."""
 
 from shockledger.domain.results import Run
-from shockledger.reports.methods.svar import diagnostics, dynamics, edge, estimation, history, scenarios, search
+from shockledger.reports.methods.svar import (
+    counterfactuals,
+    diagnostics,
+    dynamics,
+    edge,
+    estimation,
+    forecasts,
+    history,
+    search,
+)
 from shockledger.reports.methods.svar.summary import finding
 from shockledger.reports.parts import TRUST, Chapters
 from shockledger.reports.wording import words
@@ -14,10 +23,11 @@ def chapters(run: Run) -> Chapters:
     return {
         f"What drove {words(run.outline.headline)}": [history.drivers],
         "How sure is that?" if history.has_bands(run) else "Shares": history.UNCERTAINTY,
+        "Within the groups": history.WITHIN_GROUPS if run.outline.groups else [],
         "What one must believe": search.BELIEFS,
         "What was not yet published": [edge.unpublished],
-        "Forecasts": [scenarios.forecasts],
-        "Counterfactuals": [scenarios.counterfactuals],
+        "Forecasts": forecasts.parts(run),
+        "Counterfactuals": [counterfactuals.figures],
         "How the shocks work": dynamics.WORKINGS,
         "Phillips multipliers": [dynamics.multipliers],
         "How large shocks were": estimation.VOLATILITY,

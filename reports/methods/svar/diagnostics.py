@@ -4,16 +4,14 @@ import pandas as pd
 
 from shockledger.domain.outline import VarDesign
 from shockledger.domain.results import Run
-from shockledger.reports.document import Block, Callout, Text
+from shockledger.domain.verdicts import TIGHT_UNIT_ROOT, UNRELIABLE_SPREAD
+from shockledger.reports.document import Block, Text
 from shockledger.reports.methods.general import statistics_table
 from shockledger.reports.methods.svar import estimation, priors, search
 from shockledger.reports.methods.svar.history import deterministic_figure
 from shockledger.reports.methods.svar.summary import leading_share
 from shockledger.reports.parts import Part, paragraph
 from shockledger.reports.wording import number, percent, words
-
-UNRELIABLE_SPREAD = 0.15
-"""Half the 68% range of the last deterministic value, in standard deviations of the variable."""
 
 _ANCHORS = {
     "sample": "the mean of the sample",
@@ -49,7 +47,7 @@ def _dispersion(run: Run) -> Block:
     )
     if dispersion > max(3 * spread, UNRELIABLE_SPREAD):
         measured += " A few explosive draws inflate the second figure; they do not move the medians."
-    is_tight = (run.statistic("single_unit_root") or 1) <= 1e-3
+    is_tight = (run.statistic("single_unit_root") or 1) <= TIGHT_UNIT_ROOT
     anchor = design.anchor
     if spread < UNRELIABLE_SPREAD and is_tight and anchor:
         return Text(
@@ -59,18 +57,7 @@ def _dispersion(run: Run) -> Block:
         )
     if spread < UNRELIABLE_SPREAD:
         return Text(f"The deterministic component is well pinned down. {measured}")
-    if design.has_log_levels:
-        cure = "In growth rates (transform dlog), the single-unit-root prior cures this: prior.single_unit_root = 1e-4."
-    elif is_tight and anchor == "sample":
-        cure = (
-            "The single-unit-root prior is already tight, so the VAR is close to a unit root: difference the variable."
-        )
-    else:
-        cure = 'The single-unit-root prior cures this: set prior.single_unit_root = 1e-4 and prior.anchor = "sample".'
-    return Callout(
-        "The deterministic component is poorly pinned down, which makes the decomposition unreliable: draws with "
-        f"nearly the same responses leave different amounts for the shocks to explain. {measured} {cure}"
-    )
+    return Text(f"The deterministic component is poorly pinned down, as the warning at the top says. {measured}")
 
 
 def _deterministic(run: Run) -> list[Block]:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from shockledger.domain.errors import listing
+from shockledger.domain.outline import BASELINE
 from shockledger.domain.results import Run
 from shockledger.reports import charts, estimates, headline, palette
 from shockledger.reports.document import Block, Figure, Table, Text
@@ -15,7 +16,7 @@ _BANDS = ["p05", "p16", "p84", "p95"]
 
 def unpublished(run: Run) -> list[Block]:
     """Where each variable ends, any nowcasts, and the estimated values; nothing if every value was published."""
-    if not estimates.flags(run.rows("decompositions")).any():
+    if not estimates.flags(run.rows("decompositions", estimator="main")).any():
         return []
     blocks: list[Block] = [Text(_ends(run))]
     blocks += [Text(text) for name in run.outline.variables if (text := _nowcast(run, name))]
@@ -42,7 +43,8 @@ def _ends(run: Run) -> str:
 def _open_quarters(run: Run, variable: str) -> pd.DataFrame:
     """A quarterly variable's own figure in its unpublished quarters; the unfinished one's is in the forecast."""
     past = estimates.totals(run, variable, "quarterly")
-    ahead = run.rows("forecasts", variable=variable, measure="quarterly", scenario="unconditional", horizon=[1, 2])
+    which = {"variable": variable, "measure": "quarterly", "scenario": BASELINE, "estimator": "main"}
+    ahead = run.rows("forecasts", **which, horizon=[1, 2])
     ahead = ahead.assign(observed=ahead["estimate"], is_estimated=True)[past.columns]
     rows = pd.concat([past[estimates.flags(past)], ahead])
     return rows[rows["period"].dt.month % 3 == 0]

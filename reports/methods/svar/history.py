@@ -1,5 +1,8 @@
 """The historical decomposition: what drove the data, and how sure that is."""
 
+from dataclasses import replace
+from functools import partial
+
 import pandas as pd
 
 from shockledger.domain.results import Run
@@ -10,29 +13,32 @@ from shockledger.reports.methods.svar.summary import (
     lead_window,
     leading_share,
     named_windows,
+    shares_of,
+    shock_components,
     window_label,
 )
 from shockledger.reports.parts import Part, paragraph
 from shockledger.reports.wording import heading, interval, number, percent, period, words
 
 _RECENT_YEARS = 6
+_MOST_ROWS = 28
 
 
 def has_bands(run: Run) -> bool:
     """False when nothing was drawn: least squares, with a scheme that has one answer."""
-    return bool(run.rows("decompositions")["p16"].notna().any())
+    return bool(run.rows("decompositions", estimator="main")["p16"].notna().any())
 
 
 def drivers(run: Run) -> list[Block]:
     """The headline by source, its change since any base period, and the latest numbers."""
-    rows = headline.rows_of(run)
+    rows, estimator = headline.lead_rows(run), headline.lead_estimator(run)
     variable = words(run.outline.headline)
-    bars = "each shock's median contribution" if has_bands(run) else "each shock's contribution"
+    bars = f"each {'group' if run.outline.groups else 'shock'}'s {'median ' * has_bands(run)}contribution"
     caption = f"Bars are {bars}. The deterministic part is the path with no shocks at all."
     if has_bands(run):
         caption += " Medians do not add up exactly; the residual is what they leave over."
     blocks: list[Block] = [sources.by_source(run, caption)]
-    relative = run.rows("decompositions", variable=run.outline.headline, measure="relative", estimator="main")
+    relative = run.rows("decompositions", variable=run.outline.headline, measure="relative", estimator=estimator)
     if len(relative):
         base = period(relative["period"].min(), relative["frequency"].iloc[0])
         chart = sources.stacked(run, relative, y_title=heading(headline.unit(run, rows).of_parts))
@@ -41,12 +47,20 @@ def drivers(run: Run) -> list[Block]:
     return [*blocks, _latest_table(run, rows)]
 
 
+def _each_shock(run: Run) -> list[Block]:
+    rows = headline.rows_of(run)
+    recent, title = headline.recent(rows), f"{heading(run.outline.headline)} by shock"
+    caption = "A group is added up in each draw, so its median is not quite the sum of these." * has_bands(run)
+    figure = Figure("by-shock", title, sources.stacked(run, recent), estimates.captioned(caption, recent))
+    return [figure, replace(_latest_table(run, rows), name="latest-by-shock", folded=True)]
+
+
 def _latest_table(run: Run, rows: pd.DataFrame) -> Table:
     last = headline.recent(rows, 6)
     labels = last["period"].map(lambda day: period(day, rows["frequency"].iloc[0]))
     labels = labels.mask(estimates.flags(last), labels + "*")
     table = last.assign(period=labels).pivot(index="component", columns="period", values="estimate")
-    table = table.loc[list(headline.colours_of(run))]
+    table = table.loc[headline.components(run, last)]
     table.loc["observed or estimated" if estimates.flags(last).any() else "observed"] = last.groupby(labels)[
         "observed"
     ].first()
@@ -56,12 +70,12 @@ def _latest_table(run: Run, rows: pd.DataFrame) -> Table:
     return Table("latest-periods", "The latest periods", table, caption)
 
 
-def _contributions(run: Run) -> list[Block]:
+def _contributions(run: Run, estimator: str | None = None) -> list[Block]:
     if not has_bands(run):
         return []
-    rows, colours = headline.recent(headline.rows_of(run)), headline.colours_of(run)
+    rows, colours = headline.recent(headline.lead_rows(run, estimator)), headline.colours_of(run)
     unit = heading(headline.unit(run, rows).of_parts)
-    panels = [_contribution(rows[rows["component"] == shock], colours[shock], unit) for shock in run.outline.shocks]
+    panels = [_contribution(rows[rows["component"] == one], colours[one], unit) for one in shock_components(run, rows)]
     caption = "The median, inside its 68% and 90% posterior bands."
     if rows["lower_bound"].notna().any():
         caption += (
@@ -70,7 +84,13 @@ def _contributions(run: Run) -> list[Block]:
         )
     caption = estimates.captioned(caption, rows, "Where the total is itself an estimate, the bands allow for that.")
     chart = charts.grid(panels, 2 if len(panels) in (2, 4) else 3, share_y=True)
-    return [Figure("contributions", "Each shock's contribution, with its uncertainty", chart, caption)]
+    name, whose = _by(rows, "contributions")
+    return [Figure(name, f"Each {whose}'s contribution, with its uncertainty", chart, caption)]
+
+
+def _by(rows: pd.DataFrame, name: str) -> tuple[str, str]:
+    """The name of a figure or table of these rows, and the word for their components."""
+    return (f"group-{name}", "group") if rows["estimator"].iloc[0] == "grouped" else (name, "shock")
 
 
 def _contribution(rows: pd.DataFrame, colour: str, unit: str) -> charts.Chart:
@@ -85,7 +105,7 @@ def _contribution(rows: pd.DataFrame, colour: str, unit: str) -> charts.Chart:
 def _data_or_prior(run: Run) -> str:
     if headline.rows_of(run)["lower_bound"].isna().all():
         return ""
-    row = leading_share(run)
+    row = leading_share(run, "main")
     lower, upper, shock = row["lower_bound"], row["upper_bound"], words(row["component"])
     ruled_out = 1 - max(min(upper, 1) - max(lower, 0), 0)
     text = (
@@ -104,18 +124,21 @@ def _data_or_prior(run: Run) -> str:
     )
 
 
-def _shares_table(run: Run) -> Table:
-    shares = run.need("shares", variable=run.outline.headline)
+def _shares_table(run: Run, estimator: str | None = None) -> Table:
+    shares = shares_of(run, estimator or headline.lead_estimator(run))
+    estimator, (name, whose) = shares["estimator"].iloc[0], _by(shares, "shares")
     years = shares[shares["from_period"].dt.year == shares["to_period"].dt.year]
-    recent = [rows for _, rows in years.groupby(["from_period", "to_period"])][-_RECENT_YEARS:]
-    windows = {window_label(run, rows): rows for rows in (lead_window(run), *named_windows(run, shares), *recent)}
+    count = min(_RECENT_YEARS, max(_MOST_ROWS // shares["component"].nunique() - 1, 1))
+    recent = [rows for _, rows in years.groupby(["from_period", "to_period"])][-count:]
+    shown = (lead_window(run, estimator), *named_windows(run, shares), *recent)
+    windows = {window_label(run, rows): rows for rows in shown}
     starred = {label for label, rows in windows.items() if estimated_periods(run, rows)}
     rows = pd.concat([rows.assign(window=label + "*" * (label in starred)) for label, rows in windows.items()])
     if shares["component"].nunique() == 2:
-        rows = rows[rows["component"] == leading_share(run)["component"]]  # The other is the rest.
+        rows = rows[rows["component"] == leading_share(run, estimator)["component"]]  # The other is the rest.
     names = {
         "window": "Window",
-        "component": "Shock",
+        "component": heading(whose),
         "estimate": "Share",
         "p16": "16%",
         "p84": "84%",
@@ -125,25 +148,30 @@ def _shares_table(run: Run) -> Table:
     }
     table = rows.assign(component=rows["component"].map(heading))[list(names)].rename(columns=names)
     caption = (
-        "A shock's contribution over the window, as a share of all shocks' contributions, computed in each draw. "
+        f"A {whose}'s contribution over the window, as a share of all shocks' contributions, computed in each draw. "
         "It leaves the range from 0 to 1 when shocks pull in opposite directions, and says little when they cancel."
     )
     caption += " * The window holds periods whose figure is the model's estimate." * bool(starred)
-    return Table("shares", "Shares by window", table.dropna(axis="columns", how="all"), caption)
+    return Table(name, "Shares by window", table.dropna(axis="columns", how="all"), caption)
 
 
 UNCERTAINTY: list[Part] = [_contributions, paragraph(_data_or_prior), _shares_table]
+WITHIN_GROUPS: list[Part] = [
+    _each_shock,
+    partial(_contributions, estimator="main"),
+    partial(_shares_table, estimator="main"),
+]
 
 
 def background(run: Run) -> list[Block]:
     """The whole sample, the other variables, and any single draws that were kept."""
-    rows, lead = headline.rows_of(run), run.outline.headline
+    rows, lead = headline.lead_rows(run), run.outline.headline
     blocks: list[Block] = []
     if len(headline.recent(rows)) < len(rows):
         title = f"{heading(lead)} over the whole sample"
         blocks.append(Figure("whole-sample", title, sources.stacked(run, rows), estimates.captioned("", rows)))
     if others := [name for name in run.outline.variables if name != lead]:
-        shown = {name: headline.recent(headline.rows_of(run, name)) for name in others}
+        shown = {name: headline.recent(headline.rows_of(run, name, headline.lead_estimator(run))) for name in others}
         panels = [sources.stacked(run, own, title=heading(name)) for name, own in shown.items()]
         caption = estimates.captioned("", pd.concat(shown.values()))
         blocks.append(Figure("other-variables", "The other variables", charts.grid(panels, 2, height=220), caption))

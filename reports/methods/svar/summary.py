@@ -13,6 +13,11 @@ from shockledger.reports.wording import heading, interval, number, percent, peri
 _YEARS_SEARCHED = 10
 _OTHER_PARTS = {"unidentified": "unidentified shocks", "residual": "a residual of"}
 
+_STANDS_OUT = 0.68
+"""The least probability of being the largest at which a component stands out."""
+_CLEAR_LEAD = 0.1
+"""Where there are no probabilities: the least lead in shares."""
+
 
 def named_windows(run: Run, shares: pd.DataFrame) -> list[pd.DataFrame]:
     """The rows of ``shares`` for each window that the study names and the sample covers."""
@@ -25,14 +30,21 @@ def named_windows(run: Run, shares: pd.DataFrame) -> list[pd.DataFrame]:
     return [rows for rows in found if len(rows)]
 
 
-def lead_window(run: Run) -> pd.DataFrame:
-    """Rows of ``shares`` for the first named window; else for the recent year in which shocks mattered most."""
-    variable = run.outline.headline
-    shares = run.need("shares", variable=variable)
+def shares_of(run: Run, estimator: str | None = None) -> pd.DataFrame:
+    """The headline's rows of ``shares``. By default they are by group, unless one group holds all the shocks."""
+    rows = run.need("shares", variable=run.outline.headline, estimator=estimator or headline.lead_estimator(run))
+    return rows if estimator or rows["component"].nunique() > 1 else shares_of(run, "main")
+
+
+def lead_window(run: Run, estimator: str | None = None) -> pd.DataFrame:
+    """Of ``shares_of``, the first named window; else the recent year in which shocks mattered most."""
+    shares, single = shares_of(run, estimator), shares_of(run, "main")
     if named := named_windows(run, shares):
         return named[0]
-    rows = run.rows("decompositions", variable=variable, measure=shares["measure"].iloc[0], estimator="main")
-    rows = rows[rows["component"].isin(shares["component"])]
+    rows = run.rows(
+        "decompositions", variable=run.outline.headline, measure=shares["measure"].iloc[0], estimator="main"
+    )
+    rows = rows[rows["component"].isin(single["component"])]
     by_year = rows.groupby(rows["period"].dt.year)["estimate"].sum().tail(_YEARS_SEARCHED)
     return shares[shares["from_period"].dt.year == by_year.abs().idxmax()]
 
@@ -53,26 +65,52 @@ def estimated_periods(run: Run, window: pd.DataFrame) -> int:
     return int(estimates.flags(rows[rows["period"].between(first["from_period"], first["to_period"])]).sum())
 
 
-def leading_share(run: Run) -> pd.Series:
-    """The row of the named shock with the largest share of the lead window."""
-    rows = lead_window(run)
-    return rows[rows["component"].isin(list(run.outline.shocks))].sort_values("estimate", na_position="first").iloc[-1]
+def leading_share(run: Run, estimator: str | None = None) -> pd.Series:
+    """The row with the largest share of the lead window, be it the unidentified shocks'."""
+    return lead_window(run, estimator).sort_values("estimate", na_position="first").iloc[-1]
+
+
+def _named(component: str) -> str:
+    return _OTHER_PARTS.get(component, words(component))
 
 
 def _share_sentence(run: Run) -> str:
     row, variable = leading_share(run), words(run.outline.headline)
     if pd.isna(row["estimate"]):
         return ""
+    verb, it_was = ("account", "they were") if row["component"] == "unidentified" else ("accounts", "it was")
     text = (
-        f"In {window_label(run, lead_window(run))}, {words(row['component'])} accounts for "
+        f"In {window_label(run, lead_window(run))}, {_named(row['component'])} {verb} for "
         f"{number(row['estimate'], 2)} of the movement in {variable} that shocks explain"
     )
     if pd.isna(row["p16"]):
         return f"{text} (a point estimate, with no interval)."
     return (
-        f"{text} (68% interval {interval(row['p16'], row['p84'], 2)}); the probability that it was the "
+        f"{text} (68% interval {interval(row['p16'], row['p84'], 2)}); the probability that {it_was} the "
         f"main driver is {percent(row['probability_largest'])}."
     )
+
+
+def _standing(run: Run) -> str:
+    """That the leader does not stand out, or does so by the prior alone; and the largest that has a name."""
+    rows, first = lead_window(run), leading_share(run)
+    others = rows[rows["component"] != first["component"]].dropna(subset="estimate")
+    if others.empty or pd.isna(first["estimate"]):
+        return ""
+    second = others.sort_values("estimate").iloc[-1]
+    rival = f"{_named(second['component'])}, at {number(second['estimate'], 2)}"
+    if pd.isna(first["probability_largest"]):
+        stands_out = first["estimate"] - second["estimate"] >= _CLEAR_LEAD
+    else:
+        stands_out = first["probability_largest"] >= _STANDS_OUT
+    if not stands_out:
+        return f"So no driver stands out: next come{'s' * (second['component'] != 'unidentified')} {rival}."
+    if first["component"] == "unidentified":
+        return f"The largest that the study names is {rival}."
+    if first["lower_bound"] <= 0.5:
+        allowed = interval(first["lower_bound"], first["upper_bound"], 2)
+        return f"That ranking rests on the prior: the data and the signs alone allow {allowed}."
+    return ""
 
 
 def _estimates_in_window(run: Run) -> str:
@@ -81,27 +119,31 @@ def _estimates_in_window(run: Run) -> str:
     return f"That share counts the model's estimates for {count} of those {periods(headline.frequency_of(run))}."
 
 
+def shock_components(run: Run, rows: pd.DataFrame) -> list[str]:
+    """The components of these rows that are shocks, named or not, or groups of them."""
+    shocks = {*run.outline.shocks, "unidentified"}
+    shocks |= {name for name, members in run.outline.groups.items() if shocks.issuperset(members)}
+    return [name for name in rows["component"].unique() if name in shocks]
+
+
 def _contributions(run: Run, last: pd.DataFrame) -> str:
     """The three largest shocks with their intervals, then anything else without which the numbers would not add up."""
     rows, in_points = last.set_index("component"), headline.unit(run, last).is_percent
-    leading = rows.loc[list(run.outline.shocks)].sort_values("estimate", key=abs, ascending=False).head(3)
-    parts, verb = list[str](), "contributes " if estimates.flags(last).any() else "contributed "
+    leading = rows.loc[shock_components(run, last)].sort_values("estimate", key=abs, ascending=False).head(3)
+    present = "contribute " if leading.index[0] == "unidentified" else "contributes "
+    parts, verb = list[str](), present if estimates.flags(last).any() else "contributed "
     for name, row in leading.iterrows():
         first = not parts
         size = number(row["estimate"], sign=True) + " points" * (first and in_points)
         band = "" if pd.isna(row["p16"]) else f" ({'68% interval ' * first}{interval(row['p16'], row['p84'])})"
-        parts.append(f"{words(name)} {verb * first}{size}{band}")
+        parts.append(f"{_named(name)} {verb * first}{size}{band}")
     rest = rows["estimate"].drop([*leading.index, "deterministic"])
-    others = [
-        f"{_OTHER_PARTS.get(name, words(name))} {number(value, sign=True)}"
-        for name, value in rest.items()
-        if abs(value) >= 0.05
-    ]
-    return f"{heading(listing(parts))}." + (f" The rest is {listing(others)}." if others else "")
+    others = [f"{_named(name)} {number(value, sign=True)}" for name, value in rest.items() if abs(value) >= 0.05]
+    return f"{heading(listing(parts))}." + (f" The rest is {listing(others, len(others))}." if others else "")
 
 
 def _last_period(run: Run) -> str:
-    last = headline.recent(headline.rows_of(run), 1)
+    last = headline.recent(headline.lead_rows(run), 1)
     row, baseline = last.iloc[0], last.loc[last["component"] == "deterministic", "estimate"].iloc[0]
     level = (
         f"{'For' if estimates.flags(last).any() else 'In'} {estimates.when(run, row)}, {words(row['variable'])} "
@@ -114,6 +156,6 @@ def _last_period(run: Run) -> str:
 
 
 def finding(run: Run) -> str:
-    """The leading shock's share of the lead window, and the last period, which comes first at a ragged edge."""
-    window = (_share_sentence, _estimates_in_window)
+    """The largest share of the lead window, and the last period, which comes first at a ragged edge."""
+    window = (_share_sentence, _estimates_in_window, _standing)
     return finding_from(run, *((_last_period, *window) if run.outline.is_ragged else (*window, _last_period)))

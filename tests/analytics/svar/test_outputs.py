@@ -7,7 +7,7 @@ import statsmodels.api as sm
 
 from shockledger.analytics.series.panel import Panel
 from shockledger.analytics.study import Variable
-from shockledger.analytics.svar.outputs.forecasts import future_paths
+from shockledger.analytics.svar.outputs.scenarios import Scenario, future_paths
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.errors import StudyError
@@ -246,8 +246,10 @@ def test_forecast_lags_are_shifted_and_a_later_condition_moves_an_earlier_step()
         lags=2, coefficients=np.array([[[1.4], [-0.6]]]), impact=np.ones((1, 1, 1)), states=np.zeros(1, int)
     )
     quiet = np.zeros((1, 4, 1))
-    np.testing.assert_allclose(future_paths(data, draws, quiet, {}).ravel(), [1.4, 1.36, 1.064, 0.6736])
-    conditional = future_paths(data, draws, quiet, {(1, 0): 2.36}).ravel()
+    np.testing.assert_allclose(future_paths(data, draws, quiet).ravel(), [1.4, 1.36, 1.064, 0.6736])
+    single = study(DEMAND_SUPPLY, variables__output=None, identification={"scheme": "cholesky"})
+    moves = Scenario("later", single, data, {(1, 0): 2.36}).meeting(draws, 4)(future_paths(data, draws, quiet))
+    conditional = future_paths(data, draws, moves).ravel()
     np.testing.assert_allclose(conditional[:2], [1.4 + 1.4 / (1 + 1.4**2), 2.36])
 
 
@@ -263,7 +265,8 @@ def test_forecast_bands_are_the_gaussian_ones_under_least_squares():
     )
     b, impact = results.arrays["coefficients"][0], results.arrays["impact"][0]
     sigma, mean = impact @ impact.T, np.r_[1, growth_rates(LEVELS)[:-3:-1].ravel()] @ b
-    rows = pick(results.table("forecasts"), variable="inflation", horizon=1).set_index(["measure", "scenario"])
+    rows = pick(results.table("forecasts"), variable="inflation", horizon=1, estimator="main")
+    rows = rows.set_index(["measure", "scenario"])
     free, slump = rows.loc["model", "unconditional"], rows.loc["model", "slump"]
     assert free["period"] == pd.Timestamp("2002-01-01")
     assert free["estimate"] == pytest.approx(mean[1])

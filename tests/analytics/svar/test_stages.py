@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from shockledger.analytics.svar import stages
 from shockledger.analytics.svar.identifying import identified
 from shockledger.analytics.svar.method import SVAR
-from shockledger.analytics.svar.outputs.forecasts import future_paths
+from shockledger.analytics.svar.outputs.scenarios import future_paths
 from shockledger.analytics.var.draws import ReducedDraws
 from shockledger.analytics.var.estimation.estimator import estimate
 from shockledger.analytics.var.identification.constraints import Constraint
@@ -143,9 +143,11 @@ def test_volatility_scales_future_shocks_and_leaves_the_past_as_it_is(fitted):
     rows = len(fitted.data.periods)
     volatility = np.random.default_rng(0).uniform(0.5, 3, (35, rows + 3))
     calm, found = outputs(fitted), outputs(fitted, volatility=volatility)
-    assert [name for name in calm if not calm[name].equals(found[name])] == ["forecasts"]
+    assert all(calm[name].equals(found[name]) for name in ("decompositions", "shares", "impulse_responses"))
+    assert not calm["forecasts"].equals(found["forecasts"])
+    assert_allclose(found["forecast_decompositions"].query("component == 'residual'")["mean"], 0, atol=1e-10)
     shocks = np.random.default_rng(1).standard_normal((35, 3, 2))
     assert_allclose(
-        future_paths(fitted.data, replace(fitted.draws, volatility=volatility), shocks, {}),
-        future_paths(fitted.data, fitted.draws, shocks * volatility[:, rows:, None], {}),
+        future_paths(fitted.data, replace(fitted.draws, volatility=volatility), shocks),
+        future_paths(fitted.data, fitted.draws, shocks * volatility[:, rows:, None]),
     )
