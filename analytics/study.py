@@ -241,9 +241,20 @@ class Study(Settings):
         return self
 
     def logged(self) -> set[str]:
-        """Keys of the stored series behind ``named_logged``."""
-        found = (stored for name in self.named_logged() for _, stored in self.walk(Need(name)))
-        return {series_key(need.series) for need in found if need}
+        """Keys of the stored series whose base is arbitrary: those behind ``named_logged`` or a derived growth.
+
+        The two sides of a difference are not, since rescaling one would change more than the result's base.
+        """
+
+        def behind(name: str, is_logged: bool) -> Iterator[tuple[str, bool]]:
+            if (rule := self.definition(name)) is None:
+                yield series_key(self.substitute(name) or name), is_logged
+                return
+            for operand in rule.operands():
+                yield from behind(operand, rule.takes_logs or (is_logged and rule.kind != "difference"))
+
+        names = [(name, True) for name in self.named_logged()] + [(need.series, False) for need in self.named()]
+        return {key for name, is_logged in names for key, is_free in behind(name, is_logged) if is_free}
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

@@ -12,7 +12,7 @@ from shockledger.analytics.series import seasonal
 from shockledger.analytics.series.frequency import Aggregation, convert, label, lowest, to_period, unbroken
 from shockledger.domain.errors import DataError, MissingSeriesError, did_you_mean, listing
 from shockledger.domain.inputs import Observed
-from shockledger.domain.periods import FREQUENCY_NAMES, PER_YEAR
+from shockledger.domain.periods import FREQUENCY_NAMES, PER_YEAR, PERIOD_NAMES
 from shockledger.domain.settings import ModelFrequency, PeriodLabel, Settings
 
 Remark = Callable[[str, str], None]
@@ -34,6 +34,8 @@ class _Derived(Settings):
     reads_history: ClassVar[bool] = False
     skips_absent: ClassVar[bool] = False
     """It can do without an operand that its service does not have."""
+    takes_logs: ClassVar[bool] = False
+    """Its operands' base is arbitrary, whatever is done with the result."""
 
     def without(self, name: str, absent: list[str], warn: Remark) -> Self:
         """The rule for the operands that remain."""
@@ -91,6 +93,50 @@ class Ratio(_AtOneFrequency):
                 'Cut that period off with a derived series of kind "window".'
             )
         return self.scale * top / bottom
+
+
+class Difference(_AtOneFrequency):
+    """One series less another, in the periods that both have: a spread, or with a `growth` a real rate."""
+
+    kind: Literal["difference"]
+    series: str
+    """The series to subtract from."""
+    minus: str
+    """The series that is subtracted. It must be in the same units; a `linear` converts one."""
+
+    def operands(self) -> list[str]:
+        """The series, then what is subtracted."""
+        return [self.series, self.minus]
+
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
+        difference = (operands[0].values - operands[1].values).dropna()
+        if difference.empty:
+            raise DataError(
+                f"{name} subtracts {self.minus} from {self.series}, but they have no "
+                f"{PERIOD_NAMES[operands[0].frequency]} in common. Use series that overlap."
+            )
+        return difference
+
+
+class Growth(_OfOne, _AtOneFrequency):
+    """100 × the log change of a series, at an annual rate: inflation in percent, from a price index."""
+
+    kind: Literal["growth"]
+    over: Literal["year", "period"] = "year"
+    """On a year earlier, or on the previous period."""
+
+    takes_logs: ClassVar[bool] = True
+
+    def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
+        (source,) = operands
+        if source.frequency not in PER_YEAR:
+            raise DataError(
+                f"{name} needs a monthly, quarterly or annual series, and {source.name} is "
+                f'{FREQUENCY_NAMES[source.frequency]}. Make one with a derived series of kind "aggregate".'
+            )
+        require_positive(source.name, source.values, f'{name} needs a level; a "window" can cut that period off.')
+        logs, per_year = 100 * np.log(unbroken(source.values)), PER_YEAR[source.frequency]
+        return logs.diff(per_year) if self.over == "year" else per_year * logs.diff()
 
 
 class Splice(_AtOneFrequency):
@@ -311,7 +357,7 @@ class FirstGrowth(_OfOne):
         return Observed(name, source.frequency, pd.Series(list(first.values()), index, dtype=float))
 
 
-_Rule = Ratio | Splice | GrowthAverage | Aggregate | Seasonal | Window | Linear | FirstGrowth
+_Rule = Ratio | Splice | GrowthAverage | Aggregate | Seasonal | Window | Linear | FirstGrowth | Difference | Growth
 
 
 def _check_kind(given: Any) -> Any:
@@ -325,10 +371,9 @@ def _check_kind(given: Any) -> Any:
 Derived = Annotated[_Rule, Field(discriminator="kind"), BeforeValidator(_check_kind)]
 
 
-def require_positive(name: str, values: pd.Series) -> None:
+def require_positive(
+    name: str, values: pd.Series, advice: str = 'Use the transform "level" or "diff", or a sample without that period.'
+) -> None:
     """Refuse a series that has no logarithm, naming the first period at fault."""
     if len(bad := values[values <= 0]):
-        raise DataError(
-            f"{name} is {bad.iloc[0]:g} in {label(bad.index[0])}, which has no logarithm. "
-            'Use the transform "level" or "diff", or a sample without that period.'
-        )
+        raise DataError(f"{name} is {bad.iloc[0]:g} in {label(bad.index[0])}, which has no logarithm. {advice}")

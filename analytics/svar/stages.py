@@ -8,6 +8,7 @@ from shockledger.analytics.series.panel import Panel
 from shockledger.analytics.series.ragged import prepare_ragged
 from shockledger.analytics.svar.settings import MIXED_TIGHTNESS, SvarStudy
 from shockledger.analytics.var.design import require_estimable
+from shockledger.analytics.var.estimation import swamping
 from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.errors import DataError, listing
 from shockledger.domain.inputs import Inputs
@@ -33,7 +34,14 @@ def regression(study: SvarStudy, inputs: Inputs, results: Results) -> Regression
     data = replace(data, by_chain=_needs_chain(study, data, spare, results)) if panel.tracks else data
     for name, dummy in study.dummies.items():
         data = data.with_dummy(name, dummy, results)
-    return data.with_pandemic(study.pandemic, results) if study.pandemic else data
+    data = data.with_pandemic(study.pandemic, results) if study.pandemic else data
+    if data.by_chain and study.prior.marginal_likelihood == "integrated":
+        raise DataError(
+            'prior.marginal_likelihood = "integrated" needs complete rows, and these data have so many unknown values '
+            "that they are estimated by Gibbs chains. Remove the key, or use complete series of one frequency."
+        )
+    swamping.warn(data, study.prior, results)
+    return data
 
 
 def _note_own_lags(study: SvarStudy, results: Results) -> None:
@@ -66,6 +74,11 @@ def _needs_chain(study: SvarStudy, data: Regression, spare: int, results: Result
         raise DataError(
             f'prior.tightness = "mode" does not work with a quarterly series among months ({quarterly}): the marginal '
             f'likelihood would depend on estimated values. Omit it for {MIXED_TIGHTNESS}, or give a number or "sample".'
+        )
+    if quarterly and study.prior.psi == "mode":
+        raise DataError(
+            f'prior.psi = "mode" does not work with a quarterly series among months ({quarterly}): the marginal '
+            'likelihood would depend on estimated values. Omit it, or give "sample".'
         )
     if study.prior.kind != "ols":
         return bool(quarterly) or study.model.all_rows or complete < max(_ENOUGH_COMPLETE * rows, spare)

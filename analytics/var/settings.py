@@ -55,12 +55,16 @@ class Prior(Settings):
     burn_in: int = Field(3000, ge=200)
     """Metropolis steps dropped, when anything is sampled."""
     chain: int = Field(10_000, ge=200)
-    """Metropolis steps kept."""
+    """Metropolis steps kept. An integrated marginal likelihood takes a quarter as many draws."""
     steady_state: dict[str, SteadyState] = added({})
     """Villani's prior, by variable. It takes the place of the constant's prior and of the dummy rows."""
     degrees: Literal["T-k-n-1", "T"] = added("T-k-n-1")
     """For `diffuse`: Σ's posterior degrees of freedom. `"T"` is the flat prior of Uhlig and of most papers with sign
     restrictions."""
+    psi: Literal["ar1", "mode", "sample"] = added("ar1")
+    """For `minnesota`: each variable's scale ψ. The residual variance of an AR(1), or a hyperparameter like λ."""
+    marginal_likelihood: Literal["mode", "integrated"] = added("mode")
+    """With `"integrated"`, it is also given with the hyperparameters integrated out, as comparing models calls for."""
     _omitted: frozenset[str] = PrivateAttr(frozenset())
 
     @property

@@ -13,6 +13,7 @@ method = "svar"
 headline = "inflation"
 sample = { edge = "ragged", frequency = "M" }
 model = { lags = 2, draws = 300, horizon = 2, burn_in = 100 }
+prior.own_lag = 1
 [variables]
 output = { series = "GDP", transform = "dlog" }
 inflation = { series = "PRICES", transform = "dlog" }

@@ -89,4 +89,9 @@ class SimulationStudy(Study):
         kinds = {"likelihood": ("niw", "minnesota"), "forecasts": ("minnesota",)}
         if self.prior.kind not in (allowed := kinds.get(self.experiment, ("diffuse", "niw", "minnesota"))):
             raise ValueError(f"prior.kind: the experiment '{self.experiment}' needs {' or '.join(allowed)}.")
+        if self.prior.steady_state or self.prior.marginal_likelihood == "integrated":
+            key = "steady_state" if self.prior.steady_state else "marginal_likelihood"
+            raise ValueError(f'prior.{key} works with the method "svar", not in a simulation. Remove it.')
+        if self.prior.degrees == "T" and model.diffuse_degrees != "T-k-n-1":
+            raise ValueError("prior.degrees and model.diffuse_degrees both set Σ's degrees of freedom. Remove one.")
         return self

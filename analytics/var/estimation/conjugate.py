@@ -21,6 +21,8 @@ from shockledger.domain.errors import DataError
 Hyperparameters = Mapping[str, float]
 
 PANDEMIC = ("pandemic_scale_0", "pandemic_scale_1", "pandemic_scale_2", "pandemic_decay")
+PSI_OF = "psi of "
+"""With a variable's name, the name of its psi among the hyperparameters."""
 
 _CONSTANT_VARIANCE = 1e7
 
@@ -36,7 +38,7 @@ def residual_variances(outcomes: Array) -> Array:
     return np.asarray(least_squares(regressors[:, known], later[:, known]).squares[:, 0, 0] / (known.sum() - 2))
 
 
-def _scales_of_prior(data: Regression, calm: int) -> Array:
+def scales_of_prior(data: Regression, calm: int) -> Array:
     """psi over the calm rows. Filled values play no part.
 
     If months change independently, the change of a quarter's mean has 19/9 of their variance, and that of its last
@@ -72,7 +74,13 @@ class ConjugateModel:
         self._take(rows, data.is_complete)
         self._own_lag = np.array(prior.own_lags(data.panel.variables))
         self._means = data.panel.means() - data.means if data.panel.tracks else data.panel.values.mean(axis=0)
-        self.psi = _scales_of_prior(data, self._calm_rows) if prior.kind == "minnesota" else np.ones(self.n)
+        self.psi = scales_of_prior(data, self._calm_rows) if prior.kind == "minnesota" else np.ones(self.n)
+        self.free_psi = (
+            dict(zip([PSI_OF + name for name in data.panel.names], self.psi.tolist(), strict=True))
+            if prior.psi != "ar1"
+            else {}
+        )
+        """If psi is estimated: the AR(1) variances, by their names as hyperparameters."""
         self._fixed, self._shrinking = self._base_rows()
         self._unit_root, self._coefficient_sums = self._dummy_rows()
 
@@ -94,7 +102,7 @@ class ConjugateModel:
         terms, coefficients = self.data.terms, np.zeros((self.k, self.n))
         coefficients[terms : terms + self.n] = np.diag(self._own_lag)
         coefficients[: int(self.data.constant)] = (1 - self._own_lag) * self._means
-        return coefficients, np.diag(np.sqrt(_scales_of_prior(self.data, self._calm_rows)))
+        return coefficients, np.diag(np.sqrt(scales_of_prior(self.data, self._calm_rows)))
 
     def scales(self, hyper: Hyperparameters) -> Array:
         """s_t in every row of Y."""
@@ -135,8 +143,13 @@ class ConjugateModel:
             if name in hyper
         ]
         degrees = self.n + (2 if self.prior.kind == "minnesota" else 1) + sum(map(len, dummies))
+        shrinking, fixed = self._shrinking / hyper.get("tightness", 1.0), self._fixed
+        if self.free_psi:
+            factors = np.sqrt([hyper[name] / start for name, start in self.free_psi.items()])[:, None]
+            shrinking = shrinking * np.tile(factors, (self.data.lags, 1))
+            fixed = np.concatenate([fixed[: -self.n], fixed[-self.n :] * factors])
         # The largest rows go first, which keeps Householder QR accurate.
-        return np.concatenate([*dummies, self._shrinking / hyper.get("tightness", 1.0), self._fixed]), degrees
+        return np.concatenate([*dummies, shrinking, fixed]), degrees
 
     def _data_rows(self, hyper: Hyperparameters) -> tuple[Array, float]:
         """The data rows, divided by the pandemic scale, and the sum of its logs."""

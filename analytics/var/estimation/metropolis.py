@@ -11,12 +11,18 @@ Density = Callable[[Array], float]
 _TUNING_STEPS = 100
 _TARGET_ACCEPTANCE = 0.35
 _LEAST_CURVATURE = 0.25
+_STEP = 1e-3
 
 
-def _proposal_root(log_density: Density, mode: Array, bounds: Array, step: float = 1e-3) -> Array:
-    """A square root of 2.38² / dim times the inverse negative Hessian. Flat directions get a finite step."""
-    centre = np.clip(mode, bounds[:, 0] + 2 * step, bounds[:, 1] - 2 * step)
-    moves = step * np.eye(len(mode))
+def _proposal_root(log_density: Density, mode: Array, bounds: Array) -> Array:
+    """A square root of 2.38² / dim times the inverse negative Hessian."""
+    centre = np.clip(mode, bounds[:, 0] + 2 * _STEP, bounds[:, 1] - 2 * _STEP)
+    return inverse_curvature_root(log_density, centre, 2.38 / np.sqrt(len(mode)))
+
+
+def inverse_curvature_root(log_density: Density, centre: Array, factor: float = 1.0) -> Array:
+    """A multiple of the symmetric root of the inverse negative Hessian. Flat directions get a finite length."""
+    moves = _STEP * np.eye(len(centre))
     hessian = np.array(
         [
             [
@@ -25,10 +31,10 @@ def _proposal_root(log_density: Density, mode: Array, bounds: Array, step: float
             ]
             for one in moves
         ]
-    ) / (4 * step**2)
+    ) / (4 * _STEP**2)
     curvature, axes = np.linalg.eigh(-hessian)
     # The symmetric root does not depend on the eigenvectors' signs, so nearby data give a nearby chain.
-    return np.asarray(2.38 / np.sqrt(len(mode)) * axes / np.sqrt(np.maximum(curvature, _LEAST_CURVATURE)) @ axes.T)
+    return np.asarray(factor * axes / np.sqrt(np.maximum(curvature, _LEAST_CURVATURE)) @ axes.T)
 
 
 def sample(

@@ -18,6 +18,9 @@ from shockledger.domain.errors import DataError, listing
 from shockledger.domain.periods import Frequency
 from shockledger.domain.results import Results
 
+CARRIED = np.nan
+"""In place of a pandemic scale that no row shows: it equals the one before."""
+
 
 @dataclass(frozen=True, eq=False)
 class Regression:
@@ -192,8 +195,13 @@ def _indicator(dummy: Dummy, periods: pd.PeriodIndex, frequency: Frequency) -> A
 
 
 def pandemic_scale(rows: int, start: int, parameters: Array) -> Array:
-    """s_t: 1 before ``start``, then s0, s1, and 1 + (s2 - 1) decay^j. ``parameters`` is (..., 4)."""
+    """s_t: 1 before ``start``, then s0, s1, and 1 + (s2 - 1) decay^j.
+
+    ``parameters`` is (..., 4), and may have ``CARRIED`` for s1 or s2.
+    """
     since = np.arange(rows) - start
     s0, s1, s2, decay = (parameters[..., at, None] for at in range(4))
+    s1 = np.where(np.isnan(s1), s0, s1)
+    s2 = np.where(np.isnan(s2), s1, s2)
     later = 1 + (s2 - 1) * decay ** np.maximum(since - 2, 0)
     return np.where(since < 0, 1.0, np.where(since == 0, s0, np.where(since == 1, s1, later)))
