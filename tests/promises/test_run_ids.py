@@ -45,8 +45,12 @@ def key_faults(model, released):
     if lost := next((line for line in released if line not in remaining), None):
         yield f"{lost}: has gone, moved or changed its default"
     tables = {line.split(" = ")[0].rpartition(".")[0] for line in released}
-    for line, is_omitted in found:
-        if line not in released and not is_omitted and line.split(" = ")[0].rpartition(".")[0] in tables:
+    for at, (line, is_omitted) in enumerate(found):
+        table = line.split(" = ")[0].rpartition(".")[0]
+        # A further kind of a table, such as one of [derived], is in no older study, and neither are its keys.
+        kind = f"{table}.kind = 'required'"
+        is_of_new_kind = [earlier for earlier, _ in found[:at]].count(kind) > released.count(kind)
+        if line not in released and not is_omitted and table in tables and not is_of_new_kind:
             yield f"{line}: declare it with added()"
 
 
