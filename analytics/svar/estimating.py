@@ -10,7 +10,8 @@ from shockledger.domain.work import Workers
 
 def estimated(study: SvarStudy, data: Regression, workers: Workers, results: Results) -> Estimated:
     """The reduced form under the study's ``[prior]``."""
-    if not data.by_chain:
-        return estimate(data, study.prior, study.seed, results, study.model.foreign)
-    lengths = Lengths(study.model.chains, study.model.burn_in, study.model.draws)
-    return estimate_by_chains(data, study.prior, lengths, study.seed, workers, results, study.model.foreign)
+    model, is_common = study.model, study.model.volatility == "common"
+    if not (data.by_chain or is_common or study.prior.steady_state):
+        return estimate(data, study.prior, study.seed, results, model.foreign)
+    lengths = Lengths(model.chains, model.burn_in, model.draws)
+    return estimate_by_chains(data, study.prior, lengths, study.seed, workers, results, model.foreign, is_common)

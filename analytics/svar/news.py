@@ -113,9 +113,9 @@ class Tracer:
         for row, (name, period) in zip(filters, cases, strict=True):
             row[periods.get_loc(period) - np.arange(len(measures[name]))] = measures[name]
         targets = weights.Targets(self._position, filters, 1 + np.minimum(np.arange(n), len(self.study.shock_names)))
-        return weights.expected(
-            data.gaps_of(tracks), self.draws, self.reduced.scales(data), targets, self.workers, moves
-        )
+        states, places = np.unique(self.draws.states, return_inverse=True)
+        draws, scales = replace(self.draws, states=places), self.reduced.scales(data, 0, states)
+        return weights.expected(data.gaps_of(tracks), draws, scales, targets, self.workers, moves)
 
     def _additions(
         self, revised: Tracks, new: Tracks, cases: list[tuple[str, pd.Period]]

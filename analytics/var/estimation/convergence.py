@@ -1,6 +1,6 @@
 """Whether Markov chains have run long enough."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -26,10 +26,11 @@ def r_hat(paths: Array) -> float:
     return float(np.sqrt((length - 1) / length + ratio))
 
 
-def report(watched: Mapping[str, Array], results: Results) -> float:
+def report(watched: Mapping[str, Array], results: Results, apart: Collection[str] = ()) -> float:
     """Record R-hat and the effective draws of each named (chain, draw) path, and warn if any is poor.
 
-    Returns the least effective size. Chains are taken end to end, so that any disagreement among them lowers it.
+    Returns the least effective size, ``apart`` from some. Chains are taken end to end, so that any disagreement among
+    them lowers it.
     """
     ratios = {name: r_hat(paths) for name, paths in watched.items()}
     sizes = {name: effective_size(paths.ravel()) for name, paths in watched.items()}
@@ -51,4 +52,4 @@ def report(watched: Mapping[str, Array], results: Results) -> float:
             f"The chains have not converged well: {', and '.join(faults)}. Bands are less precise than they look. "
             "Raise model.draws, and perhaps model.burn_in.",
         )
-    return sizes[scarcest]
+    return min(size for name, size in sizes.items() if name not in apart)

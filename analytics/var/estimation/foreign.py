@@ -96,7 +96,8 @@ class BlockModel(ConjugateModel):
         count = len(self.foreign)
         self.shapes = (int(is_abroad.sum()) - count, count), (self.k + count, self.n - count)
         """The regressors and outcomes of the foreign block, and of the domestic one."""
-        self._alone = ConjugateModel(*among(data, prior, np.flatnonzero(is_foreign).tolist()))
+        positions = np.flatnonzero(is_foreign).tolist()
+        self._alone = ConjugateModel(data.of_variables(positions), prior.of_variables(positions))
 
     def block_degrees(self, hyper: Hyperparameters, rows: int) -> tuple[float, float]:
         """Each block's nu after T rows."""
@@ -109,6 +110,10 @@ class BlockModel(ConjugateModel):
         before = self._log_normalisers(prior_rows, degrees)
         after = self._log_normalisers(np.concatenate([prior_rows, data_rows]), degrees + self.rows)
         return float(after - before - self.n * (self.rows / 2 * np.log(np.pi) + log_scales))
+
+    def log_bayes_factor(self, hyper: Hyperparameters) -> float:
+        """Against the VAR with no foreign block and the same hyperparameters."""
+        return self.log_marginal_likelihood(hyper) - super().log_marginal_likelihood(hyper)
 
     def _log_normalisers(self, rows: Array, degrees: Array) -> float:
         logs, total = np.log(np.abs(dgeqrf(rows[:, self.order])[0].diagonal())), 0.0
@@ -131,13 +136,6 @@ class BlockModel(ConjugateModel):
 def model_of(data: Regression, prior: Prior, foreign: Sequence[str]) -> ConjugateModel:
     """The model with a foreign block, if any variable is named for one."""
     return BlockModel(data, prior, foreign) if foreign else ConjugateModel(data, prior)
-
-
-def among(data: Regression, prior: Prior, positions: list[int]) -> tuple[Regression, Prior]:
-    """A regression and its prior among some of the variables."""
-    listed = {key: getattr(prior, key) for key in ("anchor", "own_lag")}
-    some = {key: [values[at] for at in positions] for key, values in listed.items() if isinstance(values, list)}
-    return data.of_variables(positions), prior.model_copy(update=some)
 
 
 @kernel(fastmath={"reassoc", "contract"})

@@ -11,9 +11,10 @@ from scipy import stats
 from shockledger.analytics.svar import stages
 from shockledger.analytics.var.design import lag_matrices, least_squares
 from shockledger.analytics.var.dynamics import propagate
-from shockledger.analytics.var.estimation import gibbs, metropolis
+from shockledger.analytics.var.estimation import metropolis
 from shockledger.analytics.var.estimation.conjugate import PANDEMIC, ConjugateModel
 from shockledger.analytics.var.estimation.posterior import Posterior
+from shockledger.analytics.var.estimation.sampler import Sampler
 from shockledger.domain.results import Results
 from tests.support.data import inputs, study
 from tests.support.economy import DEMAND_SUPPLY
@@ -78,19 +79,19 @@ def moves_of(model, sampler, count):
 def test_sweeps_keep_the_prior(case):
     model = model_of(case)
     assert model.data.by_chain
-    assert largest_z(list(moves_of(model, gibbs.Sampler(model, HYPER, 1), 4000))) < 4
+    assert largest_z(list(moves_of(model, Sampler(model, HYPER, 1), 4000))) < 4
 
 
 def test_the_joint_test_notices_one_degree_of_freedom_too_many():
     model = model_of("mean")
-    sampler = gibbs.Sampler(model, HYPER, 1)
+    sampler = Sampler(model, HYPER, 1)
     sampler._regression.degrees[0] += 1
     assert largest_z(list(moves_of(model, sampler, 4000))) > 4
 
 
 def test_sweeps_with_a_sampled_tightness_keep_its_prior():
     model, rng, moves = model_of("mean"), np.random.default_rng(0), []
-    sampler = gibbs.Sampler(model, HYPER, 1)
+    sampler = Sampler(model, HYPER, 1)
     bounds = sampler.objective(["tightness"]).bounds
     walk = metropolis.Walk(lambda logs: -5 * logs @ logs, np.zeros(1), bounds, 0, rng)
     # The Gamma with mode 0.2 and standard deviation 0.4.
