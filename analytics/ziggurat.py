@@ -67,3 +67,15 @@ def normal(counter: Any) -> Any:
     """A standard normal number. Counters a step of ``GOLDEN`` apart give independent ones."""
     value, layer = candidate(counter)
     return value if abs(value) < CORES[layer] else _settle(value, layer, bits(~counter))
+
+
+@kernel()
+def fill_normal(key: Any, out: Array) -> None:
+    """Fill a vector with the normal numbers of the counters from ``key`` on."""
+    # Two passes: the first has no branch and is vectorised; the second mends the few points that it leaves.
+    for i in range(len(out)):
+        value, layer = candidate(key + np.uint64(i) * GOLDEN)
+        out[i] = value if abs(value) < CORES[layer] else math.inf
+    for i in range(len(out)):
+        if out[i] == math.inf:
+            out[i] = normal(key + np.uint64(i) * GOLDEN)

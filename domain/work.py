@@ -11,6 +11,8 @@ from typing import ClassVar, TypeVar
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
+_STEPS_OF_A_COUNT = 1000
+
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
 """Called with a label and a number of steps; yields the function to call after each step. An empty label
 shows nothing."""
@@ -63,6 +65,22 @@ class Workers:
                 outcomes.append(outcome)
                 advance()
         return outcomes
+
+    @contextmanager
+    def counting(self, label: str, wanted: int) -> Iterator[Callable[[int], bool]]:
+        """Progress toward a number that is reached in uneven steps. Yields a function of the number so far, which
+        says whether it is enough."""
+        steps, shown = min(wanted, _STEPS_OF_A_COUNT), 0
+        with self.progress(label, steps) as advance:
+
+            def reached(count: int) -> bool:
+                nonlocal shown
+                while shown < min(count, wanted) * steps // wanted:
+                    shown += 1
+                    advance()
+                return count >= wanted
+
+            yield reached
 
     def both(self, first: Callable[[], Item], second: Callable[[], Outcome]) -> tuple[Item, Outcome]:
         """Run two unlike jobs side by side in this process. The first must not map in turn."""

@@ -70,7 +70,7 @@ def identify(study: BoundsStudy, fit: Fit) -> Identified:
     if spans == []:
         return Identified(list(restrictions), np.empty((0, 1, n)), 0, cone, spans)
     point, wanted = Posterior.of([fit], fit.order, fit.freedom, is_point=True).draw(1, 0), study.model.rotations
-    found, tries = rotated(point, table, study.seed, tries=_MOST_TRIES, most=wanted, most_each=wanted)
+    found, tries = rotated(point, table, study.seed, tries=_MOST_TRIES, most=wanted)
     columns = (np.linalg.inv(fit.cholesky) @ found.impact[..., : len(restrictions)]).mT
     if spans and not len(columns):
         raise EstimationError(

@@ -13,18 +13,7 @@ import numpy as np
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.splitmix import GOLDEN, MIX_1, bits
-from shockledger.analytics.ziggurat import CORES, candidate, normal, uniform
-
-
-@kernel()
-def _fill_normal(key: Any, out: Array) -> None:
-    # Two passes: the first has no branch and is vectorised; the second mends the few points that it leaves.
-    for i in range(len(out)):
-        value, layer = candidate(key + np.uint64(i) * GOLDEN)
-        out[i] = value if abs(value) < CORES[layer] else math.inf
-    for i in range(len(out)):
-        if out[i] == math.inf:
-            out[i] = normal(key + np.uint64(i) * GOLDEN)
+from shockledger.analytics.ziggurat import CORES, candidate, fill_normal, normal, uniform
 
 
 @kernel()
@@ -57,7 +46,7 @@ def _fill_inverse_gamma(key: Any, degrees: float, scales: Array, out: Array) -> 
 
 @kernel()
 def _fill_truncated(key: Any, means: Array, variances: Array, low: float, high: float, out: Array) -> None:
-    _fill_normal(key, out)
+    fill_normal(key, out)
     for i in range(len(out)):
         out[i] = means[i] + math.sqrt(variances[i]) * out[i]
     counter = key + np.uint64(len(out)) * GOLDEN
@@ -78,7 +67,7 @@ class Variates:
 
     def normal(self, out: Array) -> Array:
         """Fill ``out`` with standard normal draws, and return it."""
-        _fill_normal(self._key(), out.reshape(-1))
+        fill_normal(self._key(), out.reshape(-1))
         return out
 
     def inverse_gamma(self, degrees: float, scales: Array, out: Array) -> Array:

@@ -6,6 +6,7 @@ from shockledger.analytics.arrays import Array, Mask
 from shockledger.analytics.compiled import kernel
 
 _SQUARINGS = 48
+_SMALL = 12
 
 
 @kernel(fastmath={"reassoc", "contract"})
@@ -29,21 +30,58 @@ def recur(lags: Array, paths: Array) -> None:
                     path[t * n + i] = paths[m, t, i, c] = total
 
 
+@kernel()
+def _has_real_root_above(lags: Array, size: float, matrix: Array) -> bool:
+    """True if det(I - A_1 / size - A_2 / size² - ...) is negative. It tends to 1, so a larger real root exists."""
+    p, n, _ = lags.shape
+    for i in range(n):
+        for j in range(n):
+            total = 0.0
+            for lag in range(p - 1, -1, -1):
+                total = (total + lags[lag, i, j]) * (1 / size)
+            matrix[i, j] = (i == j) - total
+    is_negative = False
+    for j in range(n):
+        pivot = j
+        for i in range(j + 1, n):
+            pivot = i if abs(matrix[i, j]) > abs(matrix[pivot, j]) else pivot
+        if not abs(matrix[pivot, j]) > 1e-12:
+            return False
+        is_negative ^= (pivot != j) ^ (matrix[pivot, j] < 0)
+        for m in range(j, n):
+            matrix[j, m], matrix[pivot, m] = matrix[pivot, m], matrix[j, m]
+        for i in range(j + 1, n):
+            factor = matrix[i, j] / matrix[j, j]
+            for m in range(j + 1, n):
+                matrix[i, m] -= factor * matrix[j, m]
+    return is_negative
+
+
 @kernel(fastmath={"reassoc", "contract"})
 def stable(lags: Array) -> Mask:
     """Decide stability by squaring the companion matrix M, without eigenvalues.
 
     A power with norm below 1 proves that all roots are inside the unit circle; one whose trace exceeds the
-    matrix's size proves that a root is outside. A model still undecided at M^(2^48) has a unit root.
+    matrix's size proves that a root is outside. A model still undecided at M^(2^48) has a unit root. In levels
+    most draws have a real root just above 1, which a few small determinants show far sooner.
     """
     models, p, n, _ = lags.shape
     size = n * p
     verdict = np.zeros(models, np.bool_)
-    power, spare = np.empty((size, size)), np.empty((size, size))
+    power, spare, small = np.empty((size, size)), np.empty((size, size)), np.empty((n, n))
     for m in range(models):
-        for i in range(size):
-            for j in range(size):
-                power[i, j] = lags[m, j // n, i, j % n] if i < n else (1.0 if i - n == j else 0.0)
+        is_explosive = False
+        for step in range(4 if size > _SMALL else 0):
+            is_explosive = is_explosive or _has_real_root_above(lags[m], 1 + 1e-3 * step**2, small)
+        if is_explosive:
+            continue
+        power.fill(0.0)
+        for lag in range(p):
+            for i in range(n):
+                for j in range(n):
+                    power[i, lag * n + j] = lags[m, lag, i, j]
+        for i in range(n, size):
+            power[i, i - n] = 1.0
         for _ in range(_SQUARINGS):
             np.dot(power, power, spare)
             power, spare = spare, power

@@ -72,7 +72,7 @@ _bars: list["rich.progress.Progress"] = []
 
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[], None]]:
-    """A bar with the time left on a terminal; in a log, a line every half minute."""
+    """A bar with the time left on a terminal; in a log, a line as soon as that is long, and every half minute."""
     if not label or total < 2:
         yield lambda: None
     elif sys.stderr.isatty():
@@ -108,15 +108,15 @@ def _bar(label: str, total: int) -> Iterator[Callable[[], None]]:
 
 
 def _log_lines(label: str, total: int) -> Callable[[], None]:
-    started = last_line = dt.datetime.now()
-    done = 0
+    started = dt.datetime.now()
+    next_line, done = started + dt.timedelta(seconds=2), 0
 
     def advance() -> None:
-        nonlocal done, last_line
+        nonlocal done, next_line
         done, time = done + 1, dt.datetime.now()
-        if time - last_line > dt.timedelta(seconds=30) and done < total:
-            last_line = time
-            left = (time - started) / done * (total - done)
+        left = (time - started) / done * (total - done)
+        if time > next_line and left > dt.timedelta(seconds=10):
+            next_line = time + dt.timedelta(seconds=30)
             hint(f"{label}: {done} of {total}, about {dt.timedelta(seconds=round(left.total_seconds()))} left")
 
     return advance

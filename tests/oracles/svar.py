@@ -48,6 +48,18 @@ def rejection_sample(covariance, accept, count, rng):
     return candidates[accept(candidates)]
 
 
+def structural_sample(coefficients, roots, lags, horizon, foreign, rng):
+    """Each reduced form with one uniform rotation, block by block: (draw, horizon, variable, shock) responses."""
+    (count, k, n), rotations = coefficients.shape, np.zeros_like(roots)
+    for block in filter(lambda part: part.stop > part.start, (slice(0, foreign), slice(foreign, n))):
+        q, r = np.linalg.qr(rng.standard_normal((count, *[block.stop - block.start] * 2)))
+        rotations[:, block, block] = q * np.sign(np.diagonal(r, axis1=1, axis2=2))[:, None]
+    a, theta = coefficients[:, k - n * lags :].reshape(count, lags, n, n).mT, [roots @ rotations]
+    for h in range(1, horizon + 1):
+        theta.append(sum(a[:, lag] @ theta[h - 1 - lag] for lag in range(min(h, lags))))
+    return np.stack(theta, axis=1)
+
+
 def diffuse_draws(data, lags, count, rng):
     x, y = regressors(data, lags)
     (rows, k), n = x.shape, y.shape[1]

@@ -44,6 +44,32 @@ policy = ["output > 0", "inflation > 0", "rate < 0"]
 """
 
 
+FOUR_VARIABLES = """
+name = "four"
+method = "svar"
+[variables]
+output = { series = "GDP", transform = "dlog" }
+inflation = { series = "PRICES", transform = "dlog" }
+rate = { series = "RATE" }
+wages = { series = "WAGES", transform = "dlog" }
+[model]
+lags = 1
+draws = 6000
+horizon = 3
+[prior]
+kind = "niw"
+[identification.shocks]
+demand = ["output > 0", "inflation > 0"]
+supply = ["output > 0", "inflation < 0"]
+"""
+
+
+def four_series(periods=120):
+    """``economy``, with WAGES."""
+    levels = economy(periods)
+    return levels.assign(WAGES=np.sqrt(levels["PRICES"] * economy(periods, seed=1)["GDP"]))
+
+
 def economy(periods=120, seed=0, start="1990Q1", shocks=None):
     """Levels of GDP and PRICES, and a RATE, from a stable VAR(1). Made-up numbers."""
     shocks = np.random.default_rng(seed).standard_normal((periods, 3)) if shocks is None else shocks

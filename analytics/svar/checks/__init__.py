@@ -10,5 +10,5 @@ if TYPE_CHECKING:
 
 def run_all(study: "SvarStudy") -> None:
     """Raise a ``ValueError`` for the first fault."""
-    for part in (identification, prior, estimator, outputs):
+    for part in (prior, estimator, identification, outputs):
         part.check(study)

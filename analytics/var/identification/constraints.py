@@ -1,5 +1,6 @@
-"""What a draw must meet beyond the signs and zeros that the search builds in."""
+"""What a draw must meet beyond the restrictions that the search builds in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from shockledger.analytics.arrays import Array, Indices, Mask
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import is_stable
+from shockledger.domain.errors import EstimationError
 from shockledger.domain.results import Results
 
 
@@ -20,15 +22,15 @@ class Constraint:
         """(test, draw): whether each candidate passes each of this constraint's tests."""
         return np.ones((0, len(candidates)), bool)
 
-    def log_weights(self, draws: StructuralDraws) -> Array | None:
-        """The log importance weights of accepted draws, up to a constant; None for a kind that needs none."""
+    def log_weights(self, draws: StructuralDraws, first: int = 0) -> Array | None:
+        """The log importance weights of accepted draws, numbered from ``first``; None for a kind that needs none."""
         return None
 
     def report(self, missed: Indices, candidates: int, results: Results) -> None:
         """Record diagnostics, given how many of the candidates failed each test."""
 
-    def blame(self, missed: Indices, candidates: int, tries: int) -> str | None:
-        """Why a search that was allowed ``tries`` found nothing, if this constraint is the cause."""
+    def blame(self, missed: Indices, candidates: int) -> str | None:
+        """Why a search found nothing, if this constraint is the cause."""
         return None
 
 
@@ -47,7 +49,7 @@ class Stability(Constraint):
         """The share of explosive draws among those that met the signs."""
         results.statistic("unstable_share", int(missed[0]) / candidates)
 
-    def blame(self, missed: Indices, candidates: int, tries: int) -> str | None:
+    def blame(self, missed: Indices, candidates: int) -> str | None:
         """Only when nearly all candidates are explosive."""
         if missed[0] > 0.99 * candidates:
             return self.advice(f"{missed[0]:,} of {candidates:,} draws of the VAR are explosive")
@@ -60,9 +62,40 @@ class Stability(Constraint):
         return f"{found}. Enter the variables in growth rates, or set prior.stable = false."
 
 
-def none_met(tries: int, worst: str, share: float) -> str:
-    """The message of a search that gave up, naming the restriction that rejected the greatest share."""
-    return (
-        f"No rotation met the restrictions in {tries:,} tries. The one that fails most is {worst}, which rejected "
-        f"{share:.0%} of them. Check it, or raise identification.max_tries."
-    )
+class Tally:
+    """What became of the candidates, which are the tries that met the search's own restrictions."""
+
+    def __init__(self, constraints: Sequence[Constraint], max_tries: int) -> None:
+        self.constraints, self.max_tries, self.candidates, self.kept = constraints, max_tries, 0, 0
+        self.missed: list[Indices] = [np.zeros(1, np.int64) for _ in constraints]
+
+    def accepted(self, candidates: StructuralDraws) -> Mask:
+        """Which of them pass every constraint that binds. Gives up when next to none has."""
+        if self.candidates >= max(self.max_tries, len(candidates)) * (1 + self.kept / 10):
+            raise EstimationError(self.blame() or "No stable draw was found within identification.max_tries. Raise it.")
+        self.candidates += len(candidates)
+        passes = np.ones(len(candidates), bool)
+        for at, constraint in enumerate(self.constraints):
+            met = constraint.met(candidates)
+            self.missed[at] = self.missed[at] + (~met).sum(axis=1)
+            passes &= met.all(axis=0) | (not constraint.binds)
+        self.kept += int(passes.sum())
+        return passes
+
+    def blame(self) -> str | None:
+        """Why so few were kept, if a constraint is the cause."""
+        binding = [pair for pair in zip(self.constraints, self.missed, strict=True) if pair[0].binds and pair[1].any()]
+        causes = (
+            one.blame(missed, self.candidates) for one, missed in sorted(binding, key=lambda pair: -pair[1].max())
+        )
+        return next(filter(None, causes), None)
+
+    def add(self, other: "Tally") -> None:
+        """Count in another part of the same search."""
+        self.candidates, self.kept = self.candidates + other.candidates, self.kept + other.kept
+        self.missed = [own + more for own, more in zip(self.missed, other.missed, strict=True)]
+
+    def report(self, results: Results) -> None:
+        """Each constraint's diagnostics."""
+        for constraint, missed in zip(self.constraints, self.missed, strict=True):
+            constraint.report(missed, self.candidates, results)

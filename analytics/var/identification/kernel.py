@@ -1,4 +1,4 @@
-"""The compiled search for draws that meet sign and zero restrictions."""
+"""The compiled plain search for draws that meet sign and zero restrictions."""
 
 import numpy as np
 import numpy.typing as npt
@@ -156,13 +156,11 @@ def _impact(root: Array, columns: Array, picks: Indices, out: Array) -> None:
 @kernel()
 def rotate(
     seed: np.uint64,
-    first: int,
     coefficients: Array,
     roots: Array,
     lags: int,
     table: tuple[Array, Array, Indices, Mask, int],
     tries: int,
-    most_each: int,
     sources: Indices,
     impacts: Array,
 ) -> tuple[int, int]:
@@ -178,9 +176,9 @@ def rotate(
         picks[j, 0] = j
     for d in range(len(roots)):
         _restriction_rows(coefficients[d], lags, roots[d], weights, theta, rows)
-        stream, stop = branch(branch(seed, 1), first + d), min(found + most_each, len(sources))
+        stream = branch(branch(seed, 1), d)
         for attempt in range(tries):
-            if found == stop:
+            if found == len(sources):
                 break
             key, made = branch(stream, attempt), made + 1
             if (

@@ -1,7 +1,7 @@
 """Identifying a reduced form: search, weight, and resample."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -16,6 +16,7 @@ from shockledger.domain.work import Workers, blocks
 _DRAWS_WEIGHED_AT_ONCE = 1000
 _SMALL_EFFECTIVE_SHARE = 0.25
 _SMALL_EFFECTIVE_SIZE = 500
+_SMALL_SHARE_FOR_BELIEFS = 0.1
 
 
 class Search(Protocol):
@@ -27,6 +28,14 @@ class Search(Protocol):
         """Draws that meet the search's own restrictions and every binding constraint, not yet weighted."""
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Believed(StructuralDraws):
+    """Draws that were weighted by stated beliefs."""
+
+    unweighted: StructuralDraws
+    """Those of the same search without them."""
+
+
 def identify(
     reduced: ReducedForm,
     constraints: Sequence[Constraint],
@@ -34,35 +43,65 @@ def identify(
     seed: int,
     workers: Workers,
     results: Results,
+    beliefs: Sequence[Constraint] = (),
 ) -> StructuralDraws:
     """Equally weighted structural draws from any reduced form. Diagnostics go into ``results``."""
-    draws = search.draws(reduced, constraints, seed, workers, results)
-
-    def weigh(part: slice) -> list[Array]:
-        return [found for one in constraints if (found := one.log_weights(draws[part])) is not None]
-
-    weights = workers.map_here(weigh, blocks(len(draws), _DRAWS_WEIGHED_AT_ONCE))
-    if weights[0]:
-        draws = _resampled(draws, np.concatenate(weights, axis=1).sum(axis=0), seed, results)
-    results.statistic("effective_sample_size", draws.effective_size)
-    return draws
-
-
-def _resampled(draws: StructuralDraws, log_weights: Array, seed: int, results: Results) -> StructuralDraws:
-    """Systematic resampling, so that everything downstream can weigh draws equally."""
-    if not np.isfinite(log_weights).all():
-        raise EstimationError(
-            "The zero restrictions repeat or imply each other, so they have no importance weights. "
-            "Remove the redundant one from [identification.shocks]."
-        )
-    weights = np.exp(log_weights - log_weights.max())
-    effective = float(weights.sum() ** 2 / (weights**2).sum())
-    if effective < max(_SMALL_EFFECTIVE_SHARE * len(draws), min(_SMALL_EFFECTIVE_SIZE, len(draws) / 2)):
+    found = search.draws(reduced, constraints, seed, workers, results)
+    needed, stated = (_log_weights(found, some, workers) for some in (constraints, beliefs))
+    draws = found if needed is None else _resampled(found, needed, seed)
+    small = max(_SMALL_EFFECTIVE_SHARE * len(draws), min(_SMALL_EFFECTIVE_SIZE, len(draws) / 2))
+    if needed is not None and (effective := _effective(needed)) < small:
         results.note(
             "low_effective_sample_size",
             f"The importance weights are uneven: {len(draws):,} draws are worth only {effective:,.0f}. "
             "Bands are less precise than they look. Raise model.draws.",
         )
+    if stated is not None:
+        results.statistic("effective_sample_size", draws.effective_size, estimator="unweighted")
+        weighted = _weighted_by_beliefs(found, stated + (0.0 if needed is None else needed), seed, results)
+        draws = Believed(**weighted.__getstate__(), unweighted=draws)
+    results.statistic("effective_sample_size", draws.effective_size)
+    return draws
+
+
+def _log_weights(draws: StructuralDraws, constraints: Sequence[Constraint], workers: Workers) -> Array | None:
+    """Summed over the constraints that have any."""
+
+    def weigh(part: slice) -> list[Array]:
+        return [found for one in constraints if (found := one.log_weights(draws[part], part.start)) is not None]
+
+    weights = workers.map_here(weigh, blocks(len(draws), _DRAWS_WEIGHED_AT_ONCE))
+    return np.concatenate(weights, axis=1).sum(axis=0) if weights[0] else None
+
+
+def _weighted_by_beliefs(draws: StructuralDraws, log_weights: Array, seed: int, results: Results) -> StructuralDraws:
+    if np.isneginf(log_weights).all():
+        raise EstimationError(
+            f"None of the {len(draws):,} draws has elasticities that identification.elasticities allows. Check their "
+            "signs and limits against the restrictions, and their units against the variables'."
+        )
+    if (effective := _effective(log_weights)) < _SMALL_SHARE_FOR_BELIEFS * len(draws):
+        results.note(
+            "low_effective_sample_size",
+            f"Few draws have the elasticities that identification.elasticities expects: weighted by them, "
+            f"{len(draws):,} draws are worth only {effective:,.0f}. Bands are less precise than they look. "
+            "Check the priors' units, widen them, or raise model.draws.",
+        )
+    return _resampled(draws, log_weights, seed)
+
+
+def _effective(log_weights: Array) -> float:
+    weights = np.exp(log_weights - log_weights.max())
+    return float(weights.sum() ** 2 / (weights**2).sum())
+
+
+def _resampled(draws: StructuralDraws, log_weights: Array, seed: int) -> StructuralDraws:
+    """Systematic resampling, so that everything downstream can weigh draws equally.
+
+    The variance that the weights add comes on top of any that related draws add.
+    """
+    weights, effective = np.exp(log_weights - log_weights.max()), _effective(log_weights)
     marks = (np.random.default_rng([seed, 3]).random() + np.arange(len(draws))) / len(draws)
-    chosen = np.searchsorted(np.cumsum(weights) / weights.sum(), marks).clip(max=len(draws) - 1)
-    return replace(draws[chosen], worth=min(effective, draws.worth))
+    chosen = np.searchsorted(np.cumsum(weights) / weights.sum(), marks).clip(max=np.flatnonzero(weights)[-1])
+    related = 1 / draws.effective_size - 1 / len(draws)
+    return replace(draws[chosen], worth=effective / (1 + effective * related))

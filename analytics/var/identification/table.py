@@ -42,7 +42,7 @@ class SignTable:
         flips = np.array([any(one.bound >= 0 for one in signs[shock]) for shock in order])
 
         restricted = [own for own in signs if own]
-        exclusive = all(_exclude_each_other(*pair) for pair in itertools.combinations(restricted, 2))
+        exclusive = all(exclude_each_other(*pair) for pair in itertools.combinations(restricted, 2))
         most = 0
         if restricted and exclusive and not any(zeros) and flips[: len(restricted)].all():
             each, extra = divmod(n, len(restricted))
@@ -64,7 +64,7 @@ class SignTable:
         return self.weights, self.bounds, self.edges, self.flips, self.most_matches
 
 
-def _exclude_each_other(first: list[Restriction], second: list[Restriction]) -> bool:
+def exclude_each_other(first: list[Restriction], second: list[Restriction]) -> bool:
     """No column serves both, in either sign, if they share a row with equal signs and one with opposite signs."""
     pairs = [(a.weights, b.weights) for a in first for b in second if a.bound >= 0 and b.bound >= 0]
     return any(np.array_equal(a, b) for a, b in pairs) and any(np.array_equal(a, -b) for a, b in pairs)

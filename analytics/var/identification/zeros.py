@@ -7,9 +7,11 @@ co-area formula, its density over that of the sampler, which draws each column u
     sqrt det(Db Db') / prod_j sqrt det(Z_j P_j Z_j'),
 
 where Z_j q_j = 0 are shock j's zeros and P_j projects off the earlier columns. This equals the paper's ratio
-of volume elements, and needs no numerical Jacobian.
+of volume elements, and needs no numerical Jacobian. Under a foreign block, P_j stays within shock j's block, and Db
+leaves out the entries of M that the block holds at zero.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,38 +20,48 @@ from shockledger.analytics.arrays import Array
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import responses
 from shockledger.analytics.var.identification.constraints import Constraint
-from shockledger.analytics.var.identification.table import SignTable
+from shockledger.analytics.var.identification.scheme import Scheme
+from shockledger.domain.errors import EstimationError
 
 
 @dataclass
 class Zeros(Constraint):
     """The search builds the zeros into every candidate, so this only weights."""
 
-    table: SignTable
+    scheme: Scheme
+    blocks: Sequence[Sequence[int]]
+    """The shocks of each block, in the order in which the search builds their columns."""
 
-    def log_weights(self, draws: StructuralDraws) -> Array:
+    def log_weights(self, draws: StructuralDraws, first: int = 0) -> Array:
         """The log of the ratio above."""
-        return log_weights(self.table, draws.lag_matrices, draws.impact)
+        found = log_weights(self.scheme, self.blocks, draws.lag_matrices, draws.impact)
+        if not np.isfinite(found).all():
+            raise EstimationError(
+                "The zero restrictions repeat or imply each other, so they have no importance weights. "
+                "Remove the redundant one from [identification.shocks]."
+            )
+        return found
 
 
-def log_weights(table: SignTable, lags: Array, impact: Array) -> Array:
+def log_weights(scheme: Scheme, blocks: Sequence[Sequence[int]], lags: Array, impact: Array) -> Array:
     """For (draw, lag, equation, variable) lag matrices and impact matrices in the study's order of shocks."""
-    horizons = table.weights.shape[1]
-    theta = responses(lags, impact, horizons - 1)
+    horizons, n = max(len(one.weights) for one in scheme.restrictions if one.is_zero), scheme.size
+    theta, is_free = responses(lags, impact, horizons - 1), np.ones((n, n))
+    is_free[np.ix_(np.array(scheme.foreign_shocks, int), np.setdiff1d(range(n), scheme.foreign_variables))] = 0.0
     gradients, log_weight = [], np.zeros(len(impact))
-    for position, (shock, (_, first, last)) in enumerate(zip(table.order, table.edges, strict=True)):
-        if first == last:
+    for shock, *later_shocks in (block[position:] for block in blocks for position in range(len(block))):
+        if not (zeros := scheme.of_shock(shock, zeros=True)):
             continue
-        weights = table.weights[first:last]
+        weights = np.array([np.pad(one.weights, [(0, horizons - len(one.weights)), (0, 0)]) for one in zeros])
         # In the basis of Q's columns, Z_j holds the same weighted responses to every shock.
-        rows = np.einsum("rhi,dhij->drj", weights, theta)[..., table.order[position:]]
+        rows = np.einsum("rhi,dhij->drj", weights, theta)[..., [shock, *later_shocks]]
         log_weight -= np.linalg.slogdet(rows @ rows.mT)[1] / 2
-        gradient = np.zeros((len(impact), last - first, min(lags.shape[1] + 1, horizons), *impact.shape[1:]))
+        gradient = np.zeros((len(impact), len(zeros), min(lags.shape[1] + 1, horizons), n, n))
         for lag in range(gradient.shape[2]):
             for later in range(horizons - lag):
                 ahead = weights[:, lag + later :]
                 left = np.einsum("rhi,dhia->dra", ahead, theta[:, : ahead.shape[1]])
                 gradient[:, :, lag] += left[..., None] * theta[:, None, None, later, :, shock]
-        gradients.append(gradient.reshape(len(impact), last - first, -1))
+        gradients.append((gradient * is_free).reshape(len(impact), len(zeros), -1))
     stacked = np.concatenate(gradients, axis=1)
     return np.asarray(log_weight + np.linalg.slogdet(stacked @ stacked.mT)[1] / 2)

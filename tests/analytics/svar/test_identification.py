@@ -6,10 +6,10 @@ from scipy import stats
 from shockledger.analytics.var.design import lag_matrices
 from shockledger.analytics.var.identification import search, zeros
 from shockledger.analytics.var.identification.grammar import parse_restriction
-from shockledger.analytics.var.identification.table import SignTable
+from shockledger.analytics.var.identification.scheme import Scheme
 from shockledger.domain.errors import EstimationError
 from tests.oracles import svar as oracle
-from tests.support.data import compute, series, study
+from tests.support.data import compute, study
 from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy, growth_rates, pick, statistic
 
 LEVELS = economy()
@@ -152,15 +152,6 @@ def test_redrawing_the_rotation_alone_keeps_the_reduced_form_posterior():
     assert statistic(kept, "reduced_forms_given_up") == 0
 
 
-def test_impossible_restrictions_name_the_one_that_fails_most():
-    noise = np.random.default_rng(0).multivariate_normal([0, 0], [[1, -0.9], [-0.9, 1]], 200)
-    levels = {
-        name: series(np.exp(column.cumsum() / 100)) for name, column in zip(["GDP", "PRICES"], noise.T, strict=True)
-    }
-    with pytest.raises(EstimationError, match=r'fails most is "inflation > 0" for \w+, which rejected 8\d%'):
-        compute(DEMAND_SUPPLY, levels, identification__shocks__supply=["output > 0", "inflation > 0"])
-
-
 def test_a_model_with_no_stable_draw_says_so():
     explosive = LEVELS.assign(RATE=1.1 ** np.arange(len(LEVELS)) + LEVELS["RATE"])
     with pytest.raises(EstimationError, match="draws of the VAR are explosive"):
@@ -183,9 +174,8 @@ def test_zero_weights_equal_the_numerical_volume_elements(given):
     b, impact = results.arrays["coefficients"], results.arrays["impact"]
     padding = np.random.default_rng(0).standard_normal((3, 3))
     plain = np.array([oracle.zero_log_weight(*draw, 2, given, padding) for draw in zip(b, impact, strict=True)])
-    ours = zeros.log_weights(
-        SignTable.of(study(THREE_VARIABLES, **settings).restrictions(), 3), lag_matrices(b, 2), impact
-    )
+    scheme = Scheme(3, study(THREE_VARIABLES, **settings).restrictions())
+    ours = zeros.log_weights(scheme, scheme.blocks, lag_matrices(b, 2), impact)
     assert np.ptp(plain) > 0.1
     np.testing.assert_allclose(ours - ours[0], plain - plain[0], atol=1e-5)
     for j, own in enumerate(given):
@@ -202,7 +192,7 @@ def test_weighted_zero_draws_do_not_depend_on_the_order_of_shocks(monkeypatch):
         return np.abs(results.arrays["impact"][:, 1, order.index("a")]).mean()
 
     assert mean_size("ab") == pytest.approx(mean_size("ba"), rel=0.02)
-    monkeypatch.setattr(zeros, "log_weights", lambda table, lags, impact: np.zeros(len(impact)))
+    monkeypatch.setattr(zeros, "log_weights", lambda scheme, blocks, lags, impact: np.zeros(len(impact)))
     assert mean_size("ab") != pytest.approx(mean_size("ba"), rel=0.05)
 
 
@@ -215,7 +205,7 @@ def test_six_variables_with_a_zero_store_their_effective_size_and_warn_when_it_i
     settings |= {"identification__shocks": {"a": ["output[2] = 0", "rate > 0"]}, "model__lags": 2}
     results = compute(THREE_VARIABLES, columns, **settings)
     assert 1 < statistic(results, "effective_sample_size") < 500
-    monkeypatch.setattr(zeros, "log_weights", lambda table, lags, impact: 30 * impact[:, 2, 0])
+    monkeypatch.setattr(zeros, "log_weights", lambda scheme, blocks, lags, impact: 30 * impact[:, 2, 0])
     assert "low_effective_sample_size" in list(compute(THREE_VARIABLES, columns, **settings).table("notes")["code"])
 
 
@@ -245,12 +235,6 @@ def test_narrative_restrictions_hold_and_are_weighted_by_their_inverse_chance():
     assert ours[:, 1, 1].mean() == pytest.approx(wanted, abs=0.003)
     assert abs(plain[:, 1, 1].mean() - wanted) > 0.006
     assert statistic(results, "effective_sample_size") < 6000
-
-
-def test_an_impossible_narrative_is_named():
-    narrative = [{"shock": "demand", "start": "2001Q1", "sign": sign} for sign in "+-"]
-    with pytest.raises(EstimationError, match="narrative restriction on demand in 2001Q1"):
-        compute(DEMAND_SUPPLY, LEVELS, identification__narrative=narrative, identification__max_tries=5000)
 
 
 def test_threads_and_block_sizes_change_no_number(monkeypatch):

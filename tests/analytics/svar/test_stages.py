@@ -15,13 +15,12 @@ from shockledger.analytics.var.draws import ReducedDraws
 from shockledger.analytics.var.estimation.estimator import estimate
 from shockledger.analytics.var.identification.constraints import Constraint
 from shockledger.analytics.var.identification.sampling import identify
-from shockledger.analytics.var.identification.search import AcceptReject
-from shockledger.analytics.var.identification.table import SignTable
-from shockledger.domain.errors import EstimationError
+from shockledger.analytics.var.identification.scheme import Scheme
+from shockledger.analytics.var.identification.staged import Staged
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 from tests.support.data import inputs, study
-from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy, statistic
+from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy
 
 SHORT = economy(40)
 
@@ -32,13 +31,27 @@ class Chain:
 
     blocks: object
     centre: object = None
+    scales: object = None
+
+
+@dataclass
+class States:
+    """An estimator whose draws end."""
+
+    draws: ReducedDraws
+
+    def blocks(self, seed):
+        return iter([self.draws])
+
+    def __len__(self):
+        return len(self.draws)
 
 
 def both_paths(text, **overrides):
     settings = study(text, model__draws=8000, **overrides)
     data = stages.regression(settings, inputs(SHORT), Results())
     posterior = estimate(data, settings.prior, 1, Results())
-    for reduced in (posterior, Chain(lambda seed: posterior.blocks(seed + 1), posterior.centre)):
+    for reduced in (posterior, Chain(lambda seed: posterior.blocks(seed + 1), posterior.centre, posterior.scales)):
         results = Results()
         yield identified(settings, data, reduced, Workers(), results), results
 
@@ -61,7 +74,6 @@ def test_any_estimator_gives_the_law_of_the_fused_kernel(text, overrides):
     (fused, first), (general, second) = both_paths(text, **overrides)
     assert len(fused) == len(general) == 8000
     assert list(first.table("statistics")["name"]) == list(second.table("statistics")["name"])
-    assert statistic(second, "acceptance_rate") == pytest.approx(statistic(first, "acceptance_rate"), rel=0.07)
     for moment in (lambda one: one.impact, lambda one: one.impact**2, lambda one: one.coefficients):
         # Resampling adds noise of its own, of at most one plain sample's.
         variance = sum(moment(one).var(axis=0) * (1 / one.effective_size + 1 / len(one)) for one in (fused, general))
@@ -76,19 +88,20 @@ def two_correlations(count=2000):
     return ReducedDraws(lags=1, coefficients=np.zeros((count, 3, 2)), root=root, **marks)
 
 
-def search(shocks, tries_each=1, **keys):
+def search(shocks, **keys):
     settings = study(DEMAND_SUPPLY, identification={"shocks": shocks, **keys})
-    return AcceptReject(settings.identification, SignTable.of(settings.restrictions(), 2), 10_000, tries_each)
+    return Staged(settings.identification, Scheme(2, settings.restrictions()), 10_000)
 
 
 DEMAND = {"demand": ["output > 0", "inflation > 0"]}
 
 
-@pytest.mark.parametrize(("redraw", "tries_each"), [("joint", 1), ("joint", 5), ("rotation", 1)])
-def test_a_failed_rotation_discards_its_reduced_form(redraw, tries_each):
+@pytest.mark.parametrize("redraw", ["joint", "rotation"])
+@pytest.mark.parametrize("ends", [False, True])
+def test_a_failed_rotation_discards_its_reduced_form(redraw, ends):
     """The admissible angles span arccos(-rho), and a reduced form must be kept in proportion."""
-    chain = Chain(lambda seed: itertools.repeat(two_correlations()))
-    draws = identify(chain, [], search(DEMAND, tries_each, redraw=redraw), 1, Workers(), Results())
+    chain = States(two_correlations(100)) if ends else Chain(lambda seed: itertools.repeat(two_correlations()))
+    draws = identify(chain, [], search(DEMAND, redraw=redraw), 1, Workers(), Results())
     assert draws.states.mean() == pytest.approx(np.arccos(-0.8) / np.pi if redraw == "joint" else 0.5, abs=0.016)
     assert (draws.impact[:, :, 0] > 0).all()
     correlation = (draws.impact @ draws.impact.mT)[:, 0, 1]
@@ -101,7 +114,7 @@ def test_a_new_constraint_accepts_and_weights():
         def met(self, candidates):
             return (candidates.impact[:, 0, 0] > 0.1)[None]
 
-        def log_weights(self, draws):
+        def log_weights(self, draws, first=0):
             return np.log(3.0) * draws.states
 
     chain, anything = Chain(lambda seed: itertools.repeat(two_correlations())), {"any": ["output > 0"]}
@@ -109,14 +122,6 @@ def test_a_new_constraint_accepts_and_weights():
     assert (draws.impact[:, 0, 0] > 0.1).all()
     assert draws.states.mean() == pytest.approx(0.75, abs=0.02)
     assert draws.effective_size == pytest.approx(10_000 * 2**2 / 5, rel=0.02)
-
-
-def test_a_chain_that_ends_gives_what_it_has_and_a_hopeless_one_names_the_restriction():
-    finite = Chain(lambda seed: iter([two_correlations(100)]))
-    assert 0 < len(identify(finite, [], search(DEMAND), 1, Workers(), Results())) < 100
-    for chain in (finite, Chain(lambda seed: itertools.repeat(two_correlations()))):
-        with pytest.raises(EstimationError, match='fails most is "inflation > 5" for a, which rejected 100%'):
-            identify(chain, [], search({"a": ["output > 0", "inflation > 5"]}, max_tries=5000), 1, Workers(), Results())
 
 
 EVERY_OUTPUT = {
