@@ -10,7 +10,7 @@ from shockledger.domain.errors import DataError, StudyError
 from shockledger.domain.results import Results
 from tests.oracles import svar as oracle
 from tests.support.data import compute, inputs, study
-from tests.support.economy import DEMAND_SUPPLY, economy, growth_rates
+from tests.support.economy import DEMAND_SUPPLY, economy, growth_rates, pick
 from tests.support.monthly import MONTHLY, MONTHS, mixed, ragged
 
 SLOPE = -0.02
@@ -81,3 +81,20 @@ def test_a_drift_in_the_data_moves_only_the_trend_when_values_are_missing(gaps):
         return np.linalg.solve(np.eye(3) - (b[2:5] + b[5:]).T, b[1])
 
     np.testing.assert_allclose(slopes(drifting(MONTHS)) - slopes(MONTHS), [0, SLOPE, 0], atol=1e-6)
+
+
+def test_it_is_part_of_the_deterministic_component_and_goes_on_in_forecasts():
+    results = compute(DEMAND_SUPPLY, LEVELS, **TREND, prior__kind="ols", forecast__horizon=60)
+    b = np.linalg.lstsq(*regressors())[0]
+
+    def path(start, first, steps):
+        rows = list(start)
+        for t in range(first, first + steps):
+            rows.append(np.r_[1, t, rows[-1], rows[-2]] @ b)
+        return np.array(rows)[2:, 1]
+
+    data, where = growth_rates(LEVELS), {"variable": "inflation", "measure": "model"}
+    found = pick(results.table("decompositions"), component="deterministic", estimator="main", **where)
+    np.testing.assert_allclose(found["estimate"], path(data[:2], 1, 117), atol=1e-9)
+    found = pick(results.table("forecasts"), estimator="main", **where).query("horizon > 0")
+    np.testing.assert_allclose(found["estimate"], path(data[-2:], 118, 60), atol=1e-9)
