@@ -17,7 +17,10 @@ from tests.support.economy import DEMAND_SUPPLY, economy, pick
 from tests.support.monthly import MONTHLY, MONTHS, mixed, ragged
 
 EXACT = {"prior": {"kind": "ols"}, "identification": {"scheme": "cholesky"}}
-EXACT_TEXT = MONTHLY.split("[identification")[0] + '[prior]\nkind = "ols"\n[identification]\nscheme = "cholesky"\n'
+EXACT_TEXT = (
+    MONTHLY.replace("prior.own_lag = 1", "").split("[identification")[0]
+    + '[prior]\nkind = "ols"\n[identification]\nscheme = "cholesky"\n'
+)
 COLUMNS = "from_run to_run variable measure period component series observed_period kind actual expected value"
 TARGET = ["measure", "period", "component"]
 
