@@ -100,3 +100,12 @@ def joined(parts: Sequence[Summary]) -> Summary:
 def bands_if_any(summary: Summary, count: int) -> Summary:
     """The summary of ``count`` draws; of one draw, its estimate alone."""
     return summary if count > 1 else {"estimate": summary["mean"]}
+
+
+def with_residual(parts: Summary, total: Summary) -> Summary:
+    """One more component on the last axis: what the estimates, and the means, leave over of the total's."""
+    found = {}
+    for name, values in parts.items():
+        left = total[name] - values.sum(axis=-1) if name in ("estimate", "mean") else np.full(values.shape[:-1], np.nan)
+        found[name] = np.concatenate([values, left[..., None]], axis=-1)
+    return found

@@ -98,6 +98,11 @@ class Results:
         """Add one row to ``statistics``."""
         self._records.setdefault("statistics", []).append({"name": name, "estimate": estimate, **columns})
 
+    def stated(self, name: str, label: str | None = None) -> float | None:
+        """The main estimate that ``statistic`` was given, if any. It costs no table."""
+        records = (one for one in self._records.get("statistics", []) if one.get("estimator", "main") == "main")
+        return next((one["estimate"] for one in records if (one["name"], one.get("label")) == (name, label)), None)
+
     def note(self, code: str, message: str, level: Literal["warning", "info"] = "warning") -> None:
         """Keep a warning or a remark with the run."""
         record = {"level": level, "code": code, "message": message}

@@ -3,7 +3,7 @@
 A new run stores these verdicts in ``notes``. A run that is older than one of them gets it when it is read.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -36,14 +36,12 @@ BESIDE_THE_DECOMPOSITION = (
 @dataclass(frozen=True, eq=False)
 class _Evidence:
     outline: Outline
-    statistics: pd.DataFrame
+    look_up: Callable[..., float | None]
 
-    def number(self, name: str, label: str | None = None) -> float:
-        """NaN if the run lacks it, which passes no threshold."""
-        rows = self.statistics
-        at = (rows["name"] == name).to_numpy().nonzero()[0]
-        own = [row for row in at if rows["estimator"].iloc[row] == "main" and label in (None, rows["label"].iloc[row])]
-        return float(rows["estimate"].iloc[own[0]]) if own else float("nan")
+    def number(self, name: str, **where: str) -> float:
+        """A statistic; NaN if the run lacks it, which passes no threshold."""
+        found = self.look_up(name, **where)
+        return float("nan") if found is None else found
 
     def verdicts(self) -> Iterator[tuple[str, str]]:
         """Each as its code and its message."""
@@ -59,7 +57,7 @@ class _Evidence:
             )
 
     def _on_the_path_with_no_shocks(self, design: VarDesign) -> Iterator[tuple[str, str]]:
-        if not (spread := self.number("deterministic_spread", self.outline.headline)) >= UNRELIABLE_SPREAD:
+        if not (spread := self.number("deterministic_spread", label=self.outline.headline)) >= UNRELIABLE_SPREAD:
             return
         if design.has_log_levels:
             cure = (
@@ -108,14 +106,14 @@ def _on_scenarios(design: VarDesign) -> Iterator[tuple[str, str]]:
 
 def add(outline: Outline, results: Results) -> None:
     """Note the verdicts on a run that has just been computed."""
-    for code, message in _Evidence(outline, results.table("statistics")).verdicts():
+    for code, message in _Evidence(outline, results.stated).verdicts():
         results.note(code, message)
 
 
 def notes_of(run: Run) -> pd.DataFrame:
     """A run's ``notes``, with the verdicts that it is too old to have stored."""
     stored = run.rows("notes")
-    found = _Evidence(run.outline, run.rows("statistics")).verdicts()
+    found = _Evidence(run.outline, run.statistic).verdicts()
     later = [("warning", code, message) for code, message in found if not (stored["code"] == code).any()]
     return pd.concat([stored, pd.DataFrame(later, columns=stored.columns)], ignore_index=True) if later else stored
 

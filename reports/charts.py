@@ -161,6 +161,9 @@ def stacked(
         bars["opacity"] = is_estimated.map({True: _PALE, False: 1.0})
         paleness["fillOpacity"] = alt.FillOpacity("opacity:Q", scale=None)
 
+    ticks = calendar_ticks(last["period"], frequency)
+    ticks |= {} if ticks["format"] == "%Y" else {"labelAlign": "left"}  # Under the bar that starts at the tick.
+
     def shown(data: pd.DataFrame) -> alt.Chart:
         return alt.Chart(data) if frame is None else alt.Chart(data).transform_filter(alt.datum.frame == frame)
 
@@ -169,7 +172,7 @@ def stacked(
         shown(bars)
         .mark_rect()
         .encode(
-            x=alt.X("from:T", title=None, axis=alt.Axis(**calendar_ticks(last["period"], frequency))),
+            x=alt.X("from:T", title=None, axis=alt.Axis(**ticks)),
             x2=alt.X2("to:T"),
             y=alt.Y("bottom:Q", title=y_title),
             y2=alt.Y2("top:Q"),

@@ -51,9 +51,10 @@ class Story:
         return verdicts.notes_of(self.run)
 
     def doubts(self, *, is_short: bool = False) -> list[str]:
-        """The warnings that cast doubt on a result; for the short form, on the decomposition."""
+        """The warnings that cast doubt on the decomposition; then, for the long form, on other results."""
         notes = self._notes[verdicts.leads(self._notes)]
-        return list(notes.loc[~(notes["code"].isin(verdicts.BESIDE_THE_DECOMPOSITION) & is_short), "message"])
+        is_beside = notes["code"].isin(verdicts.BESIDE_THE_DECOMPOSITION)
+        return [*notes.loc[~is_beside, "message"], *([] if is_short else notes.loc[is_beside, "message"])]
 
     def remarks(self) -> list[Callout]:
         """The study's own caveats."""

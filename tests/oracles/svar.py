@@ -103,3 +103,25 @@ def zero_log_weight(b, impact, lags, zeros, padding):
     surface = np.linalg.svd(jacobian(restrictions, theta))[2][sum(map(len, zeros)) :].T
     stretched = jacobian(coordinates, theta) @ surface
     return -(2 * n + k + 1) * np.linalg.slogdet(g)[1] - np.linalg.slogdet(stretched.T @ stretched)[1] / 2
+
+
+def future(b, impact, data, lags, shocks):
+    """(step, variable), a period at a time, from (step, shock) shocks."""
+    rows = list(data)
+    for shock in shocks:
+        rows.append(np.r_[1.0, np.ravel(rows[: -lags - 1 : -1])] @ b + impact @ shock)
+    return np.array(rows[len(data) :])
+
+
+def scenario_shocks(b, impact, data, lags, free, conditions, drivers):
+    """The (step, shock) shocks nearest to ``free`` that meet the conditions and leave all but the drivers as they are.
+
+    Both kinds of restriction are stacked, and solved by a pseudo-inverse.
+    """
+    units = np.eye(free.size).reshape(-1, *free.shape)
+    calm = future(b, impact, data, lags, 0 * free)
+    effects = np.array([future(b, impact, data, lags, unit) - calm for unit in units])
+    kept = [unit.ravel() for unit in units if not unit[:, drivers].any()]
+    rows = np.array([*(effects[:, step, variable] for step, variable in conditions), *kept])
+    wanted = [*(value - calm[cell] for cell, value in conditions.items()), *(row @ free.ravel() for row in kept)]
+    return free + (np.linalg.pinv(rows) @ (wanted - rows @ free.ravel())).reshape(free.shape)

@@ -34,6 +34,14 @@ CASES = {method: (method, {}) for method in METHODS} | {
             "prior": {"tightness": "sample", "burn_in": 200, "chain": 200},
         },
     ),
+    "svar, with groups": (
+        "svar",
+        {
+            "decomposition": {"base_period": "1997Q4", "groups": {"pull": ["demand"]}},
+            "forecast": {"horizon": 2, "scenarios": {"s": {"output": [0.0]}}, "driven_by": {"s": ["demand"]}},
+            "scaled_responses.demand": {"variable": "output", "size": 1},
+        },
+    ),
     "bounds, empty": ("bounds", {"model.supply_elasticity": [0, 0.01], "model.demand_elasticity": [-0.01, 0]}),
     "bounds, own signs": ("bounds", {"identification.shocks.cost": ["price > 0"], "model.draws": 0}),
     "instrument, with cycles": ("instrument", {"model.cycle": [6, 32], "model.lags": "aic", "model.draws": 0}),
@@ -57,7 +65,7 @@ def kinds(run):
         keys = [key for key in ("estimator", "name") if key in rows]
         found = [{}, *(dict(one) for _, one in rows[keys].drop_duplicates().iterrows())] if keys else [{}]
         for where in found[: 1 if len(found) == 2 else None]:
-            if table != "decompositions" or where.get("estimator", "main") != "main":
+            if table != "decompositions" or where.get("estimator", "main") not in ("main", "grouped"):
                 yield table, where
 
 

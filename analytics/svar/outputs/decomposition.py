@@ -10,7 +10,15 @@ import pandas as pd
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.series.frequency import label
-from shockledger.analytics.summaries import Summary, bands_if_any, joined, labelled, summarise, summarise_sums
+from shockledger.analytics.summaries import (
+    Summary,
+    bands_if_any,
+    joined,
+    labelled,
+    summarise,
+    summarise_sums,
+    with_residual,
+)
 from shockledger.analytics.svar.outputs.groups import Grouping
 from shockledger.analytics.svar.outputs.history import History
 from shockledger.analytics.svar.outputs.identified_set import IdentifiedSet
@@ -71,11 +79,8 @@ class _Split:
         """``residual`` is what the medians leave over, so that estimates add up to the data."""
         measure, data = self.measure, self.history.data
         observed = measure.observed[measure.first_row :]
-        columns = {}
-        for name, values in summary.items():
-            parts = values[measure.first_row :]
-            left = observed - parts.sum(axis=1) if name in ("estimate", "mean") else np.full(len(observed), np.nan)
-            columns[name] = np.column_stack([parts, left])
+        parts = {name: values[measure.first_row :] for name, values in summary.items()}
+        columns = with_residual(parts, {"estimate": observed, "mean": observed})
         return labelled(
             {"period": data.periods[measure.first_row :], "component": [*components, "residual"]},
             {"observed": observed[:, None], "is_estimated": measure.is_estimated[measure.first_row :, None], **columns},

@@ -8,13 +8,15 @@ The first two carry on from where the historical decomposition ends. One compone
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.summaries import Summary, labelled, summarise
-from shockledger.analytics.svar.outputs.forecasts import Simulation, labels_of
+from shockledger.analytics.summaries import Summary, with_residual
+from shockledger.analytics.svar.outputs.forecasts import Simulation, forecast_rows, stacked, summarise_paths
 from shockledger.analytics.svar.outputs.groups import Grouping
 from shockledger.analytics.svar.outputs.history import History
 from shockledger.analytics.svar.outputs.measures import Measure
@@ -22,9 +24,8 @@ from shockledger.analytics.svar.outputs.scenarios import future_periods, future_
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import propagate
 
-Case = tuple[str, str]
-"""A scenario, and a timing: ``past``, ``future`` or ``both``."""
-Parts = dict[Case, dict[Measure, Summary]]
+Parts = dict[str, Summary]
+"""By timing (``both``, ``past`` or ``future``), columns as (scenario, measure, step)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,18 +41,15 @@ class Splitter:
         history, steps = self.history, self.simulation.shocks.shape[1]
         past, *futures = self._paths(members)
 
-        def summaries(paths: Array) -> dict[Measure, Summary]:
-            values = [one.of(paths[one.position], steps) + one.offset * has_mean for one in measures]
-            return dict(zip(measures, self.simulation.workers.map_here(summarise, values), strict=True))
-
-        has_mean = history.deterministic in members
-        carried, found = summaries(past), Parts()
-        for at, scenario in enumerate(self.shocks):
-            found[scenario, "past"] = found[scenario, "both"] = carried
-            if futures:
-                found[scenario, "future"] = summaries(futures[at])
-                found[scenario, "both"] = summaries(np.add(futures[at], past, out=futures[at]))
-        return found
+        summary = partial(summarise_paths, measures, steps, is_level=history.deterministic in members)
+        carried = stacked([summary(past)] * len(self.shocks))
+        if not futures:
+            return {"both": carried, "past": carried}
+        return {
+            "both": stacked(summary(past + future) for future in futures),
+            "past": carried,
+            "future": stacked(map(summary, futures)),
+        }
 
     def _paths(self, members: list[int]) -> Array:
         """(the past and then each scenario's future, variable, period, path), from ``history.memory`` periods back."""
@@ -73,39 +71,23 @@ class Splitter:
         return paths
 
 
-def split_rows(splitter: Splitter, point: Splitter | None, totals: Parts, grouping: Grouping | None) -> pd.DataFrame:
+def split_rows(
+    splitter: Splitter, point: Splitter | None, measures: Sequence[Measure], totals: Parts, grouping: Grouping | None
+) -> pd.DataFrame:
     """The table's rows. ``point`` gives the estimates where there is one, and ``totals`` what they add up to."""
-    history, measures = splitter.history, list(next(iter(totals.values())))
-    layouts = {"main": {name: [at] for at, name in enumerate(history.components)}}
+
+    @cache
+    def parts_of(*members: int) -> Parts:
+        found = splitter.parts(list(members), measures)
+        exact = point.parts(list(members), measures) if point else {}
+        return found | {timing: found[timing] | {"estimate": own["mean"]} for timing, own in exact.items()}
+
+    layouts = {"main": {name: [at] for at, name in enumerate(splitter.history.components)}}
     layouts |= {"grouped": grouping.members} if grouping else {}
-    found: dict[tuple[int, ...], Parts] = {}
-    for members in dict.fromkeys(tuple(own) for layout in layouts.values() for own in layout.values()):
-        found[members] = splitter.parts(list(members), measures)
-        for case, exact in point.parts(list(members), measures).items() if point else ():
-            for measure, summary in exact.items():
-                found[members][case][measure]["estimate"] = summary["mean"]
-    frames = []
-    for estimator, layout in layouts.items():
-        for case, total in totals.items():
-            parts = {name: found[tuple(own)][case] for name, own in layout.items() if case in found[tuple(own)]}
-            frames += [
-                _rows(one, case, estimator, total[one], {name: own[one] for name, own in parts.items()})
-                for one in measures
-            ]
+    frames, horizons = [], range(1, splitter.simulation.shocks.shape[1] + 1)
+    for (estimator, layout), (timing, total) in product(layouts.items(), totals.items()):
+        parts = {name: parts_of(*own)[timing] for name, own in layout.items() if timing in parts_of(*own)}
+        columns = with_residual(stacked(parts.values(), -1), total) | {"total": total["estimate"][..., None]}
+        axes = list(splitter.shocks), measures, horizons
+        frames.append(forecast_rows(*axes, columns, [*parts, "residual"], timing=timing, estimator=estimator))
     return pd.concat(frames, ignore_index=True)
-
-
-def _rows(measure: Measure, case: Case, estimator: str, total: Summary, parts: Mapping[str, Summary]) -> pd.DataFrame:
-    """``residual`` is what the medians leave over."""
-    columns, steps = {}, len(total["estimate"])
-    for name in total:
-        values = np.column_stack([part[name] for part in parts.values()])
-        left = total[name] - values.sum(axis=1) if name in ("estimate", "mean") else np.full(steps, np.nan)
-        columns[name] = np.column_stack([values, left])
-    return labelled(
-        {"period": future_periods(measure.data, steps), "component": [*parts, "residual"]},
-        {"horizon": np.arange(1, steps + 1)[:, None], "total": total["estimate"][:, None], **columns},
-        timing=case[1],
-        estimator=estimator,
-        **labels_of(measure, case[0]),
-    )

@@ -1,6 +1,6 @@
 """Summarising forecasts over draws: the baseline, each scenario, and its difference from the baseline."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,33 +71,42 @@ class Simulation:
         return shocks, means
 
 
-def summarise_paths(measure: Measure, length: int, paths: Array, point: Array | None, offset: float = 0.0) -> Summary:
-    """A measure of the last periods of (variable, period, path) paths. A ``point`` path gives the estimate."""
-    summary = summarise(measure.of(paths[measure.position], length) + offset)
-    if point is not None:
-        summary["estimate"] = measure.of(point[measure.position], length)[:, 0] + offset
-    return summary
+def summarise_paths(
+    measures: Sequence[Measure], length: int, paths: Array, point: Array | None = None, *, is_level: bool
+) -> Summary:
+    """(measure, period), for the last periods of (variable, period, path) paths. A ``point`` path gives the estimate.
+
+    A level gets back the mean that was taken from the data; a difference or a shock's part does not.
+    """
+
+    def measured(given: Array) -> Iterable[Array]:
+        return (one.of(given[one.position], length) + one.offset * is_level for one in measures)
+
+    summary = stacked(map(summarise, measured(paths)))
+    return summary if point is None else summary | {"estimate": np.array(list(measured(point)))[..., 0]}
 
 
-def labels_of(measure: Measure, scenario: str) -> dict[str, Any]:
-    """The columns that say which forecast a row is of."""
-    data = measure.data
-    return {
-        "variable": measure.variable,
-        "measure": measure.name,
-        "scenario": scenario,
-        "unit": measure.unit,
-        "frequency": data.panel.frequency,
-        "origin": data.periods[-1].start_time,
-    }
-
-
-def forecast_rows(measure: Measure, scenario: str, summary: Summary, estimator: str = "main") -> pd.DataFrame:
-    """Rows of ``forecasts``, from the origin on."""
-    length = len(summary["estimate"])
-    return labelled(
-        {"period": pd.period_range(measure.data.periods[-1], periods=length)},
-        {"horizon": np.arange(length), **summary},
-        estimator=estimator,
-        **labels_of(measure, scenario),
+def forecast_rows(
+    scenarios: Sequence[str],
+    measures: Sequence[Measure],
+    horizons: range,
+    columns: Summary,
+    components: Sequence[str] = (),
+    **constants: str,
+) -> pd.DataFrame:
+    """Rows for (scenario, measure, horizon) columns, which have one more axis if there are ``components``."""
+    data = measures[0].data
+    axes: dict[str, Sequence[Any]] = {"scenario": scenarios, "at": range(len(measures)), "horizon": horizons}
+    labels = {"frequency": data.panel.frequency, "origin": data.periods[-1].start_time, **constants}
+    rows = labelled(axes | ({"component": components} if components else {}), columns, **labels)
+    names = pd.DataFrame(
+        [(one.variable, one.name, one.unit) for one in measures], columns=["variable", "measure", "unit"]
     )
+    periods = pd.period_range(data.periods[-1], periods=horizons.stop)[rows["horizon"].to_numpy()]
+    return pd.concat([names.take(rows.pop("at")).reset_index(drop=True), rows.assign(period=periods)], axis=1)
+
+
+def stacked(summaries: Iterable[Summary], axis: int = 0) -> Summary:
+    """Summaries of one shape, along a new axis."""
+    parts = list(summaries)
+    return {name: np.stack([part[name] for part in parts], axis) for name in parts[0]}

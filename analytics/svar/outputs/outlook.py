@@ -1,13 +1,15 @@
 """All that a study says of the future: forecasts, scenarios against the baseline, and their split by shock."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from shockledger.analytics.arrays import Array
-from shockledger.analytics.svar.outputs.forecast_split import Parts, Splitter, split_rows
-from shockledger.analytics.svar.outputs.forecasts import Simulation, forecast_rows, summarise_paths
+from shockledger.analytics.summaries import Summary
+from shockledger.analytics.svar.outputs.forecast_split import Splitter, split_rows
+from shockledger.analytics.svar.outputs.forecasts import Simulation, forecast_rows, stacked, summarise_paths
 from shockledger.analytics.svar.outputs.groups import Grouping
 from shockledger.analytics.svar.outputs.history import History
 from shockledger.analytics.svar.outputs.measures import measures_of
@@ -72,27 +74,20 @@ def add_outlook(
     shocks = np.random.default_rng([study.seed, 4]).standard_normal((study.model.draws, steps, len(study.variables)))
     future = _Future(Simulation(data, draws, shocks, workers))
     central = _Future(Simulation(data, point, np.zeros_like(shocks[:1]), workers)) if point else None
-    calm = {
-        one: summarise_paths(one, steps, future.calm, central.calm if central else None, one.offset) for one in measures
-    }
-    rows, totals = [], Parts()
+    summary, rows = partial(summarise_paths, measures), []
+    calm = summary(steps, future.calm, central.calm if central else None, is_level=True)
+    totals: dict[str, list[Summary]] = {"both": [], "past": [], "future": []}
     for scenario in scenarios_of(study, data):
-        name, found = scenario.name, future.under(scenario)
+        found = future.under(scenario)
         exact = central.under(scenario) if central and (study.is_exact or not scenario.is_driven) else None
-        whole = {
-            one: summarise_paths(one, steps + 1, found.paths, exact.paths if exact else None, one.offset)
-            for one in measures
-        }
-        rows += [forecast_rows(one, name, whole[one]) for one in measures]
-        totals[name, "both"] = {one: {key: values[1:] for key, values in whole[one].items()} for one in measures}
-        totals[name, "past"] = calm
-        totals[name, "future"] = {
-            one: summarise_paths(one, steps, found.future, exact.future if exact else None) for one in measures
-        }
+        whole = summary(steps + 1, found.paths, exact.paths if exact else None, is_level=True)
+        rows.append(forecast_rows([scenario.name], measures, range(steps + 1), whole, estimator="main"))
+        totals["both"].append({name: values[:, 1:] for name, values in whole.items()})
+        totals["past"].append(calm)
+        totals["future"].append(summary(steps, found.future, exact.future if exact else None, is_level=False))
         if scenario.conditions:
-            for one in measures:
-                summary = summarise_paths(one, steps + 1, found.difference, exact.difference if exact else None)
-                rows.append(forecast_rows(one, name, summary, "difference"))
+            gaps = summary(steps + 1, found.difference, exact.difference if exact else None, is_level=False)
+            rows.append(forecast_rows([scenario.name], measures, range(steps + 1), gaps, estimator="difference"))
             add_plausibility(scenario, found.means, exact.means if exact and study.is_exact else None, results)
             judge_precision(scenario, found.paths[:, -steps:], results)
     results.add("forecasts", pd.concat(rows, ignore_index=True))
@@ -101,4 +96,5 @@ def add_outlook(
     at_point = Splitter(central.simulation, history, central.shocks) if central and study.is_exact else None
     grouping = Grouping.of(study.decomposition.groups, history) if study.decomposition.groups else None
     splitter = Splitter(future.simulation, own, future.shocks)
-    results.add("forecast_decompositions", split_rows(splitter, at_point, totals, grouping))
+    wholes = {timing: stacked(each) for timing, each in totals.items()}
+    results.add("forecast_decompositions", split_rows(splitter, at_point, measures, wholes, grouping))

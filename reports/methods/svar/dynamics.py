@@ -18,6 +18,8 @@ _MANY_PANELS = 18
 def _panels(run: Run, estimator: str) -> tuple[charts.Chart, str]:
     """A panel for each variable and shock that has such responses, and the words for their bands."""
     rows = run.need("impulse_responses", estimator=estimator).drop(columns=["lower_bound", "upper_bound"])
+    is_ratio = estimator.startswith("scaled")  # Its tails would flatten all else.
+    rows = rows.drop(columns=["p05", "p95"] if is_ratio else [])
     colours, model = headline.colours_of(run), run.rows("decompositions", measure="model", estimator="main")
     units = {name: headline.unit(run, own).of_parts for name, own in model.groupby("variable")}
     panels = [
@@ -33,7 +35,9 @@ def _panels(run: Run, estimator: str) -> tuple[charts.Chart, str]:
     ]
     shocks = rows["shock"].nunique()
     columns = 2 if shocks in (2, 4) or len(panels) in (2, 4) else 3
-    bands = ": the median, inside its 68% and 90% bands" if rows["p16"].notna().any() else ""
+    bands = (
+        f": the median, inside its 68% {'band' if is_ratio else 'and 90% bands'}" if rows["p16"].notna().any() else ""
+    )
     return charts.grid(panels, columns, height=150 if len(panels) <= _MANY_PANELS else 110), bands
 
 

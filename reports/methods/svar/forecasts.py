@@ -33,6 +33,20 @@ def _shown(run: Run, table: str, variable: str, **where: object) -> pd.DataFrame
     return run.need(table, variable=variable, measure=headline.rows_of(run, variable)["measure"].iloc[0], **where)
 
 
+def _is_driven(run: Run, scenario: str) -> bool:
+    return scenario in run.outline.design_as(VarDesign).drivers
+
+
+def _banded(run: Run, variable: str, scenario: str, estimator: str) -> pd.DataFrame:
+    """Draws in which a driver has little effect need vast shocks, so the 90% band would flatten all else."""
+    rows = _shown(run, "forecasts", variable, scenario=scenario, estimator=estimator)
+    return rows.drop(columns=["p05", "p95"] if _is_driven(run, scenario) else [])
+
+
+def _bands(run: Run, scenario: str) -> str:
+    return "its 68% band (the 90% one can be far wider)" if _is_driven(run, scenario) else "its 68% and 90% bands"
+
+
 def _each_variable(run: Run, panel: Callable[[str], charts.Chart]) -> charts.Chart:
     return charts.grid(list(map(panel, run.outline.variables)), 2 if len(run.outline.variables) <= 4 else 3)
 
@@ -41,12 +55,12 @@ def _fans(run: Run, scenario: str, position: int) -> Figure:
     def panel(variable: str) -> charts.Chart:
         past = headline.recent(headline.rows_of(run, variable), _PERIODS_OF_HISTORY).drop_duplicates("period")
         unit = heading(headline.unit(run, past).name)
-        own = _shown(run, "forecasts", variable, scenario=scenario, estimator="main")
+        own = _banded(run, variable, scenario, "main")
         fan = charts.band(own, "period", unit, palette.INDIGO, zero=False)
         return charts.layers(charts.lines(past, "period", unit, y="observed"), fan, title=heading(variable))
 
     caption = " ".join(
-        filter(None, ["The forecast, inside its 68% and 90% bands.", _given(run, scenario), _start(run)])
+        filter(None, [f"The forecast, inside {_bands(run, scenario)}.", _given(run, scenario), _start(run)])
     )
     title = "With no conditions" if scenario == BASELINE else f"Scenario: {words(scenario)}"
     return Figure(f"forecast-{position}", title, _each_variable(run, panel), caption)
@@ -84,13 +98,13 @@ def _plausibility(run: Run, scenario: str, position: int) -> Text:
 
 def _differences(run: Run, scenario: str, position: int) -> Figure:
     def panel(variable: str) -> charts.Chart:
-        rows = _shown(run, "forecasts", variable, scenario=scenario, estimator="difference")
+        rows = _banded(run, variable, scenario, "difference")
         unit = heading(headline.unit(run, rows).of_parts)
         return charts.band(rows, "period", unit, palette.INDIGO, title=heading(variable))
 
     caption = (
-        "The scenario less the baseline, path by path, with the same parameters and random shocks: 68% and 90% bands. "
-        "They are wide where it is uncertain how far the baseline would lie from the scenario's path."
+        "The scenario less the baseline, path by path, with the same parameters and random shocks: the median, inside "
+        f"{_bands(run, scenario)}. Part of the width is doubt about where the baseline would have gone."
     )
     title = f"{heading(scenario)}: the difference from the baseline"
     return Figure(f"difference-{position}", title, _each_variable(run, panel), caption)

@@ -151,8 +151,9 @@ def _shares_table(run: Run, estimator: str | None = None) -> Table:
         f"A {whose}'s contribution over the window, as a share of all shocks' contributions, computed in each draw. "
         "It leaves the range from 0 to 1 when shocks pull in opposite directions, and says little when they cancel."
     )
+    is_detail = estimator != headline.lead_estimator(run)
     caption += " * The window holds periods whose figure is the model's estimate." * bool(starred)
-    return Table(name, "Shares by window", table.dropna(axis="columns", how="all"), caption)
+    return Table(name, "Shares by window", table.dropna(axis="columns", how="all"), caption, folded=is_detail)
 
 
 UNCERTAINTY: list[Part] = [_contributions, paragraph(_data_or_prior), _shares_table]
