@@ -96,7 +96,7 @@ def _by_country(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
 def _doubted(entries: Sequence[Entry]) -> list[str]:
     """One line for all the studies whose results are in doubt."""
     names = [entry.story.run.info.study for entry in entries if entry.story.doubts(is_short=True)]
-    return [f"Before quoting {listing(names)}, read the warnings that open each country's section."] if names else []
+    return [f"The results of {listing(names)} are in doubt: the warnings are under each country."] if names else []
 
 
 def document(entries: Sequence[Entry], others: Sequence[Story], problems: Sequence[str], today: dt.date) -> Document:

@@ -45,6 +45,8 @@ def backfill(
         output.warn(f"Not run on {', '.join(map(str, alike['as_of']))}. {alike['reason'].iloc[0]}")
     if ran.empty:
         raise DataError(f"{study} could not be run on any of these {len(steps)} dates, for the reasons above.")
+    for warning in ledger(context).result(ran["run_id"].iloc[-1]).warnings:
+        output.warn(f"The run of {ran['as_of'].iloc[-1]}: {warning}")
     path = ledger(context).history(ran["run_id"].iloc[-1]) if report else None
     if as_json:
         output.show_json({"runs": output.records(steps), "report": path})
@@ -77,6 +79,8 @@ def compare(
     from shockledger.reports.real_time.changes import worth_showing
 
     found = ledger(context).compare(first, second, start=start, end=end, report=report)
+    for warning in ledger(context).result(found.to_run).warnings:
+        output.warn(warning)
     tables = {
         name: getattr(found, name)
         for name in ("headline", "causes", "revised_observations", "expectations", "releases", "groups")

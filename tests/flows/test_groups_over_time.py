@@ -48,7 +48,9 @@ def test_a_groups_causes_add_up_to_its_own_change_and_revisions_stay_as_they_wer
 
 def test_the_terminal_and_the_pages_lead_with_the_groups(home, capsys):
     ledger, grouped, _ = home
-    out = run_command(capsys, "--home", ledger.home, "compare", "grouped").out
+    ended = run_command(capsys, "--home", ledger.home, "compare", "grouped")
+    out = ended.out
+    assert "decomposition unreliable" in " ".join(ended.err.split())
     assert out.index("inflation (yoy) by group") < out.index("inflation (yoy), from")
     told = json.loads(run_command(capsys, "--home", ledger.home, "compare", "grouped", "--json").out)
     assert [row["component"] for row in told["groups"]] == ["demand_side", "supply", "deterministic", "residual"]

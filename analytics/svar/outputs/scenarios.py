@@ -13,8 +13,10 @@ from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import propagate, responses
 from shockledger.analytics.var.estimation.regression import Regression
-from shockledger.domain.errors import StudyError
+from shockledger.domain.errors import EstimationError, StudyError
 from shockledger.domain.outline import BASELINE
+
+_TOO_VAST = 1e100
 
 
 def future_periods(data: Regression, steps: int) -> pd.PeriodIndex:
@@ -66,10 +68,20 @@ class Scenario:
             steering = Steering(loadings, self.study.drivers_of(self.name))
             if steering.first_unmet is not None:
                 raise self.refuse(cells[steering.first_unmet])
-            return lambda paths: steering.moves(gaps(paths))
+            return lambda paths: self._steered(steering, gaps(paths))
         flat = loadings.reshape(len(draws), len(cells), -1)
         gram = flat @ flat.mT
         return lambda paths: (flat.mT @ np.linalg.solve(gram, gaps(paths)[..., None])).reshape(paths.shape)
+
+    def _steered(self, steering: Steering, gaps: Array) -> Array:
+        with np.errstate(over="ignore", invalid="ignore"):
+            moves = steering.moves(gaps)
+        if not np.abs(moves).max() < _TOO_VAST:
+            raise EstimationError(
+                f"forecast.driven_by.{self.name}: in some draws each shock must undo the last, until they are too "
+                "large to compute. Shorten the path, add a driver, or give the driver's impact a least size."
+            )
+        return moves
 
 
 def scenarios_of(study: SvarStudy, data: Regression) -> list[Scenario]:

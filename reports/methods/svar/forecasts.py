@@ -11,7 +11,7 @@ from shockledger.domain.results import Run
 from shockledger.reports import charts, estimates, headline, palette, sources
 from shockledger.reports.document import Block, Figure, Table, Text
 from shockledger.reports.parts import Part
-from shockledger.reports.wording import heading, interval, number, period, words
+from shockledger.reports.wording import heading, number, period, words
 
 _PERIODS_OF_HISTORY = 16
 
@@ -85,10 +85,13 @@ def _start(run: Run) -> str:
 
 
 def _plausibility(run: Run, scenario: str, position: int) -> Text:
+    def size(value: float) -> str:
+        return number(value) if value < 1000 else "over 1,000"
+
     def told(name: str) -> str:
         row = run.need("statistics", name=name, label=scenario, estimator="main").iloc[0]
-        band = "" if row["p16"] == row["p84"] else f" (68% interval {interval(row['p16'], row['p84'])})"
-        return f"{number(row['estimate'])} standard deviations{band}"
+        band = "" if row["p16"] == row["p84"] else f" (68% interval {size(row['p16'])} to {size(row['p84'])})"
+        return f"{size(row['estimate'])} standard deviations{band}"
 
     return Text(
         f"The largest shock that this scenario needs is {told('scenario_largest_shock')}; above 3, it counts as "

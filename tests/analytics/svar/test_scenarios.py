@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from shockledger.analytics.svar import method
 from shockledger.analytics.svar.outputs.conditions import Steering, loadings_of
-from shockledger.domain.errors import StudyError
+from shockledger.domain.errors import EstimationError, StudyError
 from tests.oracles import svar as oracle
 from tests.support.data import compute, series, study
 from tests.support.economy import DEMAND_SUPPLY, THREE_VARIABLES, economy, growth_rates, pick, statistic
@@ -99,8 +99,9 @@ EXACT = {"prior__kind": "ols", "identification": {"scheme": "cholesky", "shocks"
         (MONTHS, {"prior__kind": "ols"}),
         (MONTHS.iloc[:99], {"pandemic": {"start": "2020M03", "volatility": [5, 9, 4, 0.8]}}),
         ({**MONTHS, "GDP": by_quarter(MONTHS["GDP"].iloc[:-3])}, {"model__burn_in": 5, "prior__tightness": 0.2}),
+        pytest.param(ragged(), {"model__burn_in": 5, "model__volatility": "common"}, marks=pytest.mark.slow),
     ],
-    ids=["ragged", "exact and ragged", "exact in logs", "least squares with signs", "pandemic", "mixed"],
+    ids=["ragged", "exact and ragged", "exact in logs", "least squares with signs", "pandemic", "mixed", "volatility"],
 )
 def test_the_split_adds_up_to_the_forecast_and_the_conditions_hold(columns, settings):
     forecast = {"horizon": 14, "scenarios": {"low": {"inflation": [0.3, 0.2]}}}
@@ -163,9 +164,14 @@ def test_a_weak_driver_is_solved_where_normal_equations_fail():
     assert_allclose(steering.moves(np.eye(1, 6)).ravel(), 100 * (-100.0) ** np.arange(6))
 
 
-def test_shocks_that_grow_until_rounding_breaks_the_conditions_are_reported():
-    forecast = {"horizon": 60, "scenarios": {"s": {"rate": [3.0] * 60}}, "driven_by": {"s": ["supply"]}}
-    assert "explosive_scenario" in codes(compute(THREE_VARIABLES, LEVELS, forecast=forecast, model__draws=40))
+def test_shocks_that_grow_are_reported_when_rounding_breaks_the_conditions_and_refused_when_they_overflow():
+    def held(periods, draws):
+        forecast = {"horizon": periods, "scenarios": {"s": {"rate": [3.0] * periods}}, "driven_by": {"s": ["supply"]}}
+        return compute(THREE_VARIABLES, LEVELS, forecast=forecast, model__draws=draws)
+
+    assert "explosive_scenario" in codes(held(30, 40))
+    with pytest.raises(EstimationError, match="driven_by.s: in some draws each shock must undo the last"):
+        held(200, 60)
 
 
 def driven(paths, *drivers):
