@@ -13,7 +13,8 @@ from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.var.draws import ReducedDraws, StructuralDraws
 from shockledger.analytics.var.estimation import chain_rows, hyperparameters, metropolis
 from shockledger.analytics.var.estimation.completing import ALL, Completing
-from shockledger.analytics.var.estimation.conjugate import ConjugateModel, Hyperparameters
+from shockledger.analytics.var.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
+from shockledger.analytics.var.estimation.foreign import BlockModel
 from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.analytics.var.estimation.sampler import Sampler
 from shockledger.analytics.var.estimation.volatility_paths import VolatilityPaths
@@ -77,7 +78,7 @@ def sample(
     model: ConjugateModel, lengths: Lengths, seed: int, workers: Workers, results: Results, common: bool = False
 ) -> Chains:
     """Run the chains, perhaps with ``common`` volatility. What they found, and how well, goes into ``results``."""
-    point, sampled = hyperparameters.for_chains(model, results)
+    point, sampled = _hyperparameters(model, results)
     shape = (lengths.chains, -(-lengths.kept // lengths.chains))
     kept = {
         name: np.empty((*shape, *now.shape), np.float32 if name in _PATHS else np.float64)
@@ -94,7 +95,7 @@ def sample(
     worth = chain_rows.add_convergence(model.data, kept, sampled, results)
     flat = {name: paths.reshape(shape[0] * shape[1], *paths.shape[2:]) for name, paths in kept.items()}
     for name, path in zip(sampled, flat["sampled"].T, strict=True):
-        hyperparameters.report_sampled(name, path, results)
+        hyperparameters.report_sampled(name, path, results, point)
     values = np.exp(flat["sampled"]).tolist()
     states: list[Hyperparameters] = (
         [{**point, **dict(zip(sampled, row, strict=True))} for row in values] if sampled else [point]
@@ -111,6 +112,21 @@ def sample(
         chain_rows.add_volatility(model.data, paths, draws.root, results)
         return replace(chains, paths=paths)
     return chains
+
+
+def _hyperparameters(model: ConjugateModel, results: Results) -> tuple[Hyperparameters, list[str]]:
+    """As ``hyperparameters.for_chains``, but any mode is that of two blocks, if the monthly variables make two."""
+    kept, foreign = model.data.panel.not_quarterly, model.foreign if isinstance(model, BlockModel) else []
+    if not 0 < sum(model.data.panel.names[at] in foreign for at in kept) < len(kept):
+        return hyperparameters.for_chains(model, results)
+    (point, sampled), monthly = hyperparameters.for_chains(model, Results()), model.data.of_variables(kept)
+    requested = hyperparameters._requested(model, monthly.is_complete | (PANDEMIC[0] in sampled), results)
+    if "mode" in requested.values():
+        blocks = BlockModel(monthly, model.prior.of_variables(kept), foreign)
+        quarterly = {name: point[name] for name in model.free_psi if name not in blocks.free_psi}
+        point = hyperparameters._at_mode(blocks, requested | quarterly)
+    hyperparameters._held(point, sampled, results)
+    return point, sampled
 
 
 def _chain(

@@ -27,6 +27,8 @@ LEVELS = economy(70)
 PRIORS = {
     "ols": {"prior__kind": "ols"},
     "diffuse": {"prior__kind": "diffuse"},
+    "flat": {"prior": {"kind": "diffuse", "degrees": "T"}},
+    "trend": {"model__trend": True, "prior": {"tightness": 0.3, "own_lag": "auto"}},
     "niw": {"prior__kind": "niw"},
     "minnesota": {"prior__tightness": 0.3},
     "dummy rows": {"prior": {"tightness": 0.3, "sum_of_coefficients": 0.5, "anchor": "initial", "own_lag": 0.5}},
@@ -68,6 +70,8 @@ def test_the_reference_numbers_for_norway(shared, reference):
     drawn = reduced.draw(20_000, 1).coefficients.mean(axis=0)
     assert drawn == pytest.approx(np.array(wanted["mean_B"]), abs=wanted["abs_tol_of_mean_B_from_draws"])
     assert statistic(results, "log_marginal_likelihood") == pytest.approx(wanted["log_ml"], **near)
+    evidence = wanted["log_ml"] - wanted["log_ml_unrestricted"]
+    assert statistic(results, "foreign_log_bayes_factor") == pytest.approx(evidence, **near)
     for names, key in ((["output"], "log_ml_foreign_block"), (NAMES, "log_ml_unrestricted")):
         found = reduced_form(settings_of(names, prior=prior), columns)[2]
         assert statistic(found, "log_marginal_likelihood") == pytest.approx(wanted[key], **near)
@@ -158,6 +162,17 @@ def test_chains_agree_with_independent_draws_where_one_value_is_missing():
     for one, other in ((cheap.coefficients, chained.coefficients), (cheap.root, chained.root)):
         assert (np.abs(one.mean(axis=0) - other.mean(axis=0)) <= 0.3 * one.std(axis=0)).all()
         np.testing.assert_allclose(one.std(axis=0), other.std(axis=0), rtol=0.08)
+
+
+@pytest.mark.parametrize("psi", ["ar1", "mode"])
+def test_chains_take_the_mode_of_the_two_blocks(psi):
+    keys = {"sample__edge": "ragged", "model__draws": 4, "model__burn_in": 0, "prior__psi": psi}
+    cheap, chained = (
+        reduced_form(unchecked(NAMES, ["inflation"], model__all_rows=all_rows, **keys), ragged())
+        for all_rows in (False, True)
+    )
+    assert chained[1].hyperparameters == cheap[1].hyperparameters
+    assert statistic(chained[2], "tightness") == statistic(cheap[2], "tightness")
 
 
 @pytest.mark.parametrize(
