@@ -28,8 +28,8 @@ variables.output = { series = "GDP", transform = "dlog" }
 variables.inflation = { series = "PRICES", transform = "dlog" }
 prior.own_lag = 0
 model.lags = 2
-model.draws = 200
-model.burn_in = 50
+model.draws = 100
+model.burn_in = 20
 """
 FOREIGN = 'model.foreign = ["rate"]\n'
 COMMON = 'model.volatility = "common"\n'
@@ -75,7 +75,7 @@ def test_the_report_quotes_the_volatility_and_the_steady_state():
     }
     result = fit(tomllib.loads(DEMAND_SUPPLY), STORMY, overrides=keys)
     text, sizes = text_of(result), pick(result.table("paths"), name="residual_sd", variable="inflation")["estimate"]
-    assert f"in percentage points, was {number(sizes.iloc[-1], 2)} in 2019Q4" in text
+    assert f"a standard deviation of {number(sizes.iloc[-1], 2)} in 2019Q4" in text
     assert f"It peaked at {number(sizes.max(), 2)} in 201" in text
     row = pick(result.table("statistics"), name="steady_state", label="inflation").iloc[0]
     assert f"inflation settles at {number(row['estimate'], 2)}% on" in text

@@ -15,6 +15,7 @@ from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.analytics.var.estimation.volatility import PARAMETERS
 from shockledger.analytics.var.estimation.volatility_paths import VolatilityPaths
 from shockledger.analytics.var.settings import Prior
+from shockledger.domain.errors import listing
 from shockledger.domain.results import Results
 from shockledger.domain.work import blocks
 
@@ -69,20 +70,20 @@ def add_steady_state(data: Regression, prior: Prior, draws: Array, unstable: flo
         _add_summary("steady_state", draws[:, at] + data.means[at], results, label=name)
         quantiles = {key: mean + spreads[at] * ndtri(level) for key, level in QUANTILES.items()}
         results.statistic("steady_state_prior", mean, label=name, mean=mean, **quantiles)
-        if name not in prior.steady_state:
-            results.note(
-                "steady_state_from_sample",
-                f"prior.steady_state does not name '{name}', so its prior has the sample's mean, {mean:.3g}, and the "
-                f"sample's standard deviation, {spreads[at]:.3g}.",
-                "info",
-            )
-        elif abs(mean - seen) > _FAR * np.hypot(deviations[at], spreads[at]):
+        if abs(mean - seen) > _FAR * np.hypot(deviations[at], spreads[at]):
             results.note(
                 "steady_state_far",
                 f"prior.steady_state.{name} has the mean {mean:g}, but the sample's is {seen:.3g}. Check that it is "
                 f"in the model's unit: {data.panel.unit(name)}.",
             )
     results.statistic("steady_state_redrawn_share", unstable)
+    if unnamed := [f"'{name}'" for name in data.panel.names if name not in prior.steady_state]:
+        results.note(
+            "steady_state_from_sample",
+            f"prior.steady_state does not name {listing(unnamed)}. The sample's mean and standard deviation stand in, "
+            "which leaves the steady state to the data.",
+            "info",
+        )
 
 
 def add_volatility(data: Regression, paths: VolatilityPaths, roots: Array, results: Results) -> None:

@@ -107,13 +107,13 @@ def _volatility(run: Run) -> list[Block]:
 
     last, peak = len(rows) - 1, int(sizes.argmax())
     sizes_said = (
-        f"The standard deviation of a surprise in {words(lead)}, in {unit}, was {at(last)}, against "
-        f"{number(sizes.median(), 2)} in a typical period. "
+        f"Measured as it enters the model, in {unit}, a surprise in {words(lead)} had a standard deviation of "
+        f"{at(last)}, against {number(sizes.median(), 2)} in a typical period. "
         + ("That is its peak." if peak == last else f"It peaked at {at(peak)}.")
     )
     caption = (
-        "The median, inside its 68% and 90% bands. The other variables' have the same shape, since one scale "
-        "multiplies all residuals."
+        "The median, inside its 68% and 90% bands. One scale multiplies all residuals, so the chart has the same "
+        "shape for every variable."
     )
     chart = charts.band(rows, "period", heading(unit), palette.INDIGO)
     return [
