@@ -16,6 +16,7 @@ def band(results, table, **where):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("prior", PRIORS)
 def test_the_optimism_shock(shared, reference, prior):
     example = reference("var-examples")["optimism"]
@@ -45,7 +46,8 @@ def october_1979(results, columns):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("case", "prior"), [("signs_only", "diffuse_T-k-n-1"), ("with_narrative", "papers_prior_T")])
+@pytest.mark.parametrize("prior", PRIORS)
+@pytest.mark.parametrize("case", ["signs_only", "with_narrative"])
 def test_the_monetary_shock(shared, reference, prior, case):
     example = reference("var-examples")["monetary"]
     wanted, tolerances = example["independent"][prior], example["independent"]["tolerances"]
