@@ -48,10 +48,7 @@ def test_the_last_estimated_scale_is_carried_forward_and_then_decays(volatility,
     np.testing.assert_allclose(path[:, last:3], np.repeat(path[:, [last]], 3 - last, axis=1))
     assert (path[:, 3] < path[:, 2]).all()
     assert f"scale in {months}, so that of 2020M0{3 + last} is carried" in warning(found).item()
-    if shape is dict or volatility == "mode":
-        assert statistic(found.diagnostics, "pandemic_scale_2") == statistic(
-            found.diagnostics, f"pandemic_scale_{last}"
-        )
+    assert statistic(found.diagnostics, "pandemic_scale_2") == statistic(found.diagnostics, f"pandemic_scale_{last}")
 
 
 def test_a_ragged_edge_shows_a_scale_only_to_a_chain_that_samples_it():
