@@ -19,7 +19,8 @@ def ours(seed: int) -> dict[str, np.ndarray]:
     prior = {"kind": "minnesota", "tightness": LOOSE, "single_unit_root": False}
     settings = {"prior": prior, "identification__redraw": "rotation", "model__draws": DRAWS, "seed": seed}
     results = compute(study_text("A"), levels("A"), **settings)
-    responses = results.table("impulse_responses")[COLUMNS].to_numpy().reshape(2, 2, HORIZON + 1, 5)
+    rows = results.table("impulse_responses").query("estimator == 'main'")
+    responses = rows[COLUMNS].to_numpy().reshape(2, 2, HORIZON + 1, 5)
     history = results.table("decompositions").query("measure == 'model' and component.str.startswith('shock')")
     return {
         "responses": responses.transpose(2, 0, 1, 3),

@@ -128,7 +128,7 @@ def test_each_prior_setting_moves_the_posterior(change):
 
 def test_a_setting_that_the_prior_does_not_use_is_pointed_out():
     notes = compute(DEMAND_SUPPLY, LEVELS, prior={"kind": "diffuse", "tightness": 0.2}).table("notes")
-    assert notes["message"].item() == 'The prior "diffuse" does not use prior.tightness.'
+    assert pick(notes, code="unused_setting")["message"].item() == 'The prior "diffuse" does not use prior.tightness.'
     notes = compute(DEMAND_SUPPLY, LEVELS, identification__scheme="cholesky").table("notes")
     assert notes["message"].item().startswith('The scheme "cholesky" does not impose the restrictions')
     notes = compute(DEMAND_SUPPLY, LEVELS, identification__shocks__supply=["inflation>0", "output > 0"]).table("notes")

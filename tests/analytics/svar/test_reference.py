@@ -140,7 +140,7 @@ def test_point_identified_results_equal_the_var_toolbox(scheme, key, data, numbe
     results = compute(US, data("us_bivariate"), prior__kind="ols", identification=identification)
     np.testing.assert_allclose(results.arrays["coefficients"][0], wanted["B"], atol=1e-8)
     for table, name in (("impulse_responses", "irf"), ("variance_shares", "fevd")):
-        ours = results.table(table)["estimate"].to_numpy().reshape(2, 2, -1).transpose(2, 0, 1)
+        ours = pick(results.table(table), estimator="main")["estimate"].to_numpy().reshape(2, 2, -1).transpose(2, 0, 1)
         np.testing.assert_allclose(ours[wanted["horizons"]], wanted[key][name], atol=1e-8)
     rows = pick(results.table("decompositions"), measure="model").set_index(["period", "variable", "component"])
     for at, date in enumerate(wanted["dates"]):
@@ -167,6 +167,7 @@ POINT = {"shocks": ["supply", "demand"]}
 def test_published_responses(figure, file, settings, data, numbers):
     wanted = numbers["published_figures"]["irf_horizons_0_to_16"][figure]
     rows = compute(US, data(file), prior__kind="diffuse", model__horizon=16, **settings).table("impulse_responses")
+    rows = pick(rows, estimator="main")
     for variable, tolerance in wanted["abs_tol"].items():
         for number, shock in enumerate(["supply", "demand"], 1):
             for column, values in wanted[f"{variable}<-shock{number}"].items():
