@@ -16,10 +16,11 @@ from numba.extending import intrinsic, models, register_model
 from shockledger.analytics.arrays import Array
 
 LANES = 32
+NARROW = 8
+"""A narrower vector, for kernels that keep several sums at once."""
 
 _CACHE_LINE = 8
 """In numbers."""
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 _operation: Callable[[Any], Callable[..., Any]] = intrinsic
 """Only kernels can call these, and they leave out the first argument."""
@@ -49,39 +50,55 @@ def grouped(matrices: Array) -> Array:
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
-    pass
+    def __init__(self, width: int) -> None:
+        super().__init__(f"lanes_{width}")
+        self.width = width
+
+    @property
+    def vector(self) -> Any:
+        return ir.VectorType(ir.DoubleType(), self.width)
 
 
-_LANES = _Lanes("lanes")
+_LANES, _NARROW = _Lanes(LANES), _Lanes(NARROW)
 
 
 @register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, kind.vector)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, lanes: _Lanes) -> Any:
     kind, index_kinds = signature.args[:2]
     given = zip(cgutils.unpack_tuple(builder, arguments[1]), index_kinds, strict=True)
     index = [context.cast(builder, value, own, types.intp) for value, own in given]
     array = context.make_array(kind)(context, builder, arguments[0])
-    pointer = cgutils.get_item_pointer(context, builder, kind, array, [*index, context.get_constant(types.intp, 0)])
-    return builder.bitcast(pointer, _VECTOR.as_pointer())
+    index += [context.get_constant(types.intp, 0)] * (kind.ndim - len(index))
+    pointer = cgutils.get_item_pointer(context, builder, kind, array, index)
+    return builder.bitcast(pointer, lanes.vector.as_pointer())
 
 
 def _is_vector(array: Any, index: Any) -> bool:
-    return bool(array.dtype == types.float64 and array.layout == "C" and array.ndim == len(index) + 1)
+    return bool(array.dtype == types.float64 and array.layout == "C" and array.ndim - len(index) in (0, 1))
+
+
+def _loading(lanes: _Lanes, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments, lanes), align=8, typ=lanes.vector)
+
+    return (lanes(array, index), emit) if _is_vector(array, index) else None
 
 
 @_operation
 def load(_: Any, array: Any, index: Any) -> Any:
     """``array[index]``, for a contiguous array whose last axis is the lane."""
+    return _loading(_LANES, array, index)
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8, typ=_VECTOR)
 
-    return (_LANES(array, index), emit) if _is_vector(array, index) else None
+@_operation
+def load_narrow(_: Any, array: Any, index: Any) -> Any:
+    """``NARROW`` numbers from ``array[index]`` on, where the index names the first lane too. So does ``store``."""
+    return _loading(_NARROW, array, index)
 
 
 @_operation
@@ -89,10 +106,10 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """``array[index] = value``."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], _address(context, builder, signature, arguments, value), align=8)
         return context.get_dummy_value()
 
-    return (types.void(array, index, _LANES), emit) if _is_vector(array, index) else None
+    return (types.void(array, index, value), emit) if _is_vector(array, index) else None
 
 
 @_operation
@@ -100,7 +117,7 @@ def repeated(_: Any, number: Any) -> Any:
     """One number in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], ir.IntType(32)(0))
+        first = builder.insert_element(_LANES.vector(ir.Undefined), arguments[0], ir.IntType(32)(0))
         return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
     return _LANES(types.float64), emit
@@ -114,7 +131,7 @@ def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
         product = builder.fmul(arguments[1], arguments[2], flags=["contract"])
         return builder.fadd(arguments[0], product, flags=["contract"])
 
-    return _LANES(_LANES, _LANES, _LANES), emit
+    return total(total, total, total), emit
 
 
 @_operation
@@ -122,7 +139,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start bringing ``array[index]`` into the cache. It may lie beyond the array."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        start = builder.bitcast(_address(context, builder, signature, arguments), ir.DoubleType().as_pointer())
+        start = builder.bitcast(_address(context, builder, signature, arguments, _LANES), ir.DoubleType().as_pointer())
         integer = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [start.type, integer, integer, integer])
         fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")

@@ -13,6 +13,9 @@ Role = Literal["demand", "supply"]
 BASELINE = "unconditional"
 """The scenario that has no conditions."""
 
+YEARS_SEARCHED = 10
+"""A VAR's report leads with one of the last so many years, if its study names no window."""
+
 _Design = TypeVar("_Design")
 
 
@@ -149,10 +152,20 @@ class VarDesign:
     """The shocks that each one switches off."""
     chains: int = 0
     """How many Gibbs chains share the draws, where the data call for any."""
+    has_trend: bool = False
+    beliefs: tuple[str, ...] = ()
+    """A sentence for each prior on an elasticity."""
+    slope: tuple[str, str, str] | None = None
+    """In a model of two shocks: the shock, and the two variables whose impact responses give the slope of supply."""
     drivers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The shocks that deliver each scenario that names any."""
     scalings: Mapping[str, tuple[str, float, int]] = field(default_factory=dict)
     """For each shock with scaled responses: the variable, its response, and the horizon of that."""
+
+
+def ratio_label(shock: str, of: str, per: str) -> str:
+    """What the rows on a ratio of impact responses are called."""
+    return f"{of} per {per}, for {shock}"
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 A new run stores these verdicts in ``notes``. A run that is older than one of them gets it when it is read.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -19,7 +20,7 @@ TIGHT_UNIT_ROOT = 1e-3
 ROUTINE = (
     *("base_outside", "counterfactual_outside", "window_outside", "idle_dummy", "unused_setting", "estimation_end"),
     *("data_frame", "derived_quantity", "filled_gap", "frequency", "latest_vintage", "left_out", "missing_values"),
-    *("ragged_end", "stand_in", "unclassified", "unused_data"),
+    *("ragged_end", "stand_in", "unclassified", "unused_data", "pandemic_unreached"),
 )
 """Warnings that tell what was done with the data or the study. Any other casts doubt on a result, and leads."""
 
@@ -59,7 +60,11 @@ class _Evidence:
     def _on_the_path_with_no_shocks(self, design: VarDesign) -> Iterator[tuple[str, str]]:
         if not (spread := self.number("deterministic_spread", label=self.outline.headline)) >= UNRELIABLE_SPREAD:
             return
-        if design.has_log_levels:
+        if design.has_trend:
+            cure = "With model.trend the slope is uncertain, which no prior on the level cures. Remove it if you can."
+        elif not math.isnan(self.number("steady_state", label=self.outline.headline)):
+            cure = "Name the variable in prior.steady_state with a smaller sd, or difference it."
+        elif design.has_log_levels:
             cure = (
                 "In growth rates (transform dlog), the single-unit-root prior cures this: "
                 "prior.single_unit_root = 1e-4."

@@ -4,8 +4,6 @@ from contextlib import suppress
 from functools import partial
 from typing import cast
 
-import numpy as np
-
 from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.svar.versions import is_plain
@@ -70,9 +68,7 @@ def identified(
 
 def _scales(reduced: Estimated, data: Regression, draws: StructuralDraws, rows: Indices) -> Array:
     """s_t in some rows of Y, (draw, period)."""
-    if draws.volatility is not None:
-        return draws.volatility[:, rows]
-    return np.asarray(reduced.scales(data)[:, rows][draws.states])
+    return reduced.scales(data, 0, draws.states)[:, rows]
 
 
 def _beliefs(study: SvarStudy, scheme: Scheme) -> list[Belief]:

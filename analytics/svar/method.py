@@ -99,7 +99,7 @@ def apply(fitted: FittedSvar, inputs: Inputs, workers: Workers, *, brief: bool =
     if study.forecast:
         point = carried(fitted.draws[:1], at_mean=True) if study.prior.kind == "ols" else None
         add_outlook(study, decomposed.history, spread, point, workers, results)
-    beliefs.add_rows(study, data, draws, workers, results, carried)
+    beliefs.add_rows(study, decomposed, workers, results, carried)
     return results
 
 

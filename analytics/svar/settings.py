@@ -9,9 +9,10 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from shockledger.analytics.study import Name, VariablesStudy
 from shockledger.analytics.svar import checks
 from shockledger.analytics.svar.outputs.settings import Counterfactual, Decomposition, Forecast, Multipliers, Scaling
+from shockledger.analytics.svar.slopes import slope_of
 from shockledger.analytics.var.identification.grammar import Restriction, parse_restriction
 from shockledger.analytics.var.identification.roles import signed_shocks
-from shockledger.analytics.var.identification.settings import Identification, Narrative
+from shockledger.analytics.var.identification.settings import Identification
 from shockledger.analytics.var.settings import Dummy, Pandemic, Prior
 from shockledger.domain.errors import did_you_mean, listing
 from shockledger.domain.outline import Outline, Shock, Sizes, VarDesign
@@ -47,13 +48,6 @@ class Model(Settings):
     """Variables that the others never move, as for a small open economy."""
     volatility: Literal["constant", "common"] = added("constant")
     """With `"common"`, one scale that drifts, and has fat tails, multiplies all residuals."""
-
-
-def _episode(one: Narrative) -> str:
-    claims = [{"+": "was positive", "-": "was negative"}[one.sign]] if one.sign else []
-    claims += [f"dominated the surprise in {one.variable}"] if one.variable else []
-    when = f"From {one.start} to {one.end}" if one.end else f"In {one.start}"
-    return f"{when}, the {one.shock} shock {' and '.join(claims)}."
 
 
 class SvarStudy(VariablesStudy):
@@ -106,15 +100,18 @@ class SvarStudy(VariablesStudy):
         common, prior = super().outline(), self.prior
         transforms = {variable.transform for variable in self.variables.values()}
         scenarios, drivers = (self.forecast.scenarios, self.forecast.driven_by) if self.forecast else ({}, {})
+        shocks = self._shocks(common.headline)
+        beliefs = tuple(one.sentence for one in self.identification.elasticities)
         return replace(
             common,
             method_title="Structural VAR",
             what_is_split="a structural VAR splits only the distance from its no-shock path, "
             "and averages over rotations by a prior",
+            remarks=(*common.remarks, *(f"{text} Its split rests on that." for text in beliefs)),
             is_ragged=self.sample.edge == "ragged",
-            shocks=self._shocks(common.headline),
+            shocks=shocks,
             groups={name: tuple(members) for name, members in self.decomposition.groups.items()},
-            episodes=tuple(map(_episode, self.identification.narrative)),
+            episodes=tuple(one.sentence for one in self.identification.narrative),
             sizes=Sizes(draws=self.model.draws),
             design=VarDesign(
                 lags=self.model.lags,
@@ -128,7 +125,10 @@ class SvarStudy(VariablesStudy):
                 windows=tuple(self.decomposition.windows),
                 scenarios={name: tuple(paths) for name, paths in scenarios.items()},
                 counterfactuals={name: tuple(one.without) for name, one in self.counterfactuals.items()},
+                has_trend=self.model.trend,
                 chains=self.model.chains,
+                beliefs=beliefs,
+                slope=slope_of(self, common.headline, shocks),
                 drivers={name: tuple(shocks) for name, shocks in drivers.items()},
                 scalings={name: (one.variable, one.size, one.horizon) for name, one in self.scaled_responses.items()},
             ),

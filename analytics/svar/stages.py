@@ -34,7 +34,9 @@ def regression(study: SvarStudy, inputs: Inputs, results: Results) -> Regression
     data = replace(data, by_chain=_needs_chain(study, data, spare, results)) if panel.tracks else data
     for name, dummy in study.dummies.items():
         data = data.with_dummy(name, dummy, results)
-    data = data.with_pandemic(study.pandemic, results) if study.pandemic else data
+    if study.pandemic:
+        looks_ahead = study.forecast is not None or study.sample.edge == "ragged"
+        data = replace(data.with_pandemic(study.pandemic, results), carries_scales=looks_ahead)
     if data.by_chain and study.prior.marginal_likelihood == "integrated":
         raise DataError(
             'prior.marginal_likelihood = "integrated" needs complete rows, and these data have so many unknown values '
@@ -81,7 +83,8 @@ def _needs_chain(study: SvarStudy, data: Regression, spare: int, results: Result
             'likelihood would depend on estimated values. Omit it, or give "sample".'
         )
     if study.prior.kind != "ols":
-        return bool(quarterly) or study.model.all_rows or complete < max(_ENOUGH_COMPLETE * rows, spare)
+        has_chains = study.model.all_rows or study.model.volatility == "common" or study.prior.steady_state
+        return bool(quarterly or has_chains) or complete < max(_ENOUGH_COMPLETE * rows, spare)
     if quarterly or complete < spare:
         why = f"{quarterly} is quarterly" if quarterly else f"only {complete} of the {rows} are, where it needs {spare}"
         raise DataError(f'The prior "ols" is estimated on complete rows, and {why}. Use prior.kind = "minnesota".')

@@ -24,4 +24,5 @@ def is_plain(study: SvarStudy) -> bool:
 
 def version_of(study: SvarStudy) -> int:
     """The method's version for this study. The manual lists the rules."""
-    return 1 if is_plain(study) else 2
+    may_carry_scales = study.pandemic and isinstance(study.pandemic.volatility, str) and study.forecast
+    return 1 if is_plain(study) and not may_carry_scales else 2

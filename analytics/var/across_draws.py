@@ -2,13 +2,72 @@
 
 ``coefficients`` is B, ``impact`` A0 and ``inverse`` the inverse of A0, each as ``lanes.grouped`` gives it. Paths are
 (variable, component, slot, group, lane). Each kernel fills the groups from ``first`` up to ``last``.
+``space`` comes from ``space_for``.
 """
 
 from typing import Any
 
 from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.compiled import kernel
-from shockledger.analytics.lanes import add_product, load, prefetch, repeated, store
+from shockledger.analytics.lanes import LANES, NARROW, add_product, empty, load, load_narrow, prefetch, repeated, store
+
+MANY_COEFFICIENTS = 150
+"""From this many on the lags, a group's no longer fit the processor's nearest cache."""
+
+Space = tuple[Array, Array] | None
+
+
+def space_for(size: int, lags: int, slots: int) -> Space:
+    """For a large VAR, room for the lag coefficients and for one path of a few draws. Each thread needs its own."""
+    if size * size * lags < MANY_COEFFICIENTS:
+        return None
+    b, path = empty(-(-size // 3) * size * lags).ravel(), empty(slots * size // (LANES // NARROW) + 2).ravel()
+    b[:], path[:] = 0.0, 0.0
+    return b, path
+
+
+@kernel()
+def _add_many_lags(
+    b: Array, group: int, lags: int, paths: Array, slots: Indices, first_new: int, space: tuple[Array, Array]
+) -> None:
+    """Add the lagged terms to a group's paths from ``slots[first_new]`` on, as ``_add_lags`` would, to the same bits.
+
+    A few draws are copied at a time, so that they stay in the cache, and three equations share each lagged value.
+    """
+    (_, k, n, _), (own, path), count = b.shape, space, len(slots)
+    for lane in range(0, LANES, NARROW):
+        for row in range(n * lags):
+            for i in range(n):
+                at = (i // 3 * n * lags + row) * 3 + i % 3
+                store(own, (at * NARROW,), load_narrow(b, (group, k - n * lags + row, i, lane)))
+        for component in range(paths.shape[1]):
+            # The newest period comes first, so that a period's lags follow it in the order of B's rows.
+            for t in range(count):
+                for i in range(n):
+                    at = (count - 1 - t) * n + i
+                    store(path, (at * NARROW,), load_narrow(paths, (i, component, slots[t], group, lane)))
+            for t in range(first_new, count):
+                for i in range(0, n, 3):
+                    at, lagged, first = (
+                        ((count - 1 - t) * n + i) * NARROW,
+                        (count - t) * n * NARROW,
+                        i * n * lags * NARROW,
+                    )
+                    x = load_narrow(path, (at,))
+                    y, z = load_narrow(path, (at + NARROW,)), load_narrow(path, (at + 2 * NARROW,))
+                    for row in range(min(lags, t) * n):
+                        past, place = load_narrow(path, (lagged + row * NARROW,)), first + row * 3 * NARROW
+                        x = add_product(x, load_narrow(own, (place,)), past)
+                        y = add_product(y, load_narrow(own, (place + NARROW,)), past)
+                        z = add_product(z, load_narrow(own, (place + 2 * NARROW,)), past)
+                    store(path, (at,), x)
+                    store(paths, (i, component, slots[t], group, lane), x)
+                    if i + 1 < n:
+                        store(path, (at + NARROW,), y)
+                        store(paths, (i + 1, component, slots[t], group, lane), y)
+                    if i + 2 < n:
+                        store(path, (at + 2 * NARROW,), z)
+                        store(paths, (i + 2, component, slots[t], group, lane), z)
 
 
 @kernel(inline="always")
@@ -27,7 +86,9 @@ def _add_lags(
 
 
 @kernel()
-def respond(coefficients: Array, impact: Array, lags: int, slots: Indices, first: int, last: int, paths: Array) -> None:
+def respond(
+    coefficients: Array, impact: Array, lags: int, slots: Indices, first: int, last: int, paths: Array, space: Space
+) -> None:
     """Responses to each shock, with horizon h in ``slots[h]``."""
     _, k, n, _ = coefficients.shape
     for group in range(first, last):
@@ -35,8 +96,11 @@ def respond(coefficients: Array, impact: Array, lags: int, slots: Indices, first
             for h in range(len(slots)):
                 for i in range(n):
                     total = load(impact, (group, i, j)) if h == 0 else repeated(0.0)
-                    total = _add_lags(total, coefficients, group, i, k - n * lags, paths, j, slots, h)
+                    if space is None:
+                        total = _add_lags(total, coefficients, group, i, k - n * lags, paths, j, slots, h)
                     store(paths, (i, j, slots[h], group), total)
+        if space is not None:
+            _add_many_lags(coefficients, group, lags, paths, slots, 1, space)
 
 
 @kernel()
@@ -53,6 +117,7 @@ def decompose(
     last: int,
     paths: Array,
     shocks: Array,
+    space: Space,
 ) -> None:
     """Carry the historical decomposition through some rows of the regression.
 
@@ -90,8 +155,11 @@ def decompose(
                         if owners[n + term] == component:
                             x = repeated(regressors[t, term])
                             total = add_product(total, x, load(coefficients, (group, term, i)))
-                    total = _add_lags(total, coefficients, group, i, terms, paths, component, slots, lags + t)
+                    if space is None:
+                        total = _add_lags(total, coefficients, group, i, terms, paths, component, slots, lags + t)
                     store(paths, (i, component, slots[lags + t], group), total)
                     prefetch(paths, (i, component, slots[lags + t], group + 1))
                     if t < lags:
                         prefetch(paths, (i, component, slots[t], group + 1))
+        if space is not None:
+            _add_many_lags(coefficients, group, lags, paths, slots, lags, space)

@@ -67,6 +67,7 @@ def fail(text: str) -> None:
     hint(f"Error: {text}")
 
 
+_BETWEEN_LINES = dt.timedelta(seconds=30)
 _bars: list["rich.progress.Progress"] = []
 
 
@@ -108,15 +109,18 @@ def _bar(label: str, total: int) -> Iterator[Callable[[], None]]:
 
 
 def _log_lines(label: str, total: int) -> Callable[[], None]:
-    started = dt.datetime.now()
+    started = first_done = dt.datetime.now()
     next_line, done = started + dt.timedelta(seconds=2), 0
 
     def advance() -> None:
-        nonlocal done, next_line
+        nonlocal done, first_done, next_line
         done, time = done + 1, dt.datetime.now()
-        left = (time - started) / done * (total - done)
-        if time > next_line and left > dt.timedelta(seconds=10):
-            next_line = time + dt.timedelta(seconds=30)
+        if done == 1:  # The first step may have compiled, so alone it tells the pace only if it was long.
+            first_done, pace = time, (time - started) * (time - started > _BETWEEN_LINES)
+        else:
+            pace = (time - first_done) / (done - 1)
+        if time > next_line and (left := pace * (total - done)) > dt.timedelta(seconds=10):
+            next_line = time + _BETWEEN_LINES
             hint(f"{label}: {done} of {total}, about {dt.timedelta(seconds=round(left.total_seconds()))} left")
 
     return advance

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from shockledger.analytics.svar.slopes import Ratio, impact_sign, is_settled
 from shockledger.analytics.var.identification.grammar import Restriction
 from shockledger.domain.errors import listing
 
@@ -109,17 +108,6 @@ def _check_foreign(study: "SvarStudy") -> None:
             )
 
 
-def _impact_sign(study: "SvarStudy", shock: str, variable: str) -> float | None:
-    """1, -1 or 0, if the study itself settles the sign of an impact response."""
-    if variable in study.model.foreign and shock not in study.identification.foreign:
-        return 0.0
-    position = list(study.variables).index(variable)
-    for one in _restrictions_of(study, shock):
-        if np.flatnonzero(one.weights).tolist() == [position] and one.bound >= 0:
-            return 0.0 if one.is_zero else float(np.sign(one.weights[0, position]))
-    return None
-
-
 def _check_elasticities(study: "SvarStudy") -> None:
     where, settings, seen = "identification.elasticities", study.identification, set()
     if settings.elasticities and settings.redraw == "rotation":
@@ -131,10 +119,8 @@ def _check_elasticities(study: "SvarStudy") -> None:
         if (ratio := (prior.shock, *sorted([prior.of, prior.per]))) in seen:
             raise ValueError(f"{where} has two priors on {prior.label}, or on its inverse. Keep one.")
         seen.add(ratio)
-        signs = [_impact_sign(study, prior.shock, variable) for variable in (prior.of, prior.per)]
-        abroad = len(study.model.foreign)
-        block = abroad if prior.shock in settings.foreign else len(study.variables) - abroad
-        if 0 in signs or sum(one.is_zero for one in _restrictions_of(study, prior.shock)) == block - 1:
+        signs = [impact_sign(study, prior.shock, variable) for variable in (prior.of, prior.per)]
+        if is_settled(study, Ratio(prior.shock, prior.of, prior.per)):
             raise ValueError(
                 f"{where}: the zeros or the foreign block already settle {prior.label}. Remove this prior."
             )

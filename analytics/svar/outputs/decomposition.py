@@ -27,6 +27,7 @@ from shockledger.analytics.svar.outputs.shares import Shares, Window, shares_of_
 from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.estimation.regression import Regression
+from shockledger.domain.outline import YEARS_SEARCHED, VarDesign
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 
@@ -177,6 +178,12 @@ class Decomposed:
             for split in self.splits
             if is_rate(data, split.measure)
         }
+        outline = study.outline()
+        self.headline = next(own[0] for split, own in self.shares.items() if split.measure.variable == outline.headline)
+        """The shares of the headline. Given a slope, it keeps the draws of the windows that a report may lead with."""
+        if outline.design_as(VarDesign).slope:
+            windows = self.headline.windows
+            self.headline.keep([*windows[: len(study.decomposition.windows)], *windows[-YEARS_SEARCHED:]])
         self._shocks: list[Summary] = []
         # Long jobs first, so that the threads finish together.
         consumers = [*(split.add for split in self.splits), *(one.add for own in self.shares.values() for one in own)]

@@ -122,7 +122,8 @@ class History:
                 residuals[part, : rows.stop - rows.start] = lanes.grouped(data.residuals(own, rows))
             slots = np.arange(rows.start - data.lags, rows.stop) % self._ring
             given = (regressors[rows], outcomes[rows], residuals, self._owners, slots, part.start, part.stop)
-            across_draws.decompose(coefficients, impact, inverse, *given, self._paths, self._shocks)
+            space = across_draws.space_for(n, data.lags, len(slots))
+            across_draws.decompose(coefficients, impact, inverse, *given, self._paths, self._shocks, space)
 
         spans = blocks(len(outcomes), self.slab)
         with workers.progress("Decomposition" if len(draws) > 1000 else "", len(spans)) as step:

@@ -33,7 +33,8 @@ def response_draws(draws: StructuralDraws, horizon: int, workers: Workers) -> Ar
     theta, slots = lanes.empty(n, n, horizon + 1, groups), np.arange(horizon + 1)
 
     def fill(part: slice) -> None:
-        across_draws.respond(b, impact, draws.lags, slots, part.start, part.stop, theta)
+        space = across_draws.space_for(n, draws.lags, len(slots))
+        across_draws.respond(b, impact, draws.lags, slots, part.start, part.stop, theta, space)
 
     workers.map_here(fill, blocks(groups, _GROUPS_PER_BLOCK))
     return theta.reshape(n, n, horizon + 1, -1)

@@ -35,6 +35,8 @@ class Shares:
     def __init__(self, history: History, sums: Sums, windows: list[Window], shocks: int) -> None:
         """The first ``shocks`` components of ``sums`` share the whole."""
         self.history, self.sums, self.windows = history, sums, windows
+        self.kept: dict[Window, Array] = {}
+        """Each draw's shares, as (shock, draw), of the windows that ``keep`` asked for."""
         self._closed: list[int] = []
         self._summaries: list[Summary] = []
         # A window keeps its place in the totals until the slab in which it closes has been summarised.
@@ -49,6 +51,10 @@ class Shares:
         self._totals = np.empty((len(held_until), shocks, len(history.draws)))
         self._largest = np.empty((len(windows), shocks))
 
+    def keep(self, windows: list[Window]) -> None:
+        """Before the sweep: hold on to the draws of these windows."""
+        self.kept = {window: np.empty(self._totals.shape[1:]) for window in windows}
+
     def add(self, rows: slice) -> None:
         """Take in the history's current slab, which holds these rows."""
         sums, (_, shocks, count) = self.sums, self._totals.shape
@@ -56,6 +62,9 @@ class Shares:
         _advance(*given, self._spans, self._totals, self._largest)
         closing = np.flatnonzero((rows.start < self._spans[:, 1]) & (self._spans[:, 1] <= rows.stop))
         self._closed += closing.tolist()
+        for at in closing:
+            if self.windows[at] in self.kept:
+                self.kept[self.windows[at]][:] = self._totals[self._spans[at, 2]]
         terms = (self._spans[closing, 2, None] * shocks + np.arange(shocks))[..., None]
         with np.errstate(invalid="ignore"):
             totals, effective = self._totals.reshape(-1, count), self.history.draws.effective_size

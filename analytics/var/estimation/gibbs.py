@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from shockledger.analytics.arrays import Array, Indices
-from shockledger.analytics.var.draws import ReducedDraws, StructuralDraws
+from shockledger.analytics.var.draws import ReducedDraws
 from shockledger.analytics.var.estimation import chain_rows, hyperparameters, metropolis
 from shockledger.analytics.var.estimation.completing import ALL, Completing
 from shockledger.analytics.var.estimation.conjugate import PANDEMIC, ConjugateModel, Hyperparameters
@@ -62,13 +62,6 @@ class Chains(Completing):
     def scales(self, data: Regression, steps: int = 0, states: Indices | slice = ALL) -> Array:
         """s_t as (state, period), over the rows of Y and ``steps`` more."""
         return self.paths.over(data.periods, steps, states) if self.paths else super().scales(data, steps, states)
-
-    def on(
-        self, draws: StructuralDraws, data: Regression, steps: int, workers: Workers, *, at_mean: bool = False
-    ) -> StructuralDraws:
-        """The same as for any estimator, except that no row was left out whose density could weight the draws."""
-        found = super().on(draws, data, steps, workers, at_mean=at_mean)
-        return found if data.by_chain or data.gaps is None else replace(found, densities=np.zeros(len(found)))
 
     def __len__(self) -> int:
         return len(self.draws)

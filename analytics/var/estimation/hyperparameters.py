@@ -95,8 +95,15 @@ def _carried(data: Regression, is_used: Mask, results: Results) -> dict[str, flo
     since = is_used[data.pandemic_row :]
     is_shown = [since[:1].any(), since[1:2].any(), since[2:].any()]
     carried = [at for at in (1, 2) if not is_shown[at] and any(is_shown[:at])]
+    start = data.periods[data.pandemic_row]
+    if carried and not data.carries_scales:
+        results.note(
+            "pandemic_unreached",
+            f"The data do not show the pandemic's scale in {listing([label(start + at) for at in carried])}. "
+            "The stored value is the prior's, and no result rests on it. A forecast would carry the last one forward.",
+        )
+        return {}
     if carried:
-        start = data.periods[data.pandemic_row]
         results.note(
             "pandemic_carried",
             f"The data do not show the pandemic's scale in {listing([label(start + at) for at in carried])}, so that "

@@ -34,6 +34,8 @@ class Regression:
     means: Array
     """What was subtracted from each variable."""
     pandemic: Pandemic | None = None
+    carries_scales: bool = True
+    """Whether pandemic scales that no row shows follow the last one shown. They need not where nothing uses them."""
     by_chain: bool = False
     """Whether all rows enter the estimate, with their unknowns drawn. Otherwise the complete ones alone do."""
     trend_origin: pd.Period | None = None

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from shockledger.analytics.study import Name
 from shockledger.analytics.var.settings import Positive, Span
 from shockledger.domain.errors import listing
+from shockledger.domain.outline import ratio_label
 from shockledger.domain.settings import Settings, added
 
 _PARAMETERS = {
@@ -104,7 +105,20 @@ class Elasticity(Settings):
     @property
     def label(self) -> str:
         """What its rows are called."""
-        return f"{self.of} per {self.per}, for {self.shock}"
+        return ratio_label(self.shock, self.of, self.per)
+
+    @property
+    def sentence(self) -> str:
+        """What it claims, in words."""
+        if self.distribution == "lognormal":
+            law = f"lognormal, with median {self.median:g} and log standard deviation {self.log_sd:g}"
+        else:
+            limits = [
+                f"{side} {end:g}" for side, end in (("above", self.lower), ("below", self.upper)) if end is not None
+            ]
+            law = f"Student-t({self.degrees:g}), with location {self.location:g} and scale {self.scale:g}"
+            law += f", kept {listing(limits)}" * bool(limits)
+        return f"The study takes the impact of {self.shock} on {self.of}, per unit of {self.per}, to be {law}."
 
 
 class Identification(Settings):

@@ -8,7 +8,7 @@ add up, where they multiplied.
 
 Leaves of one tree are related. One draw is kept for every ``worth`` of weight, which makes draws equal in weight and,
 if ``worth`` is high, leaves few of them related. A trial, on random numbers of its own, sets these numbers. It counts
-work and never time, and rounds to powers of two: two releases of the data then mostly meet the same candidates.
+work and never time, and rounds coarsely: two releases of the data then mostly meet the same candidates.
 """
 
 import itertools
@@ -111,11 +111,8 @@ class Trial:
         return float((whole**2 + part * (2 * whole + 1)).sum() / (whole + part).sum())
 
     def worth_for(self, relatedness: float) -> float:
-        """The least power of two that keeps families that small."""
-        worth = 1.0
-        while self.relatedness(worth) > relatedness:
-            worth *= 2
-        return worth
+        """The least that keeps families that small, among the powers of √2."""
+        return next(worth for step in itertools.count() if self.relatedness(worth := 2 ** (step / 2)) <= relatedness)
 
     def work_per_draw(self, worth: float) -> float:
         """If one is kept for every ``worth`` of weight."""

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from shockledger.domain.outline import VarDesign
 from shockledger.domain.results import Run
 from shockledger.reports import charts, estimates, headline, palette, sources
 from shockledger.reports.document import Block, Figure, Table
@@ -113,14 +114,17 @@ def _data_or_prior(run: Run) -> str:
         f"anywhere from {interval(lower, upper, 2)}, which rules out {percent(ruled_out) if ruled_out else 'none'} "
         "of the range from 0 to 1. "
     )
+    has_beliefs = bool(run.outline.design_as(VarDesign).beliefs)
+    prior = "the study's prior on elasticities" if has_beliefs else "the prior on rotations"
     if lower > 0.5:
         return text + (
             f"That {shock} was the main driver therefore comes from the data. Only the figure of "
-            f"{number(row['estimate'], 2)} within that range comes from the prior on rotations."
+            f"{number(row['estimate'], 2)} within that range comes from {prior}."
         )
+    alike = ", which treats all the admissible ones as equally likely and which no data ever revise"
     return text + (
         f"The data cannot say which shock was the main driver. The median of {number(row['estimate'], 2)} comes from "
-        "the prior on rotations, which treats all the admissible ones as equally likely and which no data ever revise."
+        f"{prior}{alike * (not has_beliefs)}."
     )
 
 

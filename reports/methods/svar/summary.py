@@ -3,14 +3,13 @@
 import pandas as pd
 
 from shockledger.domain.errors import listing
-from shockledger.domain.outline import VarDesign
+from shockledger.domain.outline import YEARS_SEARCHED, VarDesign
 from shockledger.domain.periods import parse_period, period_end
 from shockledger.domain.results import Run
 from shockledger.reports import estimates, headline
 from shockledger.reports.parts import finding_from
 from shockledger.reports.wording import heading, interval, number, percent, period, periods, words
 
-_YEARS_SEARCHED = 10
 _OTHER_PARTS = {"unidentified": "unidentified shocks", "residual": "a residual of"}
 
 _STANDS_OUT = 0.68
@@ -45,7 +44,7 @@ def lead_window(run: Run, estimator: str | None = None) -> pd.DataFrame:
         "decompositions", variable=run.outline.headline, measure=shares["measure"].iloc[0], estimator="main"
     )
     rows = rows[rows["component"].isin(single["component"])]
-    by_year = rows.groupby(rows["period"].dt.year)["estimate"].sum().tail(_YEARS_SEARCHED)
+    by_year = rows.groupby(rows["period"].dt.year)["estimate"].sum().tail(YEARS_SEARCHED)
     return shares[shares["from_period"].dt.year == by_year.abs().idxmax()]
 
 
@@ -119,6 +118,18 @@ def _estimates_in_window(run: Run) -> str:
     return f"That share counts the model's estimates for {count} of those {periods(headline.frequency_of(run))}."
 
 
+def _without_beliefs(run: Run) -> str:
+    if not run.outline.design_as(VarDesign).beliefs:
+        return ""
+    row = leading_share(run, "main")
+    same = {column: row[column] for column in ("variable", "from_period", "to_period", "component")}
+    other = run.need("shares", estimator="unweighted", **same).iloc[0]
+    return (
+        f"That rests on the study's prior on elasticities: without it, the share of {_named(row['component'])} is "
+        f"{number(other['estimate'], 2)}, against {number(row['estimate'], 2)} with it."
+    )
+
+
 def shock_components(run: Run, rows: pd.DataFrame) -> list[str]:
     """The components of these rows that are shocks, named or not, or groups of them."""
     shocks = {*run.outline.shocks, "unidentified"}
@@ -157,5 +168,5 @@ def _last_period(run: Run) -> str:
 
 def finding(run: Run) -> str:
     """The largest share of the lead window, and the last period, which comes first at a ragged edge."""
-    window = (_share_sentence, _estimates_in_window, _standing)
+    window = (_share_sentence, _estimates_in_window, _standing, _without_beliefs)
     return finding_from(run, *((_last_period, *window) if run.outline.is_ragged else (*window, _last_period)))

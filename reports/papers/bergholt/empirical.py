@@ -110,7 +110,13 @@ def _fan(run: Run, variable: str = "inflation", title: str | None = None) -> cha
 
 def _top_ten(run: Run, title: str) -> charts.Chart:
     rows = run.rows("decompositions", variable="inflation", measure="model", component="deterministic")
-    return _over_data(run, "inflation", rows[rows["estimator"] != "main"].assign(label=rows["estimator"]), title, False)
+    return _over_data(
+        run,
+        "inflation",
+        rows[rows["estimator"].str.startswith("closest_")].assign(label=rows["estimator"]),
+        title,
+        False,
+    )
 
 
 _FAN_CAPTION = (

@@ -67,6 +67,15 @@ def test_scales_that_are_reached_or_given_are_left_alone():
     assert warning(given).empty
 
 
+def test_a_study_that_looks_no_further_than_its_sample_warns_and_keeps_its_numbers():
+    found = fitted(LEVELS.loc[:"2020-03"], sample__edge="complete")
+    assert (
+        "no result rests on it" in pick(found.diagnostics.table("notes"), code="pandemic_unreached")["message"].item()
+    )
+    assert statistic(found.diagnostics, "pandemic_scale_1") == pytest.approx(1)
+    assert len(warning(fitted(LEVELS.loc[:"2020-03"], sample__edge="complete", forecast={}))) == 1
+
+
 def test_next_months_band_is_as_wide_as_the_carried_scale_makes_it():
     def run(volatility):
         keys = {"pandemic": {"volatility": volatility}, "forecast__horizon": 2, **QUICK}
