@@ -2,21 +2,23 @@
 
     python -m benchmarks.samplers [--release PYTHON] [MODEL ...]
 
-Each figure is the quickest of three warm ``Ledger.run``s on one thread, in a process of its own. The two versions
-take turns. The last column is the chains' speed alone, after their starts, from a profile of ``fit``.
+Each version has a warm process of its own, on one thread. They take turns at five whole ``Ledger.run``s with different
+seeds, and each figure is a median. The last column is the chains' speed after their starts, from a profile of ``fit``.
 """
 
 import argparse
 import cProfile
-import json
 import os
 import pstats
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import numpy as np
 import tomlkit
 
 from benchmarks.workloads.many_shocks import MODELS, model
@@ -24,33 +26,39 @@ from benchmarks.workloads.many_shocks import MODELS, model
 RELEASE_DRAWS = {"uhlig": 5000, "uhlig-1979": 500, "uhlig-eight-events": 10, "six-exclusive": 10_000}
 """For the models that the first release can finish."""
 
+TURNS = 5
 TIMED = """
-import json, sys, time
+import sys, time
 from shockledger import Ledger
-ledger, draws, times = Ledger("home"), int(sys.argv[1]), []
-open("home/shockledger.toml", "w").write("[compute]\\nthreads = 1\\n")
+ledger = Ledger("home")
 ledger.import_file("data.csv")
-for seed in range(4):
+for seed, draws in enumerate(sys.stdin, 1):
     started = time.process_time()
-    run = ledger.run("study.toml", overrides={"seed": seed + 1, "model.draws": draws if seed else min(draws, 2)})
-    worth = run.table("statistics").query("name == 'effective_sample_size'")["estimate"].item()
-    times.append((time.process_time() - started, worth))
-print(json.dumps([min(seconds for seconds, _ in times[1:]), sum(worth for _, worth in times[1:]) / 3]))
+    run = ledger.run("study.toml", overrides={"seed": seed, "model.draws": int(draws)})
+    seconds = time.process_time() - started
+    print(seconds, run.table("statistics").query("name == 'effective_sample_size'")["estimate"].item(), flush=True)
 """
 
 
-def timed(python: str, name: str, draws: int) -> tuple[float, float]:
-    """CPU seconds, and the mean of the effective draws."""
+@contextmanager
+def runner(python: str, name: str, draws: int) -> Iterator[Callable[[], list[float]]]:
+    """Yields what makes one more run, and gives its CPU seconds and its effective draws."""
     spec, data = model(name)
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "home").mkdir()
         Path(folder, "study.toml").write_text(tomlkit.dumps(spec))
         data.rename_axis("period").to_csv(Path(folder, "data.csv"))
+        Path(folder, "home").mkdir()
+        Path(folder, "home", "shockledger.toml").write_text("[compute]\nthreads = 1\n")
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        ended = subprocess.run(
-            [python, "-c", TIMED, str(draws)], cwd=folder, env=one_thread, stdout=subprocess.PIPE, check=True
-        )
-    return tuple(json.loads(ended.stdout.splitlines()[-1]))
+        with subprocess.Popen([python, "-c", TIMED], cwd=folder, env=one_thread, **pipes) as process:
+
+            def run(count: int = draws) -> list[float]:
+                print(count, file=process.stdin, flush=True)
+                return [float(number) for number in process.stdout.readline().split()]
+
+            run(2)
+            yield run
 
 
 def chains_alone(name: str) -> str:
@@ -78,10 +86,13 @@ def main() -> None:
     arguments = parser.parse_args()
     print(f"| Model | Draws | CPU s | Effective | A second | The release, a second | Chains alone |\n|{'---|' * 7}")
     for name in arguments.names or MODELS:
-        (seconds, worth), other = timed(sys.executable, name, MODELS[name][0]), ""
-        if arguments.release and name in RELEASE_DRAWS:
-            theirs = timed(arguments.release, name, RELEASE_DRAWS[name])
-            other = f"{theirs[1] / theirs[0]:,.3g} ({worth / seconds * theirs[0] / theirs[1]:,.1f}×)"
+        with ExitStack() as stack:
+            runs = [stack.enter_context(runner(sys.executable, name, MODELS[name][0]))]
+            if arguments.release and name in RELEASE_DRAWS:
+                runs.append(stack.enter_context(runner(arguments.release, name, RELEASE_DRAWS[name])))
+            turns = np.array([[run() for run in runs] for _ in range(TURNS)])
+        (seconds, worth), speeds = np.median(turns[:, 0], axis=0), turns[..., 1] / turns[..., 0]
+        other = f"{np.median(speeds[:, -1]):,.1f} ({np.median(speeds[:, 0] / speeds[:, -1]):,.1f}×)" * (len(runs) > 1)
         cells = [name, f"{MODELS[name][0]:,}", f"{seconds:.3g}", f"{worth:,.0f}", f"{worth / seconds:,.0f}", other]
         print(f"| {' | '.join([*cells, chains_alone(name)])} |", flush=True)
 

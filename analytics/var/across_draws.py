@@ -7,6 +7,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.lanes import LANES, NARROW, add_product, empty, load, load_narrow, prefetch, repeated, store
@@ -14,27 +16,27 @@ from shockledger.analytics.lanes import LANES, NARROW, add_product, empty, load,
 MANY_COEFFICIENTS = 150
 """From this many on the lags, a group's no longer fit the processor's nearest cache."""
 
-Space = tuple[Array, Array] | None
+Space = tuple[Array, Array, Array] | None
 
 
 def space_for(size: int, lags: int, slots: int) -> Space:
-    """For a large VAR, room for the lag coefficients and for one path of a few draws. Each thread needs its own."""
+    """For a large VAR, one thread's room: a few draws' lag coefficients and path, and a group's fitted values."""
     if size * size * lags < MANY_COEFFICIENTS:
         return None
     b, path = empty(-(-size // 3) * size * lags).ravel(), empty(slots * size // (LANES // NARROW) + 2).ravel()
     b[:], path[:] = 0.0, 0.0
-    return b, path
+    return b, path, empty(slots, size)
 
 
 @kernel()
 def _add_many_lags(
-    b: Array, group: int, lags: int, paths: Array, slots: Indices, first_new: int, space: tuple[Array, Array]
+    b: Array, group: int, lags: int, paths: Array, slots: Indices, first_new: int, space: tuple[Array, Array, Array]
 ) -> None:
     """Add the lagged terms to a group's paths from ``slots[first_new]`` on, as ``_add_lags`` would, to the same bits.
 
     A few draws are copied at a time, so that they stay in the cache, and three equations share each lagged value.
     """
-    (_, k, n, _), (own, path), count = b.shape, space, len(slots)
+    (_, k, n, _), (own, path, _), count = b.shape, space, len(slots)
     for lane in range(0, LANES, NARROW):
         for row in range(n * lags):
             for i in range(n):
@@ -135,12 +137,18 @@ def decompose(
     terms, rows = len(owners) - n, len(outcomes)
     lags = len(slots) - rows
     for group in range(first, last):
+        if space is not None and not len(residuals):
+            np.dot(regressors, coefficients[group].reshape(k, -1), space[2][:rows].reshape(rows, -1))
         for t in range(rows):
             for i in range(n):
                 prefetch(shocks, (i, t, group + 1))
                 residual = load(residuals, (group, t, i)) if len(residuals) else repeated(outcomes[t, i])
-                for row in range(0 if len(residuals) else k):
-                    residual = add_product(residual, repeated(-regressors[t, row]), load(coefficients, (group, row, i)))
+                if space is None:
+                    for row in range(0 if len(residuals) else k):
+                        minus_x = repeated(-regressors[t, row])
+                        residual = add_product(residual, minus_x, load(coefficients, (group, row, i)))
+                elif not len(residuals):
+                    residual = add_product(residual, repeated(-1.0), load(space[2], (t, i)))
                 for j in range(n):
                     so_far = load(shocks, (j, t, group)) if i else repeated(0.0)
                     store(shocks, (j, t, group), add_product(so_far, load(inverse, (group, j, i)), residual))

@@ -15,7 +15,8 @@ from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.domain.work import Workers, blocks
 
 SLAB_PERIODS = 16
-"""Longer slabs leave the processor's cache; shorter ones read the coefficients and the lags more often."""
+"""Longer slabs leave the processor's cache; shorter ones read the coefficients and the lags more often.
+Many lags double it."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class History:
         self.deterministic = len(self.shock_components)
         terms = [*[self.deterministic] * data.shared_terms, *range(self.deterministic + 1, len(self.components))]
         self._owners = np.array([*np.minimum(np.arange(n), len(shock_names)), *terms])
-        self.memory, self.slab = max(data.lags, data.panel.per_year), SLAB_PERIODS
+        self.memory, self.slab = max(data.lags, data.panel.per_year), SLAB_PERIODS * (1 + (data.lags > 8))
         self._ring = self.memory + self.slab
         # An odd number of groups keeps the rows from competing for the same places in the cache.
         groups = lanes.groups_of(len(draws)) | 1

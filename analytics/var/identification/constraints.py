@@ -65,7 +65,9 @@ class Stability(Constraint):
 class Tally:
     """What became of the candidates, which are the tries that met the search's own restrictions."""
 
-    def __init__(self, constraints: Sequence[Constraint], max_tries: int) -> None:
+    def __init__(self, constraints: Sequence[Constraint], max_tries: int, enough: float = np.inf) -> None:
+        """A constraint that does not bind is tested on ``enough`` candidates, and until some pass and some fail."""
+        self.enough, self.tested = enough, [0] * len(constraints)
         self.constraints, self.max_tries, self.candidates, self.kept = constraints, max_tries, 0, 0
         self.missed: list[Indices] = [np.zeros(1, np.int64) for _ in constraints]
 
@@ -76,7 +78,9 @@ class Tally:
         self.candidates += len(candidates)
         passes = np.ones(len(candidates), bool)
         for at, constraint in enumerate(self.constraints):
-            met = constraint.met(candidates)
+            if not constraint.binds and self.tested[at] >= self.enough and 0 < self.missed[at].max() < self.tested[at]:
+                continue
+            met, self.tested[at] = constraint.met(candidates), self.tested[at] + len(candidates)
             self.missed[at] = self.missed[at] + (~met).sum(axis=1)
             passes &= met.all(axis=0) | (not constraint.binds)
         self.kept += int(passes.sum())
@@ -93,9 +97,10 @@ class Tally:
     def add(self, other: "Tally") -> None:
         """Count in another part of the same search."""
         self.candidates, self.kept = self.candidates + other.candidates, self.kept + other.kept
+        self.tested = [own + more for own, more in zip(self.tested, other.tested, strict=True)]
         self.missed = [own + more for own, more in zip(self.missed, other.missed, strict=True)]
 
     def report(self, results: Results) -> None:
         """Each constraint's diagnostics."""
-        for constraint, missed in zip(self.constraints, self.missed, strict=True):
-            constraint.report(missed, self.candidates, results)
+        for constraint, missed, tested in zip(self.constraints, self.missed, self.tested, strict=True):
+            constraint.report(missed, tested, results)

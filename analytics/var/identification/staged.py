@@ -24,9 +24,11 @@ from shockledger.domain.work import Workers, blocks
 INDEPENDENT_WORK = 4e5
 """Independent draws are preferred while each takes no more work than this, or than twice a chain's."""
 
-_UNRELATED, _NEARLY_UNRELATED = 1.02, 1.5
+_FAMILY, _FAMILY_IF_WEIGHTED, _FAMILY_OF_STARTS = 1.05, 1.02, 1.5
+"""The mean size of a draw's family, at most. Weights cost precision too, so they leave less to spare."""
 _WORK_FOR_STARTS = 1e9
 _FORMS_KEPT_AT_ONCE = 50
+_ENOUGH_TO_COUNT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +70,14 @@ class Staged:
         """Any estimator serves: its draws are taken a block at a time."""
         layout, trial_seed, most = Layout(self.scheme), seed_for(seed, 0), self.identification.max_tries
         trials = Trials(layout, supply(reduced, trial_seed), trial_seed, most, workers.progress)
-        run = _Run(self, layout, reduced, Tally(constraints, most), seed, workers, results)
+        run = _Run(self, layout, reduced, Tally(constraints, most, _ENOUGH_TO_COUNT), seed, workers, results)
         if self.identification.redraw == "rotation":
             draws = run.one_for_each_form(trials)
         else:
             affordable = max(INDEPENDENT_WORK, 2 * chains.work_per_draw(layout, trials.form_work))
             trial = trials.matched(affordable)
-            if not trial.is_starved and trial.work_per_draw(worth := trial.worth_for(_UNRELATED)) <= affordable:
+            family = _FAMILY_IF_WEIGHTED if self.scheme.has_zeros or self.scheme.episodes else _FAMILY
+            if not trial.is_starved and trial.work_per_draw(worth := trial.worth_for(family)) <= affordable:
                 draws = run.independent(trial.thinned(worth))
             else:
                 draws = run.by_chains(run.unless_starved(trials.shock_by_shock(), trials))
@@ -121,7 +124,7 @@ class _Run:
 
     def by_chains(self, trial: Trial) -> StructuralDraws:
         """Each chain has a start of its own if that can be afforded; otherwise they share some, and soon part."""
-        scheme, worth = self.search.scheme, trial.worth_for(_NEARLY_UNRELATED)
+        scheme, worth = self.search.scheme, trial.worth_for(_FAMILY_OF_STARTS)
         least, most = chains.starts_wanted(scheme, self.search.count)
         wanted = int(np.clip(_WORK_FOR_STARTS / trial.work_per_draw(worth), least, most))
         parts: list[_Found] = []

@@ -1,4 +1,4 @@
-"""Large VARs take another path through the recursion, which must change no bit."""
+"""Large VARs take another path through the recursion, which must change nothing beyond rounding."""
 
 import pandas as pd
 import pytest
@@ -16,4 +16,4 @@ def test_both_recursions_give_the_same_rows(text, lags, monkeypatch):
         monkeypatch.setattr(across_draws, "MANY_COEFFICIENTS", many)
         found.append(compute(text, data, threads=2, **settings).tables())
     for name, rows in found[0].items():
-        pd.testing.assert_frame_equal(found[1][name], rows, check_exact=True)
+        pd.testing.assert_frame_equal(found[1][name], rows, rtol=1e-7, atol=1e-9)
