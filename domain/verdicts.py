@@ -16,6 +16,8 @@ from shockledger.domain.results import Results, Run
 UNRELIABLE_SPREAD = 0.15
 """Half the 68% range of the last deterministic value, in standard deviations of the variable."""
 TIGHT_UNIT_ROOT = 1e-3
+TELLING_EVIDENCE = 3
+"""The size of a log Bayes factor."""
 
 ROUTINE = (
     *("base_outside", "counterfactual_outside", "window_outside", "idle_dummy", "unused_setting", "estimation_end"),
@@ -50,6 +52,13 @@ class _Evidence:
             yield from self._on_the_path_with_no_shocks(design)
             yield from self._on_stability(design)
             yield from _on_scenarios(design)
+        if (evidence := self.number("foreign_log_bayes_factor")) < -TELLING_EVIDENCE:
+            yield (
+                "foreign_block_rejected",
+                "The data speak against the assumption that the domestic variables never move the foreign ones: it "
+                f"lowers the log marginal likelihood by {-evidence:.1f}. The split between foreign and domestic shocks "
+                "rests on that assumption. A foreign block that covers more of the world may fit better.",
+            )
         if (failed := self.number("failed_particles")) > 0:
             yield (
                 "failed_particles",

@@ -27,6 +27,7 @@ from shockledger.analytics.svar.versions import version_of
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.estimation.estimator import Estimated
 from shockledger.analytics.var.estimation.regression import Regression
+from shockledger.analytics.var.identification.zeros import require_compatible
 from shockledger.domain.comparison import News
 from shockledger.domain.errors import listing
 from shockledger.domain.inputs import Inputs
@@ -54,6 +55,7 @@ class FittedSvar(Fitted[SvarStudy]):
 def fit(study: SvarStudy, inputs: Inputs, workers: Workers) -> FittedSvar:
     """Estimate the reduced form, and identify it."""
     results = Results()
+    require_compatible(study.restrictions())  # Not among the checks, since stored runs must still open.
     _note_idle_settings(study, results)
     data = stages.regression(study, inputs, results)
     scenarios_of(study, data)  # One that cannot be met is refused before any estimation.

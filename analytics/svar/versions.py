@@ -10,7 +10,7 @@ _MOST_VARIABLES, _MOST_RESTRICTIONS = 7, 30
 def is_plain(study: SvarStudy) -> bool:
     """Whether plain accept-reject is quick for its restrictions. It then keeps that sampler and its random numbers."""
     settings, restrictions, n = study.identification, study.restrictions(), len(study.variables)
-    if settings.narrative or (restrictions and study.model.foreign):
+    if settings.narrative or (restrictions and (study.model.foreign or study.model.all_rows)):
         return False
     if n <= _FEW_VARIABLES or not restrictions:
         return True
@@ -24,5 +24,6 @@ def is_plain(study: SvarStudy) -> bool:
 
 def version_of(study: SvarStudy) -> int:
     """The method's version for this study. The manual lists the rules."""
-    may_carry_scales = study.pandemic and isinstance(study.pandemic.volatility, str) and study.forecast
+    looks_ahead = study.forecast or study.sample.edge == "ragged"
+    may_carry_scales = study.pandemic and isinstance(study.pandemic.volatility, str) and looks_ahead
     return 1 if is_plain(study) and not may_carry_scales else 2

@@ -76,7 +76,7 @@ def test_responses_across_draws_equal_those_of_each_draw(count, n, p, terms):
     b, impact = 0.3 * rng.standard_normal((count, terms + n * p, n)), rng.standard_normal((count, n, n))
     groups = lanes.groups_of(count)
     theta = lanes.empty(n, n, 7, groups)
-    across_draws.respond(lanes.grouped(b), lanes.grouped(impact), p, np.arange(7), 0, groups, theta)
+    across_draws.respond(lanes.grouped(b), lanes.grouped(impact), p, np.arange(7), 0, groups, theta, None)
     expected = dynamics.responses(lag_matrices(b, p), impact, 6)
     np.testing.assert_allclose(theta.reshape(n, n, 7, -1)[..., :count], expected.transpose(2, 3, 1, 0), atol=1e-12)
 

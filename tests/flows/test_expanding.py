@@ -155,6 +155,7 @@ def test_a_faulty_family_gets_one_clear_message(lines, words, ledger, home):
     assert "economy" in set(ledger.list("studies")["study"])
 
 
+@pytest.mark.slow
 def test_one_file_runs_forty_countries_despite_those_that_fail(ledger, home, cli):
     frames = {code: economy(50, seed)[["GDP", "PRICES"]] for seed, code in enumerate(CODES) if code != "C07"}
     frames["C20"]["GDP"] = 100.0

@@ -84,6 +84,7 @@ def test_every_exhibit_of_friis_is_made_on_simulated_data_sweden_included(ledger
     assert "SE_STANCE takes SECBREPOEFF from 1948Q1 to 2014Q4" in notes
 
 
+@pytest.mark.slow
 def test_every_exhibit_of_bergholt_is_made_on_simulated_data(ledger):
     simulate_needs(ledger, "bergholt")
     small = {

@@ -39,6 +39,7 @@ def use(ledger, dask):
     return Context(Home(ledger.home))
 
 
+@pytest.mark.slow
 def test_two_dask_workers_give_the_tables_that_threads_give(scheduler, ledger, tmp_path):
     for seed, date in enumerate(["2020-04-30", "2020-07-31", "2020-10-31"], 1):
         load(ledger, economy(120 + seed, seed), date)

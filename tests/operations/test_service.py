@@ -99,6 +99,7 @@ def call_flows(service, ledger, calls, first="", **env):
     return completed(["-c", first + CALLS, given], service.env | env, ledger.home.parent)
 
 
+@pytest.mark.slow
 def test_only_passing_faults_are_retried_and_no_key_is_kept(service, ledger):
     (ledger.home / "shockledger.toml").write_text("[serve]\nretry_seconds = [0, 0, 0]\n")
     fred = fred_api({code: [spell("2020-01-01", 1, "2020-04-30")] for code in ("STEADY", "SHAKY")})
@@ -143,6 +144,7 @@ def test_a_failed_study_fails_the_flow_after_the_others_have_finished_on_dask(se
     assert "To rerun: nothing." in said
 
 
+@pytest.mark.slow
 def test_the_briefing_tells_of_a_hold_and_of_a_failure_though_no_study_has_run(service, ledger, tmp_path):
     failing, briefing = Ledger(shutil.copytree(ledger.home, tmp_path / "failing")), ledger.report(figures=())[0]
     zeros = table_text(0 * economy()[["PRICES"]])
@@ -155,6 +157,7 @@ def test_the_briefing_tells_of_a_hold_and_of_a_failure_though_no_study_has_run(s
     assert "economy could not be run" in (failing.home / "reports" / "briefing.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_backfill_and_replicate_are_flows(service, ledger):
     (ledger.home.parent / "later.csv").write_text(table_text(economy(122)))
     ledger.import_file(ledger.home.parent / "later.csv", vintage="2020-07-31")
@@ -205,6 +208,7 @@ def test_a_worker_runs_the_deployments_of_prefect_yaml(service, tmp_path):
             assert FRED_KEY not in worker.said()
 
 
+@pytest.mark.slow
 def test_a_service_joins_a_server_makes_good_what_was_missed_and_leaves_nothing_when_killed(service, ledger, tmp_path):
     (ledger.home / "shockledger.toml").write_text(WATCHING_ONLY)
     write_study(ledger, OTHER)
@@ -216,6 +220,7 @@ def test_a_service_joins_a_server_makes_good_what_was_missed_and_leaves_nothing_
         until(lambda: not joined.family(), "its processes to end")
 
 
+@pytest.mark.slow
 def test_the_manuals_recipe_posts_a_failure_to_a_webhook(service, ledger):
     manual = (ROOT / "docs" / "operations.md").read_text(encoding="utf-8")
     (recipe,) = re.findall(r"```py\n(.*?)```", manual, re.DOTALL)

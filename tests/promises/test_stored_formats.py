@@ -34,6 +34,7 @@ def fingerprint(ledger, table, columns):
     ).hexdigest()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("archive", sorted(FOLDER.glob("format-*.tar.xz")), ids=lambda path: path.name)
 def test_a_stored_home_opens_whole(archive, tmp_path):
     with tarfile.open(archive) as packed:

@@ -23,7 +23,8 @@ from shockledger.domain.work import Workers, blocks
 SWEEPS_PER_DRAW = 4
 _CHAINS_PER_GROUP = 250
 """A group shares each round's reduced forms. More chains would often take the same one."""
-_STARTS, _STARTS_FOR_PIECES = (50, 500), (400, 1000)
+FEW = 50
+_STARTS, _STARTS_FOR_PIECES = (FEW, 500), (400, 1000)
 _ROUNDS_DROPPED, _SWEEPS_IN_THOSE = 2, 16
 _LEAST_MOVING_SHARE = 0.01
 _FEWEST_EFFECTIVE, _LEAST_EFFECTIVE_SHARE = 400, 0.1
@@ -39,7 +40,7 @@ class Starts:
     origins: Indices
     """A number for each one's reduced form. Chains that share one are related."""
 
-    def __getitem__(self, part: slice) -> "Starts":
+    def __getitem__(self, part: slice | Indices) -> "Starts":
         return Starts(self.forms[part], self.rotations[part], self.origins[part])
 
 
@@ -50,7 +51,7 @@ def starts_wanted(scheme: Scheme, count: int) -> tuple[int, int]:
     """
     is_full = any(len(block) > 1 and all(map(scheme.is_restricted, block)) for block in scheme.blocks)
     least, most = _STARTS_FOR_PIECES if is_full else _STARTS
-    most = min(most, max(count // 4, min(count, 50)))
+    most = min(most, max(count // 4, min(count, FEW)))
     return min(least, most), most
 
 
@@ -75,10 +76,17 @@ def _round(
     return Starts(forms[at], rotations, origins[at]), tally
 
 
+def forms_taken(layout: Layout, starts: Starts, offered: ReducedDraws, seed: int) -> int:
+    """How many different ones of these reduced forms the chains move to in a round."""
+    moved = _round(layout, starts, offered, 0, seed_for(seed, 2**30), SWEEPS_PER_DRAW)[0]
+    return len(np.setdiff1d(moved.origins, starts.origins))
+
+
 def sample(
     layout: Layout,
     starts: Starts,
     forms: Supply,
+    labels_of: Callable[[ReducedDraws, Indices], Indices],
     count: int,
     tally: Tally,
     seed: int,
@@ -105,7 +113,8 @@ def sample(
             draws = StructuralDraws.joined([layout.rotated(group.forms, group.rotations) for group in groups])
             passes = tally.accepted(draws)
             parts.append(draws[passes])
-            labels.append(np.c_[starts.origins, np.concatenate([group.origins for group in groups])][passes])
+            now = [labels_of(group.forms, group.origins) for group in groups]
+            labels.append(np.c_[starts.origins, np.concatenate(now)][passes])
             if reached(tally.kept):
                 break
     draws = StructuralDraws.joined(parts)[:count]

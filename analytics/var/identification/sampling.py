@@ -16,7 +16,7 @@ from shockledger.domain.work import Workers, blocks
 _DRAWS_WEIGHED_AT_ONCE = 1000
 _SMALL_EFFECTIVE_SHARE = 0.25
 _SMALL_EFFECTIVE_SIZE = 500
-_SMALL_SHARE_FOR_BELIEFS = 0.1
+_SMALL_SHARE_FOR_BELIEFS, _FEWEST_FOR_BELIEFS = 0.1, 20
 
 
 class Search(Protocol):
@@ -80,7 +80,14 @@ def _weighted_by_beliefs(draws: StructuralDraws, log_weights: Array, seed: int, 
             f"None of the {len(draws):,} draws has elasticities that identification.elasticities allows. Check their "
             "signs and limits against the restrictions, and their units against the variables'."
         )
-    if (effective := _effective(log_weights)) < _SMALL_SHARE_FOR_BELIEFS * len(draws):
+    effective = _effective(log_weights)
+    if effective < min(_FEWEST_FOR_BELIEFS, len(draws) / 50):
+        raise EstimationError(
+            f"Next to none of the {len(draws):,} draws has the elasticities that identification.elasticities expects: "
+            f"they are worth {effective:,.0f}, too few for any band. Check the priors' units against the variables', "
+            "widen them, or raise model.draws."
+        )
+    if effective < _SMALL_SHARE_FOR_BELIEFS * len(draws):
         results.note(
             "low_effective_sample_size",
             f"Few draws have the elasticities that identification.elasticities expects: weighted by them, "

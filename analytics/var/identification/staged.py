@@ -1,7 +1,7 @@
 """The search for hard schemes. A trial chooses between independent draws and chains that start from such draws."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -15,7 +15,7 @@ from shockledger.analytics.var.identification.constraints import Constraint, Tal
 from shockledger.analytics.var.identification.kernel import TRIES_PER_REDUCED_FORM
 from shockledger.analytics.var.identification.scheme import Layout, Scheme
 from shockledger.analytics.var.identification.settings import Identification
-from shockledger.analytics.var.identification.supply import Supply, seed_for, supply
+from shockledger.analytics.var.identification.supply import Supply, labels_of, seed_for, supply
 from shockledger.analytics.var.identification.trees import Tree, Trial, Trials
 from shockledger.domain.errors import EstimationError
 from shockledger.domain.results import Results
@@ -29,6 +29,8 @@ _FAMILY, _FAMILY_IF_WEIGHTED, _FAMILY_OF_STARTS = 1.05, 1.02, 1.5
 _WORK_FOR_STARTS = 1e9
 _FORMS_KEPT_AT_ONCE = 50
 _ENOUGH_TO_COUNT = 1000
+_FEWEST_STATES = 400
+_ENOUGH_FORMS_TAKEN = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +82,23 @@ class Staged:
             if not trial.is_starved and trial.work_per_draw(worth := trial.worth_for(family)) <= affordable:
                 draws = run.independent(trial.thinned(worth))
             else:
-                draws = run.by_chains(run.unless_starved(trials.shock_by_shock(), trials))
+                trial = run.unless_starved(trials.shock_by_shock(), trials)
+                draws = run.by_chains(trial) or run.independent(trial.thinned(trial.worth_for(family)))
         run.tally.report(results)
+        if isinstance(reduced, Sized):
+            _judge_states(draws, len(reduced), results)
         return draws
+
+
+def _judge_states(draws: StructuralDraws, states: int, results: Results) -> None:
+    """Gibbs chains know nothing of the restrictions, so the draws may rest on few of their states."""
+    copies = np.unique(draws.coefficients[:, -1, -1], return_counts=True)[1]
+    if (distinct := len(draws) ** 2 / (copies**2).sum()) < min(_FEWEST_STATES, len(draws) / 10):
+        results.note(
+            "few_states",
+            f"Few of the Gibbs chains' {states:,} states admit the restrictions: the draws rest on about "
+            f"{distinct:,.0f}. Bands are less precise than they look. Raise model.draws, or loosen a restriction.",
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +129,7 @@ class _Run:
                 draws = self.layout.rotated(found.forms, found.rotations)
                 passes = self.tally.accepted(draws)
                 parts.append(draws[passes])
-                families.append(found.families[passes])
+                families.append(labels_of(self.reduced, found.forms, found.families)[passes])
                 tallies.append(found.tallies)
                 if reached(self.tally.kept):
                     break
@@ -122,34 +138,31 @@ class _Run:
         draws = StructuralDraws.joined(parts)[:count]
         return replace(draws, worth=min(draws.worth, count**2 / (sizes**2).sum()))
 
-    def by_chains(self, trial: Trial) -> StructuralDraws:
-        """Each chain has a start of its own if that can be afforded; otherwise they share some, and soon part."""
-        scheme, worth = self.search.scheme, trial.worth_for(_FAMILY_OF_STARTS)
-        least, most = chains.starts_wanted(scheme, self.search.count)
+    def by_chains(self, trial: Trial) -> StructuralDraws | None:
+        """Each chain has a start of its own if that can be afforded; otherwise they share some, and soon part.
+
+        None if it is the reduced forms that are rare, so that chains would find no more of them than trees do.
+        """
+        worth, seed = trial.worth_for(_FAMILY_OF_STARTS), seed_for(self.seed, 1)
+        least, most = chains.starts_wanted(self.search.scheme, self.search.count)
         wanted = int(np.clip(_WORK_FOR_STARTS / trial.work_per_draw(worth), least, most))
-        parts: list[_Found] = []
-        with self.workers.counting("Starts of the chains", wanted) as reached:
-            for found in _search(trial.thinned(worth), self.forms, self.seed, self.workers):
-                parts.append(found)
-                if reached(sum(len(part.forms) for part in parts)):
-                    break
-        shared = np.arange(most) % wanted
-        starts = chains.Starts(
-            ReducedDraws.joined([part.forms for part in parts])[shared],
-            np.concatenate([part.rotations for part in parts])[shared],
-            np.concatenate([part.families for part in parts])[shared],
-        )
-        seed = seed_for(self.seed, 1)
-        draws = chains.sample(
-            self.layout,
-            starts,
-            supply(self.reduced, seed),
-            self.search.count,
-            self.tally,
-            seed,
-            self.workers,
-            self.results,
-        )
+        growing, parts = _search(trial.thinned(worth), self.forms, self.seed, self.workers), list[_Found]()
+        offered, labels = supply(self.reduced, seed), partial(labels_of, self.reduced)
+
+        def starts(distinct: int, count: int) -> chains.Starts:
+            with self.workers.counting("Starts of the chains", distinct) as reached:
+                while not reached(sum(len(part.forms) for part in parts)):
+                    parts.append(next(growing))
+            shared, forms = np.arange(count) % distinct, ReducedDraws.joined([part.forms for part in parts])
+            origins = labels(forms, np.concatenate([part.families for part in parts]))
+            return chains.Starts(forms, np.concatenate([part.rotations for part in parts]), origins)[shared]
+
+        few, block = min(wanted, chains.FEW), next(offered)()
+        taken = chains.forms_taken(self.layout, starts(few, few), block, seed)
+        if taken < min(_ENOUGH_FORMS_TAKEN, 2 * trial.families / len(trial.weights) * len(block)):
+            return None
+        given = (self.search.count, self.tally, seed, self.workers, self.results)
+        draws = chains.sample(self.layout, starts(wanted, most), offered, labels, *given)
         self._record("plane rotations", np.sum([part.tallies for part in parts], axis=0))
         return draws
 

@@ -72,6 +72,11 @@ def _shuffled(states: ReducedDraws, generator: np.random.Generator) -> Supply:
             yield partial(states.__getitem__, part)
 
 
+def labels_of(reduced: ReducedForm, forms: ReducedDraws, numbers: Indices) -> Indices:
+    """Equal for the same reduced form. A chain's states come again under new numbers, so their values tell."""
+    return np.ascontiguousarray(forms.root[:, 0, 0]).view(np.int64) if isinstance(reduced, Sized) else numbers
+
+
 def seed_for(seed: int, purpose: int) -> int:
     """A seed whose random numbers have nothing in common with the study's."""
     return int(np.random.default_rng([seed, 8, purpose]).integers(2**62))

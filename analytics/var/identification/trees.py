@@ -33,6 +33,7 @@ _FEWEST_SUCCESSES = 20
 _QUICK_TRIAL, _LONG_TRIAL = 1e8, 1e9
 _WORK_PER_TRY = 5e4
 """A trial also gives up when a success takes this much work for each of the tries that it is allowed."""
+_FIRST_GUESS, _TIMES_THE_PARENT = 64, 4
 _TRIES_PER_FORM = 20
 """Before a trial gives up, it has seen a reduced form for every so many tries."""
 
@@ -157,17 +158,22 @@ class Trials:
         return trial
 
     def shock_by_shock(self) -> Trial:
-        """Each shock has a stage, with about as many tries as one success takes."""
-        tree = Tree(self.layout, self.layout.stages(matched=False), ())
+        """Each shock has a stage, with about as many tries as one success takes.
+
+        Most of those would be wasted if few of its parents admit any, so a stage costs a few times its parent at most.
+        """
+        tree, before = Tree(self.layout, self.layout.stages(matched=False), ()), self.form_work
         for stage in tree.stages:
             # A stage with one direction left, or with nothing to meet, would only repeat itself.
             is_free = stage.shocks and stage.first + 1 < stage.high
-            trial = self._run(replace(tree, branches=(*tree.branches, 64 if is_free else 1)), np.inf)
+            most = _power_of_two(_TIMES_THE_PARENT * before / _column_work(self.layout.scheme.size)) if is_free else 1
+            trial = self._run(replace(tree, branches=(*tree.branches, min(_FIRST_GUESS, most))), np.inf)
             if trial.is_starved:
                 return trial
             tries, successes, _ = trial.tallies[-1]
-            tree = replace(tree, branches=(*tree.branches, _power_of_two(tries / successes) if is_free else 1))
-        return self._run(tree, np.inf)
+            tree = replace(tree, branches=(*tree.branches, min(_power_of_two(tries / successes), most)))
+            before = trial.work / successes
+        return trial if trial.tree.branches == tree.branches else self._run(tree, np.inf)
 
     def _run(self, tree: Tree, most_work: float) -> Trial:
         """Until the last stage has enough successes, or shows that they are too rare or too dear."""

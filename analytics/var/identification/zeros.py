@@ -20,8 +20,9 @@ from shockledger.analytics.arrays import Array
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import responses
 from shockledger.analytics.var.identification.constraints import Constraint
+from shockledger.analytics.var.identification.grammar import Restriction
 from shockledger.analytics.var.identification.scheme import Scheme
-from shockledger.domain.errors import EstimationError
+from shockledger.domain.errors import EstimationError, StudyError, listing
 
 
 @dataclass
@@ -41,6 +42,24 @@ class Zeros(Constraint):
                 "Remove the redundant one from [identification.shocks]."
             )
         return found
+
+
+def require_compatible(restrictions: Sequence[Restriction]) -> None:
+    """Refuse a restriction on a sum that a shock's zeros already hold at zero: rounding would decide it."""
+    longest = max((one.weights.size for one in restrictions), default=0)
+    for at, one in enumerate(restrictions):
+        others = restrictions[:at] if one.is_zero else restrictions
+        zeros = [other for other in others if other.is_zero and other.shock == one.shock]
+        if not zeros or one.bound < 0:
+            continue
+        *known, own = (np.pad(some.weights.ravel(), (0, longest - some.weights.size)) for some in (*zeros, one))
+        parts = np.linalg.lstsq(np.transpose(known), own)[0]
+        if np.abs(parts @ known - own).max() < 1e-12 * np.abs(own).max():
+            causes = listing(zero.description for zero, part in zip(zeros, parts, strict=True) if abs(part) > 1e-9)
+            raise StudyError(
+                f"identification.shocks: {one.description} {'repeats' if one.is_zero else 'contradicts'} {causes}. "
+                "Remove one of them, or let a range start at a later horizon."
+            )
 
 
 def log_weights(scheme: Scheme, blocks: Sequence[Sequence[int]], lags: Array, impact: Array) -> Array:

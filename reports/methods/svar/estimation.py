@@ -7,6 +7,7 @@ import pandas as pd
 from shockledger.domain.errors import listing
 from shockledger.domain.outline import VarDesign
 from shockledger.domain.results import Run
+from shockledger.domain.verdicts import TELLING_EVIDENCE
 from shockledger.reports import charts, palette
 from shockledger.reports.document import Block, Figure, Table, Text
 from shockledger.reports.parts import Part, paragraph
@@ -14,8 +15,6 @@ from shockledger.reports.wording import count, heading, interval, number, percen
 
 _STEADY = ("steady_state", "steady_state_prior")
 _FAT_TAILS = 10
-_TELLING = 3.0
-"""Of a log Bayes factor: odds of 20 to 1."""
 
 
 def by_chains(run: Run) -> bool:
@@ -60,7 +59,13 @@ def _rows_left_out(run: Run) -> str:
 def _foreign(run: Run) -> str:
     if (evidence := run.statistic("foreign_log_bayes_factor")) is None:
         return ""
-    verdict = "favour" if evidence > _TELLING else "speak against" if evidence < -_TELLING else "say little about"
+    verdict = (
+        "favour"
+        if evidence > TELLING_EVIDENCE
+        else "speak against"
+        if evidence < -TELLING_EVIDENCE
+        else "say little about"
+    )
     return (
         f"The data {verdict} the assumption that the domestic variables never move the foreign ones: it changes the "
         f"log marginal likelihood by {number(evidence, 1, sign=True)}."

@@ -82,7 +82,7 @@ def _share_sentence(run: Run) -> str:
         f"In {window_label(run, lead_window(run))}, {_named(row['component'])} {verb} for "
         f"{number(row['estimate'], 2)} of the movement in {variable} that shocks explain"
     )
-    if pd.isna(row["p16"]):
+    if pd.isna(row["p16"]) or row["p84"] - row["p16"] < 1e-9:
         return f"{text} (a point estimate, with no interval)."
     return (
         f"{text} (68% interval {interval(row['p16'], row['p84'], 2)}); the probability that {it_was} the "

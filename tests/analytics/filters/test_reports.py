@@ -130,6 +130,7 @@ def test_a_lead_is_distinct_when_scipys_welch_test_says_so():
     assert list(table["distinct"]) == wanted and set(wanted[1:]) == {True, False}
 
 
+@pytest.mark.slow
 def test_the_replication_runs_on_a_simulated_survey(ledger):
     rows, quarters = surveys.simulated(202), "1968Q3"
     levels = 100 * np.exp(np.c_[np.zeros(202), rows[:, 1:]].cumsum(axis=1) / 400)

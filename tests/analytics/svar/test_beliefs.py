@@ -80,8 +80,10 @@ def test_the_unweighted_rows_are_those_of_the_study_without_priors(ragged):
 
 
 def test_a_prior_that_few_draws_meet_warns_and_one_that_none_meets_fails():
-    narrow = compute(DEMAND_SUPPLY, LEVELS, identification__elasticities=[LOGNORMAL | {"log_sd": 0.01}])
+    narrow = compute(DEMAND_SUPPLY, LEVELS, identification__elasticities=[LOGNORMAL | {"log_sd": 0.04}])
     assert "Few draws have the elasticities" in narrow.table("notes")["message"].item()
+    with pytest.raises(EstimationError, match="Next to none of the 500 draws"):
+        compute(DEMAND_SUPPLY, LEVELS, identification__elasticities=[LOGNORMAL | {"median": 1e-4, "log_sd": 0.1}])
     with pytest.raises(EstimationError, match="None of the 500 draws has elasticities"):
         compute(DEMAND_SUPPLY, LEVELS, identification__elasticities=[STUDENT | {"lower": 1e6}])
 
@@ -216,6 +218,15 @@ def test_domestic_shocks_contribute_exactly_nothing_abroad(extra):
         assert rows.loc[~is_abroad & (rows[column] == "world"), "mean"].abs().max() > 0.01
     rows = pick(results.table("decompositions"), component="residual")
     np.testing.assert_allclose(rows["mean"], 0, atol=1e-9)
+
+
+def test_a_foreign_block_that_the_data_reject_is_a_warning():
+    def codes(foreign):
+        settings = {"model__foreign": [foreign], "identification__shocks": {"home": ["rate > 0"]}, "model__draws": 50}
+        return list(compute(FOUR_VARIABLES, data, **settings).table("notes")["code"])
+
+    data = four_series(400).assign(WAGES=economy(400, seed=1)["GDP"])
+    assert "foreign_block_rejected" in codes("inflation") and "foreign_block_rejected" not in codes("wages")
 
 
 def test_a_foreign_blocks_zero_weights_are_those_of_its_own_var():

@@ -196,7 +196,7 @@ def test_with_nothing_to_integrate_it_is_exact_and_with_too_few_draws_it_is_warn
             ["T degrees of freedom", "linear trend"],
         ),
         ({"prior__kind": "niw", "variables__rate__scale": 0.01}, ["outweighs the data"]),
-        ({"pandemic__start": "2019Q4"}, ["carried forward"]),
+        ({"pandemic__start": "2019Q4", "forecast": {}}, ["carried forward"]),
     ],
 )
 def test_the_report_says_what_was_assumed(settings, phrases):

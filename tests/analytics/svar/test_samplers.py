@@ -15,7 +15,7 @@ from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.identification import chains, columns, staged, supply
 from shockledger.analytics.var.identification.narrative import Episode, Narratives
 from shockledger.analytics.var.identification.scheme import Scheme
-from shockledger.domain.errors import EstimationError
+from shockledger.domain.errors import EstimationError, StudyError
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 from tests.oracles import svar as oracle
@@ -348,6 +348,46 @@ def test_a_failure_names_narratives_that_contradict_each_other(claims):
     message = failure(DEMAND_SUPPLY, economy(), identification__narrative=narrative)
     assert message.count("narrative restriction on demand in 2001Q1") == 2
     assert "> 0" not in message
+
+
+@pytest.mark.parametrize(
+    ("texts", "message"),
+    [
+        (["rate[0:3] > 0", "rate = 0"], r'"rate\[0:3\] > 0" at horizon 0 for a contradicts "rate = 0" for a\.'),
+        (["wages = 0", "output = 0", "rate = 0", "rate > output"], 'contradicts "output = 0" for a and "rate = 0"'),
+        (["output > 0", "rate = 0", "2 * rate = 0"], '"2 . rate = 0" for a repeats "rate = 0"'),
+    ],
+)
+def test_restrictions_that_rounding_would_decide_are_refused(texts, message):
+    with pytest.raises(StudyError, match=message):
+        compute(FOUR_VARIABLES, DATA, identification__shocks={"a": texts})
+
+
+def near_the_largest_impact(data, level, **overrides):
+    """A bound on inflation that only the reduced forms beyond this quantile admit."""
+    free = compute(DEMAND_SUPPLY, data, identification={"scheme": "cholesky"}, model__draws=4000, **overrides)
+    bound = np.quantile(np.linalg.norm(free.arrays["impact"][:, 1], axis=1), level)
+    return {"identification__shocks": {"a": [f"inflation > {bound}"]}, **overrides}
+
+
+@pytest.mark.slow
+def test_rare_reduced_forms_are_left_to_independent_draws_and_not_searched_at_length(monkeypatch):
+    settings = near_the_largest_impact(economy(), 0.996) | {"model__draws": 200}
+    monkeypatch.setattr(identifying, "is_plain", lambda study: False)
+    monkeypatch.setattr(staged, "INDEPENDENT_WORK", 0)
+    trees, original = [], staged._search
+    monkeypatch.setattr(staged, "_search", lambda tree, *rest: trees.append(tree) or original(tree, *rest))
+    results = compute(DEMAND_SUPPLY, economy(), **settings)
+    assert statistic(results, "sampler", "label") == INDEPENDENT and statistic(results, "effective_sample_size") > 150
+    assert trees[-1].branches[0] <= 128
+
+
+@pytest.mark.slow
+def test_draws_that_repeat_a_gibbs_chains_states_are_worth_no_more_than_those():
+    steady = {"prior__steady_state": {"inflation": {"mean": 0.5, "sd": 0.1}}, "model__burn_in": 50}
+    results = compute(DEMAND_SUPPLY, economy(), **near_the_largest_impact(economy(), 0.95, **steady), model__draws=2000)
+    assert statistic(results, "effective_sample_size") <= len(np.unique(results.arrays["coefficients"][:, 1, 1])) < 200
+    assert "few_states" in list(results.table("notes")["code"])
 
 
 def test_a_plain_search_that_runs_out_of_tries_hands_over():
