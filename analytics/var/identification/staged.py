@@ -29,7 +29,7 @@ _FAMILY, _FAMILY_IF_WEIGHTED, _FAMILY_OF_STARTS = 1.05, 1.02, 1.5
 _WORK_FOR_STARTS = 1e9
 _FORMS_KEPT_AT_ONCE = 50
 _ENOUGH_TO_COUNT = 1000
-_FEWEST_STATES = 400
+_FEWEST_STATES, _FEW_STATES = 10, 400
 _ENOUGH_FORMS_TAKEN = 10
 
 
@@ -93,12 +93,15 @@ class Staged:
 def _judge_states(draws: StructuralDraws, states: int, results: Results) -> None:
     """Gibbs chains know nothing of the restrictions, so the draws may rest on few of their states."""
     copies = np.unique(draws.coefficients[:, -1, -1], return_counts=True)[1]
-    if (distinct := len(draws) ** 2 / (copies**2).sum()) < min(_FEWEST_STATES, len(draws) / 10):
-        results.note(
-            "few_states",
-            f"Few of the Gibbs chains' {states:,} states admit the restrictions: the draws rest on about "
-            f"{distinct:,.0f}. Bands are less precise than they look. Raise model.draws, or loosen a restriction.",
-        )
+    distinct = len(draws) ** 2 / (copies**2).sum()
+    found = (
+        f"Few of the Gibbs chains' {states:,} states admit the restrictions: the draws rest on about {distinct:,.0f}."
+    )
+    if distinct < min(_FEWEST_STATES, len(draws) / 100):
+        raise EstimationError(f"{found} That is too few for any band. Raise model.draws, or loosen a restriction.")
+    if distinct < min(_FEW_STATES, len(draws) / 10):
+        advice = "Bands are less precise than they look. Raise model.draws, or loosen a restriction."
+        results.note("few_states", f"{found} {advice}")
 
 
 @dataclass(frozen=True, eq=False)

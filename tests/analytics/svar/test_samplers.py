@@ -388,6 +388,8 @@ def test_draws_that_repeat_a_gibbs_chains_states_are_worth_no_more_than_those():
     results = compute(DEMAND_SUPPLY, economy(), **near_the_largest_impact(economy(), 0.95, **steady), model__draws=2000)
     assert statistic(results, "effective_sample_size") <= len(np.unique(results.arrays["coefficients"][:, 1, 1])) < 200
     assert "few_states" in list(results.table("notes")["code"])
+    with pytest.raises(EstimationError, match="too few for any band"):
+        compute(DEMAND_SUPPLY, economy(), **near_the_largest_impact(economy(), 0.997, **steady), model__draws=2000)
 
 
 def test_a_plain_search_that_runs_out_of_tries_hands_over():
