@@ -30,7 +30,14 @@ def space_for(size: int, lags: int, slots: int) -> Space:
 
 @kernel()
 def _add_many_lags(
-    b: Array, group: int, lags: int, paths: Array, slots: Indices, first_new: int, space: tuple[Array, Array, Array]
+    b: Array,
+    group: int,
+    lags: int,
+    paths: Array,
+    slots: Indices,
+    first_new: int,
+    skipped: int,
+    space: tuple[Array, Array, Array],
 ) -> None:
     """Add the lagged terms to a group's paths from ``slots[first_new]`` on, as ``_add_lags`` would, to the same bits.
 
@@ -43,13 +50,17 @@ def _add_many_lags(
                 at = (i // 3 * n * lags + row) * 3 + i % 3
                 store(own, (at * NARROW,), load_narrow(b, (group, k - n * lags + row, i, lane)))
         for component in range(paths.shape[1]):
+            if component == skipped:
+                continue
             # The newest period comes first, so that a period's lags follow it in the order of B's rows.
             for t in range(count):
                 for i in range(n):
                     at = (count - 1 - t) * n + i
                     store(path, (at * NARROW,), load_narrow(paths, (i, component, slots[t], group, lane)))
             for t in range(first_new, count):
-                for i in range(0, n, 3):
+                for step in range(0, n, 3):
+                    # Back and forth, so that a period starts on the coefficients that are still in the cache.
+                    i = (n - 1) // 3 * 3 - step if t % 2 else step
                     at, lagged, first = (
                         ((count - 1 - t) * n + i) * NARROW,
                         (count - t) * n * NARROW,
@@ -102,7 +113,7 @@ def respond(
                         total = _add_lags(total, coefficients, group, i, k - n * lags, paths, j, slots, h)
                     store(paths, (i, j, slots[h], group), total)
         if space is not None:
-            _add_many_lags(coefficients, group, lags, paths, slots, 1, space)
+            _add_many_lags(coefficients, group, lags, paths, slots, 1, -1, space)
 
 
 @kernel()
@@ -120,6 +131,7 @@ def decompose(
     paths: Array,
     shocks: Array,
     space: Space,
+    remainder: int,
 ) -> None:
     """Carry the historical decomposition through some rows of the regression.
 
@@ -132,6 +144,8 @@ def decompose(
     slots
         Where ``paths`` holds the lags of the first row, oldest first, and then receives the rows.
     shocks : (shock, row, group, lane)
+    remainder
+        A component that is taken as what the others leave of the data, which spares its recursion; or -1.
     """
     _, k, n, _ = coefficients.shape
     terms, rows = len(owners) - n, len(outcomes)
@@ -153,7 +167,7 @@ def decompose(
                     so_far = load(shocks, (j, t, group)) if i else repeated(0.0)
                     store(shocks, (j, t, group), add_product(so_far, load(inverse, (group, j, i)), residual))
         for component in range(paths.shape[1]):
-            for t in range(rows):
+            for t in range(0 if component == remainder else rows):
                 for i in range(n):
                     total = repeated(0.0)
                     for j in range(n):
@@ -170,4 +184,11 @@ def decompose(
                     if t < lags:
                         prefetch(paths, (i, component, slots[t], group + 1))
         if space is not None:
-            _add_many_lags(coefficients, group, lags, paths, slots, lags, space)
+            _add_many_lags(coefficients, group, lags, paths, slots, lags, remainder, space)
+        for t in range(rows if remainder >= 0 else 0):
+            for i in range(n):
+                total = repeated(outcomes[t, i])
+                for component in range(paths.shape[1]):
+                    if component != remainder:
+                        total = add_product(total, repeated(-1.0), load(paths, (i, component, slots[lags + t], group)))
+                store(paths, (i, remainder, slots[lags + t], group), total)

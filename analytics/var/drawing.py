@@ -32,7 +32,7 @@ def uniform(key: np.uint64, index: int) -> float:
     return float((np.int64(_branch(key, index) >> np.uint64(12)) + 0.5) / 2.0**52)
 
 
-@kernel()
+@kernel(_nrt=False)
 def normals(key: np.uint64, out: Array) -> None:
     """Fill a vector by Marsaglia's polar method."""
     filled, used = 0, 0
@@ -48,7 +48,7 @@ def normals(key: np.uint64, out: Array) -> None:
             filled += 2
 
 
-@kernel()
+@kernel(_nrt=False)
 def chi_square(key: np.uint64, degrees: float, scratch: Array) -> float:
     """Marsaglia and Tsang's gamma sampler, doubled. ``scratch`` has one element."""
     shape, boost = degrees / 2, 1.0
@@ -65,7 +65,7 @@ def chi_square(key: np.uint64, degrees: float, scratch: Array) -> float:
         attempt += 2
 
 
-@kernel()
+@kernel(_nrt=False)
 def draw_root(key: np.uint64, scale_root: Array, degrees: float, root: Array, noise: Array) -> None:
     """The Cholesky factor of Sigma ~ IW(S, nu): chol(S) W^-1, with W a lower triangular Bartlett factor."""
     n = len(root)

@@ -116,6 +116,10 @@ class History:
 
         own_residuals = lanes.empty(groups if data.gaps else 0, self.slab, n)
 
+        # In a large VAR the unidentified shocks are what the rest leaves, unless a block must keep its exact zeros.
+        is_spared = "unidentified" in self.components and draws.coefficients[0].all()
+        remainder = self.components.index("unidentified") if is_spared else -1
+
         def advance(rows: slice, part: slice) -> None:
             residuals = own_residuals[:0]
             if not data.is_complete[rows].all():
@@ -124,7 +128,8 @@ class History:
             slots = np.arange(rows.start - data.lags, rows.stop) % self._ring
             given = (regressors[rows], outcomes[rows], residuals, self._owners, slots, part.start, part.stop)
             space = across_draws.space_for(n, data.lags, len(slots))
-            across_draws.decompose(coefficients, impact, inverse, *given, self._paths, self._shocks, space)
+            rest = remainder if space and not len(residuals) else -1
+            across_draws.decompose(coefficients, impact, inverse, *given, self._paths, self._shocks, space, rest)
 
         spans = blocks(len(outcomes), self.slab)
         with workers.progress("Decomposition" if len(draws) > 1000 else "", len(spans)) as step:

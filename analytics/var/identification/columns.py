@@ -128,13 +128,14 @@ def fill_rows(
     for d in range(len(roots)):
         for at in range(len(theta)):
             horizon, i = divmod(at, n)
-            for j in range(n):
-                theta[at, j] = 0.0 if horizon else roots[d, i, j]
-            for lag in range(min(horizon, lags)):
-                for m in range(n):
-                    effect, earlier = coefficients[d, first_lag + lag * n + m, i], (horizon - 1 - lag) * n + m
-                    for j in range(n):
-                        theta[at, j] += effect * theta[earlier, j]
+            for j in range(0, n, 2):  # Two at a time, which share each coefficient.
+                k = min(j + 1, n - 1)
+                one, two = (0.0, 0.0) if horizon else (roots[d, i, j], roots[d, i, k])
+                for lag in range(min(horizon, lags)):
+                    for m in range(n):
+                        effect, earlier = coefficients[d, first_lag + lag * n + m, i], (horizon - 1 - lag) * n + m
+                        one, two = one + effect * theta[earlier, j], two + effect * theta[earlier, k]
+                theta[at, j], theta[at, k] = one, two
         for term in range(len(terms)):
             row, source = terms[term, 0], terms[term, 1]
             for j in range(n):

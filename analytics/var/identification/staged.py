@@ -24,8 +24,8 @@ from shockledger.domain.work import Workers, blocks
 INDEPENDENT_WORK = 4e5
 """Independent draws are preferred while each takes no more work than this, or than twice a chain's."""
 
-_FAMILY, _FAMILY_IF_WEIGHTED, _FAMILY_OF_STARTS = 1.05, 1.02, 1.5
-"""The mean size of a draw's family, at most. Weights cost precision too, so they leave less to spare."""
+_FAMILY, _FAMILY_OF_STARTS = 1.02, 1.5
+"""The mean size of a draw's family, at most."""
 _WORK_FOR_STARTS = 1e9
 _FORMS_KEPT_AT_ONCE = 50
 _ENOUGH_TO_COUNT = 1000
@@ -78,12 +78,11 @@ class Staged:
         else:
             affordable = max(INDEPENDENT_WORK, 2 * chains.work_per_draw(layout, trials.form_work))
             trial = trials.matched(affordable)
-            family = _FAMILY_IF_WEIGHTED if self.scheme.has_zeros or self.scheme.episodes else _FAMILY
-            if not trial.is_starved and trial.work_per_draw(worth := trial.worth_for(family)) <= affordable:
+            if not trial.is_starved and trial.work_per_draw(worth := trial.worth_for(_FAMILY)) <= affordable:
                 draws = run.independent(trial.thinned(worth))
             else:
                 trial = run.unless_starved(trials.shock_by_shock(), trials)
-                draws = run.by_chains(trial) or run.independent(trial.thinned(trial.worth_for(family)))
+                draws = run.by_chains(trial) or run.independent(trial.thinned(trial.worth_for(_FAMILY)))
         run.tally.report(results)
         if isinstance(reduced, Sized):
             _judge_states(draws, len(reduced), results)

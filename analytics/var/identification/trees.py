@@ -112,8 +112,8 @@ class Trial:
         return float((whole**2 + part * (2 * whole + 1)).sum() / (whole + part).sum())
 
     def worth_for(self, relatedness: float) -> float:
-        """The least that keeps families that small, among the powers of √2."""
-        return next(worth for step in itertools.count() if self.relatedness(worth := 2 ** (step / 2)) <= relatedness)
+        """The least that keeps families that small, in steps of a fifth or so."""
+        return next(worth for step in itertools.count() if self.relatedness(worth := 2 ** (step / 4)) <= relatedness)
 
     def work_per_draw(self, worth: float) -> float:
         """If one is kept for every ``worth`` of weight."""
@@ -147,7 +147,8 @@ class Trials:
 
         It gives up on seeing that a draw would take more than ``most_work``.
         """
-        tree, before = Tree(self.layout, self.layout.stages(matched=True), ()), self.form_work
+        is_worth_it = any(stage.shocks > 1 for stage in self.layout.stages(matched=True))  # One shock has no rival.
+        tree, before = Tree(self.layout, self.layout.stages(is_worth_it), ()), self.form_work
         for stage in tree.stages:
             tries = _power_of_two(before / (_column_work(self.layout.scheme.size) * max(stage.columns, 1)))
             tree = replace(tree, branches=(*tree.branches, tries if stage.shocks else 1))
