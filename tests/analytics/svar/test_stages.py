@@ -85,7 +85,7 @@ def two_correlations(count=2000):
     signs = np.resize([1.0, -1.0], count)
     root = np.linalg.cholesky(np.eye(2) + 0.8 * signs[:, None, None] * (1 - np.eye(2)))
     marks = {"states": (signs > 0).astype(int), "volatility": 2 + signs[:, None], "filled": signs[:, None]}
-    return ReducedDraws(lags=1, coefficients=np.zeros((count, 3, 2)), root=root, **marks)
+    return ReducedDraws(lags=1, coefficients=np.linspace(0, 0.1, 6 * count).reshape(count, 3, 2), root=root, **marks)
 
 
 def search(shocks, **keys):
