@@ -23,11 +23,15 @@ def _ratio(value: float) -> str:
 
 def _by_slope(run: Run) -> list[Block]:
     slope = run.outline.design_as(VarDesign).slope
-    if slope is None or run.rows("curves", name="share_by_slope").empty:
+    if slope is None or run.rows("curves", name="share_by_slope", estimator="main").empty:
         return []
     window, frequency = lead_window(run, "main"), run.need("decompositions")["frequency"].iloc[0]
     ends = [period(window[end].iloc[0], frequency) for end in ("from_period", "to_period")]
-    rows = run.need("curves", name="share_by_slope", label=" to ".join(ends)).dropna(subset="estimate").sort_values("x")
+    rows = (
+        run.need("curves", name="share_by_slope", estimator="main", label=" to ".join(ends))
+        .dropna(subset="estimate")
+        .sort_values("x")
+    )
     shock, of, per = map(words, slope)
     is_demand = run.outline.shocks[slope[0]].role == "demand"
     subject = "the slope of supply" if is_demand else f"the ratio of {of} to {per}"

@@ -17,7 +17,9 @@ def _sampler(run: Run) -> str:
             "Random rotations seldom meet these restrictions, so the draws come from short chains of plane rotations: "
             f"{chains:,.0f} of them, started from random rotations that do. The posterior is the same."
         )
-    return " ".join(_SAMPLERS.get(name, "") for name in run.rows("statistics", name="sampler")["label"])
+    return " ".join(
+        _SAMPLERS.get(name, "") for name in run.rows("statistics", name="sampler", estimator="main")["label"]
+    )
 
 
 def _acceptance(run: Run) -> str:
