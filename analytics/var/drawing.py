@@ -16,20 +16,21 @@ STATE, _CHI_SQUARE, _BELOW_DIAGONAL, _COEFFICIENTS, COLUMN, CHOICE = range(6)
 
 
 @kernel(inline="always")
-def _branch(key: np.uint64, index: int) -> np.uint64:
+def below(key: np.uint64, index: int) -> np.uint64:
+    """``branch``, compiled into its caller."""
     return np.uint64(bits(np.uint64(key) + np.uint64(index + 1) * GOLDEN))
 
 
 @kernel()
 def branch(key: np.uint64, index: int) -> np.uint64:
     """The key of the ``index``-th stream below a key."""
-    return _branch(key, index)
+    return below(key, index)
 
 
 @kernel()
 def uniform(key: np.uint64, index: int) -> float:
     """On the open interval (0, 1)."""
-    return float((np.int64(_branch(key, index) >> np.uint64(12)) + 0.5) / 2.0**52)
+    return float((np.int64(below(key, index) >> np.uint64(12)) + 0.5) / 2.0**52)
 
 
 @kernel(_nrt=False)

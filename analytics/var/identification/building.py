@@ -5,9 +5,9 @@ import numpy as np
 from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.splitmix import GOLDEN
+from shockledger.analytics.var.drawing import below
 from shockledger.analytics.var.identification.columns import (
     Tests,
-    below,
     episodes_hold,
     orthonormalise,
     product,

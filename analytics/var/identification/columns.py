@@ -13,18 +13,11 @@ import numpy as np
 
 from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.compiled import kernel
-from shockledger.analytics.splitmix import GOLDEN, bits
 
 Tests = tuple[Array, Indices, Indices]
 
 EACH, ALL, NONE = range(3)
 """Whose contributions that of an episode's shock must exceed."""
-
-
-@kernel(inline="always")
-def below(key: np.uint64, index: int) -> np.uint64:
-    """The key of the ``index``-th stream below a key."""
-    return np.uint64(bits(np.uint64(key) + np.uint64(index + 1) * GOLDEN))
 
 
 @kernel(inline="always")

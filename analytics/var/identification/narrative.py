@@ -16,11 +16,12 @@ from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.series.frequency import label
 from shockledger.analytics.splitmix import GOLDEN
+from shockledger.analytics.var.drawing import below
 from shockledger.analytics.var.draws import StructuralDraws
 from shockledger.analytics.var.dynamics import responses
 from shockledger.analytics.var.estimation.regression import Regression
 from shockledger.analytics.var.identification import columns
-from shockledger.analytics.var.identification.columns import below, compares
+from shockledger.analytics.var.identification.columns import compares
 from shockledger.analytics.var.identification.constraints import Constraint
 from shockledger.analytics.var.identification.settings import Narrative
 from shockledger.analytics.ziggurat import normal

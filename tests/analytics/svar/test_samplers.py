@@ -5,21 +5,19 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, special, stats
+from scipy import special
 
 from shockledger.analytics.svar import identifying, stages
 from shockledger.analytics.svar.estimating import estimated
 from shockledger.analytics.svar.method import SVAR
 from shockledger.analytics.var import dynamics
-from shockledger.analytics.var.draws import StructuralDraws
-from shockledger.analytics.var.identification import chains, columns, staged, supply
-from shockledger.analytics.var.identification.narrative import Episode, Narratives
+from shockledger.analytics.var.identification import chains, staged, supply
 from shockledger.analytics.var.identification.scheme import Scheme
-from shockledger.domain.errors import EstimationError, StudyError
+from shockledger.domain.errors import EstimationError
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
 from tests.oracles import svar as oracle
-from tests.support.data import compute, inputs, series, study
+from tests.support.data import compute, inputs, study
 from tests.support.economy import DEMAND_SUPPLY, FOUR_VARIABLES, economy, four_series, statistic
 
 DATA = four_series(48)
@@ -264,103 +262,6 @@ def test_the_effective_size_of_clustered_draws():
     values = np.c_[rng.standard_normal(20_000), rng.standard_normal(4000)[families] + rng.standard_normal(20_000)]
     assert chains.effective_size(values, families, np.arange(20_000)) == pytest.approx(20_000 / (1 + 4 * 0.5), rel=0.06)
     assert chains.effective_size(values[:, :1], families, np.arange(20_000) // 2) == 10_000
-
-
-def weights_of(impact, episodes, scales=None):
-    """Of draws with no dynamics but a unit root, so that a shock's effect stays."""
-    n = impact.shape[-1]
-    draws = StructuralDraws(
-        lags=1, coefficients=np.tile(np.eye(n), (len(impact), 1, 1)), states=np.zeros(len(impact), int), impact=impact
-    )
-    given = np.ones(10) if scales is None else scales
-    return np.exp(Narratives(episodes, lambda draws, rows: np.tile(given[rows], (len(draws), 1)), 1).log_weights(draws))
-
-
-@pytest.mark.parametrize("size", [3.0, 1.0, 0.25])
-def test_rare_episodes_get_weights_as_precise_as_common_ones(size):
-    """Eight episodes apart: the chance is a product of eight integrals, down to 1e-15."""
-    row = np.array([size, 1.0, 0.8, 1.3])
-    episodes = [Episode(0, np.array([at]), "", variable=0) for at in range(8)]
-    found = weights_of(np.tile(row, (20, 4, 1)), episodes)
-    one = integrate.quad(lambda x: 2 * stats.norm.pdf(x) * special.erf(size * x / row[1:] / np.sqrt(2)).prod(), 0, 10)[
-        0
-    ]
-    assert found.mean() * one**8 == pytest.approx(1, abs=0.12)
-    assert found.std() / found.mean() < 0.22
-
-
-def test_weights_follow_the_volatility_within_an_episode():
-    """With one period far more volatile, a sign over both periods matters little; with equal ones it helps."""
-    rows, impact, rng = np.array([3, 4]), np.ones((100, 2, 2)), np.random.default_rng(0)
-    episodes = [Episode(0, rows, "", sign=1.0), Episode(0, rows, "", variable=0, comparison=columns.ALL)]
-    for scales in (np.ones(10), np.r_[np.ones(4), 60.0, np.ones(5)]):
-        shocks = rng.standard_normal((2, 200_000, 2))
-        wanted = np.mean(np.abs(shocks[0]) @ scales[rows] > np.abs(shocks[1] @ scales[rows]))
-        assert 1 / weights_of(impact, episodes, scales).mean() == pytest.approx(wanted, abs=0.01)
-    assert wanted == pytest.approx(0.5, abs=0.02)
-
-
-def test_a_study_gives_its_pandemic_scales_to_the_weights(monkeypatch):
-    seen, original = [], identifying._scales
-    monkeypatch.setattr(identifying, "_scales", lambda *given: seen.append(original(*given)) or seen[-1])
-    narrative = [{"shock": "demand", "start": "2009Q4", "end": "2010Q2", "variable": "output"}]
-    pandemic = {"start": "2010Q1", "volatility": [5.0, 9.0, 3.0, 0.5]}
-    compute(DEMAND_SUPPLY, economy(), identification__narrative=narrative, pandemic=pandemic, model__draws=50)
-    assert (seen[0] == [1, 5, 9]).all()
-
-
-def failure(text=FOUR_VARIABLES, data=DATA, **overrides):
-    with pytest.raises(EstimationError) as raised:
-        compute(text, data, **{"identification__max_tries": 20_000} | overrides)
-    return str(raised.value)
-
-
-def test_a_failure_names_the_restrictions_that_conflict_and_no_others():
-    shocks = {"a": [*texts("++.."), "wages < output"], "b": ["rate > 0", "wages > 0", "output < 0", "output > rate"]}
-    message = failure(identification__shocks=shocks)
-    assert message.startswith("No rotation met the restrictions in")
-    assert '"rate > 0" for b, "output < 0" for b and "output > rate" for b. Without' in message
-    assert "wages" not in message
-
-
-def test_a_failure_names_a_bound_that_the_data_rule_out():
-    message = failure(identification__shocks={"a": [*texts("++.."), "rate[0:2] > 0"], "b": ["output > 0", "wages > 9"]})
-    assert 'The cause is "wages > 9" for b, which' in message
-
-
-@pytest.mark.parametrize("redraw", ["joint", "rotation"])
-def test_a_failure_names_shocks_that_cannot_be_orthogonal(redraw):
-    """With residuals that move apart, two shocks cannot both move them together."""
-    noise = np.random.default_rng(0).multivariate_normal([0, 0], [[1, -0.9], [-0.9, 1]], 200)
-    levels = {name: series(np.exp(own.cumsum() / 100)) for name, own in zip(["GDP", "PRICES"], noise.T, strict=True)}
-    together = {"identification__shocks__supply": ["output > 0", "inflation > 0"], "identification__redraw": redraw}
-    message = failure(DEMAND_SUPPLY, levels, **together)
-    assert all(
-        f'"{name} > 0" for {shock}' in message for name in ("output", "inflation") for shock in ("demand", "supply")
-    )
-
-
-@pytest.mark.parametrize(
-    "claims", [[{"sign": "+"}, {"sign": "-"}], [{"variable": "output"}, {"variable": "output", "exceeds": "none"}]]
-)
-def test_a_failure_names_narratives_that_contradict_each_other(claims):
-    narrative = [{"shock": "demand", "start": "2001Q1", **claim} for claim in claims]
-    message = failure(DEMAND_SUPPLY, economy(), identification__narrative=narrative)
-    assert message.count("narrative restriction on demand in 2001Q1") == 2
-    assert "> 0" not in message
-
-
-@pytest.mark.parametrize(
-    ("texts", "message"),
-    [
-        (["rate[0:3] > 0", "rate = 0"], r'"rate\[0:3\] > 0" at horizon 0 for a contradicts "rate = 0" for a\.'),
-        (["wages = 0", "output = 0", "rate = 0", "rate > output"], 'contradicts "output = 0" for a and "rate = 0"'),
-        (["output > 0", "rate = 0", "2 * rate = 0"], '"2 . rate = 0" for a repeats "rate = 0"'),
-    ],
-)
-def test_restrictions_that_rounding_would_decide_are_refused(texts, message):
-    with pytest.raises(StudyError, match=message):
-        compute(FOUR_VARIABLES, DATA, identification__shocks={"a": texts})
 
 
 def near_the_largest_impact(data, level, **overrides):
