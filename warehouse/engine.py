@@ -1,6 +1,6 @@
 """What every connection to a warehouse file has in common."""
 
-REVISION = "0003"
+REVISION = "0004"
 """The newest migration. Opening a store compares against this, so Alembic is imported only to upgrade."""
 
 CONFIG: dict[str, str | bool | int | float | list[str]] = {

@@ -141,6 +141,22 @@ _BOOKKEEPING = (
         ),
     ),
     Table(
+        "variant_records",
+        "Each time that a variant was run. Query the view variants.",
+        (
+            STUDY,
+            key("variant", "text", "The variant's name."),
+            RUN_ID,
+            Column(
+                "baseline_id",
+                "text",
+                "The run id of the study without the variant, as of the same day, whether or not that run is stored.",
+            ),
+            key("changes", "json", "The keys that the variant sets."),
+            key("recorded_at", "timestamp", "When (UTC)."),
+        ),
+    ),
+    Table(
         "figures",
         "The figures of each run's report.",
         (

@@ -10,13 +10,14 @@ from typing import Any
 
 from pydantic import field_validator
 
+from shockledger.domain.countries import name_of
 from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.files import file_stem
 from shockledger.domain.settings import Settings
 
 Keys = dict[str, Any]
 
-PLACE = "{country}"
+PLACE, NAME_PLACE = "{country}", "{country_name}"
 MOST_VARIANTS = 10_000
 
 
@@ -29,14 +30,16 @@ class Family(Settings):
     unset: list[str] = []
     """Inherited keys or tables to remove first, as in `["sample.end"]`."""
     countries: list[str] = []
-    """Codes. Each makes a study named `NAME-CODE`, with the code in place of `{country}` in every text. The code
-    is also its `country`."""
+    """Codes. Each makes a study named `NAME-CODE`, with the code in place of `{country}` in every text, and the
+    country's name in place of `{country_name}`. The code is also its `country`."""
     by_country: dict[str, Keys] = {}
     """`[by_country.CODE]` holds one country's own settings, and may have an `unset`."""
     variants: dict[str, Keys] = {}
     """`[variants.NAME]` holds changes to the study, and may have an `unset`. `run --variant NAME` runs it."""
     grid: Keys = {}
     """Keys with lists of values, as in `model.lags = [2, 4]`. Each combination is a variant."""
+    companions: list[str] = []
+    """Other studies that `refresh`, `status`, `run` and `report` take along with this file. It is not inherited."""
 
     @field_validator("countries")
     @classmethod
@@ -123,11 +126,15 @@ def _merge(table: MutableMapping[str, Any], changes: Mapping[str, Any], keep_non
             table[name] = copy.deepcopy(value)
 
 
+def _has_place(text: str) -> bool:
+    return PLACE in text or NAME_PLACE in text
+
+
 def member(keys: Keys, family: Family, country: str | None, variant: tuple[str, Keys] | None, where: str) -> Keys:
     """One study's keys: the file's, then its country's, then its variant's. ``placed`` finishes them."""
     own = copy.deepcopy({name: value for name, value in keys.items() if name not in Family.model_fields})
     if country is not None:
-        own["country"] = own["country"] if PLACE in str(own.get("country")) else country
+        own["country"] = own["country"] if _has_place(str(own.get("country"))) else country
         overlay(own, family.by_country.get(country, {}), f"{where}, [by_country.{country}]")
     if variant is not None:
         overlay(own, variant[1], f"{where}, variant {variant[0]}")
@@ -144,7 +151,9 @@ def placed(keys: Keys, country: str | None) -> Keys:
             return {filled(name): filled(item) for name, item in value.items()}
         if isinstance(value, list):
             return list(map(filled, value))
-        return value.replace(PLACE, country) if isinstance(value, str) and country else value
+        if isinstance(value, str) and country:
+            return value.replace(PLACE, country).replace(NAME_PLACE, name_of(country))
+        return value
 
     return dict(filled(keys)) | ({"name": f"{keys['name']}-{country}"} if country and "name" in keys else {})
 

@@ -146,6 +146,7 @@ def read(home: Home, study: StudyLike) -> Written:
     for keys, source in lineage(home, read_toml(path) if path else plain(study, keep_none=True), path):
         if source and "extends" in keys and "name" not in keys:
             raise StudyError(f"{source}: 'name' is missing, and is not inherited. Add it.")
+        merged.pop("companions", None)
         overlay(merged, keys, str(source or _A_DICT))
         for code in keys.get("by_country", ()):  # Inherited ones may be of countries that this file leaves out.
             require_known(code, merged.get("countries", []), f"{source or _A_DICT}, [by_country]: there is no country")

@@ -125,12 +125,6 @@ class AnalysisVerbs(Verbs):
         with self._job() as context, workers.open_workers(context) as pool:
             return replicating.replicate(context, paper, options, pool, optional_path(out), tuple(figures))
 
-    def new(self, name: str, *, method: str = "svar", source: PathLike | None = None) -> Path:
-        """Start a study in ``studies/`` from a method's commented template, or from the study ``source``."""
-        from shockledger.flows.analysis import drafting
-
-        return drafting.new_study(self._home, name, method, source)
-
     def sql(self, query: str, parameters: Mapping[str, Any] | Sequence[Any] | None = None) -> "pd.DataFrame":
         """Answer one reading query on the published warehouse. ``parameters`` fill its ``$name`` places."""
         from shockledger.flows.output import querying

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from shockledger.api import Ledger
-from shockledger.cli import analysis, data, operations, output, real_time
+from shockledger.cli import analysis, data, drafting, operations, output, real_time, robustness, scoring
 from shockledger.domain.errors import LedgerError
 
 app = typer.Typer(
@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for group in (real_time, analysis, data, operations):
+for group in (real_time, analysis, robustness, scoring, drafting, data, operations):
     app.add_typer(group.app)
 
 _debug = False

@@ -139,27 +139,6 @@ def replicate(
 
 
 @app.command()
-def new(
-    context: typer.Context,
-    name: Annotated[str, typer.Argument(help="The new study's name.")],
-    method: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="Whose template to start from: svar (the default), bounds, ucsv, sticky-information, instrument, "
-            "category-labels or category-bounds.",
-            show_default=False,
-        ),
-    ] = "svar",
-    source: Annotated[str | None, typer.Option("--from", metavar="STUDY", help="Copy this study instead.")] = None,
-) -> None:
-    """Start a study file in studies/."""
-    path = ledger(context).new(name, method=method, source=source)
-    print(path)
-    output.hint(f"Edit it, then: {options.program(context)} run {path.stem}")
-
-
-@app.command()
 def sql(
     context: typer.Context,
     query: Annotated[str, typer.Argument(help="One query that only reads.")],

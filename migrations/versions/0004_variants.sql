@@ -1,0 +1,23 @@
+CREATE TABLE variant_records (
+    study VARCHAR NOT NULL,
+    variant VARCHAR NOT NULL,
+    run_id VARCHAR NOT NULL,
+    baseline_id VARCHAR,
+    changes JSON NOT NULL,
+    recorded_at TIMESTAMP NOT NULL
+);
+COMMENT ON TABLE variant_records IS 'Each time that a variant was run. Query the view variants.';
+COMMENT ON COLUMN variant_records.study IS 'The study''s name.';
+COMMENT ON COLUMN variant_records.variant IS 'The variant''s name.';
+COMMENT ON COLUMN variant_records.run_id IS 'The run; see runs.';
+COMMENT ON COLUMN variant_records.baseline_id IS 'The run id of the study without the variant, as of the same day, whether or not that run is stored.';
+COMMENT ON COLUMN variant_records.changes IS 'The keys that the variant sets.';
+COMMENT ON COLUMN variant_records.recorded_at IS 'When (UTC).';
+
+CREATE VIEW variants AS
+SELECT variant_records.study, variant, run_id, as_of, baseline_id,
+       coalesce(baseline_id IN (SELECT run_id FROM current_runs), false) AS is_current, changes
+FROM variant_records JOIN run_records USING (run_id)
+QUALIFY row_number() OVER (PARTITION BY variant_records.study, variant, baseline_id ORDER BY recorded_at DESC) = 1;
+COMMENT ON VIEW variants IS 'A row for each variant of each baseline run.';
+COMMENT ON COLUMN variants.is_current IS 'Whether its baseline is the study''s current run.';

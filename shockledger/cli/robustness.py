@@ -1,0 +1,5 @@
+"""The command for robustness."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""The command for scoring."""
+
+import typer
+
+app = typer.Typer()
