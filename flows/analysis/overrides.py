@@ -3,7 +3,7 @@
 import copy
 import datetime as dt
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import tomlkit
@@ -38,6 +38,20 @@ def assign(spec: dict[str, Any], key: str, value: Any) -> None:
         spec.pop(last, None)
     else:
         spec[last] = copy.deepcopy(value)
+
+
+def leaves(table: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
+    """The path to each value in nested tables. An empty table is a value."""
+    for name, value in table.items():
+        below = leaves(value) if isinstance(value, Mapping) and value else [()]
+        yield from ((name, *path) for path in below)
+
+
+def value_at(table: Any, path: tuple[str, ...]) -> Any:
+    """What nested tables hold at a path; None if nothing."""
+    for name in path:
+        table = table.get(name) if isinstance(table, Mapping) else None
+    return table
 
 
 def plain(value: Any, keep_none: bool = False) -> Any:

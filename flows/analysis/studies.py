@@ -14,7 +14,7 @@ from shockledger.domain.home import Home
 from shockledger.domain.releases import series_key
 from shockledger.flows.analysis import expanding, study_files
 from shockledger.flows.analysis.expanding import Family, Keys
-from shockledger.flows.analysis.overrides import assign, option_words, plain
+from shockledger.flows.analysis.overrides import assign, leaves, option_words, plain, value_at
 from shockledger.flows.analysis.study_files import StudyLike, Written
 
 
@@ -64,6 +64,8 @@ class Member:
     """Its name and its changes."""
     on_file: Written | None = None
     """For a dict, the file of the same name: any difference from that is an override."""
+    is_standard: bool = False
+    """Its variant is in no file. The changes are then dotted keys, which follow the overrides as further ones."""
 
     @property
     def name(self) -> str:
@@ -77,6 +79,21 @@ class Member:
         """Its name, with its variant's."""
         return self.name + (f", variant {self.variant[0]}," if self.variant else "")
 
+    @property
+    def baseline(self) -> "Member":
+        """The same without its variant."""
+        return replace(self, variant=None, is_standard=False)
+
+    def overruled(self) -> list[str]:
+        """The keys that its variant changes and the overrides change again, so that it is no longer that variant."""
+        if self.variant is None or self.is_standard:
+            return []
+        changes = self.variant[1]
+        paths = [*leaves({name: changes[name] for name in changes if name != "unset"})]
+        paths += [tuple(dotted.split(".")) for dotted in changes.get("unset", [])]
+        own, final = replace(self, overrides={})._keys(), self._keys()
+        return [".".join(path) for path in paths if value_at(own, path) != value_at(final, path)]
+
     def resolve(self, use: Mapping[str, str] | None = None, ignore_unused: bool = False) -> Resolved:
         """Validate it. ``ignore_unused`` drops substitutions for series that it does not name."""
         choices = [self.country, self.variant and f"variant {self.variant[0]}"]
@@ -86,30 +103,39 @@ class Member:
         if substitutions:
             checked = from_spec(spec_of(study) | {"use": study.use | substitutions}, where)
             study = study.model_copy(update={"use": checked.use})  # Unlike its spec, it knows which keys are presets.
-        variant = ["--variant", self.variant[0]] if self.variant else []
-        words = ["shockledger", "run", *self.typed, *variant, *option_words(self.overrides, substitutions)]
+        variant = ["--variant", self.variant[0]] if self.variant and not self.is_standard else []
+        words = ["shockledger", "run", *self.typed, *variant, *option_words(self._assigned, substitutions)]
         may_differ = bool(self.overrides or self.variant or self.on_file)
         is_unlisted = self.country not in (self.written.countries().values() or [None])
         differs = bool(substitutions) or is_unlisted or (may_differ and not self._is_as_written(study))
         return Resolved(study, differs, shlex.join(words) if self.typed else "")
 
+    @property
+    def _assigned(self) -> Keys:
+        last = self.variant[1] if self.variant and self.is_standard else {}
+        return {key: value for key, value in self.overrides.items() if key not in last} | last
+
+    def _keys(self) -> Keys:
+        written, variant = self.written, None if self.is_standard else self.variant
+        keys = expanding.member(
+            written.keys, Family.of(written.keys, written.where), self.country, variant, written.where
+        )
+        for key, value in self._assigned.items():
+            assign(keys, key, value)
+        return keys
+
     def _study(self, where: str) -> Study:
         """A file that the study points to is read here, since analytics reads none."""
-        written = self.written
-        family = Family.of(written.keys, written.where)
-        keys = expanding.member(written.keys, family, self.country, self.variant, written.where)
-        for key, value in self.overrides.items():
-            assign(keys, key, value)
-        keys = expanding.placed(keys, self.country)
+        keys = expanding.placed(self._keys(), self.country)
         if isinstance(keys.get("basket"), dict):
             from shockledger.flows.analysis.baskets import with_categories
 
-            keys["basket"] = with_categories(keys["basket"], written.folder, where)
+            keys["basket"] = with_categories(keys["basket"], self.written.folder, where)
         return from_spec(keys, where)
 
     def _is_as_written(self, study: Study) -> bool:
         try:
-            unchanged = replace(self, written=self.on_file or self.written, overrides={}, variant=None)
+            unchanged = replace(self.baseline, written=self.on_file or self.written, overrides={})
             return repr(spec_of(study)) == repr(spec_of(unchanged._study("")))
         except StudyError:
             return False  # Only the overrides make it valid.
