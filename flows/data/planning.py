@@ -3,13 +3,14 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from shockledger.domain.errors import StudyError, did_you_mean, listing
+from shockledger.domain.home import Home
 from shockledger.domain.inputs import Need
 from shockledger.domain.releases import series_key
-from shockledger.flows.analysis import studies, study_files
+from shockledger.flows.analysis import families, studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.settings import raw_section
 from shockledger.ingest import services
-from shockledger.ingest.catalogue import Catalogue
+from shockledger.ingest.catalogue import Catalogue, countries
 from shockledger.ingest.catalogue.entries import MANUAL, Entry
 from shockledger.warehouse import listings
 
@@ -50,6 +51,14 @@ def plan(context: Context, names: Sequence[str] = (), sources: Collection[str] |
     return {source: list(entries.values()) for source, entries in planned.items() if source in kept}
 
 
+def is_country_study(home: Home, name: str) -> bool:
+    """Whether it names one country of a study file, as ``world-SWE`` does."""
+    try:
+        return "-" in name and name in study_files.read(home, name).countries()
+    except StudyError:
+        return False
+
+
 def _impossible(name: str, reason: str) -> Entry:
     return Entry(name=name, source=MANUAL, note=reason)
 
@@ -62,6 +71,7 @@ class Planner:
         self.catalogue = catalogue_of(context)
         with context.store.read() as session:
             self.stored = {series_key(name): (name, source) for name, source in listings.sources(session)}
+            self._pulled = {key for key, (_, source) in self.stored.items() if source in services.NAMES}
             self.not_on_offer = listings.not_on_offer(session)
             moved = [one for one in self.catalogue.entries if one.formerly and series_key(one.name) in self.stored]
             described = listings.series(session).itertuples() if moved else ()
@@ -69,6 +79,8 @@ class Planner:
 
     def _as_held(self, entry: Entry) -> Entry:
         """A stored series never changes its unit because the catalogue has moved to another table."""
+        if entry.is_succeeded(self.stored):
+            return entry.model_copy(update={"final": True})
         unit, held = entry.formerly and entry.formerly.unit, self._units.get(series_key(entry.name), "")
         return entry.as_formerly() if unit and held.startswith(unit) else entry
 
@@ -83,12 +95,10 @@ class Planner:
         """The entries meant by a source, a study, ``source:code`` or a series, tried in that order."""
         home = self.context.home
         if name.lower() in services.NAMES:
-            pulled = (self.entry(series) for series, source in self.stored.values() if source == name.lower())
-            listed = map(self._as_held, self.catalogue.entries)
-            return [entry for entry in (*listed, *pulled) if entry and entry.source == name.lower()]
+            return self._of_source(name.lower())
         known_studies = [*study_files.names(home), *(path.stem for path in home.studies.glob("*.toml"))]
-        if name in known_studies or name.lower().endswith(".toml"):
-            return list(self.of_study(name))
+        if name in known_studies or name.lower().endswith(".toml") or is_country_study(home, name):
+            return list(self._with_companions(name))
         source, colon, code = name.partition(":")
         if colon and series_key(name) not in self.stored:
             try:
@@ -98,12 +108,34 @@ class Planner:
         entry = self.entry(name)
         if entry or series_key(name) in self.stored:
             return [entry if entry and entry.source != MANUAL else self._by_hand(name, entry)]
+        if why := countries.why_not(name):
+            return [_impossible(name, f"{why} Look for another with 'shockledger search'.")]
         hint = did_you_mean(name, (*known_studies, *SOURCES, *self.catalogue.names()), 0.75)
         reason = (
             f"It is not a series in the catalogue, a source or a study.{hint} Look for it with "
             f"'shockledger search', or name its service, as in fred:{name}."
         )
         return [_impossible(name, reason)]
+
+    def _of_source(self, source: str) -> list[Entry]:
+        """All that it lists and all that it has brought. Among many countries, some will lack a series."""
+        pulled = (self.entry(series) for series, origin in self.stored.values() if origin == source)
+        offered = (
+            entry.model_copy(update={"optional": True})
+            for entry in self.catalogue.of_countries()
+            if entry.source == source and not entry.on_demand and series_key(entry.name) not in self.stored
+        )
+        listed = map(self._as_held, self.catalogue.entries)
+        return [entry for entry in (*listed, *pulled, *offered) if entry and entry.source == source]
+
+    def _with_companions(self, name: str) -> Iterator[Entry]:
+        try:
+            together = families.with_companions(self.context.home, name)
+        except StudyError as error:
+            together = [name]
+            yield _impossible(name, str(error))
+        for study in together:
+            yield from self.of_study(str(study))
 
     def of_study(self, name: str) -> Iterator[Entry]:
         """Series that were imported by hand, and that no service offers, are left as they are."""
@@ -122,12 +154,22 @@ class Planner:
                 # A part that has been stored is read by the study, so its loss is a failure.
                 is_part = need.is_part and series_key(need.series) not in self.stored
                 optional = need.optional or (is_part and series_key(need.series) in self.not_on_offer)
-                yield entry.model_copy(update={"optional": optional, "is_part": is_part})
+                may_lack = entry.may_lack and series_key(need.series) not in self._pulled
+                yield entry.model_copy(
+                    update={"optional": optional, "is_part": is_part, "may_lack": may_lack, "is_of_study": True}
+                )
             elif series_key(need.series) not in self.stored and not need.optional:
-                yield self._by_hand(need.series, entry).model_copy(update={"holds": (need.series,)})
+                yield self._by_hand(need.series, entry, name).model_copy(update={"holds": (need.series,)})
 
-    def _by_hand(self, name: str, entry: Entry | None) -> Entry:
+    def _by_hand(self, name: str, entry: Entry | None, study: str = "") -> Entry:
         if name.upper().startswith("SAMPLE_"):
             return _impossible(name, "It is part of the bundled sample. Load it with 'shockledger demo'.")
-        found = f"No service is known for it. {entry.note if entry and entry.note else ''}".strip()
-        return _impossible(name, f"{found} Import a file, or give its source under [series.{name}] in the settings.")
+        stand_in = f"{study.removesuffix('-live')}-stand-in"
+        sentences = (
+            "No service is known for it.",
+            entry.note if entry else countries.why_not(name),
+            f"Import a file with 'shockledger import FILE --rename COLUMN={name}', or give its source under "
+            f"[series.{name}] in the settings.",
+            f"The study {stand_in} runs without it." if stand_in in study_files.built_in() else None,
+        )
+        return _impossible(name, " ".join(filter(None, sentences)))

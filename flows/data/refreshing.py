@@ -58,7 +58,7 @@ def refresh_source(
     with context.progress(f"Refreshing {source}", len(entries)) as advance:
         for pulled in pulling.pull(source, entries, wishes, caller_of(context.home)):
             recorder.record(pulled, advance)
-    recorder.outcome.notes += [f"{listing(names)}: {remark}" for remark, names in recorder.remarks.items()]
+    recorder.outcome.notes += recorder.notes()
     recorder.outcome.notes += remember(context, recorder.brought)
     return recorder.outcome
 
@@ -94,6 +94,15 @@ class _Recorder:
         self.remarks: dict[str, list[str]] = defaultdict(list)
         """The series that each remark is about: a basket's hundreds must not get a line each."""
         self.brought: list[tuple[Entry, list[str]]] = []
+        self.stale: list[tuple[Entry, str]] = []
+
+    def notes(self) -> list[str]:
+        """The remarks, each with its series. One whose successor has just come is not called stale."""
+        came = {series_key(entry.name) for entry, _ in self.brought}
+        for entry, reason in self.stale:
+            if not entry.is_succeeded(came):
+                self.remarks[f"Stale. {reason}"].append(entry.name)
+        return [f"{listing(names)}: {remark}" for remark, names in self.remarks.items()]
 
     def record(self, pulled: pulling.Pulled, advance: Callable[[], None]) -> None:
         self.outcome.notes += pulled.notes
@@ -108,8 +117,12 @@ class _Recorder:
 
     def _fail(self, entry: Entry, error: LedgerError) -> None:
         message = secrets.scrub(str(error))
-        if (entry.optional or entry.is_part) and isinstance(error, AbsentError):
-            self.remarks["Not on offer; the study can do without."].append(entry.name)
+        can_do_without = entry.optional or entry.is_part
+        if isinstance(error, AbsentError) and (can_do_without or (entry.may_lack and entry.is_of_study)):
+            if not can_do_without:
+                self.remarks[f"Not on offer, so its study cannot run. {entry.note or ''}".strip()].append(entry.name)
+            elif not entry.may_lack:
+                self.remarks["Not on offer" + "; the study can do without" * entry.is_of_study + "."].append(entry.name)
             self.checks += [(name, "unchanged", listings.NOT_ON_OFFER) for name in entry.stored_names]
             return
         self.outcome.failures.append(Failure(secrets.scrub(entry.name), message, getattr(error, "passing", False)))
@@ -149,4 +162,4 @@ class _Recorder:
             elif group:
                 last = max(newest.values(), key=lambda vintage: vintage.periods[-1])
                 if stale := staleness(entry, last.series.frequency, last.periods[-1].item()):
-                    self.remarks[f"Stale. {stale}"].append(entry.name)
+                    self.stale.append((entry, stale))

@@ -11,10 +11,10 @@ import pandas as pd
 from shockledger.domain.errors import StudyError, did_you_mean
 from shockledger.domain.periods import period_end, period_label
 from shockledger.domain.releases import series_key
-from shockledger.flows.analysis import studies, study_files
+from shockledger.flows.analysis import families, studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.data import guarding
-from shockledger.flows.data.planning import INBOX, SOURCES, Planner
+from shockledger.flows.data.planning import INBOX, SOURCES, Planner, is_country_study
 from shockledger.ingest.catalogue.entries import MANUAL, Entry
 from shockledger.warehouse import attempts, listings, standing
 
@@ -28,7 +28,7 @@ _COLUMNS = ["series", "state", "source", "newest_vintage", "last_period", "check
 def staleness(entry: Entry | None, frequency: str, last: dt.date, today: dt.date | None = None) -> str | None:
     """Why a series is stale; None if it is not."""
     age = ((today or dt.date.today()) - period_end(last, frequency)).days
-    if age <= STALE_AFTER[frequency] or (entry and entry.final):
+    if age <= ((entry and entry.stale_after) or STALE_AFTER[frequency]) or (entry and entry.final):
         return None
     after = f" Its successor is {entry.successor}." if entry and entry.successor else ""
     return f"The last period is {period_label(last, frequency)}, {age} days ago.{after}"
@@ -114,8 +114,11 @@ def _chosen(
     ]
     wanted = set(map(series_key, names))
     for name in names:
-        if name in known_studies:
-            for need in (need for one in studies.expand(context.home, name) for need in one.resolve().study.needs()):
+        if name in known_studies or is_country_study(context.home, name):
+            together = families.with_companions(context.home, name)
+            members = [member for study in together for member in studies.expand(context.home, study)]
+            wanted |= {series_key(member.name) for member in members}
+            for need in (need for member in members for need in member.resolve().study.needs()):
                 wanted.add(series_key(need.series))
                 is_needed = not (need.optional or (need.is_part and series_key(need.series) in excused))
                 if is_needed and all(series_key(row["series"]) != series_key(need.series) for row in rows):

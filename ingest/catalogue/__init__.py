@@ -12,7 +12,7 @@ from shockledger.domain.periods import FREQUENCIES
 from shockledger.domain.releases import series_key
 from shockledger.domain.settings import read_toml
 from shockledger.ingest import services
-from shockledger.ingest.catalogue import pce
+from shockledger.ingest.catalogue import countries, pce
 from shockledger.ingest.catalogue.entries import MANUAL, Entry, SeriesSettings
 from shockledger.ingest.layouts import bea
 from shockledger.ingest.readings import Reading
@@ -41,7 +41,11 @@ def _users(name: str, table: Any, where: str) -> Entry:
 
 
 class Catalogue:
-    """Where each known series comes from. A user's entry replaces a built-in one of the same name."""
+    """Where each known series comes from. A user's entry replaces a built-in one of the same name.
+
+    The series of many countries are not among its ``entries``. They are found by name alone, and never claim a
+    ``source:code`` or a downloaded series, which keep the names that they have always been stored under.
+    """
 
     def __init__(self, own: Mapping[str, Any] | None = None, where: str = "") -> None:
         """``own`` is the ``[series]`` table of the settings file at ``where``."""
@@ -52,11 +56,16 @@ class Catalogue:
 
     def names(self) -> list[str]:
         """Every name that finds an entry: its own, and those of the series that it holds."""
-        return [name for entry in self.entries for name in (entry.name, *entry.holds)]
+        return [name for entry in (*self.entries, *self.of_countries()) for name in (entry.name, *entry.holds)]
+
+    def of_countries(self) -> list[Entry]:
+        """Each country's entry of each pattern, less those that the user has replaced."""
+        entries = (entry for pattern in countries.patterns().values() for entry in pattern.entries.values())
+        return [entry for entry in entries if series_key(entry.name) not in self._by_name]
 
     def find(self, name: str) -> Entry | None:
         """The entry that brings a stored series. BEA's consumption categories are known by their form."""
-        if entry := self._by_name.get(series_key(name)):
+        if entry := self._by_name.get(series_key(name)) or countries.find(name):
             return entry
         if _PCE_CATEGORY.fullmatch(name):
             return Entry(name=name.upper(), source="bea", code=name.upper(), frequency="M")

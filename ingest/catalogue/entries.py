@@ -1,9 +1,11 @@
 """An entry of the catalogue: where a series comes from."""
 
+from collections.abc import Container
 from typing import Annotated
 
-from pydantic import Field, StringConstraints
+from pydantic import Field, PositiveInt, StringConstraints
 
+from shockledger.domain.releases import series_key
 from shockledger.domain.settings import Settings
 from shockledger.ingest.files.options import FrequencyWord, ReadOptions, Texts
 
@@ -42,6 +44,8 @@ class SeriesSettings(Settings):
     """The series that replaces it, if its table was retired."""
     note: str | None = None
     """Shown by `search`."""
+    stale_after: PositiveInt | None = None
+    """Days from the end of its last period after which it is stale. Default: by its frequency."""
 
 
 class Former(Settings):
@@ -66,12 +70,24 @@ class Entry(SeriesSettings):
     is_open: bool = False
     """It is ``whole`` if the reply turns out to hold several series."""
     formerly: Former | None = None
+    pattern: str | None = None
+    """For one country's series of many: the name that they share, such as ``{country}_CPI_OECD``."""
+    may_lack: bool = False
+    """Its service is expected not to have it, or not always."""
+    on_demand: bool = False
+    """It is too costly to come with all of its source's series, until it has been asked for once."""
+    is_of_study: bool = False
+    """A study asked for it, and not the user by its name."""
 
     def as_formerly(self) -> "Entry":
         """The entry that goes with its former code: itself, unless that code brings another unit."""
         if self.formerly is None or self.formerly.unit is None:
             return self
         return self.model_copy(update={"code": self.formerly.code, "title": self.formerly.title, "formerly": None})
+
+    def is_succeeded(self, stored: Container[str]) -> bool:
+        """Whether it is a country's series whose successor is among these keys, so that its end is no fault."""
+        return bool(self.pattern and self.successor and series_key(self.successor) in stored)
 
     @property
     def stored_names(self) -> tuple[str, ...]:

@@ -169,7 +169,8 @@ def test_the_caps_in_the_table_of_limits_are_enforced_as_it_says(tmp_path):
 
 def test_every_built_in_study_and_template_is_valid(tmp_path):
     for name, path in study_files.built_in().items():
-        assert studies.load(Home(tmp_path), path).study.name == name
+        first = studies.expand(Home(tmp_path), path)[0]
+        assert first.resolve().study.name == name + f"-{first.country}" * bool(first.country)
     for method in METHODS:
         assert (
             studies.load(Home(tmp_path), drafting.new_study(Home(tmp_path), f"my-{method}", method)).study.method

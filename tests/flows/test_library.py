@@ -2,16 +2,13 @@
 
 import pytest
 
-from shockledger.domain.home import Home
-from shockledger.flows.analysis import studies, study_files
 from shockledger.ingest.catalogue import Catalogue
+from tests.promises.test_run_ids import built_in
 
 
 @pytest.fixture(scope="module")
-def papers(tmp_path_factory):
-    home = Home(tmp_path_factory.mktemp("home"))
-    loaded = {name: studies.load(home, name).study for name in study_files.built_in() if not name.startswith("demo-")}
-    return {name: study for name, study in loaded.items() if study.needs()}
+def papers():
+    return {name: study for name, study in built_in().items() if study.needs() and not name.startswith("demo-")}
 
 
 def test_the_catalogue_knows_every_series_that_they_need(papers):
@@ -21,6 +18,6 @@ def test_the_catalogue_knows_every_series_that_they_need(papers):
 
 def test_each_has_a_twin_that_runs_to_the_newest_data(papers):
     live = {name for name in papers if name.endswith("-live")}
-    fixed = {name for name in papers.keys() - live if not name.startswith("monthly-")}
+    fixed = {name for name in papers.keys() - live if not name.startswith(("monthly-", "world-"))}
     assert {f"{name}-live" for name in fixed} - live == {"bergholt-us-pre-pandemic-live"}
     assert not [name for name in live if papers[name].sample.end]

@@ -11,13 +11,13 @@ import pytest
 
 from shockledger.domain.errors import SourceError, StudyError
 from shockledger.domain.home import Home
-from shockledger.flows.analysis import studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.data import inbox
 from shockledger.flows.data.planning import plan
 from shockledger.flows.data.refreshing import refresh_source
 from shockledger.ingest import services
 from shockledger.ingest.catalogue import Catalogue
+from tests.promises.test_run_ids import built_in
 from tests.support.data import write_study
 from tests.support.files import stored
 from tests.support.services import fred_csv, json_stat
@@ -49,15 +49,15 @@ def names(planned):
 def test_the_catalogue_is_consistent():
     catalogue = Catalogue()
     assert len({name.casefold() for name in catalogue.names()}) == len(catalogue.names())
-    for entry in catalogue.entries:
+    for entry in (*catalogue.entries, *catalogue.of_countries()):
         assert entry.successor is None or catalogue.find(entry.successor)
         if entry.source != "manual":
             services.named(entry.source).check(entry.code)
 
 
-def test_the_catalogue_knows_what_the_built_in_studies_read(context):
+def test_the_catalogue_knows_what_the_built_in_studies_read():
     catalogue = Catalogue()
-    needed = {need.series for name in study_files.built_in() for need in studies.load(context.home, name).study.needs()}
+    needed = {need.series for study in built_in().values() for need in study.needs()}
     assert not {name for name in needed if not catalogue.find(name) and not name.startswith("SAMPLE_")}
 
 

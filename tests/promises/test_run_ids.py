@@ -6,6 +6,7 @@ additions with ``python -m tests.promises.test_run_ids``, which never changes an
 
 import datetime as dt
 import json
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -27,8 +28,11 @@ def ids(study):
     return f"{info.settings_id} {info.run_id}"
 
 
+@cache
 def built_in():
-    return {name: studies.load(Home(Path("nowhere")), name).study for name in study_files.built_in()}
+    """Every built-in study by name, with one for each country of a file."""
+    members = (member for name in study_files.built_in() for member in studies.expand(Home(Path("nowhere")), name))
+    return {member.name: member.resolve().study for member in members}
 
 
 def keys(model):
