@@ -129,21 +129,20 @@ def stacked(
     numbered in a column of that name, and the parameter chooses which one shows. A period whose total is an
     estimate has pale bars and a hollow point.
     """
-    frequency = rows["frequency"].iloc[0]
     colours = colours or palette.colours(rows["component"])
     present = {name: colour for name, colour in colours.items() if (rows["component"] == name).any()}
     order = rows["component"].map({name: position for position, name in enumerate(present)})
     place = ["period"] if frame is None else ["frame", "period"]
     rows = rows.assign(order=order).sort_values([*place, "order"]).reset_index(drop=True)
     top = rows.groupby([*place, rows["estimate"] < 0])["estimate"].cumsum()
-    length = pd.Timedelta(days=365.25 / PER_YEAR[frequency])
+    length = period_lengths(rows)
     margin = 0.06 if rows["period"].nunique() <= 80 or frame is not None else 0.0
     bars = pd.DataFrame(
         {
             **{name: rows[name] for name in place},
             "from": rows["period"] + margin * length,
             "to": rows["period"] + (1.02 - margin) * length,
-            "label": _labels(rows, "period", frequency),
+            "label": _labels(rows, "period"),
             "name": rows["component"].map(wording.heading),
             "estimate": rows["estimate"],
             "bottom": top - rows["estimate"],
@@ -152,7 +151,7 @@ def stacked(
     )
     totals = rows.drop_duplicates(place)
     line = bars.loc[totals.index, [*place, "label"]].assign(
-        middle=totals["period"] + length / 2, observed=totals["observed"], name=wording.heading(total)
+        middle=totals["period"] + length[totals.index] / 2, observed=totals["observed"], name=wording.heading(total)
     )
     last = rows if frame is None else rows[rows["frame"] == rows["frame"].max()]
     colour = legend({**present, total: palette.INK})
@@ -161,7 +160,7 @@ def stacked(
         bars["opacity"] = is_estimated.map({True: _PALE, False: 1.0})
         paleness["fillOpacity"] = alt.FillOpacity("opacity:Q", scale=None)
 
-    ticks = calendar_ticks(last["period"], frequency)
+    ticks = calendar_ticks(last["period"], _frequency(last, "period"))
     ticks |= {} if ticks["format"] == "%Y" else {"labelAlign": "left"}  # Under the bar that starts at the tick.
 
     def shown(data: pd.DataFrame) -> alt.Chart:
@@ -208,11 +207,28 @@ def _hollow(points: alt.Chart, x: str, count: int) -> alt.Chart:
     return chart
 
 
-def _labels(rows: pd.DataFrame, x: str, frequency: str) -> list[str]:
+def period_lengths(rows: pd.DataFrame) -> "pd.Series[pd.Timedelta]":
+    """How long each row's period is drawn."""
+    return pd.to_timedelta(365.25 / rows["frequency"].map(PER_YEAR).astype(float), unit="D")
+
+
+def frame_label(texts: Sequence[str], frame: alt.Parameter) -> alt.Chart:
+    """In the top right corner, the text of the frame that is chosen."""
+    label: alt.Chart = (
+        alt.Chart(pd.DataFrame({"frame": range(len(texts)), "text": texts}))
+        .transform_filter(alt.datum.frame == frame)
+        .mark_text(align="right", baseline="top", fontSize=13, fontWeight=600, color=palette.INK, x="width", y=4)
+        .encode(text=alt.Text("text:N"))
+    )
+    return label
+
+
+def _labels(rows: pd.DataFrame, x: str) -> list[str]:
     """Each row's period, for a tooltip."""
+    frequencies = rows["frequency"] if _frequency(rows, x) else ["D"] * len(rows)
     return [
         wording.period(day, frequency) + " (estimate)" * is_estimated
-        for day, is_estimated in zip(rows[x], estimates.flags(rows), strict=True)
+        for day, frequency, is_estimated in zip(rows[x], frequencies, estimates.flags(rows), strict=True)
     ]
 
 
@@ -319,7 +335,7 @@ def _with_labels(rows: pd.DataFrame, x: str, columns: list[str]) -> tuple[pd.Dat
     data = rows[[x, *columns]]
     if not pd.api.types.is_datetime64_any_dtype(rows[x]):
         return data, tip(f"{x}:Q", wording.heading(x))
-    return data.assign(label=_labels(rows, x, _frequency(rows, x) or "D")), tip("label:N", "Period")
+    return data.assign(label=_labels(rows, x)), tip("label:N", "Period")
 
 
 LEFT_OUT = "Draws that run off the chart are left out."

@@ -64,6 +64,8 @@ class Table:
     digits: int = 2
     folded: bool = False
     """Closed until the reader opens it."""
+    links: Sequence[str] = ()
+    """For each row, the page that its first cell links to, relative to the report."""
 
 
 Block = Text | Callout | Code | Link | Figure | Table

@@ -1,5 +1,7 @@
 """Picking out the rows that a run leads with, whatever its method."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from shockledger.domain.errors import listing
@@ -53,10 +55,15 @@ def colours_of(run: Run) -> dict[str, str]:
     A group and its members are never in one chart, so it takes the colour of the first.
     """
     main = run.rows("decompositions", estimator="main")["component"].unique()
-    colours = palette.colours(sorted(main, key=_place))
+    colours = in_colour(main)
     firsts = {name: next(filter(colours.get, members), None) for name, members in run.outline.groups.items()}
     groups = {name: colours[first] for name, first in firsts.items() if first}
     return dict(sorted((groups | colours).items(), key=lambda item: _place(item[0])))
+
+
+def in_colour(components: Iterable[str]) -> dict[str, str]:
+    """Any components with their colours, in stacking order."""
+    return palette.colours(sorted(components, key=_place))
 
 
 def _place(component: str) -> tuple[bool, bool]:

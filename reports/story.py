@@ -75,6 +75,11 @@ class Story:
         name = wording.words(self.run.outline.headline)
         return f"{_PRICE_INDEXES[name.lower()]} inflation".strip() if name.lower() in _PRICE_INDEXES else name
 
+    @property
+    def is_split(self) -> bool:
+        """Whether the headline has a decomposition, which all that follows needs."""
+        return bool(len(self.run.rows("decompositions", variable=self.run.outline.headline, estimator="main")))
+
     @cached_property
     def rows(self) -> pd.DataFrame:
         """The headline's rows of ``decompositions``, in the measure that is quoted, and by group if there are any."""

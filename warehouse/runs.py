@@ -15,7 +15,10 @@ from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.releases import Pin
 from shockledger.domain.results import Run, RunInfo, conform
 from shockledger.domain.tables import RESULT_TABLES
+from shockledger.domain.work import blocks
 from shockledger.warehouse.session import Session, arrow_rows, now
+
+_RUNS_PER_QUERY = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,9 +168,17 @@ def info(session: Session, run_id: str) -> RunInfo:
 
 def load(session: Session, run_id: str, tables: Iterable[str] = RESULT_TABLES) -> Run:
     """A run with its rows, in the order in which the method gave them."""
-    stored = _stored_rows(session, [run_id], tables)[run_id]
-    found = {name: conform(name, rows.to_pandas(date_as_object=False)) for name, rows in stored.items()}
-    return Run(info(session, run_id), found)
+    return load_many(session, [run_id], tables)[run_id]
+
+
+def load_many(session: Session, run_ids: Sequence[str], tables: Iterable[str] = RESULT_TABLES) -> dict[str, Run]:
+    """Likewise for several, by id."""
+    found, names = {}, list(tables)
+    for block in blocks(len(run_ids), _RUNS_PER_QUERY):
+        for run_id, stored in _stored_rows(session, run_ids[block], names).items():
+            frames = {name: conform(name, rows.to_pandas(date_as_object=False)) for name, rows in stored.items()}
+            found[run_id] = Run(info(session, run_id), frames)
+    return found
 
 
 def digests(session: Session, run_ids: Sequence[str]) -> dict[str, str]:
@@ -209,6 +220,11 @@ def save_checks(session: Session, paper: str, checks: pd.DataFrame) -> None:
 def current(session: Session) -> list[tuple[str, str, bool]]:
     """Each study's current run: its id, the study, and whether it rests on retracted data."""
     return session.rows("SELECT run_id, study, has_retracted_inputs FROM current_runs ORDER BY study")
+
+
+def countries(session: Session) -> dict[str, str | None]:
+    """The ``country`` of each study that has a current run."""
+    return dict(session.rows("SELECT study, country FROM current_runs ORDER BY study"))
 
 
 def latest_id(session: Session, study: str) -> str | None:

@@ -11,7 +11,7 @@ from functools import partial
 from shockledger.analytics.methods import method_named
 from shockledger.analytics.study import Study
 from shockledger.domain import verdicts
-from shockledger.domain.errors import DataError, LedgerError, StudyError, WarehouseError
+from shockledger.domain.errors import DataError, EstimationError, LedgerError, StudyError, WarehouseError
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results, Run, RunInfo
 from shockledger.domain.settings import read_toml
@@ -25,7 +25,7 @@ from shockledger.flows.analysis.study_files import locate
 from shockledger.flows.compute import ClusterError
 from shockledger.flows.context import Context
 from shockledger.warehouse import archive, attempts, runs
-from shockledger.warehouse.session import now
+from shockledger.warehouse.session import Session, now
 
 _RUNS_PER_BATCH = 32
 _SECONDS_BETWEEN_SAVES = 5
@@ -52,7 +52,11 @@ class Finished:
 def plan(context: Context, resolved: Resolved, as_of: dt.date | None = None) -> Planned:
     """Choose the vintages that serve on ``as_of``; the newest when it is None."""
     with context.store.read() as session:
-        timelines = pinning.timelines_of(session, resolved.study)
+        return _plan(session, resolved, as_of)
+
+
+def _plan(session: Session, resolved: Resolved, as_of: dt.date | None) -> Planned:
+    timelines = pinning.timelines_of(session, resolved.study)
     resolved = pinning.suited(resolved, timelines)
     return Planned(resolved.study, pinning.identify(resolved, pinning.pins_on(resolved.study, timelines, as_of)))
 
@@ -125,17 +129,19 @@ def run_all(
     """For each of a file's countries or variants, its run and whether that was already stored; or why it failed."""
     planned: dict[int, Planned] = {}
     outcomes: dict[int, tuple[Run, bool] | LedgerError] = {}
-    for at, member in enumerate(members):
-        try:
-            planned[at] = plan(context, member.resolve(use), as_of)
-        except (StudyError, DataError) as error:
-            outcomes[at] = error
+    with context.store.read() as session:
+        for at, member in enumerate(members):
+            try:
+                planned[at] = _plan(session, member.resolve(use), as_of)
+            except (StudyError, DataError) as error:
+                outcomes[at] = error
     finished = run_many(context, list(planned.values()), workers, "Studies")
     _record_failures(context, [(one.info, one.error) for one in finished if one.error])
     _renew(context, _as_written([one.info for one in finished if one.reused]), is_newest=as_of is None)
     with context.store.read() as session:
-        for at, one in zip(planned, finished, strict=True):
-            outcomes[at] = one.error or (runs.load(session, one.info.run_id), one.reused)
+        loaded = runs.load_many(session, [one.info.run_id for one in finished if not one.error])
+    for at, one in zip(planned, finished, strict=True):
+        outcomes[at] = one.error or (loaded[one.info.run_id], one.reused)
     for at, outcome in outcomes.items():
         if isinstance(outcome, LedgerError):
             outcome.args = (f"{members[at].label} was not run. {outcome}",)
@@ -203,6 +209,11 @@ def _attempt(job: tuple[Study, Inputs, Workers]) -> Results | LedgerError:
         return compute(*job)
     except LedgerError as error:
         return error
+    except Exception as error:
+        return EstimationError(
+            f"Unexpected {type(error).__name__}: {error}. This is a fault in shockledger. Run this one study with "
+            "'shockledger --debug run ...' and report the traceback."
+        )
 
 
 def _store(context: Context, computed: Sequence[tuple[RunInfo, Results]], workers: Workers) -> list[Run]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from shockledger.domain.countries import name_of
 from shockledger.domain.releases import Raw, Release, SeriesInfo, Vintage
 from shockledger.flows.context import Context
 from shockledger.warehouse import loading
@@ -12,9 +13,13 @@ from shockledger.warehouse.admission import Loaded
 
 FILE = Path(__file__).parents[1] / "library" / "sample" / "vintages.csv.gz"
 MONTHLY_FILE = FILE.with_name("monthly.csv.gz")
+COUNTRIES_FILE = FILE.with_name("countries.csv.gz")
 
 _UK, _US = "ONS via the Bank of England (bundled sample)", "BEA (bundled sample)"
 _FRED_MD = "US federal agencies via FRED-MD (bundled sample)"
+_OECD = "OECD national accounts (bundled sample)"
+_COUNTRIES = ("DEU", "ESP", "ITA", "JPN", "MEX", "USA")
+_ACCOUNTS = (("GDP", "real GDP", "millions of national currency, volume"), ("DEFLATOR", "GDP deflator", "index"))
 _DOLLARS, _INDEX = "billions of chained 2017 dollars, annual rate", "index, 2017 = 100"
 SERIES = {
     info.name: info
@@ -32,6 +37,11 @@ SERIES = {
         SeriesInfo("SAMPLE_US_OIL", "M", "US crude oil price", "dollars a barrel", _FRED_MD),
         SeriesInfo("SAMPLE_US_EARNINGS", "M", "US hourly earnings in goods production", "dollars", _FRED_MD),
         SeriesInfo("SAMPLE_US_GDP_2026Q2", "Q", "US real GDP, of the monthly series' vintage", _DOLLARS, _FRED_MD),
+        *(
+            SeriesInfo(f"SAMPLE_{code}_{name}", "Q", f"{name_of(code)}: {title}", unit, _OECD)
+            for code in _COUNTRIES
+            for name, title, unit in _ACCOUNTS
+        ),
     )
 }
 
@@ -55,13 +65,13 @@ def sample_frame(monthly: bool = False) -> pd.DataFrame:
 
 
 def load_sample(context: Context) -> Loaded:
-    """Store the bundled UK and US vintages that the demo reads. Loading them again adds nothing."""
-    raws = tuple(Raw(file.read_bytes(), "the bundled sample") for file in (FILE, MONTHLY_FILE))
+    """Store the bundled vintages that the demo reads. Loading them again adds nothing."""
+    raws = tuple(Raw(file.read_bytes(), "the bundled sample") for file in (FILE, MONTHLY_FILE, COUNTRIES_FILE))
     vintages = tuple(
         Vintage(
             SERIES[name],
             date.date(),
-            "first_seen" if SERIES[name].source == _US else "publisher",
+            "first_seen" if SERIES[name].source in (_US, _OECD) else "publisher",
             own["period"].to_numpy(),
             own["value"].to_numpy(),
             raw.sha256,

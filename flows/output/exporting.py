@@ -10,7 +10,7 @@ from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.files import file_stem, write_bytes
 from shockledger.domain.results import Run
 from shockledger.domain.tables import RESULT_TABLES
-from shockledger.flows.analysis import running
+from shockledger.flows.analysis import families, running
 from shockledger.flows.context import Context
 from shockledger.flows.output.reporting import names_a_file
 from shockledger.reports import headline, spreadsheets
@@ -23,7 +23,7 @@ _HEADLINE = "headline"
 def export(
     context: Context, names: Sequence[str], out: Path | None, kind: str | None, only: Sequence[str] = ()
 ) -> list[Path]:
-    """Export these runs; every study's latest run when none is named.
+    """Export these runs, or a family's countries; every study's latest run when none is named.
 
     A workbook holds all tables. CSV and Parquet get a folder with a file for each, unless ``out`` names a
     file: that takes the one table asked for, or ``decompositions``.
@@ -43,7 +43,7 @@ def export(
             names = [run_id for run_id, *_ in runs.current(session)]
         if not names:
             raise StudyError("There is no run to export yet. Make one with 'shockledger run' or 'shockledger demo'.")
-    chosen = [running.fetch(context, name) for name in names]
+    chosen = [running.fetch(context, name) for name in families.spelt_out(context, names)]
     tables = _tables(chosen)
     for name in only:
         if name not in tables:
@@ -96,4 +96,7 @@ def _tables(chosen: Sequence[Run]) -> dict[str, pd.DataFrame]:
         for name, rows in {**run.tables, **_further_tables(run)}.items():
             labelled = rows.assign(run_id=run.info.run_id, study=run.info.study)[["run_id", "study", *rows.columns]]
             parts.setdefault(name, []).append(labelled)
-    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
+    joined = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
+    countries = pd.Series({run.info.run_id: run.info.spec.get("country") for run in chosen}, dtype="str")
+    # Last, so that a program which counts columns finds the others where they were.
+    return {name: rows.assign(country=rows["run_id"].map(countries)) for name, rows in joined.items()}

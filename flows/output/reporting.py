@@ -8,6 +8,7 @@ from shockledger.domain.comparison import Comparison, RealTime
 from shockledger.domain.errors import StudyError
 from shockledger.domain.files import file_stem
 from shockledger.domain.results import Run, RunInfo
+from shockledger.domain.work import blocks
 from shockledger.flows.analysis import running
 from shockledger.flows.analysis.outlines import outlined
 from shockledger.flows.context import Context
@@ -16,6 +17,7 @@ from shockledger.reports.real_time import pages
 from shockledger.reports.story import Story
 from shockledger.warehouse import runs
 
+_REPORTS_PER_BATCH = 16
 _FILE_ENDINGS = {
     *("html", "htm", "pdf", "doc", "docx", "ppt", "pptx", "md", "tex", "txt", "png", "svg", "jpg", "jpeg", "eps"),
     *("csv", "tsv", "parquet", "xls", "xlsx", "xlsm", "ods", "json", "dta", "mat", "rds", "duckdb", "zip", "gz"),
@@ -28,9 +30,13 @@ def default_path(context: Context, info: RunInfo) -> Path:
 
 
 def story_on(context: Context, run: Run, page: Path) -> Story:
-    """A run's story, linked to its report from another page. Every such link is made here."""
-    address = os.path.relpath(default_path(context, run.info), page.absolute().parent)
-    return Story(outlined(run), Path(address).as_posix())
+    """A run's story, linked to its report from another page."""
+    return Story(outlined(run), address(default_path(context, run.info), page))
+
+
+def address(target: Path, page: Path) -> str:
+    """How one page links to another."""
+    return Path(os.path.relpath(target, page.absolute().parent)).as_posix()
 
 
 def names_a_file(out: Path) -> bool:
@@ -54,27 +60,47 @@ def page_path(out: Path | None, default: Path) -> Path:
 
 def report_run(context: Context, run: Run, out: Path | None = None, formats: tuple[str, ...] = ("svg",)) -> Path:
     """Write one run's report, and keep its figures in the warehouse."""
-    path = page_path(out, default_path(context, run.info))
-    document = run_report.document(outlined(run))
-    specs = page.write(document, path, formats)
-    figures = [(figure.name, figure.title, specs[figure.name]) for figure in document.figures()]
-    with context.store.write() as session:
-        runs.save_figures(session, run.info.run_id, figures)
-    return path
+    return report_runs(context, [run], out, formats, label="")[0]
+
+
+def report_runs(
+    context: Context, chosen: Sequence[Run], out: Path | None, formats: tuple[str, ...], label: str = "Reports"
+) -> list[Path]:
+    """Likewise for several. Opening the store costs a good part of a report, so it takes their figures in batches."""
+    paths = [page_path(out, default_path(context, run.info)) for run in chosen]
+    with context.progress(label, len(chosen)) as advance:
+        for block in blocks(len(chosen), _REPORTS_PER_BATCH):
+            drawn = {}
+            try:
+                for run, path in zip(chosen[block], paths[block], strict=True):
+                    document = run_report.document(outlined(run))
+                    specs = page.write(document, path, formats)
+                    drawn[run.info.run_id] = [(one.name, one.title, specs[one.name]) for one in document.figures()]
+                    advance()
+            finally:
+                if drawn:
+                    with context.store.write() as session:
+                        for run_id, figures in drawn.items():
+                            runs.save_figures(session, run_id, figures)
+    return paths
+
+
+def report_missing(context: Context, linked: Sequence[Run]) -> None:
+    """Write the reports that another page links to, unless they are there. They get no figure files."""
+    report_runs(context, [run for run in linked if not default_path(context, run.info).exists()], None, ())
+
+
+def require_folder(out: Path | None, pages: int) -> None:
+    """Refuse one file's name for several pages."""
+    if pages > 1 and out is not None and page_path(out, Path("page")) == out:
+        raise StudyError(f"--out {out} names one file, but there are {pages} reports. Give a folder.")
 
 
 def report(context: Context, names: Sequence[str], out: Path | None, formats: tuple[str, ...]) -> list[Path]:
     """Write the report of each run, or of each study's latest run."""
     vega.check_formats(formats)
-    if len(names) > 1 and out is not None and page_path(out, Path("page")) == out:
-        raise StudyError(f"--out {out} names one file, but there are {len(names)} reports. Give a folder.")
-    chosen = [running.fetch(context, name) for name in names]
-    paths = []
-    with context.progress("Reports", len(chosen)) as advance:
-        for run in chosen:
-            paths.append(report_run(context, run, out, formats))
-            advance()
-    return paths
+    require_folder(out, len(names))
+    return report_runs(context, [running.fetch(context, name) for name in names], out, formats)
 
 
 def report_comparison(context: Context, comparison: Comparison) -> Path:

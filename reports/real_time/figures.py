@@ -95,13 +95,7 @@ def slider(history: RealTime, name: str) -> Figure:
     years = " to ".join(dict.fromkeys(f"{day:%Y}" for day in dates.iloc[[0, -1]]))
     control = alt.binding_range(min=0, max=len(dates) - 1, step=1, name=f"Release, {years}")
     release = alt.param(name="release", value=len(dates) - 1, bind=control)
-    labels = pd.DataFrame({"frame": dates.index, "text": [f"As known on {wording.day(day)}" for day in dates]})
-    label = (
-        alt.Chart(labels)
-        .transform_filter(alt.datum.frame == release)
-        .mark_text(align="right", baseline="top", fontSize=13, fontWeight=600, color=palette.INK, x="width", y=4)
-        .encode(text=alt.Text("text:N"))
-    )
+    label = charts.frame_label([f"As known on {wording.day(day)}" for day in dates], release)
     chart = charts.layers(sources.stacked(history.latest, rows, frame=release), label)
     chart.params = [release.param]
     title = f"{heading(estimates['variable'].iloc[0])} by source, release by release"

@@ -51,15 +51,16 @@ class AnalysisVerbs(Verbs):
         *,
         variants: Sequence[str] = (),
     ) -> tuple[Sequence[RunResult], Sequence[LedgerError]]:
-        """Run each of a study's ``countries`` side by side. Returns the runs, and the fault of each that failed.
+        """Run each of a study's ``countries`` and ``companions`` side by side.
 
-        With ``variants``, which are names or patterns such as ``"*"``, it runs those in place of the study as written.
+        Returns the runs, and the fault of each that failed. With ``variants``,
+        which are names or patterns such as ``"*"``, it runs those in place of the study as written.
         """
         from shockledger.flows import workers
-        from shockledger.flows.analysis import running, studies
+        from shockledger.flows.analysis import families, running
         from shockledger.flows.data import guarding
 
-        members = studies.expand(self._home, study, overrides, list(variants))
+        members = families.members(self._home, study, overrides, use, list(variants))
         with self._job() as context, workers.open_workers(context) as pool:
             outcomes = running.run_all(context, members, use, pool, optional_date(as_of))
             ran = [
@@ -78,19 +79,22 @@ class AnalysisVerbs(Verbs):
         with self._job() as context:
             return RunResult(self._home, running.fetch(context, run_name(run)), reused=True)
 
-    def report(self, *runs: RunLike, out: PathLike | None = None, figures: Sequence[str] = ("svg",)) -> list[Path]:
+    def report(
+        self, *runs: RunLike, out: PathLike | None = None, figures: Sequence[str] = ("svg",), across: bool = False
+    ) -> list[Path]:
         """Write the HTML report of each run or study, and its figures as ``svg``, ``png`` or ``pdf`` files.
 
-        With no run, write the briefing.
+        With no run, write the briefing. A study of many countries gets a page across them; with ``across``, so do
+        any runs.
         """
         from shockledger.flows import workers
-        from shockledger.flows.output import briefing, reporting
+        from shockledger.flows.output import briefing, countries
 
         with self._job() as context:
-            if not runs:
+            if not (runs or across):
                 with workers.open_workers(context) as pool:
                     return [briefing.write(context, pool, optional_path(out), tuple(figures))]
-            return reporting.report(context, list(map(run_name, runs)), optional_path(out), tuple(figures))
+            return countries.report(context, list(map(run_name, runs)), optional_path(out), tuple(figures), across)
 
     def export(
         self,

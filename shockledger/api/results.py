@@ -68,6 +68,14 @@ class Result(ABC):
         return narrator(self.method).finding(self._run)
 
     @property
+    def summary(self) -> str:
+        """The last period in one sentence, as the briefing gives it; the finding where there is no decomposition."""
+        from shockledger.reports.story import Story
+
+        story = Story(self._run)
+        return f"{story.opening()}." if story.is_split else self.finding
+
+    @property
     def charts(self) -> Mapping[str, "Chart"]:
         """The report's Altair charts by name, the main one first."""
         from shockledger.reports.notebook import Charts

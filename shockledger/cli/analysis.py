@@ -1,5 +1,6 @@
 """Commands that run studies and show their results."""
 
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,9 +11,12 @@ from shockledger import LedgerError, RunResult
 from shockledger.cli import options, output
 from shockledger.cli.options import ledger
 from shockledger.cli.output import Format
+from shockledger.domain.errors import listing
 from shockledger.domain.home import Home
 
 app = typer.Typer()
+
+_MOST_FINDINGS = 5
 
 Runs = Annotated[
     list[str] | None,
@@ -35,11 +39,14 @@ def run(
     as_json: options.AsJson = False,
 ) -> None:
     """Run a study, or each of its countries, and store the results."""
-    from shockledger.flows.analysis import studies
+    from shockledger.flows.analysis import families
 
     asked = (study, as_of, options.overrides(overrides), options.substitutions(use))
-    if variant or len(studies.expand(Home(ledger(context).home), study, asked[2])) > 1:
-        _show_all(context, *ledger(context).run_all(*asked, variants=variant or ()), report, as_json)
+    members = families.members(Home(ledger(context).home), study, *asked[2:], variant or ())
+    if variant or len(members) > 1:
+        made, failures = ledger(context).run_all(*asked, variants=variant or ())
+        is_whole = not (variant or as_of or overrides or use)
+        _show_all(context, made, failures, report, as_json, study if is_whole else None)
         return
     result = ledger(context).run(*asked)
     for warning in result.warnings:
@@ -60,32 +67,60 @@ def _record(result: RunResult, report: Path | None) -> dict[str, Any]:
 
 
 def _show_all(
-    context: typer.Context, made: Sequence[RunResult], failures: Sequence[LedgerError], report: bool, as_json: bool
+    context: typer.Context,
+    made: Sequence[RunResult],
+    failures: Sequence[LedgerError],
+    report: bool,
+    as_json: bool,
+    family: str | None,
 ) -> None:
+    """``family`` is the study's name if these are all its countries, as written and on the newest data."""
     paths: Sequence[Path | None] = ledger(context).report(*made) if report and made else [None] * len(made)
-    for result, path in zip(made, paths, strict=True):
-        name = result.study + (f", variant {result.variant}" if result.variant else "")
+    pages = _pages_across(context, made, family) if report else []
+    names = [one.study + (f", variant {one.variant}" if one.variant else "") for one in made]
+    warned: dict[str, list[str]] = {}
+    for result, name in zip(made, names, strict=True):
         for warning in result.warnings:
-            output.warn(f"{name}: {warning}")
-        if not as_json:
-            print(f"{name}: run {result.run_id} ({'already stored' if result.reused else 'stored'})")
-            output.say(result.finding)
-            print(f"Report: {path}\n" if path else "")
+            warned.setdefault(warning, []).append(name)
+    for warning, alike in warned.items():
+        output.warn(f"{listing(alike, len(alike))}: {warning}")
     if as_json:
         records = [_record(one, path) | {"variant": one.variant} for one, path in zip(made, paths, strict=True)]
-        output.show_json({"runs": records, "failures": list(map(str, failures))})
+        output.show_json({"runs": records, "failures": list(map(str, failures)), "pages": pages})
+    else:
+        for result, name, path in zip(made, names, paths, strict=True):
+            print(f"{name}: run {result.run_id} ({'already stored' if result.reused else 'stored'})")
+            output.say(result.finding if len(made) <= _MOST_FINDINGS else result.summary)
+            print(f"Report: {path}\n" if path else "")
+        for page in pages:
+            print(f"Across countries: {page}")
+        if family and len(made) > 1 and not report:
+            print(f"For the page across countries: {options.program(context)} report {shlex.quote(family)}")
     for failure in failures:
         output.fail(str(failure))
     if failures:
         raise typer.Exit(1)
 
 
+def _pages_across(context: typer.Context, made: Sequence[RunResult], family: str | None) -> list[Path]:
+    if len(made) < 2 or made[0].variant:
+        return []
+    if family:
+        return ledger(context).report(family)
+    methods = [[one for one in made if one.method == method] for method in dict.fromkeys(one.method for one in made)]
+    return [ledger(context).report(*alike, across=True)[0] for alike in methods if len(alike) > 1]
+
+
 @app.command()
 def report(
-    context: typer.Context, runs: Runs = None, out: options.Out = None, figures: options.Figures = "svg"
+    context: typer.Context,
+    runs: Runs = None,
+    out: options.Out = None,
+    figures: options.Figures = "svg",
+    across: Annotated[bool, typer.Option("--across", help="Write one page that sets these runs side by side.")] = False,
 ) -> None:
-    """Write runs' HTML reports; with no run, the briefing."""
-    for path in ledger(context).report(*runs or (), out=out, figures=options.figure_formats(figures)):
+    """Write runs' HTML reports, or a page across countries; with no run, the briefing."""
+    for path in ledger(context).report(*runs or (), out=out, figures=options.figure_formats(figures), across=across):
         print(path)
 
 
