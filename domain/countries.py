@@ -15,6 +15,7 @@ _ROWS = [row.split(maxsplit=2) for row in _LISTED.strip().split(";")]
 NAMES = {code: name for code, _, name in _ROWS}
 """By three-letter code."""
 
+_WITH_ARTICLE = ("United ", "Netherlands", "Euro area")
 _CODES = {spelling.casefold(): row[0] for row in _ROWS for spelling in row} | {
     "uk": "GBR",
     "turkey": "TUR",
@@ -32,3 +33,8 @@ def code_of(country: str) -> str | None:
 def name_of(country: str) -> str:
     """The name of a listed country. Any other stays as it is written."""
     return NAMES.get(code_of(country) or "", country)
+
+
+def in_prose(name: str) -> str:
+    """With the article that some names take within a sentence."""
+    return f"the {name}".replace("Euro area", "euro area") if name.startswith(_WITH_ARTICLE) else name

@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from shockledger.domain.errors import LedgerError
 from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import backfilling, running, studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.data.sample import load_sample
-from shockledger.flows.output import briefing, reporting
+from shockledger.flows.output import briefing, countries, reporting
 
 MONTHLY = "demo-us-monthly"
 ONCE = ("demo-us", "demo-us-bounds", "demo-us-trend")
 ACROSS_VINTAGES = "demo-uk"
+ACROSS_COUNTRIES = "demo-countries"
 
 QUERY = (
     "SELECT period, component, estimate, p16, p84 FROM latest_decompositions "
@@ -30,10 +32,11 @@ class Demo:
     briefing: Path
     monthly: Run
     monthly_report: Path
+    countries: Path
 
 
 def demo(context: Context, workers: Workers) -> Demo:
-    """Load the sample, run the US studies once and the UK one on each release, and write the pages."""
+    """Load the sample, run the US studies and six countries once and the UK on each release, and write the pages."""
     load_sample(context)
     built_in = study_files.built_in()
     made = []
@@ -43,5 +46,12 @@ def demo(context: Context, workers: Workers) -> Demo:
             advance()
     across = studies.load(context.home, built_in[ACROSS_VINTAGES])
     backfilling.backfill(context, across, workers, start=backfilling.first_complete_date(context, across))
+    members = studies.expand(context.home, built_in[ACROSS_COUNTRIES])
+    for outcome in running.run_all(context, members, None, workers, None):
+        if isinstance(outcome, LedgerError):
+            raise outcome
     report, monthly_report = reporting.report_run(context, made[0]), reporting.report_run(context, made[-1], None, ())
-    return Demo(made[0], report, briefing.write(context, workers, formats=()), made[-1], monthly_report)
+    page, side_by_side = briefing.write(context, workers, formats=()), countries.default_path(context, ACROSS_COUNTRIES)
+    if not side_by_side.exists():  # The briefing writes it, unless the settings leave the demo out.
+        countries.report(context, [ACROSS_COUNTRIES], None, ())
+    return Demo(made[0], report, page, made[-1], monthly_report, side_by_side)

@@ -8,6 +8,7 @@ from functools import cached_property
 import pandas as pd
 
 from shockledger.domain import verdicts
+from shockledger.domain.countries import NAMES, in_prose
 from shockledger.domain.errors import listing
 from shockledger.domain.outline import Unit
 from shockledger.domain.periods import period_end
@@ -145,7 +146,9 @@ class Story:
         noun = "largest " * (len(every) > len(some))
         noun += f"contribution {one}" if len(some) == 1 else f"contributions {several}"
         drivers = f"; the {noun} {listing(some)}" if some else ""
-        subject, when = f"{country} {self.subject}".strip(), estimates.when(self.run, last.iloc[0])
+        is_name = country in NAMES.values() and country != "Euro area"
+        subject = f"{self.subject} in {in_prose(country)}" if is_name else f"{country} {self.subject}".strip()
+        when = estimates.when(self.run, last.iloc[0])
         text = f"{'For' if self.is_estimated else 'In'} {when}, {subject} {estimates.level(self.run, last)}"
         return ". ".join(filter(None, [text + against + drivers, estimates.published_instead(self.run, last)]))
 

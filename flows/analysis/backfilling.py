@@ -1,33 +1,63 @@
 """Running a study as it would have run on each past release."""
 
 import datetime as dt
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from shockledger.domain.errors import MissingSeriesError, StudyError
+from shockledger.domain.errors import DataError, MissingSeriesError, StudyError
 from shockledger.domain.releases import series_key
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import pinning, running
-from shockledger.flows.analysis.studies import Resolved
+from shockledger.flows.analysis.studies import Member, Resolved
 from shockledger.flows.context import Context
 from shockledger.warehouse import attempts
+
+_Dated = tuple[dt.date, running.Planned | running.Finished]
+"""A date, with its run or with why it has none."""
 
 
 @dataclass(frozen=True)
 class Step:
     """One date of a backfill."""
 
-    as_of: dt.date
+    as_of: dt.date | None
+    """None for a country of a family that can run on no date at all."""
     run_id: str | None
     reused: bool
     """The run was already stored."""
     reason: str | None
     """Why the study cannot run on this date."""
+    study: str
 
 
 def backfill(
     context: Context, resolved: Resolved, workers: Workers, start: dt.date | None = None, end: dt.date | None = None
 ) -> list[Step]:
     """One run for each date in the range on which an input got a vintage. Stored runs are not computed again."""
+    return _run(context, _plan(context, resolved, start, end), workers)
+
+
+def backfill_all(
+    context: Context,
+    members: Sequence[Member],
+    use: Mapping[str, str] | None,
+    workers: Workers,
+    start: dt.date | None,
+    end: dt.date | None,
+) -> list[Step]:
+    """Likewise for each country of a file, in one batch. Of several, one that cannot start stops no other."""
+    dated, stopped = list[_Dated](), list[Step]()
+    for member in members:
+        try:
+            dated += _plan(context, member.resolve(use), start, end)
+        except (StudyError, DataError) as error:
+            if len(members) == 1:
+                raise
+            stopped.append(Step(None, None, False, str(error), member.name))
+    return _run(context, dated, workers) + stopped
+
+
+def _plan(context: Context, resolved: Resolved, start: dt.date | None, end: dt.date | None) -> list[_Dated]:
     with context.store.read() as session:
         timelines = pinning.timelines_of(session, resolved.study)
     resolved = pinning.suited(resolved, timelines)
@@ -38,21 +68,30 @@ def backfill(
     if not chosen:
         known = f"Its vintages run from {days[0]} to {days[-1]}." if days else "It reads no dated series."
         raise StudyError(f"'{study.name}' has no vintage from {start or 'the start'} to {end or 'now'}. {known}")
-
-    planned, finished = {}, {}
+    found: list[_Dated] = []
     for day in chosen:
         try:
-            planned[day] = running.Planned(study, pinning.identify(resolved, pinning.pins_on(study, timelines, day)))
+            found.append(
+                (day, running.Planned(study, pinning.identify(resolved, pinning.pins_on(study, timelines, day))))
+            )
         except MissingSeriesError as error:
-            finished[day] = running.Finished(replace(pinning.identify(resolved, ()), as_of=day), error=error)
-    finished |= zip(planned, running.run_many(context, list(planned.values()), workers, "Vintages"), strict=True)
-    if failed := [one for one in finished.values() if one.error]:
+            found.append((day, running.Finished(replace(pinning.identify(resolved, ()), as_of=day), error=error)))
+    return found
+
+
+def _run(context: Context, dated: Sequence[_Dated], workers: Workers) -> list[Step]:
+    planned = [one for _, one in dated if isinstance(one, running.Planned)]
+    ran = iter(running.run_many(context, planned, workers, "Vintages"))
+    finished = [(day, next(ran) if isinstance(one, running.Planned) else one) for day, one in dated]
+    if failed := [one for _, one in finished if one.error]:
         with context.store.write() as session:
             for one in failed:
                 attempts.record_failure(session, one.info, str(one.error))
     return [
-        Step(day, None, False, str(one.error)) if one.error else Step(day, one.info.run_id, one.reused, None)
-        for day, one in sorted(finished.items())
+        Step(day, None, False, str(one.error), one.info.study)
+        if one.error
+        else Step(day, one.info.run_id, one.reused, None, one.info.study)
+        for day, one in finished
     ]
 
 

@@ -12,7 +12,7 @@ from shockledger.domain.errors import MissingSeriesError, StudyError
 from shockledger.domain.home import Home
 from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import running, studies, study_files
+from shockledger.flows.analysis import families, running, studies, study_files
 from shockledger.flows.context import Context
 from shockledger.flows.output import reporting
 from shockledger.warehouse import attempts
@@ -57,6 +57,19 @@ def is_analysing(home: Home) -> bool:
             return False
     except Timeout:
         return True
+
+
+def spelt_out(home: Home, names: Sequence[str]) -> list[str]:
+    """The names, with that of a family replaced by those of its studies. An unknown one says so when it is rerun."""
+    found = []
+    for name in names:
+        try:
+            members = families.members(home, name)
+        except StudyError:
+            members = []
+        is_named = len(members) > 1 and not name.lower().endswith(".toml")
+        found += [one.name for one in members] if is_named else [name]
+    return list(dict.fromkeys(found))
 
 
 def short_ones(context: Context, names: Sequence[str], as_of: dt.date | None) -> dict[str, running.Planned]:

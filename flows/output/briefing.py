@@ -9,18 +9,21 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from shockledger.analytics.methods import METHODS
+from shockledger.domain.countries import name_of
 from shockledger.domain.errors import LedgerError, StudyError, WarehouseError
 from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import comparing
+from shockledger.flows.analysis import comparing, families
 from shockledger.flows.context import Context
-from shockledger.flows.output import attention, reporting
+from shockledger.flows.output import attention, countries, reporting
 from shockledger.flows.settings import read_section
 from shockledger.reports import briefing, page, vega
+from shockledger.reports.countries import Panel
 from shockledger.reports.story import Story
 from shockledger.warehouse import real_time, runs
 
 _PAST, _WHOLE = "is shown without its earlier releases", "is left out"
+_MOST_SECTIONS_OF_A_FAMILY = 4
 
 
 class BriefingSettings(Settings):
@@ -28,6 +31,13 @@ class BriefingSettings(Settings):
 
     exclude: list[str] = []
     """Studies to leave out, by name or by a pattern such as `"demo-*"`."""
+    countries: list[str] = []
+    """A study of over four countries is shown across them, with no section for each. Those listed here, by code or
+    by name, get their sections too."""
+
+    def excludes(self, study: str) -> bool:
+        """Whether the study is to be left out."""
+        return any(fnmatchcase(study, name) for name in self.exclude)
 
 
 def default_path(context: Context) -> Path:
@@ -54,9 +64,13 @@ def write(context: Context, workers: Workers, out: Path | None = None, formats: 
         )
     path = reporting.page_path(out, default_path(context))
     faults: list[str] = []
-    placed, others = _stories(context, current, path, formats, faults)
+    placed, others = _stories(context, current, path, faults)
+    panels, crowded = _families(context, placed, path, faults)
+    told = [story for story in placed if story.run.info.study not in crowded]
+    _write_reports(context, told, formats, faults)
+    _write_reports(context, [story for story in placed if story not in told], (), faults)
     entries = []
-    for story in placed:
+    for story in told:
         entries.append(briefing.Entry(story))
         with _excused(faults, story.run.info.study, _PAST):
             entries[-1] = _entry(context, story, workers)
@@ -66,7 +80,7 @@ def write(context: Context, workers: Workers, out: Path | None = None, formats: 
     ]
 
     def draw(shown: Sequence[briefing.Entry]) -> None:
-        page.write(briefing.document(shown, others, faults + problems, dt.date.today()), path, formats)
+        page.write(briefing.document(shown, others, faults + problems, dt.date.today(), panels), path, formats)
 
     try:
         draw(entries)
@@ -81,9 +95,9 @@ def write(context: Context, workers: Workers, out: Path | None = None, formats: 
 
 
 def _current(context: Context) -> list[tuple[str, str, bool]]:
-    excluded = read_section(context.home, "briefing", BriefingSettings).exclude
+    settings = read_section(context.home, "briefing", BriefingSettings)
     with context.store.read() as session:
-        return [row for row in runs.current(session) if not any(fnmatchcase(row[1], name) for name in excluded)]
+        return [row for row in runs.current(session) if not settings.excludes(row[1])]
 
 
 @contextmanager
@@ -102,11 +116,11 @@ def _excused(faults: list[str], study: str, loss: str) -> Iterator[None]:
 
 
 def _stories(
-    context: Context, current: Sequence[tuple[str, str, bool]], path: Path, formats: tuple[str, ...], faults: list[str]
+    context: Context, current: Sequence[tuple[str, str, bool]], path: Path, faults: list[str]
 ) -> tuple[list[Story], list[Story]]:
-    """The stories that the briefing tells, in order and with their reports written; and those that it links to."""
+    """The stories that the briefing tells, in order; and those that it links to."""
     with context.store.read() as session:
-        stored = [runs.load(session, run_id) for run_id, _, _ in current]
+        stored = runs.load_many(session, [run_id for run_id, _, _ in current]).values()
     placed: list[tuple[int, int, Story]] = []
     others = []
     for run in stored:
@@ -116,14 +130,43 @@ def _stories(
                 placed.append((list(METHODS).index(run.info.method), -story.last_day.toordinal(), story))
             elif reporting.default_path(context, run.info).exists():
                 others.append(story)
-    told = [story for *_, story in sorted(placed, key=lambda place: place[:2])]
-    unwritten = [story.run for story in told if not reporting.default_path(context, story.run.info).exists()]
-    with context.progress("Reports", len(unwritten)) as advance:
-        for run in unwritten:
-            with _excused(faults, run.info.study, "has no report of its own"):
-                reporting.report_run(context, run, None, formats)
-            advance()
-    return told, others
+    return [story for *_, story in sorted(placed, key=lambda place: place[:2])], others
+
+
+def _write_reports(context: Context, stories: Sequence[Story], formats: tuple[str, ...], faults: list[str]) -> None:
+    """Those that are not there yet."""
+    unwritten = [story.run for story in stories if not reporting.default_path(context, story.run.info).exists()]
+    reporting.report_runs(
+        context,
+        unwritten,
+        None,
+        formats,
+        around=lambda run: _excused(faults, run.info.study, "has no report of its own"),
+    )
+
+
+def _families(
+    context: Context, placed: Sequence[Story], path: Path, faults: list[str]
+) -> tuple[list[tuple[Panel, str]], set[str]]:
+    """Write the page of each family of which several countries have run, and give its panel and its address.
+
+    Also gives the studies that are shown only there, since a section for each would bury the rest.
+    """
+    settings = read_section(context.home, "briefing", BriefingSettings)
+    wanted, shown = set(map(name_of, settings.countries)), {story.run.info.study: story.run for story in placed}
+    found = families.among(context.home, {study: run.outline.country for study, run in shown.items()})
+    panels, crowded = [], set[str]()
+    for family, listed in sorted(found.items()):
+        kept = {study: code for study, code in listed.items() if not settings.excludes(study)}
+        if len(present := kept.keys() & shown.keys()) < 2:
+            continue
+        with _excused(faults, family, "is not shown across its countries"):
+            target = countries.default_path(context, family)
+            countries.write(context, family, kept, shown, target)
+            panels.append((countries.panel_of(context, family, kept, shown, path), reporting.address(target, path)))
+            if len(present) > _MOST_SECTIONS_OF_A_FAMILY:
+                crowded |= {study for study in present if name_of(kept[study]) not in wanted}
+    return panels, crowded
 
 
 def _entry(context: Context, story: Story, workers: Workers) -> briefing.Entry:

@@ -15,7 +15,6 @@ from shockledger.flows.context import Context
 from shockledger.flows.output import reporting
 from shockledger.reports import countries, page, vega
 from shockledger.reports.countries import Country, Panel
-from shockledger.reports.document import Link
 from shockledger.warehouse import attempts, runs
 
 
@@ -52,16 +51,26 @@ def _report_families(
         loaded = runs.load_many(session, [current[name] for own in found.values() for name in own if name in current])
     paths = {family: reporting.page_path(out, default_path(context, family)) for family in found}
     latest = {run.info.study: run for run in loaded.values()}
-    panels = {family: panel_of(context, family, own, latest, paths[family]) for family, own in found.items()}
     reporting.report_missing(context, list(latest.values()))
-    for family, panel in panels.items():
-        related = [Link(f"{one.title} ({name})", paths[name].name) for name, one in panels.items() if name != family]
-        page.write(countries.document(panel, related), paths[family], formats)
+    for family, listed in found.items():
+        write(context, family, listed, latest, paths[family], formats)
     return list(paths.values())
 
 
+def write(
+    context: Context,
+    family: str,
+    listed: Countries,
+    shown: Mapping[str, Run],
+    path: Path,
+    formats: tuple[str, ...] = (),
+) -> None:
+    """Write one family's page. ``shown`` has the runs, by study."""
+    page.write(countries.document(panel_of(context, family, listed, shown, path)), path, formats)
+
+
 def panel_of(context: Context, family: str, listed: Countries, shown: Mapping[str, Run], path: Path) -> Panel:
-    """A family's countries as the page at ``path`` shows them. ``shown`` has the runs, by study."""
+    """A family's countries as the page at ``path`` shows them."""
     with context.store.read() as session:
         failures = attempts.unresolved_failures(session).set_index("study")["message"]
     names = dict(zip(listed, _names(list(listed.values()), list(listed)), strict=True))

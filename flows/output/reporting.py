@@ -1,7 +1,8 @@
 """Making the reports of runs."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from shockledger.domain.comparison import Comparison, RealTime
@@ -64,18 +65,22 @@ def report_run(context: Context, run: Run, out: Path | None = None, formats: tup
 
 
 def report_runs(
-    context: Context, chosen: Sequence[Run], out: Path | None, formats: tuple[str, ...], label: str = "Reports"
+    context: Context,
+    chosen: Sequence[Run],
+    out: Path | None,
+    formats: tuple[str, ...],
+    label: str = "Reports",
+    around: Callable[[Run], AbstractContextManager[object]] = nullcontext,
 ) -> list[Path]:
-    """Likewise for several. Opening the store costs a good part of a report, so it takes their figures in batches."""
+    """Likewise for several, each within ``around``. Their figures are stored in batches, to open the store seldom."""
     paths = [page_path(out, default_path(context, run.info)) for run in chosen]
     with context.progress(label, len(chosen)) as advance:
         for block in blocks(len(chosen), _REPORTS_PER_BATCH):
             drawn = {}
             try:
                 for run, path in zip(chosen[block], paths[block], strict=True):
-                    document = run_report.document(outlined(run))
-                    specs = page.write(document, path, formats)
-                    drawn[run.info.run_id] = [(one.name, one.title, specs[one.name]) for one in document.figures()]
+                    with around(run):
+                        drawn[run.info.run_id] = _draw(run, path, formats)
                     advance()
             finally:
                 if drawn:
@@ -83,6 +88,12 @@ def report_runs(
                         for run_id, figures in drawn.items():
                             runs.save_figures(session, run_id, figures)
     return paths
+
+
+def _draw(run: Run, path: Path, formats: tuple[str, ...]) -> list[tuple[str, str, vega.Specification]]:
+    document = run_report.document(outlined(run))
+    specs = page.write(document, path, formats)
+    return [(figure.name, figure.title, specs[figure.name]) for figure in document.figures()]
 
 
 def report_missing(context: Context, linked: Sequence[Run]) -> None:

@@ -103,21 +103,23 @@ def analyse(study: str | list[str] | None = None, as_of: str | None = None, home
     """Run studies, and rebuild their reports and the briefing.
 
     Args:
-        study: One study or several. Omit for those in studies/.
+        study: One study or several; one with countries stands for them all. Omit for those in studies/.
         as_of: Use the vintages known on this date. Omit for the newest.
         home: The home folder. Omit for SHOCKLEDGER_HOME.
     """
     folder, day = tasks.locate(home), _day(as_of)
-    names = _several(study) or list(study_files.users(folder))
+    names = rerunning.spelt_out(folder, _several(study)) or list(study_files.users(folder))
     states: dict[str, State[Any]] = {}
     with rerunning.analysis_lock(folder), tasks.workers_of(folder) as workers:
         short = rerunning.short_ones(Context(folder), names, day)
-        if workers.is_remote and len(short) > 1:
+        if is_batch := len(short) > 1:
             together = partial(running.run_many, planned=list(short.values()), workers=workers, label="")
-            states["The cluster"] = step(folder, "cluster", together)(return_state=True)
+            states["The batch"] = step(folder, "batch", together)(return_state=True)
         rows = {}
         for name in sorted(names, key=lambda name: name not in short):  # Quick results need not wait for slow ones.
-            states[name] = step(folder, name, partial(tasks.study_row, name, workers, day))(return_state=True)
+            work = partial(tasks.study_row, name, workers, day)
+            # The batch has published its runs, and the briefing will publish their figures.
+            states[name] = step(folder, name, work, publishes=not (is_batch and name in short))(return_state=True)
             if states[name].is_completed():
                 rows[name] = states[name].result()
         _table("headline", list(rows.values()), "Each study's finding")
@@ -149,14 +151,20 @@ def backfill(
         home: The home folder. Omit for SHOCKLEDGER_HOME.
     """
     folder, first = tasks.locate(home), parse_period(start)[0] if start else None
-    resolved = studies.load(folder, study, overrides, use)
+    members = studies.expand(folder, study, overrides)
     with tasks.workers_of(folder) as workers:
-        work = partial(backfilling.backfill, resolved=resolved, workers=workers, start=first, end=_day(end))
+        work = partial(backfilling.backfill_all, members=members, use=use, workers=workers, start=first, end=_day(end))
         steps = step(folder, study, work)()
-    rows = [{"as_of": str(one.as_of), "run": one.run_id, "reused": one.reused, "reason": one.reason} for one in steps]
+    rows = [
+        {"study": one.study, "as_of": str(one.as_of), "run": one.run_id, "reused": one.reused, "reason": one.reason}
+        for one in steps
+    ]
     _table("backfill", rows, "A run for each vintage date")
-    if not any(one.run_id for one in steps):
-        raise LedgerError(f"'{study}' could not run on any of these dates. {steps[-1].reason}")
+    ran = {one.study for one in steps if one.run_id}
+    if reasons := {one.study: one.reason for one in steps if one.study not in ran}:
+        raise LedgerError(
+            "\n".join(f"'{name}' could not run on any of these dates. {why}" for name, why in reasons.items())
+        )
     return [one.run_id for one in steps if one.run_id]
 
 

@@ -4,7 +4,7 @@ import datetime as dt
 import os
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -49,7 +49,7 @@ def _may_pass(task: Any, task_run: Any, state: State[Any]) -> bool:
     return isinstance(error, ClusterError) or (isinstance(error, SourceError) and error.passing)
 
 
-def step(home: Home, name: str, work: Callable[[Context], Outcome]) -> Task[[], Outcome]:
+def step(home: Home, name: str, work: Callable[[Context], Outcome], publishes: bool = True) -> Task[[], Outcome]:
     """A task that does a job, publishes what it stored, and is tried again after a passing fault.
 
     It takes no parameters, so Prefect neither hashes nor walks through data.
@@ -57,7 +57,7 @@ def step(home: Home, name: str, work: Callable[[Context], Outcome]) -> Task[[], 
 
     def run() -> Outcome:
         try:
-            with job(home) as context:
+            with job(home) if publishes else nullcontext(Context(home)) as context:
                 return work(context)
         except LedgerError as error:
             error.args = (secrets.scrub(str(error)),)

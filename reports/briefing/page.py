@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shockledger.domain.comparison import Comparison, RealTime
+from shockledger.domain.countries import NAMES, name_of
 from shockledger.domain.errors import listing
 from shockledger.domain.files import file_stem
-from shockledger.reports import charts, headline, palette, sources, wording
+from shockledger.reports import charts, countries, headline, palette, sources, wording
 from shockledger.reports.briefing import methods
+from shockledger.reports.countries import Panel
 from shockledger.reports.document import Block, Callout, Document, Figure, Section, Text
 from shockledger.reports.real_time import figures, opening, pages
 from shockledger.reports.real_time.changes import Change
@@ -26,6 +28,8 @@ class Entry:
     """None if it could not be gathered."""
     comparison: Comparison | None = None
     """With the run on the release before, if one is stored."""
+    checks: Sequence[Block] = ()
+    """What is stored of its robustness and of its past forecasts."""
 
 
 def _trend_blocks(stories: Sequence[Story], prefix: str) -> list[Block]:
@@ -80,17 +84,20 @@ def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
     blocks += [*moving[:1], *(_trend_blocks(trends, prefix) if trends else []), *_change_blocks(entries, prefix)]
     if history and moving:
         blocks += [Text(pages.history_sentence(history)), *moving[1:]]
+    blocks += [block for entry in entries for block in entry.checks]
     blocks += dict.fromkeys(remark for story in stories for remark in story.remarks())
     blocks += [one.link(f"{one.name}, data of {wording.day(one.run.info.as_of)}: full report") for one in stories]
     return Section(country, blocks)
 
 
 def _by_country(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
-    """Countries with more studies first."""
-    countries: dict[str, list[Entry]] = {}
+    """Countries with more studies first. ``SWE`` and ``Sweden`` are one, and a code of three letters is spelt out."""
+    alike: dict[str, list[Entry]] = {}
     for entry in entries:
-        countries.setdefault(entry.story.run.outline.country or "", []).append(entry)
-    return dict(sorted(countries.items(), key=lambda item: (-len(item[1]), item[0])))
+        alike.setdefault(name_of(entry.story.run.outline.country or ""), []).append(entry)
+    written = [(own[0].story.run.outline.country or "", own) for own in alike.values()]
+    named = [(NAMES.get(country, country), own) for country, own in written]
+    return dict(sorted(named, key=lambda item: (-len(item[1]), item[0])))
 
 
 def _doubted(entries: Sequence[Entry]) -> list[str]:
@@ -99,17 +106,27 @@ def _doubted(entries: Sequence[Entry]) -> list[str]:
     return [f"The results of {listing(names)} are in doubt: the warnings are under each country."] if names else []
 
 
-def document(entries: Sequence[Entry], others: Sequence[Story], problems: Sequence[str], today: dt.date) -> Document:
-    """A section for each country, led by its first entry. ``others`` are studies that are only linked to."""
-    countries = _by_country(entries)
+def document(
+    entries: Sequence[Entry],
+    others: Sequence[Story],
+    problems: Sequence[str],
+    today: dt.date,
+    families: Sequence[tuple[Panel, str]] = (),
+) -> Document:
+    """A section for each country, led by its first entry, then one for each family, given with its page's address.
+
+    ``others`` are studies that are only linked to.
+    """
+    by_country = _by_country(entries)
     sections = [Section("Needs attention", [Callout(problem) for problem in problems])]
     with charts.unchecked():
-        for position, (country, own) in enumerate(countries.items(), 1):
+        for position, (country, own) in enumerate(by_country.items(), 1):
             sections.append(_country(country, own, f"{position}-{file_stem(country).lower()}-"))
+        for position, (panel, address) in enumerate(families, len(by_country) + 1):
+            sections.append(countries.in_briefing(panel, address, f"{position}-{file_stem(panel.name).lower()}-"))
     sections.append(Section("Other studies", [story.link(story.run.outline.title) for story in others]))
-    leads = {country: own[0].story for country, own in countries.items()}
+    leads = {country: own[0].story for country, own in by_country.items()}
     finding = "\n".join(f"{story.opening(country)}." for country, story in leads.items()) + brackets(leads.values())
+    finding = finding or next((countries.finding(panel) for panel, _ in families), _NOTHING)
     shown = [section for section in sections if section.blocks]
-    return Document(
-        "Inflation briefing", f"Prepared on {wording.day(today)}", finding or _NOTHING, shown, _doubted(entries)
-    )
+    return Document("Inflation briefing", f"Prepared on {wording.day(today)}", finding, shown, _doubted(entries))

@@ -3,9 +3,9 @@
 import altair as alt
 import pandas as pd
 
-from shockledger.domain.errors import listing
 from shockledger.domain.results import interval_columns
 from shockledger.reports import charts, estimates, palette, wording
+from shockledger.reports.countries.findings import named
 from shockledger.reports.countries.panel import Panel, far_out
 from shockledger.reports.document import Figure
 
@@ -32,7 +32,7 @@ def ranking(panel: Panel, rows: pd.DataFrame, name: str, title: str) -> Figure:
         not rows["estimate"].between(*limits).all()
     )
     if marked := list(rows.loc[estimates.flags(rows), "country"].unique()):
-        caption += f" For {listing(marked, 8)}, the period's {panel.subject} is itself the model's estimate."
+        caption += f" For {named(marked)}, the period's {panel.subject} is itself the model's estimate."
     chart = charts.grid(panels, 2, height=_ROW_HEIGHT * rows["country"].nunique() + 10)
     return Figure(name, title, chart, caption)
 
@@ -93,7 +93,7 @@ def small_multiples(panel: Panel) -> list[Figure]:
     caption += " The band is the 68% interval." * panel.is_trend
     figures = [Figure("countries", f"{subject}, country by country", _multiples(panel, rows[~is_far]), caption)]
     if apart:
-        why = f"On this scale, that of {listing(apart, 8)}, the other countries would be hard to read."
+        why = f"On this scale, that of {named(apart)}, the other countries would be hard to read."
         figures.append(Figure("countries-apart", "On a larger scale", _multiples(panel, rows[is_far]), why))
     return figures
 

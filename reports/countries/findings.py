@@ -1,11 +1,19 @@
 """What a page across countries says in words."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
+from shockledger.domain.countries import in_prose
 from shockledger.domain.errors import listing
 from shockledger.domain.results import interval_columns
 from shockledger.reports import wording
 from shockledger.reports.countries.panel import Panel
+
+
+def named(countries: Iterable[str]) -> str:
+    """Up to a dozen countries, within a sentence."""
+    return listing(map(in_prose, countries), 12)
 
 
 def finding(panel: Panel) -> str:
@@ -45,9 +53,10 @@ def _signs(driver: str, rows: pd.DataFrame) -> str:
     clauses = []
     for verb, own in (("raised", rows[lower > 0]), ("lowered", rows[upper < 0])):
         own = own.sort_values("estimate", key=abs, ascending=False)
-        sizes = list(
-            own["country"] + own["estimate"].map(lambda size: f" ({wording.number(size, sign=True)})").astype(str)
-        )
+        sizes = [
+            f"{in_prose(name)} ({wording.number(size, sign=True)})"
+            for name, size in own[["country", "estimate"]].to_numpy()
+        ]
         if len(sizes) > 2:
             clauses.append(f"{verb} it in {len(sizes)} countries, most in {sizes[0]}")
         elif sizes:
@@ -59,19 +68,15 @@ def _signs(driver: str, rows: pd.DataFrame) -> str:
     return f"{name} {', and '.join(clauses)}{f'{rest} its {interval} includes zero' * bool(unclear)}."
 
 
-def left_out(panel: Panel) -> list[str]:
-    """Which countries the ranking lacks, and why."""
+def warnings(panel: Panel, where: str) -> list[str]:
+    """Which countries the ranking lacks, and whose results are in doubt. ``where`` says where the details are."""
     sentences = []
     if panel.absent:
-        sentences.append(f"There is no result for {listing(panel.absent, 8)}; the reasons are at the end.")
+        sentences.append(f"There is no result for {named(panel.absent)}; the reasons are {where}.")
     if unlike := [one.name for one in panel.countries if panel.drawn and one not in panel.drawn]:
-        sentences.append(f"The figures leave out {listing(unlike, 8)}, whose results are of another kind or unit.")
+        sentences.append(f"The figures leave out {named(unlike)}, whose results are of another kind or unit.")
     if apart := [f"{one.name} ({one.story.period})" for one in panel.drawn if one not in panel.ranked]:
-        sentences.append(f"The ranking leaves out {listing(apart, 8)}, whose data end over a year from the others'.")
+        sentences.append(f"The ranking leaves out {named(apart)}, whose data end over a year from the others'.")
+    if doubted := [one.name for one in panel.countries if one.story.doubts(is_short=True)]:
+        sentences.append(f"The results for {named(doubted)} are in doubt; the warnings are {where}.")
     return sentences
-
-
-def doubted(panel: Panel, where: str) -> list[str]:
-    """One sentence for all the countries whose results are in doubt."""
-    names = [one.name for one in panel.countries if one.story.doubts(is_short=True)]
-    return [f"The results for {listing(names, 12)} are in doubt; the warnings are {where}."] if names else []

@@ -13,7 +13,7 @@ from shockledger.reports.document import Block, Callout, Document, Link, Section
 from shockledger.reports.story import brackets
 
 
-def document(panel: Panel, related: Sequence[Link] = ()) -> Document:
+def document(panel: Panel) -> Document:
     """The ranking, every country's history, a table that links to each report, and the caveats."""
     with charts.unchecked():
         sections = _drawn(panel) if panel.drawn else []
@@ -21,22 +21,20 @@ def document(panel: Panel, related: Sequence[Link] = ()) -> Document:
     listed: list[Block] = [table(panel, "latest")] if panel.drawn else []
     for one in others:
         listed += [Text(f"{one.name}. {one.story.finding()}"), one.story.link(f"{one.name}: full report")]
-    sections += [Section("Each country", listed), Section("Caveats", _caveats(panel)), Section("See also", related)]
+    sections += [Section("Each country", listed), Section("Caveats", _caveats(panel))]
     return Document(
         panel.title,
         _subtitle(panel),
         findings.finding(panel),
         [section for section in sections if section.blocks],
-        [*findings.left_out(panel), *findings.doubted(panel, "at the end")],
+        findings.warnings(panel, "at the end"),
     )
 
 
 def in_briefing(panel: Panel, address: str, prefix: str) -> Section:
     """The finding, the ranking and the table, with a link to the whole page."""
     blocks: list[Block] = [Text(findings.finding(panel))]
-    if absent := listing(panel.absent, 8):
-        blocks.append(Callout(f"There is no result for {absent}."))
-    blocks += map(Callout, findings.doubted(panel, "on the page across countries"))
+    blocks += map(Callout, findings.warnings(panel, "on the page across countries"))
     if panel.drawn:
         blocks += [_ranking(panel, f"{prefix}ranking"), table(panel, f"{prefix}latest", folded=len(panel.drawn) > 12)]
     blocks += [one.story.link(f"{one.name}: full report") for one in panel.countries if one not in panel.drawn]

@@ -14,7 +14,7 @@ from shockledger.reports import headline, wording
 from shockledger.reports.story import Story
 
 _OUT_OF_DATE = dt.timedelta(days=370)
-_YEARS_SHOWN = 7
+_YEARS_SHOWN = 6
 _MOST_DRIVERS = 4
 _PEAK_ABOVE_LATEST = 1.0
 _FAR_OUT = 2.5

@@ -105,6 +105,8 @@ class DemoResult:
     monthly: RunResult | None = None
     """US CPI inflation to the newest month, which the demo leads with."""
     monthly_report: Path | None = None
+    countries: Path | None = None
+    """The page across six countries."""
 
 
 class RealTimeVerbs(Verbs):
@@ -117,7 +119,7 @@ class RealTimeVerbs(Verbs):
         with self._job() as context, workers.open_workers(context) as pool:
             made = demo.demo(context, pool)
         run, monthly = (RunResult(self._home, one, reused=False) for one in (made.run, made.monthly))
-        return DemoResult(run, made.report, made.briefing, demo.QUERY, monthly, made.monthly_report)
+        return DemoResult(run, made.report, made.briefing, demo.QUERY, monthly, made.monthly_report, made.countries)
 
     def backfill(
         self,
@@ -129,7 +131,8 @@ class RealTimeVerbs(Verbs):
     ) -> "pd.DataFrame":
         """Run a study on every distinct set of vintages dated in a range, skipping the runs that are stored.
 
-        Returns a row per date: ``as_of``, ``run_id``, ``reused``, and the ``reason`` where it could not run.
+        Returns a row per date: ``as_of``, ``run_id``, ``reused``, the ``reason`` where it could not run, and
+        ``study``, since each of a file's countries is run.
         """
         import pandas as pd
 
@@ -137,10 +140,10 @@ class RealTimeVerbs(Verbs):
         from shockledger.flows import workers
         from shockledger.flows.analysis import backfilling, studies
 
-        resolved = studies.load(self._home, study, overrides, use)
+        members = studies.expand(self._home, study, overrides)
         first = parse_period(start)[0] if isinstance(start, str) else optional_date(start)
         with self._job() as context, workers.open_workers(context) as pool:
-            steps = backfilling.backfill(context, resolved, pool, first, optional_date(end))
+            steps = backfilling.backfill_all(context, members, use, pool, first, optional_date(end))
         return pd.DataFrame(map(asdict, steps))
 
     def history(self, run: RunLike, *, out: PathLike | None = None, figures: Sequence[str] = ("svg",)) -> Path:

@@ -14,14 +14,15 @@ app = typer.Typer()
 
 @app.command()
 def demo(context: typer.Context) -> None:
-    """Decompose US and UK inflation from the bundled real data."""
-    output.hint("Running the demo on bundled US and UK data. The first time, compiling takes up to a minute.")
+    """Decompose inflation in seven countries from the bundled real data."""
+    output.hint("Running the demo on bundled real data. The first time, compiling takes up to a minute.")
     made = ledger(context).demo()
     if made.monthly:
         output.say(f"United States. {made.monthly.finding}")
     print()
     output.say(f"By quarter, on the GDP deflator. {made.run.finding}")
     print(f"\nMonthly:  {made.monthly_report}\nReport:   {made.report}\nBriefing: {made.briefing}")
+    print(f"Six countries: {made.countries}")
     print(f'\nTry: {options.program(context)} sql "{made.query}"')
 
 
@@ -41,21 +42,33 @@ def backfill(
 
     steps = ledger(context).backfill(study, start, end, options.overrides(overrides), options.substitutions(use))
     ran, failed = steps.dropna(subset="run_id"), steps.dropna(subset="reason")
-    for _, alike in failed.groupby([re.sub(r"\d+", "", reason) for reason in failed["reason"]], sort=False):
-        output.warn(f"Not run on {', '.join(map(str, alike['as_of']))}. {alike['reason'].iloc[0]}")
+    is_family = steps["study"].nunique() > 1
+    stopped, failed = failed[failed["as_of"].isna()], failed.dropna(subset="as_of")
+    kinds = [re.sub(r"\d+", "", reason) for reason in failed["reason"]]
+    for _, alike in failed.assign(kind=kinds).groupby(["study", "kind"], sort=False):
+        subject = f"{alike['study'].iloc[0]} was not" if is_family else "Not"
+        output.warn(f"{subject} run on {', '.join(map(str, alike['as_of']))}. {alike['reason'].iloc[0]}")
+    for name, reason in stopped[["study", "reason"]].to_numpy():
+        output.fail(f"{name} was not run. {reason}")
     if ran.empty:
         raise DataError(f"{study} could not be run on any of these {len(steps)} dates, for the reasons above.")
-    for warning in ledger(context).result(ran["run_id"].iloc[-1]).warnings:
-        output.warn(f"The run of {ran['as_of'].iloc[-1]}: {warning}")
-    path = ledger(context).history(ran["run_id"].iloc[-1]) if report else None
+    newest = ran.drop_duplicates("study", keep="last")
+    for name, as_of, run_id in newest[["study", "as_of", "run_id"]].to_numpy():
+        for warning in ledger(context).result(run_id).warnings:
+            output.warn(f"{f'{name}, the' if is_family else 'The'} run of {as_of}: {warning}")
+    paths = [ledger(context).history(run_id) for run_id in newest["run_id"]] if report else []
     if as_json:
-        output.show_json({"runs": output.records(steps), "report": path})
-        return
-    output.show_frame(ran[["as_of", "run_id"]])
-    reused = int(ran["reused"].sum())
-    print(f"\n{count(len(ran) - reused, 'run')} stored, {reused} already stored, {count(len(failed), 'date')} not run.")
-    if path:
-        print(f"Report: {path}")
+        output.show_json({"runs": output.records(steps), "report": next(iter(paths), None), "reports": paths})
+    else:
+        output.show_frame(ran[[*["study"] * is_family, "as_of", "run_id"]])
+        reused = int(ran["reused"].sum())
+        print(
+            f"\n{count(len(ran) - reused, 'run')} stored, {reused} already stored, {count(len(failed), 'date')} not run."
+        )
+        for path in paths:
+            print(f"Report: {path}")
+    if len(newest) < steps["study"].nunique():
+        raise typer.Exit(1)
 
 
 @app.command()
