@@ -16,7 +16,7 @@ from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results, Run, RunInfo
 from shockledger.domain.settings import read_toml
 from shockledger.domain.work import Workers, blocks
-from shockledger.flows.analysis import cautions, pinning
+from shockledger.flows.analysis import cautions, pinning, variants
 from shockledger.flows.analysis.checkpoints import Resuming
 from shockledger.flows.analysis.computing import computing
 from shockledger.flows.analysis.outlines import outlined
@@ -145,7 +145,9 @@ def run_all(
     for at, outcome in outcomes.items():
         if isinstance(outcome, LedgerError):
             outcome.args = (f"{members[at].label} was not run. {outcome}",)
-    return [outcomes[at] for at in range(len(members))]
+    in_order = [outcomes[at] for at in range(len(members))]
+    variants.record(context, members, in_order, use, as_of)
+    return in_order
 
 
 def _as_written(infos: Sequence[RunInfo]) -> list[RunInfo]:

@@ -1,5 +1,7 @@
 """The figures of a page across countries."""
 
+from typing import Literal
+
 import altair as alt
 import pandas as pd
 
@@ -10,6 +12,7 @@ from shockledger.reports.countries.panel import Panel, far_out
 from shockledger.reports.document import Figure
 
 _ROW_HEIGHT = 17
+_SIDES: tuple[tuple[Literal["left", "right"], int], ...] = (("right", -9), ("left", 9))
 
 
 def ranking(panel: Panel, rows: pd.DataFrame, name: str, title: str) -> Figure:
@@ -69,15 +72,12 @@ def _ranks(
         marks(inside, "from").mark_rule(color=colour, strokeWidth=5, opacity=0.45).encode(x2=alt.X2("to:Q")),
         marks(inside, "at").mark_circle(color=colour, size=48, opacity=1),
     ]
-    for beyond, side, align, shift in (
-        (data[data["estimate"] > limits[1]], "right", "right", -9),
-        (data[data["estimate"] < limits[0]], "left", "left", 9),
-    ):
-        if len(beyond):
+    for side, shift in _SIDES:
+        if len(beyond := data[data["estimate"] > limits[1] if side == "right" else data["estimate"] < limits[0]]):
             beyond = beyond.assign(text=beyond["estimate"].map(wording.number))
             parts += [
                 marks(beyond, "at").mark_point(shape=f"triangle-{side}", color=colour, filled=True, size=70, opacity=1),
-                marks(beyond, "at").mark_text(align=align, dx=shift, color=colour).encode(text=alt.Text("text:N")),
+                marks(beyond, "at").mark_text(align=side, dx=shift, color=colour).encode(text=alt.Text("text:N")),
             ]
     return charts.layers(*parts, title=title)
 

@@ -63,7 +63,8 @@ def backfill(
         output.show_frame(ran[[*["study"] * is_family, "as_of", "run_id"]])
         reused = int(ran["reused"].sum())
         print(
-            f"\n{count(len(ran) - reused, 'run')} stored, {reused} already stored, {count(len(failed), 'date')} not run."
+            f"\n{count(len(ran) - reused, 'run')} stored, {reused} already stored, "
+            f"{count(len(failed), 'date')} not run."
         )
         for path in paths:
             print(f"Report: {path}")

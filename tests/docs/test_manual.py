@@ -63,7 +63,7 @@ def test_the_demo_prints_a_finding_with_its_interval_and_a_query_that_works(home
     words = shlex.split(re.search(r"Try: .*?shockledger (.*)", ended.out)[1])
     assert run_command(capsys, *words).out.count("demand") == 4
     counts = Ledger(home).sql("SELECT series, n_vintages FROM series ORDER BY series")
-    assert list(counts["n_vintages"]) == [78, 90] + [1] * 11
+    assert list(counts["n_vintages"]) == [1] * 10 + [78, 90] + [1] * 13
     assert Ledger(home).sql("SELECT count(*) AS n FROM runs WHERE study = 'demo-uk'")["n"].item() == 78
 
 
