@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from shockledger.analytics.series.derived import Derived
 from shockledger.analytics.series.frequency import lowest
+from shockledger.analytics.variants import Baseline, Variants
 from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.inputs import Inputs, Need
 from shockledger.domain.outline import Outline, Unit
@@ -63,6 +64,10 @@ class Variable(Settings):
     def is_differenced(self) -> bool:
         """Whether it enters as a change, and not as a level or its log."""
         return self.transform not in ("level", "log")
+
+    def reach(self, per_year: int) -> int:
+        """The periods over which it is differenced; 0 if it is not."""
+        return {"diff": 1, "dlog": 1, "yoy": per_year}.get(self.transform, 0)
 
     def unit_at(self, frequency: str) -> Unit:
         """Its unit as it enters a model of this frequency. A stated one is a percentage if its first word says so."""
@@ -169,6 +174,10 @@ class Study(Settings):
             headline=self.headline or "",
             stand_ins=self.use,
         )
+
+    def standard_variants(self, baseline: Baseline) -> Variants:
+        """What ``robustness`` runs if the study has no variants of its own. Each method has its set."""
+        return {}
 
     def headline_among(self, variables: Sequence[str]) -> str:
         """The stated headline, else the variable called inflation or price, else the last."""
@@ -287,6 +296,10 @@ class VariablesStudy(Study):
                 if variable.adds_up
             },
         )
+
+    def reach(self, per_year: int) -> int:
+        """The periods at the start of the sample that differences take."""
+        return max(variable.reach(per_year) for variable in self.variables.values())
 
     @property
     def has_differences(self) -> bool:

@@ -5,10 +5,12 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from shockledger.analytics.bounds import variants
 from shockledger.analytics.bounds.limits import ArcModel
 from shockledger.analytics.study import Name, Variable, VariablesStudy
 from shockledger.analytics.var.identification.grammar import Restriction, parse_restriction
 from shockledger.analytics.var.identification.roles import signed_shocks
+from shockledger.analytics.variants import Baseline, Variants
 from shockledger.domain.errors import listing
 from shockledger.domain.outline import DEMAND_AND_SUPPLY, MarketDesign, Outline, Sizes
 from shockledger.domain.settings import PeriodLabel, Settings
@@ -70,6 +72,12 @@ class BoundsStudy(VariablesStudy):
             return replace(common, shocks=signed_shocks(self.identification.shocks, self.variables, common.headline))
         design = MarketDesign(bool(model.supply_elasticity or model.demand_elasticity), self.scale_ratio())
         return replace(common, shocks=DEMAND_AND_SUPPLY, design=design)
+
+    def standard_variants(self, baseline: Baseline) -> Variants:
+        """Other lags, no limits on elasticities, later starts, and estimation with or without 2020."""
+        return variants.standard(
+            self.model, baseline, len(self.variables), self.reach(baseline.per_year), self.model.origin
+        )
 
     def ordered_variables(self) -> dict[str, Variable]:
         """The variables as the VAR takes them: in a market, price first."""

@@ -5,8 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from shockledger.analytics.bounds import variants as of_sets
 from shockledger.analytics.bounds.limits import ArcModel
+from shockledger.analytics.categories import variants as of_labels
 from shockledger.analytics.categories.basket import BasketStudy
+from shockledger.analytics.variants import Baseline, Variants
 from shockledger.domain.outline import LabelDesign, Outline
 from shockledger.domain.settings import Settings
 
@@ -20,6 +23,10 @@ class CategoryBoundsStudy(BasketStudy):
         """Adds how these sets differ from those of one market."""
         split = "sets by category let each category have its own rotation, which widens the range"
         return replace(super().outline(), method_title="Sets by category", what_is_split=split)
+
+    def standard_variants(self, baseline: Baseline) -> Variants:
+        """Those of one market, for every category at once."""
+        return of_sets.standard(self.model, baseline, size=2, reach=1)
 
 
 class LabelsModel(Settings):
@@ -51,3 +58,7 @@ class CategoryLabelsStudy(BasketStudy):
             what_is_split="category labels hand out all of inflation, trend included, so their parts are larger",
             design=LabelDesign(self.model.cutoff),
         )
+
+    def standard_variants(self, baseline: Baseline) -> Variants:
+        """Other lags and windows, levels or growth, and other rules for a label."""
+        return of_labels.standard(self.model, baseline)

@@ -5,9 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from shockledger.analytics.filters import priors
+from shockledger.analytics.filters import priors, variants
 from shockledger.analytics.filters.model import COLUMNS, SURVEYS, Specification, Variant
 from shockledger.analytics.study import Name, Study, VariablesStudy
+from shockledger.analytics.variants import Baseline, Variants
 from shockledger.domain.errors import listing
 from shockledger.domain.outline import ExperimentDesign, Outline, Sizes, StickyDesign
 from shockledger.domain.periods import parse_period, period_end
@@ -97,6 +98,10 @@ class StickyStudy(VariablesStudy):
             ),
         )
 
+    def standard_variants(self, baseline: Baseline) -> Variants:
+        """The other models, other priors on the noise, later starts, and no 2020."""
+        return variants.of_sticky_information(self, baseline)
+
     @model_validator(mode="after")
     def _check_variables(self) -> Self:
         lacking = [name for name in COLUMNS if name not in self.variables]
@@ -128,6 +133,10 @@ class UcsvStudy(VariablesStudy):
         """Adds that inflation is split into trend and gap."""
         sizes = Sizes(particles=self.model.particles, repetitions=self.model.repetitions)
         return replace(super().outline(), method_title="Trend from inflation alone", is_trend=True, sizes=sizes)
+
+    def standard_variants(self, baseline: Baseline) -> Variants:
+        """Later starts, and no 2020."""
+        return variants.of_the_data(self, baseline)
 
     @model_validator(mode="after")
     def _check_variables(self) -> Self:

@@ -5,8 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from shockledger.analytics.instrument import variants
 from shockledger.analytics.instrument.sets import Request
 from shockledger.analytics.study import LOGGED, Name, Study, Variable, VariablesStudy
+from shockledger.analytics.variants import Baseline, Variants
 from shockledger.domain.inputs import Need
 from shockledger.domain.outline import InstrumentDesign, Outline, Shock, Sizes
 from shockledger.domain.settings import Settings
@@ -105,6 +107,10 @@ class InstrumentStudy(VariablesStudy):
             level=model.confidence,
             design=InstrumentDesign(criterion, model.truncation, tuple(model.cycle or ())),
         )
+
+    def standard_variants(self, baseline: Baseline) -> Variants:
+        """Other lags, later starts and an earlier end."""
+        return variants.standard(self, baseline)
 
     def named(self) -> list[Need]:
         """The variables' series and the instrument."""

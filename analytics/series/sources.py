@@ -96,7 +96,7 @@ def _widest_span(sample: Sample, columns: Mapping[str, pd.Series], frequency: Fr
 
 def reach_of(variable: Variable, frequency: Frequency) -> int:
     """The periods over which a variable is differenced; 0 if it is not."""
-    return {"diff": 1, "dlog": 1, "yoy": PER_YEAR[frequency]}.get(variable.transform, 0)
+    return variable.reach(PER_YEAR[frequency])
 
 
 def levels_of(variable: Variable, source: Observed, values: pd.Series) -> pd.Series:

@@ -7,13 +7,14 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from shockledger.analytics.study import Name, VariablesStudy
-from shockledger.analytics.svar import checks
+from shockledger.analytics.svar import checks, variants
 from shockledger.analytics.svar.outputs.settings import Counterfactual, Decomposition, Forecast, Multipliers, Scaling
 from shockledger.analytics.svar.slopes import slope_of
 from shockledger.analytics.var.identification.grammar import Restriction, parse_restriction
 from shockledger.analytics.var.identification.roles import signed_shocks
 from shockledger.analytics.var.identification.settings import Identification
 from shockledger.analytics.var.settings import Dummy, Pandemic, Prior
+from shockledger.analytics.variants import Baseline, Variants
 from shockledger.domain.errors import did_you_mean, listing
 from shockledger.domain.outline import Outline, Shock, Sizes, VarDesign
 from shockledger.domain.periods import Frequency
@@ -133,6 +134,10 @@ class SvarStudy(VariablesStudy):
                 scalings={name: (one.variable, one.size, one.horizon) for name, one in self.scaled_responses.items()},
             ),
         )
+
+    def standard_variants(self, baseline: Baseline) -> Variants:
+        """Other lags and priors, later starts, and the other treatments of 2020."""
+        return variants.standard(self, baseline)
 
     def _shocks(self, headline: str) -> dict[str, Shock]:
         scheme, shocks, names = self.identification.scheme, self.identification.shocks, self.shock_names

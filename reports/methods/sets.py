@@ -78,7 +78,7 @@ def latest_sentence(rows: pd.DataFrame) -> str:
 def dominant(rows: pd.DataFrame) -> pd.Series:
     """By period: the shock that makes up over half of the total in every admissible model, if any."""
     known = pd.Series("undetermined", rows["period"].unique())
-    for name in ("supply", "demand"):
+    for name in shocks(rows):
         own = rows[rows["component"] == name].set_index("period")
         half = own["total"] / 2
         known[((own["lower_bound"] > half) & (half > 0)) | ((own["upper_bound"] < half) & (half < 0))] = name

@@ -1,0 +1,203 @@
+"""Each variant against the baseline's finding, and the one sentence that sums them up."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from shockledger.domain import verdicts
+from shockledger.domain.errors import listing
+from shockledger.domain.outline import VarDesign
+from shockledger.domain.periods import FREQUENCY_NAMES
+from shockledger.domain.results import Run
+from shockledger.domain.robustness import Robustness, Varied
+from shockledger.reports import headline, wording
+from shockledger.reports.robustness import findings
+from shockledger.reports.robustness.findings import Answer, Place, Reader
+
+HOLDS, FAILS, CLOSE = "holds", "fails", "too close to call"
+AGREES, DIFFERS = "agrees elsewhere", "differs elsewhere"
+"""For a variant that cannot be asked the finding's own question, but a like one."""
+INCOMPARABLE, SAME, NOT_RUN, SHOWN = "not comparable", "is the baseline", "not run", "nothing to test"
+
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """What one variant makes of the finding."""
+
+    variant: Varied
+    outcome: str
+    reason: str = ""
+    answer: Answer | None = None
+    against: Answer | None = None
+    """The baseline's answer to the same question."""
+    notes: Sequence[str] = ()
+    """What else sets it apart, such as its frequency."""
+    doubts: Sequence[str] = ()
+    """Its warnings that cast doubt on a result, and that the baseline lacks."""
+
+
+def _doubts(run: Run) -> dict[str, str]:
+    notes = verdicts.notes_of(run)
+    notes = notes[verdicts.leads(notes) & ~notes["code"].isin(verdicts.BESIDE_THE_DECOMPOSITION)]
+    return dict(zip(notes["code"], notes["message"], strict=True))
+
+
+class Judged:
+    """A baseline's finding, and the verdict of each of its variants."""
+
+    def __init__(self, robustness: Robustness) -> None:
+        self.robustness, self.baseline = robustness, robustness.baseline
+        kind = findings.kind_of(self.baseline)
+        readers = [kind(self.baseline, estimator) for estimator in findings.estimators_of(self.baseline)]
+        self.reader, self._places = readers[0], {reader: reader.places() for reader in readers}
+        self.place: Place | None = next(iter(self._places[self.reader]), None)
+        self._answers: dict[tuple[Reader, Place], Answer] = {}
+        self.answer = None if self.place is None else self._own(self.reader, self.place)
+
+    def _own(self, reader: Reader, place: Place) -> Answer:
+        if (reader, place) not in self._answers:
+            self._answers[reader, place] = reader.answer(place)
+        return self._answers[reader, place]
+
+    @property
+    def undecided(self) -> str:
+        """Why the baseline has no finding to test; empty if it has one."""
+        return self.reader.undecided(self.answer) if self.answer else "no model meets its restrictions"
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        """In the order of the variants."""
+        known, found = _doubts(self.baseline), []
+        for one in self.robustness.variants:
+            if one.run is None:
+                found.append(Verdict(one, NOT_RUN, one.fault or ""))
+            elif one.run.info.run_id == self.baseline.info.run_id:
+                found.append(Verdict(one, SAME, "", self.answer, self.answer))
+            else:
+                doubts = [message for code, message in _doubts(one.run).items() if code not in known]
+                found.append(replace(self._verdict(one, one.run), doubts=doubts))
+        return found
+
+    def _verdict(self, variant: Varied, run: Run) -> Verdict:
+        """The variant is read in the baseline's variable where it has that, and else in its own headline."""
+        variable, notes = self.baseline.outline.headline, list(self._notes(run))
+        if variable in run.outline.variables:
+            run = replace(run, given_outline=replace(run.outline, headline=variable))
+        kind = type(self.reader)
+        are_vars = all(isinstance(one.outline.design, VarDesign) for one in (run, self.baseline))
+        if "decompositions" not in run.tables or not (are_vars or findings.kind_of(run) is kind):
+            return Verdict(variant, INCOMPARABLE, "its method asks another question")
+        readers = [kind(run, estimator) for estimator in findings.estimators_of(run)]
+        places = {reader: reader.places() for reader in readers}
+        if not (first := places[readers[0]]):
+            return Verdict(variant, INCOMPARABLE, "no model meets its restrictions")
+        if self.answer is None:
+            return Verdict(variant, SHOWN, "", readers[0].answer(first[0]), notes=notes)
+        why = "it has no period in common with the baseline"
+        for reader, own_places in self._places.items():
+            pairs = []
+            for other in readers:
+                held = set(places[other])
+                if (place := next((one for one in own_places if one in held), None)) is not None:
+                    pairs.append((place, self._own(reader, place), other.answer(place)))
+            # A variant's groups may bear the names of the baseline's shocks, so the closest match is taken.
+            for place, own, answer in sorted(pairs, key=lambda one: set(one[1].rows.index) != set(one[2].rows.index)):
+                if not (why := _obstacle(own, answer)):
+                    return self._judged(Verdict(variant, "", "", answer, own, notes), reader, place)
+        return Verdict(variant, INCOMPARABLE, why, notes=notes)
+
+    def _notes(self, run: Run) -> Iterator[str]:
+        own, outline = self.baseline.outline, run.outline
+        if own.headline not in outline.variables:
+            yield f"for {wording.words(outline.headline)}"
+        elif own.headline != outline.headline:
+            yield f"for {wording.words(own.headline)}, though it leads with {wording.words(outline.headline)}"
+        if (frequency := headline.frequency_of(run)) and frequency != headline.frequency_of(self.baseline):
+            yield FREQUENCY_NAMES[frequency]
+        if set(own.shocks) != set(outline.shocks):
+            yield "with other shocks"
+        elif any(set(members) != set(own.groups.get(name, members)) for name, members in outline.groups.items()):
+            yield "with other groups"
+
+    def _judged(self, found: Verdict, reader: Reader, place: Place) -> Verdict:
+        """Another place tests the finding if it is near, and if the baseline says the same there."""
+        own, answer, finding = found.against, found.answer, self.answer
+        assert own and answer and finding and self.place is not None
+        is_same = (own.leader, own.push > 0) == (finding.leader, finding.push > 0)
+        is_test = reader is self.reader and reader.is_near(self.place, place) and is_same
+        if own is not finding:
+            how = [f"compared {reader.preposition} {own.when}"] * (place != self.place) + ["by shock"] * (
+                reader is not self.reader
+            )
+            found = replace(found, notes=[*how, *found.notes])
+        if self.undecided or reader.undecided(own):
+            return replace(found, outcome=SHOWN, reason="" if self.undecided else "the baseline is a near tie there")
+        outcome, reason = reader.judge(own, answer)
+        elsewhere = {HOLDS: AGREES, FAILS: DIFFERS, CLOSE: AGREES}
+        return replace(found, outcome=outcome if is_test else elsewhere[outcome], reason=reason)
+
+    def under(self, *outcomes: str) -> list[Verdict]:
+        """The variants with these outcomes."""
+        return [one for one in self.verdicts if one.outcome in outcomes]
+
+    @property
+    def survives(self) -> bool | None:
+        """False if it fails under any variant; None if none bears it out either."""
+        return False if self.under(FAILS) else True if self.under(HOLDS) else None
+
+    @property
+    def sentence(self) -> str:
+        """Whether the finding survives, naming the variants under which it fails and those that cannot test it."""
+        if self.answer is None or self.undecided:
+            leaders = [one.answer.leader for one in self.under(SHOWN) if one.answer and one.answer.leader]
+            tally = [
+                f"{wording.words(name)} leads under {wording.count(leaders.count(name), 'variant')}"
+                for name in dict.fromkeys(leaders)
+            ]
+            clauses = [f"The baseline has no finding to test: {self.undecided}", listing(tally)]
+        else:
+            clauses = [f"The finding that {self.reader.claim(self.answer)} {self._fate()}", *self._reservations()]
+        if unrun := self.under(NOT_RUN):
+            clauses.append(f"{_names(unrun)} could not be run")
+        return "; ".join(filter(None, clauses)) + "."
+
+    def _fate(self) -> str:
+        held, failed, tested = self.under(HOLDS), self.under(FAILS), self.under(HOLDS, FAILS, CLOSE)
+        are_all = len(tested) == len(self.verdicts) - len(self.under(SAME))
+        every = wording.count(len(tested), "variant") + ("" if are_all else " that can test it")
+        if not tested:
+            return "is tested by no variant"
+        if not failed:
+            if len(held) == len(tested):
+                return f"survives {'the only ' + every.removeprefix('1 ') if len(held) == 1 else 'all ' + every}"
+            return f"survives, holding under {len(held)} of {every}" if held else f"is reversed by none of {every}"
+        reasons = list(dict.fromkeys(one.reason for one in failed))
+        parts = [f"{_names([one for one in failed if one.reason == why])}, where {why}" for why in reasons]
+        return f"does not survive: it fails under {len(failed)} of {every}, namely {', and '.join(parts)}"
+
+    def _reservations(self) -> Iterator[str]:
+        if close := self.under(CLOSE):
+            yield f"under {_names(close)} it is too close to call"
+        if doubted := [one for one in self.under(HOLDS, FAILS, CLOSE) if one.doubts]:
+            yield f"{_names(doubted)} {'carries' if len(doubted) == 1 else 'carry'} warnings that the baseline does not"
+        for outcome, verb in ((AGREES, "agree"), (DIFFERS, "differ")):
+            if some := self.under(outcome):
+                way = f"{verb}{'s' * (len(some) == 1)} {'with' if outcome == AGREES else 'from'} the baseline"
+                yield f"{_names(some)} cannot test it, and {way} where they can be compared"
+        if apart := self.under(INCOMPARABLE, SHOWN):
+            yield f"{_names(apart)} cannot be compared"
+
+
+def _obstacle(own: Answer, other: Answer) -> str:
+    """Why two answers cannot be set side by side; empty if they can."""
+    if own.unit.name != other.unit.name:
+        return f"its unit is {other.unit.name}, and the baseline's {own.unit.name}"
+    needed = [own.leader] if own.leader else list(own.rows.index) if len(own.rows) > 1 else []
+    lacking = [wording.words(name) for name in needed if name not in other.rows.index]
+    return f"it has no shock or group called {listing(lacking)}" if lacking else ""
+
+
+def _names(some: Sequence[Verdict]) -> str:
+    return listing((f"'{one.variant.name}'" for one in some), _MOST_NAMED + (len(some) == _MOST_NAMED + 1))
