@@ -16,6 +16,7 @@ from shockledger.api import Ledger
 from shockledger.api.fitting import fit, sample
 from shockledger.api.real_time import ComparisonResult, DemoResult
 from shockledger.api.results import FitResult, Result, RunResult
+from shockledger.api.robustness import RobustnessResult
 from shockledger.domain.errors import (
     DataError,
     EstimationError,
@@ -36,6 +37,7 @@ __all__ = [
     "LedgerError",
     "MissingSeriesError",
     "Result",
+    "RobustnessResult",
     "RunResult",
     "SourceError",
     "StudyError",
