@@ -212,12 +212,12 @@ def period_lengths(rows: pd.DataFrame) -> "pd.Series[pd.Timedelta]":
     return pd.to_timedelta(365.25 / rows["frequency"].map(PER_YEAR).astype(float), unit="D")
 
 
-def frame_label(texts: Sequence[str], frame: alt.Parameter) -> alt.Chart:
-    """In the top right corner, the text of the frame that is chosen."""
+def frame_label(texts: Sequence[str], frame: alt.Parameter, y: int = 4) -> alt.Chart:
+    """At the right edge, ``y`` pixels from the top, the text of the frame that is chosen."""
     label: alt.Chart = (
         alt.Chart(pd.DataFrame({"frame": range(len(texts)), "text": texts}))
         .transform_filter(alt.datum.frame == frame)
-        .mark_text(align="right", baseline="top", fontSize=13, fontWeight=600, color=palette.INK, x="width", y=4)
+        .mark_text(align="right", baseline="top", fontSize=13, fontWeight=600, color=palette.INK, x="width", y=y)
         .encode(text=alt.Text("text:N"))
     )
     return label

@@ -58,8 +58,9 @@ class Story:
         return [*notes.loc[~is_beside, "message"], *([] if is_short else notes.loc[is_beside, "message"])]
 
     def remarks(self) -> list[Callout]:
-        """The study's own caveats."""
-        return [Callout(remark, "info") for remark in self.run.outline.remarks]
+        """The study's own caveats, and one on logs where inflation is high enough for them to matter."""
+        in_logs = self.is_split and wording.in_logs(self.last["observed"].iloc[0], self.unit)
+        return [Callout(remark, "info") for remark in filter(None, [*self.run.outline.remarks, in_logs])]
 
     def link(self, text: str) -> Link:
         """A link to the long form."""

@@ -1,6 +1,7 @@
 """Numbers, periods and names as they appear in sentences."""
 
 import datetime as dt
+import math
 
 import pandas as pd
 
@@ -42,6 +43,17 @@ def number(value: float, digits: int = 1, sign: bool = False) -> str:
 def quantity(value: float, unit: Unit, digits: int = 1) -> str:
     """``3.2% on a year earlier``, or ``3.2 (100 × log)``."""
     return number(value, digits) + (f"%{unit.after_percent_sign}" if unit.is_percent else f" ({unit.name})")
+
+
+def in_logs(rate: float, unit: Unit) -> str:
+    """A sentence that converts a rate in logs, if it is a point or more from the rate that is published."""
+    published = 100 * math.expm1(min(rate, 5000) / 100)
+    if "log" not in unit.definition or not published - rate >= 1:
+        return ""
+    return (
+        f"Rates are 100 × log changes, so that contributions add up: {number(rate)} is a "
+        f"{'rise' if rate > 0 else 'fall'} of {number(abs(published))}%."
+    )
 
 
 def percent(share: float, digits: int = 0) -> str:

@@ -12,6 +12,8 @@ from shockledger.reports.countries.panel import Panel, far_out
 from shockledger.reports.document import Figure
 
 _ROW_HEIGHT = 17
+_MOST_ROWS = 5000
+"""In the picker, which holds every country's bars. With many countries it goes less far back, to keep the page light."""
 _SIDES: tuple[tuple[Literal["left", "right"], int], ...] = (("right", -9), ("left", 9))
 
 
@@ -33,6 +35,9 @@ def ranking(panel: Panel, rows: pd.DataFrame, name: str, title: str) -> Figure:
     caption += "; thin lines hold 90%." if rows["p05"].notna().any() else "."
     caption += " A triangle is off the scale, and has its value beside it." * (
         not rows["estimate"].between(*limits).all()
+    )
+    caption += " A line that reaches the edge goes on beyond it." * bool(
+        ends.min(axis=None) < limits[0] or ends.max(axis=None) > limits[1]
     )
     if marked := list(rows.loc[estimates.flags(rows), "country"].unique()):
         caption += f" For {named(marked)}, the period's {panel.subject} is itself the model's estimate."
@@ -82,9 +87,13 @@ def _ranks(
     return charts.layers(*parts, title=title)
 
 
+def _shown(panel: Panel) -> pd.DataFrame:
+    return panel.recent[panel.recent["component"] == "trend"] if panel.is_trend else panel.recent
+
+
 def small_multiples(panel: Panel) -> list[Figure]:
     """Every country's recent years on one scale. Any that would flatten the rest get a second figure."""
-    rows = panel.recent[panel.recent["component"] == "trend"] if panel.is_trend else panel.recent
+    rows = _shown(panel)
     heights = rows["estimate"].abs().groupby([rows["country"], rows["period"]]).sum().groupby("country").max()
     is_far = rows["country"].map(far_out(heights))
     apart = list(rows.loc[is_far, "country"].unique())
@@ -169,13 +178,14 @@ def picker(panel: Panel) -> Figure:
     frames = {one.name: at for at, one in enumerate(shown)}
     control = alt.binding_select(options=list(frames.values()), labels=list(frames), name="Country")
     chosen = alt.param(name="country", value=0, bind=control)
-    rows = panel.recent.assign(frame=panel.recent["country"].map(frames))
+    rows = _shown(panel).assign(frame=lambda own: own["country"].map(frames))
+    newer = rows.groupby("country")["period"].rank(method="max", ascending=False)
+    rows = rows[newer <= max(_MOST_ROWS / len(shown), len(panel.colours))]
     if panel.is_trend:
-        rows = rows[rows["component"] == "trend"]
         parts = _trend(panel, rows, charts.x_axis(rows, "period"), chosen)
     else:
         rounded = rows.round({"estimate": 3, "observed": 3})
         parts = [charts.stacked(rounded, panel.colours, y_title=wording.heading(panel.lead.unit.name), frame=chosen)]
-    chart = charts.layers(*parts, charts.frame_label(list(frames), chosen))
+    chart = charts.layers(*parts, charts.frame_label(list(frames), chosen, y=-18))
     chart.params = [chosen.param]
     return Figure("one-country", "One country", chart, estimates.captioned("Choose a country from the list.", rows))

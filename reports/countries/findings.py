@@ -43,7 +43,8 @@ def account(panel: Panel, rows: pd.DataFrame, when: str) -> str:
     sizes = rows["estimate"].abs().groupby(rows["component"]).sum()
     largest = sizes.reindex(panel.drivers).dropna().nlargest(2).index
     told = [] if panel.is_trend else [name for name in panel.drivers if name in largest]
-    return " ".join([opening, *(_signs(name, rows[rows["component"] == name]) for name in told)])
+    signs = [_signs(name, rows[rows["component"] == name]) for name in told]
+    return " ".join(filter(None, [opening, *signs, wording.in_logs(levels.max(), unit)]))
 
 
 def _signs(driver: str, rows: pd.DataFrame) -> str:
