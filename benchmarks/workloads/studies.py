@@ -3,12 +3,11 @@
 import shutil
 import tomllib
 
-import pandas as pd
-
-from benchmarks.harness import Case, Workload
+from benchmarks.harness import DATA, Case, Workload
 from benchmarks.workloads import svar
+from benchmarks.workloads.commands import command
 
-COUNTRIES, REPEATS = 40, 3
+REPEATS = 3
 
 
 def copies(case: Case, ledger):
@@ -25,19 +24,12 @@ def in_memory(case: Case):
 
 
 def countries(case: Case):
-    from shockledger import Ledger
-    from tests.support.economy import DEMAND_SUPPLY, economy
+    """The whole command, on real GDP and deflators."""
+    from tests.support.countries import real_countries
 
-    ledger, codes = Ledger(case.home()), [f"C{number}" for number in range(COUNTRIES)]
-    ledger.import_frame(pd.concat([economy(seed=at).add_suffix(code) for at, code in enumerate(codes)], axis=1))
-    text = DEMAND_SUPPLY.replace('"GDP"', '"GDP{country}"').replace('"PRICES"', '"PRICES{country}"')
-    study, fresh = tomllib.loads(text) | {"countries": codes}, copies(case, ledger)
-
-    def work():
-        made, _ = next(fresh).run_all(study, overrides={"model.draws": 10_000})
-        assert len(made) == COUNTRIES
-
-    return work
+    ledger = real_countries(case.home(), DATA)
+    fresh = copies(case, ledger)
+    return lambda: command("--home", next(fresh).home, "run", "forty-six")
 
 
 def comparison(case: Case):
@@ -61,6 +53,6 @@ def comparison(case: Case):
 
 WORKLOADS = [
     Workload("fit-A", "none", in_memory, threads=(2,), scales=False, repeats=9),
-    Workload("countries-40", "none", countries, scales=False, repeats=REPEATS),
+    Workload("countries-46", "20 s wall on two cores", countries, scales=False, repeats=REPEATS, needs_data=True),
     Workload("compare", "none", comparison, scales=False, repeats=REPEATS),
 ]

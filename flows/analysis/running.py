@@ -3,7 +3,7 @@
 import datetime as dt
 import shutil
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -96,12 +96,24 @@ def run_one(context: Context, resolved: Resolved, workers: Workers, as_of: dt.da
     return stored, True
 
 
-def run_many(context: Context, planned: Sequence[Planned], workers: Workers, label: str) -> list[Finished]:
-    """Run many studies side by side, storing them as they end. One that fails does not stop the others."""
+def run_many(
+    context: Context,
+    planned: Sequence[Planned],
+    workers: Workers,
+    label: str,
+    on_stored: Callable[[list[Run]], object] = lambda made: None,
+) -> list[Finished]:
+    """Run many studies side by side, storing them as they end. One that fails does not stop the others.
+
+    ``on_stored`` gets each batch of new runs, which are not kept here.
+    """
     with context.store.read() as session:
         stored = runs.stored_ids(session, [one.info.run_id for one in planned])
     _renew(context, _as_written([one.info for one in planned if one.info.run_id in stored]), is_newest=False)
-    left = list({one.info.run_id: one for one in planned if one.info.run_id not in stored}.values())
+    distinct: dict[str, Planned] = {}
+    for one in planned:
+        distinct.setdefault(one.info.run_id, one)
+    left = [one for run_id, one in distinct.items() if run_id not in stored]
     errors: dict[str, LedgerError] = {}
     unsaved: list[tuple[RunInfo, Results]] = []
     saved_at = time.monotonic()
@@ -115,11 +127,11 @@ def run_many(context: Context, planned: Sequence[Planned], workers: Workers, lab
                 # Closing the store costs as much as a small run, so quick runs are stored several at a time.
                 if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES or len(unsaved) >= _RUNS_PER_BATCH:
                     batch, unsaved = unsaved, []
-                    _store(context, batch, workers)
+                    on_stored(_store(context, batch, workers))
                     saved_at = time.monotonic()
                 advance()
         finally:
-            _store(context, unsaved, workers)
+            on_stored(_store(context, unsaved, workers))
     return [Finished(one.info, one.info.run_id in stored, errors.get(one.info.run_id)) for one in planned]
 
 
@@ -135,11 +147,13 @@ def run_all(
                 planned[at] = _plan(session, member.resolve(use), as_of)
             except (StudyError, DataError) as error:
                 outcomes[at] = error
-    finished = run_many(context, list(planned.values()), workers, "Studies")
+    made: list[Run] = []
+    finished = run_many(context, list(planned.values()), workers, "Studies", made.extend)
     _record_failures(context, [(one.info, one.error) for one in finished if one.error])
     _renew(context, _as_written([one.info for one in finished if one.reused]), is_newest=as_of is None)
     with context.store.read() as session:
-        loaded = runs.load_many(session, [one.info.run_id for one in finished if not one.error])
+        loaded = runs.load_many(session, [one.info.run_id for one in finished if one.reused])
+    loaded |= {run.info.run_id: run for run in made}
     for at, one in zip(planned, finished, strict=True):
         outcomes[at] = one.error or (loaded[one.info.run_id], one.reused)
     for at, outcome in outcomes.items():

@@ -13,7 +13,7 @@ from shockledger.reports.document import Figure
 
 _ROW_HEIGHT = 17
 _MOST_ROWS = 5000
-"""In the picker, which holds every country's bars. With many countries it goes less far back, to keep the page light."""
+"""In the picker, which holds every country's bars. With many it goes less far back, to keep the page light."""
 _SIDES: tuple[tuple[Literal["left", "right"], int], ...] = (("right", -9), ("left", 9))
 
 

@@ -44,7 +44,7 @@ def account(panel: Panel, rows: pd.DataFrame, when: str) -> str:
     largest = sizes.reindex(panel.drivers).dropna().nlargest(2).index
     told = [] if panel.is_trend else [name for name in panel.drivers if name in largest]
     signs = [_signs(name, rows[rows["component"] == name]) for name in told]
-    return " ".join(filter(None, [opening, *signs, wording.in_logs(levels.max(), unit)]))
+    return " ".join(filter(None, [opening, *signs, wording.in_logs(max(levels, key=abs), unit)]))
 
 
 def _signs(driver: str, rows: pd.DataFrame) -> str:

@@ -15,6 +15,7 @@ from shockledger.flows.compute import ClusterError
 from shockledger.flows.context import Context
 from shockledger.flows.service import cluster
 from shockledger.flows.workers import open_workers
+from tests.support.countries import real_countries
 from tests.support.data import load, write_study
 from tests.support.economy import economy
 from tests.support.prefect import free_port
@@ -101,3 +102,17 @@ def test_an_interrupted_map_resumes_and_computes_a_spoilt_piece_again(tmp_path):
     assert workers.map(square, range(5), label="Squares", keep=True) == [0, 1, 4, 9, 16]
     assert computed == [0, 1, 2, 3, 1, 3, 4]
     assert workers.map(lambda number: -number, range(2), label="Squares?", keep=True) == [0, -1]
+
+
+@pytest.mark.slow
+def test_forty_six_real_countries_give_the_same_numbers_on_threads_and_on_dask(scheduler, shared, tmp_path):
+    here = real_countries(tmp_path / "here", shared)
+    spread = Ledger(shutil.copytree(here.home, tmp_path / "spread"))
+    use(spread, scheduler.scheduler_address)
+    before = scheduler.scheduler.n_tasks
+    for each in (here, spread):
+        made, failures = each.run_all("forty-six", overrides={"model.draws": 200})
+        assert (len(made), failures) == (46, [])
+    assert scheduler.scheduler.n_tasks - before == 46
+    hashes = "SELECT run_id, results_sha256, draws_sha256 FROM run_records ORDER BY ALL"
+    assert spread.sql(hashes).equals(here.sql(hashes))
