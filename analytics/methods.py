@@ -82,7 +82,10 @@ class Method(Generic[S, F]):
 
     def run(self, study: S, inputs: Inputs, workers: Workers) -> Results:
         """All the rows of a run."""
-        fitted = self.fit(study, inputs, workers)
+        return self.rows(self.fit(study, inputs, workers), inputs, workers)
+
+    def rows(self, fitted: F, inputs: Inputs, workers: Workers) -> Results:
+        """The same, once the model has been fitted to these inputs."""
         applied = self.apply(fitted, inputs, workers) if self.apply else Results()
         return Results.joined(fitted.diagnostics, applied, self.describe(fitted, workers))
 

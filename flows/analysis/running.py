@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any, Protocol
 
-from shockledger.analytics.methods import method_named
+from shockledger.analytics.methods import Fitted, method_named
 from shockledger.analytics.study import Study
 from shockledger.domain import verdicts
 from shockledger.domain.errors import DataError, EstimationError, LedgerError, StudyError, WarehouseError
@@ -31,12 +32,30 @@ _RUNS_PER_BATCH = 32
 _SECONDS_BETWEEN_SAVES = 5
 
 
+class Byproduct(Protocol):
+    """Something else that is made from a run's fitted model, and kept outside the run. It must pickle."""
+
+    def make(self, fitted: Fitted[Any], workers: Workers) -> bytes:
+        """Called on the worker."""
+
+    def keep(self, made: bytes) -> None:
+        """Called where the store is."""
+
+
 @dataclass(frozen=True)
 class Planned:
     """A study with its vintages chosen."""
 
     study: Study
     info: RunInfo
+    byproduct: Byproduct | None = None
+    """``run_many`` makes this too. If the run is stored already, its model is fitted again for that alone."""
+
+
+_Job = tuple[Planned, Inputs, Workers, bool]
+"""With whether the run is stored."""
+_Outcome = tuple[Results | None, bytes] | LedgerError
+"""The rows of a run that was not stored, and any byproduct."""
 
 
 @dataclass(frozen=True)
@@ -61,10 +80,11 @@ def _plan(session: Session, resolved: Resolved, as_of: dt.date | None) -> Planne
     return Planned(resolved.study, pinning.identify(resolved, pinning.pins_on(resolved.study, timelines, as_of)))
 
 
-def compute(study: Study, inputs: Inputs, workers: Workers) -> Results:
-    """Run a study's method. Touches no store, so it can run on any worker."""
+def compute(study: Study, inputs: Inputs, workers: Workers, fitted: Fitted[Any] | None = None) -> Results:
+    """Run a study's method, from its fit if that is at hand. Touches no store, so it can run on any worker."""
+    method = method_named(study.method)
     with computing(study):
-        results = method_named(study.method).run(study, inputs, workers)
+        results = method.rows(fitted, inputs, workers) if fitted else method.run(study, inputs, workers)
     verdicts.add(study.outline(), results)
     cautions.add(study, inputs, results, dt.date.today())
     return results
@@ -113,17 +133,23 @@ def run_many(
     distinct: dict[str, Planned] = {}
     for one in planned:
         distinct.setdefault(one.info.run_id, one)
-    left = [one for run_id, one in distinct.items() if run_id not in stored]
+    left = [one for run_id, one in distinct.items() if one.byproduct or run_id not in stored]
     errors: dict[str, LedgerError] = {}
     unsaved: list[tuple[RunInfo, Results]] = []
     saved_at = time.monotonic()
     with workers.progress(label, len(left)) as advance:
         try:
-            for one, outcome in _outcomes(context, left, workers):
+            for one, outcome in _outcomes(context, left, workers, stored):
                 if isinstance(outcome, LedgerError):
                     errors[one.info.run_id] = outcome
                 else:
-                    unsaved.append((one.info, outcome))
+                    results, made = outcome
+                    if one.byproduct:
+                        one.byproduct.keep(made)
+                    if results is None:
+                        shutil.rmtree(context.home.unfinished / one.info.run_id, ignore_errors=True)
+                    else:
+                        unsaved.append((one.info, results))
                 # Closing the store costs as much as a small run, so quick runs are stored several at a time.
                 if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES or len(unsaved) >= _RUNS_PER_BATCH:
                     batch, unsaved = unsaved, []
@@ -203,8 +229,8 @@ def displaced_warning(context: Context, info: RunInfo) -> list[str]:
 
 
 def _outcomes(
-    context: Context, left: Sequence[Planned], workers: Workers
-) -> Iterator[tuple[Planned, Results | LedgerError]]:
+    context: Context, left: Sequence[Planned], workers: Workers, stored: set[str]
+) -> Iterator[tuple[Planned, _Outcome]]:
     for block in blocks(len(left), _RUNS_PER_BATCH):
         batch = left[block]
         with context.store.read() as session:
@@ -212,17 +238,23 @@ def _outcomes(
         # A study that spreads long jobs of its own gets all the workers; the others get one each.
         alone = [len(left) == 1 or method_named(one.study.method).spreads for one in batch]
         shared = [at for at in range(len(batch)) if not alone[at]]
-        jobs = [(batch[at].study, inputs[at], Workers()) for at in shared]
+        jobs = [(batch[at], inputs[at], Workers(), batch[at].info.run_id in stored) for at in shared]
         for position, outcome in workers.completed(_attempt, jobs, label=""):
             yield batch[shared[position]], outcome
         for at in filter(alone.__getitem__, range(len(batch))):
             resuming = Resuming.around(workers, context.home.unfinished / batch[at].info.run_id)
-            yield batch[at], _attempt((batch[at].study, inputs[at], resuming))
+            yield batch[at], _attempt((batch[at], inputs[at], resuming, batch[at].info.run_id in stored))
 
 
-def _attempt(job: tuple[Study, Inputs, Workers]) -> Results | LedgerError:
+def _attempt(job: _Job) -> _Outcome:
+    one, inputs, workers, is_stored = job
     try:
-        return compute(*job)
+        if one.byproduct is None:
+            return compute(one.study, inputs, workers), b""
+        with computing(one.study):
+            fitted = method_named(one.study.method).fit(one.study, inputs, workers)
+            made = one.byproduct.make(fitted, workers)
+        return None if is_stored else compute(one.study, inputs, workers, fitted), made
     except LedgerError as error:
         return error
     except Exception as error:
