@@ -6,9 +6,9 @@ method.describe(fitted, workers)               responses and statistics, which n
 """
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from shockledger.analytics.study import Study
 from shockledger.domain.comparison import News
@@ -16,6 +16,9 @@ from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.inputs import Inputs
 from shockledger.domain.results import Results
 from shockledger.domain.work import Workers
+
+if TYPE_CHECKING:
+    from shockledger.analytics.scoring.predictive import Mixture, Question
 
 # Each line names a study class and its ``Method``, within ``shockledger.analytics``. They are imported on demand and
 # apart, so that a report pays for no kernels. The briefing shows methods in this order.
@@ -79,6 +82,8 @@ class Method(Generic[S, F]):
     """How many draws the estimates of ``apply`` rest on, by the key ``model.draws``; 0 when they are exact."""
     news: Callable[[F, Inputs, Workers], News] | None = None
     """What later inputs change in the headline, observation by observation, with the fit's parameters."""
+    predict: Callable[[F, Sequence["Question"], Workers], list["Mixture"]] | None = None
+    """The predictive distribution from the data of the fit. With it and a ``ForecastingStudy``, ``score`` works."""
 
     def run(self, study: S, inputs: Inputs, workers: Workers) -> Results:
         """All the rows of a run."""

@@ -132,6 +132,11 @@ class Home:
         return self.root / "pacing"
 
     @property
+    def predictions(self) -> Path:
+        """The predictive distributions that ``score`` has computed. Any that is missing is computed again."""
+        return self.root / "predictions"
+
+    @property
     def unfinished(self) -> Path:
         """Finished pieces of interrupted runs."""
         return self.root / "unfinished"

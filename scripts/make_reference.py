@@ -34,7 +34,17 @@ from shockledger.ingest.catalogue.entries import SeriesSettings
 
 DOCS = Path(__file__).parent.parent / "docs"
 
-STORAGE = ("observations", "run_records", "run_requests", "variant_records", "vintage_events", "vintage_records")
+STORAGE = (
+    "observations",
+    "run_records",
+    "run_requests",
+    "score_inputs",
+    "score_records",
+    "score_requests",
+    "variant_records",
+    "vintage_events",
+    "vintage_records",
+)
 """Tables behind the views. They are not part of the public interface."""
 
 SETTINGS: dict[str, type[Settings]] = {

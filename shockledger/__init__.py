@@ -17,6 +17,7 @@ from shockledger.api.fitting import fit, sample
 from shockledger.api.real_time import ComparisonResult, DemoResult
 from shockledger.api.results import FitResult, Result, RunResult
 from shockledger.api.robustness import RobustnessResult
+from shockledger.api.scoring import ScoreResult
 from shockledger.domain.errors import (
     DataError,
     EstimationError,
@@ -39,6 +40,7 @@ __all__ = [
     "Result",
     "RobustnessResult",
     "RunResult",
+    "ScoreResult",
     "SourceError",
     "StudyError",
     "WarehouseError",

@@ -11,7 +11,7 @@ from shockledger.domain.errors import DataError, listing
 from shockledger.domain.releases import SeriesInfo, Vintage
 from shockledger.domain.results import run_id_of
 from shockledger.domain.work import Progress, blocks, no_progress
-from shockledger.warehouse import runs, schema
+from shockledger.warehouse import runs, schema, scores
 from shockledger.warehouse.session import Session, sql_of
 
 _VINTAGES_AT_ONCE = 2000
@@ -61,6 +61,7 @@ def faults(session: Session, run_ids: Sequence[str], progress: Progress = no_pro
     found["Vintages whose values have changed since they were loaded"] = list(_changed_vintages(session))
     found["Runs whose study or pins have changed since they were stored"] = list(_misnamed_runs(session))
     found["Runs whose results have changed since they were stored"] = list(_changed_runs(session, run_ids, progress))
+    found["Scorings whose rows have changed since they were stored"] = list(scores.changed(session))
     return [f"{kind}: {listing(names)}." for kind, names in found.items() if names]
 
 
@@ -68,7 +69,7 @@ def _reference_queries() -> dict[str, str]:
     """For each reference that a foreign key would guard, the query for its values that point to nothing."""
     tables = schema.metadata().tables
     vintage, run = tables["vintage_records"].c.vintage_key, tables["run_records"].c.run_id
-    owners = (vintage, tables["raw_files"].c.raw_sha256, run)
+    owners = (vintage, tables["raw_files"].c.raw_sha256, run, tables["score_records"].c.score_id)
     pairs = [(child, owner) for owner in owners for child in schema.references(owner)]
     pairs += [(vintage, tables["vintage_events"].c.vintage_key), (run, tables["run_requests"].c.run_id)]
     queries = {}

@@ -16,6 +16,7 @@ from shockledger.domain.releases import Pin
 from shockledger.domain.results import Run, RunInfo, conform
 from shockledger.domain.tables import RESULT_TABLES
 from shockledger.domain.work import blocks
+from shockledger.warehouse.schema import TABLES
 from shockledger.warehouse.session import Session, arrow_rows, now
 
 _RUNS_PER_QUERY = 16
@@ -37,7 +38,7 @@ def pack(tables: Mapping[str, pd.DataFrame | pa.Table]) -> Packed:
     for name in sorted(tables):
         rows = arrow_rows(name, tables[name])
         packed[name] = rows.select([at for at, values in enumerate(rows.columns) if values.null_count < len(rows)])
-        flags = (column.name for column in RESULT_TABLES[name].columns if column.is_flag)
+        flags = (column.name for column in TABLES[name].columns if column.is_flag)
         unset = {flag for flag in flags if not pc.any(rows[flag]).as_py()}
         for column in sorted(set(packed[name].column_names) - unset):
             digest.update(f"{name}.{column}".encode())

@@ -10,6 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from shockledger.domain.tables import COMPONENT, MEASURE, PERIOD, RESULT_TABLES, VARIABLE, Column, Table, key
+from shockledger.warehouse.score_tables import SCORE_TABLES
 
 RUN_ID = key("run_id", "text", "The run; see runs.")
 STUDY = key("study", "text", "The study's name.")
@@ -249,12 +250,13 @@ def _with_run(table: Table) -> Table:
     return Table(table.name, table.comment, (*run, *table.columns))
 
 
-TABLES = {table.name: table for table in (*_BOOKKEEPING, *map(_with_run, RESULT_TABLES.values()))}
+TABLES = {table.name: table for table in (*_BOOKKEEPING, *SCORE_TABLES, *map(_with_run, RESULT_TABLES.values()))}
 
 _PRIMARY_KEYS = {("run_records", "run_id"), ("raw_files", "raw_sha256")}
 _OWNERS = {
     "vintage_key": "vintage_records",
     "raw_sha256": "raw_files",
+    "score_id": "score_records",
     **dict.fromkeys(("run_id", "run_ids", "from_run", "to_run"), "run_records"),
 }
 """In place of foreign keys: the table whose rows a column of this name points to, wherever that column stands."""

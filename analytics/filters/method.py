@@ -11,11 +11,13 @@ from shockledger.analytics.arrays import Array
 from shockledger.analytics.filters import expectations
 from shockledger.analytics.filters.model import COLUMNS, DRIVERS, STATES, SURVEYS, Specification, reported
 from shockledger.analytics.filters.pooling import Pool, turns
+from shockledger.analytics.filters.predicting import predict_inflation
 from shockledger.analytics.filters.repetition import FORECASTERS, Learned, increments, learn
 from shockledger.analytics.filters.rows import Writer
 from shockledger.analytics.filters.settings import StickyModel, StickyStudy
 from shockledger.analytics.filters.smoother import Smoothed, smooth_from
 from shockledger.analytics.methods import Fitted, Method
+from shockledger.analytics.scoring.predictive import Mixture, Question
 from shockledger.analytics.series.frequency import to_period
 from shockledger.analytics.series.panel import Panel
 from shockledger.analytics.series.sources import prepare
@@ -194,4 +196,10 @@ def _write_errors(writer: Writer, settings: StickyModel, smoothed: Smoothed) -> 
                 writer.path("forecast_error", part, _about_mean(paths), unit, horizon)
 
 
-STICKY_INFORMATION = Method(StickyStudy, fit, describe=describe, spreads=True)
+def predict(fitted: FittedSticky, questions: Sequence[Question], workers: Workers) -> list[Mixture]:
+    """The rational forecast of inflation, from the particles at the last date."""
+    repetitions = [one.record for one in fitted.learned]
+    return [predict_inflation(fitted.panel, repetitions, one, fitted.study.seed) for one in questions]
+
+
+STICKY_INFORMATION = Method(StickyStudy, fit, describe=describe, spreads=True, predict=predict)

@@ -31,7 +31,7 @@ class Turn:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(purpose, self.number)))
 
 
-FILTERING, SAMPLING, SMOOTHING, SIMULATING = range(4)
+FILTERING, SAMPLING, SMOOTHING, SIMULATING, PREDICTING = range(5)
 """Purposes with random numbers of their own, so that asking for more output changes no result."""
 
 
@@ -52,6 +52,13 @@ class Repetition:
     increments: Array
     effective_share: Array
     failed: int
+    last: Mapping[str, Array]
+    """The sampled particles at the last date, as ``predicting`` takes them."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "last" not in state:  # The piece of an interrupted run is then computed again.
+            raise AttributeError("this repetition was kept by an earlier version")
+        vars(self).update(state)
 
 
 class Recorder:
@@ -85,11 +92,12 @@ class Recorder:
         self._dates.append((summary, step.increment, effective))
         self._failed += step.failed
 
-    def finish(self) -> Repetition:
+    def finish(self, last: Mapping[str, Array]) -> Repetition:
         """The dates recorded so far, stacked along the period axis."""
         summaries, increments, effective = zip(*self._dates, strict=True)
         summary = {column: np.stack([one[column] for one in summaries], axis=1) for column in summaries[0]}
-        return Repetition(self._names, summary, self._points, np.array(increments), np.array(effective), self._failed)
+        by_date = np.array(increments), np.array(effective)
+        return Repetition(self._names, summary, self._points, *by_date, self._failed, last)
 
 
 def weighted_mean(values: Array, weights: Array) -> Any:

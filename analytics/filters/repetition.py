@@ -7,7 +7,16 @@ import numpy as np
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.compiled import kernel
 from shockledger.analytics.filters.learning import steps
-from shockledger.analytics.filters.model import DRIVERS, STATES, SURVEYS, Specification, covariance, reported
+from shockledger.analytics.filters.model import (
+    DRIVERS,
+    NOISES,
+    Q_THETA,
+    STATES,
+    SURVEYS,
+    Specification,
+    covariance,
+    reported,
+)
 from shockledger.analytics.filters.pooling import FILTERING, Recorder, Repetition, Turn
 from shockledger.analytics.filters.swarm import LearningSwarm
 
@@ -47,7 +56,17 @@ def learn(model: Specification, data: Array, particles: int, turn: Turn, horizon
         draws["sticky_gap_with_noise"] = draws["sticky_gap"]
         recorder.record(step, draws, _means(swarm, step.weights, row[0], horizon))
         gains.append(swarm.gains(step.weights, row))
-    return Learned(recorder.finish(), parameters, np.array(gains))
+    last = _last(model, swarm.moments.take(at, axis=1), swarm.drivers.take(at, axis=1), parameters)
+    return Learned(recorder.finish(last), parameters, np.array(gains))
+
+
+def _last(model: Specification, moments: Array, drivers: Array, parameters: Array) -> dict[str, Array]:
+    """What the future of inflation depends on, by particle."""
+    p = covariance(moments)
+    found = {"trend": moments[0], "gap": moments[1], "trend_variance": p[0, 0], "gap_variance": p[1, 1]}
+    found |= {"covariance": p[0, 1], "v1": drivers[0], "v2": drivers[1], "theta": drivers[2]}
+    found |= {"q1": parameters[0], "q2": parameters[1], "noise": parameters[NOISES][0]}
+    return found | ({"q_theta": parameters[Q_THETA]} if model.theta_moves else {})
 
 
 def _draws(moments: Array, drivers: Array, scores: Array, horizon: int) -> dict[str, Array]:

@@ -9,13 +9,12 @@ import pandas as pd
 
 from shockledger.analytics.arrays import Array
 from shockledger.analytics.filters.pooling import Pool
+from shockledger.analytics.scoring.settings import ANNUAL_RATE
 from shockledger.analytics.series.frequency import label
 from shockledger.analytics.series.panel import YOY_UNIT, Panel
 from shockledger.analytics.summaries import Summary, summarise
 from shockledger.domain.errors import DataError, listing
 from shockledger.domain.results import Results
-
-ANNUAL_RATE = "percent at an annual rate"
 
 _MIRROR = {"p05": "p95", "p16": "p84", "p84": "p16", "p95": "p05"}
 _STRAY = 50.0

@@ -7,12 +7,26 @@ from pydantic import Field, model_validator
 
 from shockledger.analytics.filters import priors, variants
 from shockledger.analytics.filters.model import COLUMNS, SURVEYS, Specification, Variant
-from shockledger.analytics.study import Name, Study, VariablesStudy
+from shockledger.analytics.scoring.settings import ForecastingStudy
+from shockledger.analytics.study import Name, Study
 from shockledger.analytics.variants import Baseline, Variants
 from shockledger.domain.errors import listing
 from shockledger.domain.outline import ExperimentDesign, Outline, Sizes, StickyDesign
 from shockledger.domain.periods import parse_period, period_end
 from shockledger.domain.settings import PeriodLabel, Settings
+
+
+class FilterStudy(ForecastingStudy):
+    """A model of one variable, `inflation`, whatever others it reads."""
+
+    @property
+    def forecast_variables(self) -> list[str]:
+        """Inflation alone."""
+        return ["inflation"]
+
+    def is_rate(self, name: str) -> bool:
+        """All its variables are."""
+        return True
 
 
 class Origins(Settings):
@@ -79,7 +93,7 @@ class StickyModel(Settings):
         return Specification(rival or self.variant, self.noise, normal_cdf, self.noise_prior_mean, self.lambda_weight)
 
 
-class StickyStudy(VariablesStudy):
+class StickyStudy(FilterStudy):
     """A period's `inflation`, with the forecasts then made of the next five, `survey_1` to `survey_5`."""
 
     model: StickyModel = Field(default_factory=StickyModel)
@@ -124,7 +138,7 @@ class UcsvModel(Settings):
     """Independent runs of the filter. They are pooled, and their spread is reported."""
 
 
-class UcsvStudy(VariablesStudy):
+class UcsvStudy(FilterStudy):
     """Trend inflation from one series, the variable `inflation`."""
 
     model: UcsvModel = Field(default_factory=UcsvModel)

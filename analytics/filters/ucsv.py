@@ -5,6 +5,7 @@
 The Kalman step is scalar, so plain numpy is fast enough.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,9 +15,11 @@ from shockledger.analytics.arrays import Array, Indices
 from shockledger.analytics.filters import priors
 from shockledger.analytics.filters.learning import steps
 from shockledger.analytics.filters.pooling import FILTERING, Pool, Recorder, Repetition, Turn, turns, weighted_mean
+from shockledger.analytics.filters.predicting import predict_inflation
 from shockledger.analytics.filters.rows import Writer
 from shockledger.analytics.filters.settings import UcsvStudy
 from shockledger.analytics.methods import Fitted, Method
+from shockledger.analytics.scoring.predictive import Mixture, Question
 from shockledger.analytics.series.panel import Panel
 from shockledger.analytics.series.sources import prepare
 from shockledger.domain.inputs import Inputs
@@ -79,7 +82,9 @@ def repeat(data: Array, particles: int, turn: Turn) -> Repetition:
         }
         means = {name: weighted_mean(values, step.weights) for name, values in (exact | {"trend": swarm.mean}).items()}
         recorder.record(step, draws, means | {"unobserved_gap": 0.0})
-    return recorder.finish()
+    (v1, v2), (q1, q2) = swarm.shock_variances[:, at], swarm.step_variances[:, at]
+    trend = {"trend": swarm.mean[at], "trend_variance": swarm.variance[at]}
+    return recorder.finish(trend | {"gap_variance": v2, "v1": v1, "v2": v2, "q1": q1, "q2": q2})
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,4 +120,9 @@ def describe(fitted: FittedTrend, workers: Workers) -> Results:
     return writer.finish()
 
 
-UCSV = Method(UcsvStudy, fit, describe=describe, spreads=True)
+def predict(fitted: FittedTrend, questions: Sequence[Question], workers: Workers) -> list[Mixture]:
+    """Inflation, from the particles at the last date."""
+    return [predict_inflation(fitted.panel, fitted.pool.repetitions, one, fitted.study.seed) for one in questions]
+
+
+UCSV = Method(UcsvStudy, fit, describe=describe, spreads=True, predict=predict)

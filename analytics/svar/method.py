@@ -22,6 +22,7 @@ from shockledger.analytics.svar.outputs.outlook import add_outlook
 from shockledger.analytics.svar.outputs.responses import closest_draws, summarise_responses
 from shockledger.analytics.svar.outputs.restated import restated
 from shockledger.analytics.svar.outputs.scenarios import scenarios_of
+from shockledger.analytics.svar.predicting import predict
 from shockledger.analytics.svar.settings import SvarStudy
 from shockledger.analytics.svar.versions import version_of
 from shockledger.analytics.var.draws import StructuralDraws
@@ -159,4 +160,5 @@ SVAR = Method(
     version=version_of,
     simulated_draws=lambda study: 0 if study.is_exact else study.model.draws,
     news=news,
+    predict=predict,
 )

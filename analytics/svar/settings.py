@@ -6,7 +6,8 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from shockledger.analytics.study import Name, VariablesStudy
+from shockledger.analytics.scoring.settings import ForecastingStudy
+from shockledger.analytics.study import Name
 from shockledger.analytics.svar import checks, variants
 from shockledger.analytics.svar.outputs.settings import Counterfactual, Decomposition, Forecast, Multipliers, Scaling
 from shockledger.analytics.svar.slopes import slope_of
@@ -51,7 +52,7 @@ class Model(Settings):
     """With `"common"`, one scale that drifts, and has fat tails, multiplies all residuals."""
 
 
-class SvarStudy(VariablesStudy):
+class SvarStudy(ForecastingStudy):
     """A structural VAR: the data split into the contributions of identified shocks."""
 
     model: Model = Field(default_factory=Model)

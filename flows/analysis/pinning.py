@@ -8,7 +8,7 @@ from importlib.metadata import version
 from shockledger.analytics.methods import method_named
 from shockledger.analytics.study import Study
 from shockledger.domain.errors import MissingSeriesError, did_you_mean, listing
-from shockledger.domain.inputs import Inputs, Observed
+from shockledger.domain.inputs import Inputs, Need, Observed
 from shockledger.domain.releases import Pin, series_key, serving
 from shockledger.domain.results import RunInfo, run_id_of
 from shockledger.flows.analysis.studies import Resolved, spec_of
@@ -99,8 +99,12 @@ def identify(resolved: Resolved, pins: tuple[Pin, ...]) -> RunInfo:
 
 def read_inputs(session: Session, study: Study, pins: Sequence[Pin]) -> Inputs:
     """The pinned values, as analytics takes them."""
-    by_id = vintages.read(session, pins)
-    with_history = {series_key(need.series) for need in study.needs() if need.history}
+    return inputs_of(study.needs(), pins, vintages.read(session, pins))
+
+
+def inputs_of(needs: Sequence[Need], pins: Sequence[Pin], by_id: Mapping[str, Observed]) -> Inputs:
+    """The same for any series, from vintages that have been read."""
+    with_history = {series_key(need.series) for need in needs if need.history}
     grouped: dict[str, list[Observed]] = {}
     for pin in sorted(pins, key=lambda pin: pin.vintage_date):
         grouped.setdefault(series_key(pin.series), []).append(by_id[pin.vintage_id])

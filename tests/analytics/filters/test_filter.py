@@ -113,7 +113,7 @@ def test_pooled_bands_are_those_of_the_mixture_of_the_runs():
     for turn, centre in zip(turns(1, 4), centres, strict=True):
         recorder = Recorder(turn, 1)
         recorder.record(Step(np.full(SAMPLED, 1 / SAMPLED), 0.0, 0), {"x": centre + recorder.scores}, {})
-        records.append(recorder.finish())
+        records.append(recorder.finish({}))
     pooled = Pool(records).summary("x")
 
     levels = [stats.norm.cdf(pooled[column], centres).mean() for column in ("p05", "p16", "median", "p84", "p95")]

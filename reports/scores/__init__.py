@@ -1,0 +1,1 @@
+"""The page of ``score``, and its verdicts."""
