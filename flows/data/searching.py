@@ -4,15 +4,19 @@ import re
 
 import pandas as pd
 
+from shockledger.domain.countries import NAMES
 from shockledger.domain.errors import DataError, SourceError, StudyError
 from shockledger.domain.releases import series_key
 from shockledger.flows.context import Context
 from shockledger.flows.data.planning import catalogue_of
 from shockledger.ingest import secrets
+from shockledger.ingest.catalogue import Catalogue, countries
+from shockledger.ingest.catalogue.entries import Entry
 from shockledger.warehouse import listings
 
 _COLUMNS = ["series", "title", "frequency", "source", "stored", "note"]
 _ALSO = {"norway": "norwegian", "sweden": "swedish", "uk": "united kingdom britain british", "us": "united states usa"}
+_ALSO |= {"usa": "us", "gbr": "uk britain british", "tur": "turkey"}
 _ALSO |= dict.fromkeys(("cpi", "hicp", "deflator", "prices"), "inflation prices")
 
 
@@ -29,10 +33,11 @@ def search(context: Context, words: str, limit: int = 25, online: bool = True) -
     texts = {
         key: f"{row.series} {row.title if pd.notna(row.title) else ''} {row.source}" for key, row in stored.items()
     }
-    for entry in catalogue_of(context).entries:
+    catalogue = catalogue_of(context)
+    for entry in (*catalogue.entries, *_of_countries(catalogue, terms)):
         key = series_key(entry.name)
         held = all(series_key(name) in stored for name in entry.stored_names)
-        remarks = [entry.note, entry.successor and f"Succeeded by {entry.successor}."]
+        remarks = [entry.note, f"Succeeded by {entry.successor}." if entry.successor and not entry.pattern else None]
         rows[key] = (
             entry.name,
             entry.title,
@@ -41,10 +46,12 @@ def search(context: Context, words: str, limit: int = 25, online: bool = True) -
             held,
             " ".join(filter(None, remarks)) or None,
         )
-        parts = (texts.get(key), entry.name, entry.title or entry.note, entry.source, entry.code, *entry.holds)
+        # The codes of many countries name their dataflows, which would match words such as "prices" and "income".
+        code = None if entry.pattern else entry.code
+        parts = (texts.get(key), entry.name, entry.title or entry.note, entry.source, code, *entry.holds)
         texts[key] = " ".join(filter(None, parts))
     matches = [key for key in rows if _mentions(texts[key], terms)]
-    matches.sort(key=lambda key: (key != series_key(words.strip()), not rows[key][4], key))
+    matches.sort(key=lambda key: (key != series_key(words.strip()), not rows[key][4], countries.PLACE not in key, key))
     found = [rows[key] for key in matches]
     offered, notes = _at_sdmx_service(context, words) if online else (None, [])
     found += offered or []
@@ -65,6 +72,14 @@ def search(context: Context, words: str, limit: int = 25, online: bool = True) -
         except (SourceError, DataError) as error:
             notes.append(f"FRED was not searched. {error}")
     return pd.DataFrame(found[:limit], columns=_COLUMNS), notes
+
+
+def _of_countries(catalogue: Catalogue, terms: list[str]) -> list[Entry]:
+    """The series of the countries that the terms name. Each pattern is one row too, so that no word floods the list."""
+    entries, words = catalogue.of_countries(), [word for term in terms for word in term.split("_")]
+    named = {code for code, name in NAMES.items() if any(_mentions(f"{code} {name}", [word]) for word in words)}
+    of_named = [entry for entry in entries if entry.name.partition("_")[0] in named]
+    return [*of_named, *(pattern.summary() for pattern in countries.patterns().values())]
 
 
 def _at_sdmx_service(context: Context, words: str) -> tuple[list[tuple[object, ...]] | None, list[str]]:

@@ -45,13 +45,15 @@ class Pattern:
         keys |= {key: keys[key].format(**places) for key in ("name", "code", "note", "successor") if key in keys}
         return Entry.model_validate(keys | {"title": f"{name_of(country)} {keys['title']}"})
 
-    @property
-    def coverage(self) -> str:
-        """Who has it, in a sentence."""
+    def summary(self) -> Entry:
+        """One entry for a list, in place of all its countries', with a note of who has it."""
         lacking = [country for country in _declared()["countries"].split() if country not in self.areas]
         if len(lacking) > len(self.areas):
-            return f"For {listing(self.areas, 50)}."
-        return f"For {len(self.areas)} countries" + (f"; not {listing(lacking, 50)}." if lacking else ".")
+            note = f"For {listing(self.areas, 50)}."
+        else:
+            note = f"For {len(self.areas)} countries" + (f"; not {listing(lacking, 50)}." if lacking else ".")
+        shown = {key: self.keys[key] for key in ("source", "title", "frequency")}
+        return Entry(name=self.name, pattern=self.name, note=note, **shown)
 
 
 @cache

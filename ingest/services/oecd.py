@@ -63,7 +63,8 @@ def _fits(keys: Sequence[Key], is_first_pull: bool) -> bool:
         return True
     key = merged(keys)
     is_quarterly = key[1:2] == (("Q",),)
-    return is_quarterly and bool(key[0]) and prod(len(place) or 1 for place in key) <= FIRST_PULL
+    # Areas times measures: the later places, such as the unit, follow from the measure.
+    return is_quarterly and bool(key[0]) and prod(len(place) or 1 for place in key[:3]) <= FIRST_PULL
 
 
 def _batches(entries: Sequence[Entry], wishes: Wishes) -> list[list[Entry]]:

@@ -24,8 +24,20 @@ def new(
         ),
     ] = "svar",
     source: Annotated[str | None, typer.Option("--from", metavar="STUDY", help="Copy this study instead.")] = None,
+    country: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CODE",
+            help="A country's code or name: its ready study of demand and supply, or with --method ucsv of the trend. "
+            "--from world-monthly and --from world-real-time give its others.",
+        ),
+    ] = None,
 ) -> None:
     """Start a study file in studies/."""
-    path = ledger(context).new(name, method=method, source=source)
+    path = ledger(context).new(name, method=method, source=source, country=country)
     print(path)
-    output.hint(f"Edit it, then: {options.program(context)} run {path.stem}")
+    program = options.program(context)
+    if country is None:
+        output.hint(f"Edit it, then: {program} run {path.stem}")
+    else:
+        output.hint(f"Get its data with '{program} refresh {path.stem}', then: {program} run {path.stem}")

@@ -77,7 +77,7 @@ def test_status_list_and_search(cli, ledger, write):
     assert json.loads(cli("status", "--format", "json").out)[0]["newest_vintage"] == "2020-12-31"
     assert "demo-us" in cli("list", "studies").out and "no runs yet" in cli("list", "runs").err
     assert ledger.search("gdp")["series"][0] == "gdp"
-    assert ledger.search("Norwegian policy")["series"].tolist() == ["NO_POLICY_RATE"]
+    assert ledger.search("Norwegian policy")["series"].tolist() == ["NO_POLICY_RATE", "NOR_POLICY_RATE_BIS"]
     assert "FRED_API_KEY" in cli("search", "core", "inflation").err
 
 

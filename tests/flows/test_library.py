@@ -18,6 +18,8 @@ def test_the_catalogue_knows_every_series_that_they_need(papers):
 
 def test_each_has_a_twin_that_runs_to_the_newest_data(papers):
     live = {name for name in papers if name.endswith("-live")}
-    fixed = {name for name in papers.keys() - live if not name.startswith(("monthly-", "world-"))}
+    fixed = {
+        name for name in papers.keys() - live if not name.startswith(("monthly-", "world-")) and "stand-in" not in name
+    }
     assert {f"{name}-live" for name in fixed} - live == {"bergholt-us-pre-pandemic-live"}
     assert not [name for name in live if papers[name].sample.end]
