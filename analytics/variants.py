@@ -79,11 +79,14 @@ class Baseline:
 
 
 def other_lags(lags: int, most: int, frequency: Frequency) -> Variants:
-    """Half as many, and twice as many or else half as many again; but never over ``most``."""
-    longer = [count for count in (2 * lags, (3 * lags + 1) // 2) if count <= _LONGEST_LAGS[frequency]]
-    longer = longer or [lags + (PER_YEAR[frequency] + 1) // 2]
-    chosen = [lags // 2, *[count for count in longer if count <= most][:1]]
-    return {f"{count} lag{'s' * (count > 1)}": {"model.lags": count} for count in chosen if count}
+    """Half as many; and a year's, twice as many or half as many again, whichever is first within ``most``."""
+    year = PER_YEAR[frequency]
+    longer = [
+        count for count in (max(2 * lags, year), 2 * lags, (3 * lags + 1) // 2) if count <= _LONGEST_LAGS[frequency]
+    ]
+    longer = [count for count in longer or [lags + (year + 1) // 2] if count <= most]
+    chosen = [count for count in ((lags + 1) // 2, *longer[:1]) if count != lags]
+    return {f"{count} lag{'s' * (count > 1)}": {"model.lags": count} for count in chosen}
 
 
 def later_starts(rows: pd.PeriodIndex, lost: int, fewest: int, latest: pd.Period) -> Variants:

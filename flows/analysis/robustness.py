@@ -13,7 +13,7 @@ from shockledger.domain.releases import series_key
 from shockledger.domain.results import Run
 from shockledger.domain.robustness import Robustness, Varied
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import expanding, running, studies, variants
+from shockledger.flows.analysis import expanding, running, studies
 from shockledger.flows.analysis.expanding import Family
 from shockledger.flows.analysis.outlines import outlined
 from shockledger.flows.analysis.studies import Member, spec_of
@@ -50,9 +50,7 @@ def run(
     else:
         chosen = _matching({at: list(_standard(baselines[at], ran[at][0], use)) for at in ran}, patterns)
     members = [one for some in chosen.values() for one in some if not one.overruled()]
-    outcomes = running.run_all(context, members, use, workers, as_of)
-    variants.record(context, members, outcomes, use, as_of)
-    in_turn = iter(outcomes)
+    in_turn = iter(running.run_all(context, members, use, workers, as_of))
 
     def gathered(at: int) -> Robustness | LedgerError:
         if isinstance(failure := ended[at], LedgerError):

@@ -54,7 +54,7 @@ def in_briefing(context: Context, run: Run, page: Path) -> list[Block]:
     with context.store.read() as session:
         records = variants.of_baseline(session, run.info.run_id)
         stored = [runs.load(session, one.run_id, _JUDGED_BY) for one in records]
-    if all(one.run_id == run.info.run_id for one in records):
+    if "decompositions" not in run.tables or all(one.run_id == run.info.run_id for one in records):
         return []
     varied = [Varied(one.variant, one.changes, outlined(own)) for one, own in zip(records, stored, strict=True)]
     robustness = Robustness(outlined(run), varied)

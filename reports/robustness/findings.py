@@ -14,17 +14,18 @@ from typing import Literal
 
 import pandas as pd
 
+from shockledger.domain.comparison import NOISE_IN_ERRORS
 from shockledger.domain.outline import YEARS_SEARCHED, InstrumentDesign, Unit, VarDesign
 from shockledger.domain.periods import period_end
 from shockledger.domain.results import REMAINDERS, Run
-from shockledger.reports import headline, wording
+from shockledger.reports import estimates, headline, wording
 from shockledger.reports.methods import sets
 from shockledger.reports.methods.instrument import figures
 from shockledger.reports.methods.svar import summary
 from shockledger.reports.story import Story
 
-NOISE_LIMIT = 3
-"""A gap of fewer simulation standard errors than this decides nothing."""
+SMALLEST_LEAD = 0.01
+"""A lead that the table's two decimals could hide decides nothing, even in an exact result."""
 SHARE_MARGIN = 0.05
 """How far a variance share may stray from a set that has no confidence interval."""
 
@@ -46,7 +47,8 @@ class Answer:
     unit: Unit
     rows: pd.DataFrame
     """By component, the largest first: ``estimate``, ``lower``, ``upper``, and the estimate's simulation ``noise``.
-    A set has no estimate, and may have a wider interval from ``outer_lower`` to ``outer_upper``."""
+    A set has no estimate, and may have a wider interval from ``outer_lower`` to ``outer_upper``. One that is
+    corrected for bias has ``uncorrected_lower`` and ``uncorrected_upper`` too."""
     leader: str | None = None
     """The component that matters most, if the method ranks them and can tell."""
     push: float = 0.0
@@ -125,9 +127,12 @@ class Reader(ABC):
 class _ByPeriod(Reader):
     """The finding is about the last period."""
 
+    def _history(self) -> pd.DataFrame:
+        return headline.lead_rows(self.run, self.estimator)
+
     @cached_property
     def _rows(self) -> pd.DataFrame:
-        rows = headline.lead_rows(self.run, self.estimator)
+        rows = self._history()
         return rows.assign(last_day=_last_days(rows["period"], rows["frequency"].iloc[0]))
 
     def places(self) -> list[Place]:
@@ -138,8 +143,7 @@ class _ByPeriod(Reader):
 
     def _at(self, place: Place) -> tuple[pd.DataFrame, str, Unit]:
         rows = self._rows[self._rows["last_day"] == place]
-        when = wording.period(rows["period"].iloc[0], rows["frequency"].iloc[0])
-        return rows.set_index("component"), when, headline.unit(self.run, rows)
+        return rows.set_index("component"), estimates.when(self.run, rows.iloc[0]), headline.unit(self.run, rows)
 
 
 class _Ranking(Reader):
@@ -162,27 +166,27 @@ class _Ranking(Reader):
         if len(answer.rows) < 2 or not self._is_tie(answer, str(answer.rows.index[1])):
             return ""
         first, second = map(_named, answer.rows.index[:2])
-        return (
-            f"in {answer.when}, {first} and {second} are too close for its draws to rank as drivers of {self.subject}"
-        )
+        advice = " with this number of draws" * bool(answer.first["noise"])
+        return f"{first} and {second} are too close to rank{advice}, as drivers of {self.subject} in {answer.when}"
 
     def judge(self, own: Answer, other: Answer) -> Judgement:
         leader = str(own.leader)
-        if other.leader != leader:
-            if self._is_tie(other, leader):
-                return "too close to call", f"{_named(str(other.leader))} leads, within simulation noise"
+        if other.leader != leader and not self._is_tie(other, leader):
             return "fails", f"{_named(str(other.leader))} is the largest"
-        if own.push * other.push < 0:
-            return "fails", f"{_named(leader)} pushes {self.subject} {_direction(other)}"
-        if self.undecided(other):
-            return "too close to call", f"{_named(leader)} leads, within simulation noise"
+        if other.leader == leader and own.push * other.push < 0:
+            return "fails", f"{_named(leader)} pushes it {_direction(other)}"
+        if other.leader != leader or self.undecided(other):
+            margin = "within simulation noise" if other.first["noise"] else "but only just"
+            return "too close to call", f"{_named(str(other.leader))} leads, {margin}"
         return _HOLDS
 
     @staticmethod
     def _is_tie(answer: Answer, rival: str) -> bool:
         """The two errors are added, since what one shock gains in a draw another loses."""
         first, other = answer.first, answer.rows.loc[rival]
-        return bool(first["size"] - other["size"] <= NOISE_LIMIT * (first["noise"] + other["noise"]))
+        return bool(
+            first["size"] - other["size"] < max(NOISE_IN_ERRORS * (first["noise"] + other["noise"]), SMALLEST_LEAD)
+        )
 
 
 class Contributions(_Ranking, _ByPeriod):
@@ -199,7 +203,7 @@ class Contributions(_Ranking, _ByPeriod):
         found = found.assign(size=found["estimate"].abs()).sort_values("size", ascending=False, kind="stable")
         first = found.iloc[0]
         return Answer(
-            when, unit, found, found.index[0], first["estimate"] * (first["size"] > NOISE_LIMIT * first["noise"])
+            when, unit, found, found.index[0], first["estimate"] * (first["size"] > NOISE_IN_ERRORS * first["noise"])
         )
 
 
@@ -252,7 +256,9 @@ class Shares(_Ranking):
         own = own[own["period"].between(*map(pd.Timestamp, place))]
         push, noise = own["estimate"].sum(), _median_noise(self.run, own).sum()
         when = summary.window_label(self.run, rows)
-        return Answer(when, _SHARE, found.set_axis(rows["component"]), leader, push * (abs(push) > NOISE_LIMIT * noise))
+        return Answer(
+            when, _SHARE, found.set_axis(rows["component"]), leader, push * (abs(push) > NOISE_IN_ERRORS * noise)
+        )
 
 
 class Sets(_ByPeriod):
@@ -265,10 +271,8 @@ class Sets(_ByPeriod):
         "holds if the same shock dominates and pushes the same way, or if none does in either run."
     )
 
-    @cached_property
-    def _rows(self) -> pd.DataFrame:
-        rows = sets.history(self.run)
-        return rows.assign(last_day=_last_days(rows["period"], rows["frequency"].iloc[0]))
+    def _history(self) -> pd.DataFrame:
+        return sets.history(self.run)
 
     def places(self) -> list[Place]:
         """An empty set has none."""
@@ -298,7 +302,7 @@ class Sets(_ByPeriod):
         if other.leader != own.leader:
             return "fails", f"{_named(other.leader)} dominates" if other.leader else "no shock dominates"
         if own.push * other.push < 0:
-            return "fails", f"{_named(str(own.leader))} pushes {self.subject} {_direction(other)}"
+            return "fails", f"{_named(str(own.leader))} pushes it {_direction(other)}"
         return _HOLDS
 
 
@@ -337,7 +341,7 @@ class Trend(_ByPeriod):
         if beyond <= 0:
             return _HOLDS
         side = "above" if level > band["upper"] else "below"
-        if beyond <= NOISE_LIMIT * math.hypot(band["noise"], other.first["noise"]):
+        if beyond <= NOISE_IN_ERRORS * math.hypot(band["noise"], other.first["noise"]):
             return "too close to call", f"it lies {side} that interval, within simulation noise"
         return "fails", f"it lies {side} that interval"
 
@@ -371,6 +375,8 @@ class VarianceShare(Reader):
             spread = max(main["ci_upper"] - high, low - main["ci_lower"], 0.0) / z
             noise = math.sqrt(tail * (1 - tail) / outline.sizes.draws) * spread / NormalDist().pdf(z)
         row = {"lower": low, "upper": high, "outer_lower": main["ci_lower"], "outer_upper": main["ci_upper"]}
+        if outline.sizes.draws:
+            row |= {"uncorrected_lower": main["lower_bound"], "uncorrected_upper": main["upper_bound"]}
         rows = pd.DataFrame([row | {"estimate": math.nan, "noise": noise}], [figures.shock_of(self.run)])
         unit = wording.periods(headline.frequency_of(self.run))
         assert isinstance(place, int)
@@ -396,7 +402,7 @@ class VarianceShare(Reader):
         if beyond <= 0:
             return _HOLDS
         reason = f"the share may be {'larger' if tried['upper'] - high == beyond else 'smaller'}"
-        if beyond <= NOISE_LIMIT * math.hypot(base["noise"], tried["noise"]):
+        if beyond <= NOISE_IN_ERRORS * math.hypot(base["noise"], tried["noise"]):
             return "too close to call", f"{reason}, within simulation noise"
         return "fails", reason
 

@@ -17,9 +17,11 @@ from shockledger.reports.robustness.findings import Answer, Place, Reader
 HOLDS, FAILS, CLOSE = "holds", "fails", "too close to call"
 AGREES, DIFFERS = "agrees elsewhere", "differs elsewhere"
 """For a variant that cannot be asked the finding's own question, but a like one."""
-INCOMPARABLE, SAME, NOT_RUN, SHOWN = "not comparable", "is the baseline", "not run", "nothing to test"
+DECIDES = "decides"
+"""For one that gives an answer where the baseline gives none."""
+INCOMPARABLE, SAME, NOT_RUN = "not comparable", "is the baseline", "not run"
 
-_MOST_NAMED = 5
+_MOST_NAMED, _MOST_FAILURES_NAMED = 3, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +83,8 @@ class Judged:
         return found
 
     def _verdict(self, variant: Varied, run: Run) -> Verdict:
-        """The variant is read in the baseline's variable where it has that, and else in its own headline."""
-        variable, notes = self.baseline.outline.headline, list(self._notes(run))
-        if variable in run.outline.variables:
-            run = replace(run, given_outline=replace(run.outline, headline=variable))
+        """The variant is read in its own headline, at the first place and in the first split that both runs have."""
+        notes = list(self._notes(run))
         kind = type(self.reader)
         are_vars = all(isinstance(one.outline.design, VarDesign) for one in (run, self.baseline))
         if "decompositions" not in run.tables or not (are_vars or findings.kind_of(run) is kind):
@@ -94,7 +94,9 @@ class Judged:
         if not (first := places[readers[0]]):
             return Verdict(variant, INCOMPARABLE, "no model meets its restrictions")
         if self.answer is None:
-            return Verdict(variant, SHOWN, "", readers[0].answer(first[0]), notes=notes)
+            return Verdict(
+                variant, DECIDES, "some models meet its restrictions", readers[0].answer(first[0]), notes=notes
+            )
         why = "it has no period in common with the baseline"
         for reader, own_places in self._places.items():
             pairs = []
@@ -110,10 +112,8 @@ class Judged:
 
     def _notes(self, run: Run) -> Iterator[str]:
         own, outline = self.baseline.outline, run.outline
-        if own.headline not in outline.variables:
+        if own.headline != outline.headline:
             yield f"for {wording.words(outline.headline)}"
-        elif own.headline != outline.headline:
-            yield f"for {wording.words(own.headline)}, though it leads with {wording.words(outline.headline)}"
         if (frequency := headline.frequency_of(run)) and frequency != headline.frequency_of(self.baseline):
             yield FREQUENCY_NAMES[frequency]
         if set(own.shocks) != set(outline.shocks):
@@ -122,21 +122,31 @@ class Judged:
             yield "with other groups"
 
     def _judged(self, found: Verdict, reader: Reader, place: Place) -> Verdict:
-        """Another place tests the finding if it is near, and if the baseline says the same there."""
-        own, answer, finding = found.against, found.answer, self.answer
-        assert own and answer and finding and self.place is not None
-        is_same = (own.leader, own.push > 0) == (finding.leader, finding.push > 0)
-        is_test = reader is self.reader and reader.is_near(self.place, place) and is_same
-        if own is not finding:
-            how = [f"compared {reader.preposition} {own.when}"] * (place != self.place) + ["by shock"] * (
-                reader is not self.reader
-            )
-            found = replace(found, notes=[*how, *found.notes])
-        if self.undecided or reader.undecided(own):
-            return replace(found, outcome=SHOWN, reason="" if self.undecided else "the baseline is a near tie there")
+        """Another place tests the finding if it is near, and if the baseline says the same there.
+
+        Another headline tests it if it takes the place of the baseline's, as one price index may of another.
+        """
+        own, answer, finding, run = found.against, found.answer, self.answer, found.variant.run
+        assert own and answer and finding and run and self.place is not None
+        variable = self.baseline.outline.headline
+        is_test = (
+            (run.outline.headline == variable or variable not in run.outline.variables)
+            and reader is self.reader
+            and reader.is_near(self.place, place)
+            and (own.leader, own.push > 0) == (finding.leader, finding.push > 0)
+        )
+        how = [f"compared {reader.preposition} {own.when}"] * (place != self.place)
+        found = replace(found, notes=[*how, *["by shock"] * (reader is not self.reader), *found.notes])
         outcome, reason = reader.judge(own, answer)
-        elsewhere = {HOLDS: AGREES, FAILS: DIFFERS, CLOSE: AGREES}
-        return replace(found, outcome=outcome if is_test else elsewhere[outcome], reason=reason)
+        if not reader.undecided(own) and not (is_test and self.undecided):
+            return replace(
+                found, outcome=outcome if is_test else DIFFERS if outcome == FAILS else AGREES, reason=reason
+            )
+        if not (is_test and self.undecided):
+            return replace(found, outcome=INCOMPARABLE, reason="the baseline is too close to call there")
+        if reader.undecided(answer):
+            return replace(found, outcome=CLOSE)
+        return replace(found, outcome=DECIDES, reason=f"{wording.words(str(answer.leader))} is the largest")
 
     def under(self, *outcomes: str) -> list[Verdict]:
         """The variants with these outcomes."""
@@ -151,17 +161,13 @@ class Judged:
     def sentence(self) -> str:
         """Whether the finding survives, naming the variants under which it fails and those that cannot test it."""
         if self.answer is None or self.undecided:
-            leaders = [one.answer.leader for one in self.under(SHOWN) if one.answer and one.answer.leader]
-            tally = [
-                f"{wording.words(name)} leads under {wording.count(leaders.count(name), 'variant')}"
-                for name in dict.fromkeys(leaders)
-            ]
-            clauses = [f"The baseline has no finding to test: {self.undecided}", listing(tally)]
+            clauses = [f"The baseline has no finding to test: {self.undecided}"]
+            clauses += [f"{why} under {_names(some)}" for why, some in _by_reason(self.under(DECIDES)).items()]
         else:
             clauses = [f"The finding that {self.reader.claim(self.answer)} {self._fate()}", *self._reservations()]
         if unrun := self.under(NOT_RUN):
             clauses.append(f"{_names(unrun)} could not be run")
-        return "; ".join(filter(None, clauses)) + "."
+        return "; ".join(clauses) + "."
 
     def _fate(self) -> str:
         held, failed, tested = self.under(HOLDS), self.under(FAILS), self.under(HOLDS, FAILS, CLOSE)
@@ -171,10 +177,10 @@ class Judged:
             return "is tested by no variant"
         if not failed:
             if len(held) == len(tested):
-                return f"survives {'the only ' + every.removeprefix('1 ') if len(held) == 1 else 'all ' + every}"
+                few = {1: "the only", 2: "both"}.get(len(held))
+                return f"survives {few} {every.partition(' ')[2]}" if few else f"survives all {every}"
             return f"survives, holding under {len(held)} of {every}" if held else f"is reversed by none of {every}"
-        reasons = list(dict.fromkeys(one.reason for one in failed))
-        parts = [f"{_names([one for one in failed if one.reason == why])}, where {why}" for why in reasons]
+        parts = [f"{_names(some, _MOST_FAILURES_NAMED)}, where {why}" for why, some in _by_reason(failed).items()]
         return f"does not survive: it fails under {len(failed)} of {every}, namely {', and '.join(parts)}"
 
     def _reservations(self) -> Iterator[str]:
@@ -182,11 +188,11 @@ class Judged:
             yield f"under {_names(close)} it is too close to call"
         if doubted := [one for one in self.under(HOLDS, FAILS, CLOSE) if one.doubts]:
             yield f"{_names(doubted)} {'carries' if len(doubted) == 1 else 'carry'} warnings that the baseline does not"
-        for outcome, verb in ((AGREES, "agree"), (DIFFERS, "differ")):
+        for outcome, verb, link in ((AGREES, "agree", "with"), (DIFFERS, "differ", "from")):
             if some := self.under(outcome):
-                way = f"{verb}{'s' * (len(some) == 1)} {'with' if outcome == AGREES else 'from'} the baseline"
-                yield f"{_names(some)} cannot test it, and {way} where they can be compared"
-        if apart := self.under(INCOMPARABLE, SHOWN):
+                ending = "s" * (len(some) == 1)
+                yield f"{_names(some)} answer{ending} another question, and {verb}{ending} {link} the baseline on that"
+        if apart := self.under(INCOMPARABLE):
             yield f"{_names(apart)} cannot be compared"
 
 
@@ -199,5 +205,10 @@ def _obstacle(own: Answer, other: Answer) -> str:
     return f"it has no shock or group called {listing(lacking)}" if lacking else ""
 
 
-def _names(some: Sequence[Verdict]) -> str:
-    return listing((f"'{one.variant.name}'" for one in some), _MOST_NAMED + (len(some) == _MOST_NAMED + 1))
+def _by_reason(some: Sequence[Verdict]) -> dict[str, list[Verdict]]:
+    return {one.reason: [other for other in some if other.reason == one.reason] for one in some}
+
+
+def _names(some: Sequence[Verdict], most: int = _MOST_NAMED) -> str:
+    """A last one is named, since "and 1 more" is no shorter."""
+    return listing((f"'{one.variant.name}'" for one in some), most + (len(some) == most + 1))

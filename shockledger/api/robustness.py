@@ -89,7 +89,7 @@ class RobustnessVerbs(Verbs):
         from shockledger.flows.analysis import robustness, studies
         from shockledger.flows.data import guarding
         from shockledger.flows.output import robustness as output
-        from shockledger.reports.robustness import page
+        from shockledger.reports.robustness import tables
 
         day, target, formats = optional_date(as_of), optional_path(out), tuple(figures)
         output.check_targets(len(studies.expand(self._home, study, overrides)), target, formats)
@@ -109,6 +109,12 @@ class RobustnessVerbs(Verbs):
                     own.name: RunResult(self._home, own.run, own.reused, own.name) for own in one.variants if own.run
                 }
                 faults = {own.name: own.fault for own in one.variants if own.fault}
-                told = judged.sentence, judged.survives, page.numbers(judged), page.table(judged), page.caption(judged)
+                told = (
+                    judged.sentence,
+                    judged.survives,
+                    tables.numbers(judged),
+                    tables.table(judged),
+                    tables.caption(judged),
+                )
                 made.append(RobustnessResult(baseline.study, baseline.as_of, *told, baseline, ran, faults, path))
         return made, [one for one in ended if isinstance(one, LedgerError)]

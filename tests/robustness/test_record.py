@@ -4,14 +4,12 @@ import json
 
 import pytest
 
-from shockledger.domain.home import Home
-from shockledger.domain.work import Workers
-from shockledger.flows.analysis import running, studies, variants
-from shockledger.flows.jobs import job
 from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy
 
 STUDY = DEMAND_SUPPLY.replace("500", "50") + "[variants.long]\nmodel.lags = 3\n"
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -20,10 +18,7 @@ def run(ledger):
     write_study(ledger, STUDY)
 
     def run(overrides=None, use=None):
-        home = Home(ledger.home)
-        members = studies.expand(home, "economy", overrides, ["long"])
-        with job(home) as context:
-            variants.record(context, members, running.run_all(context, members, use, Workers(), None), use, None)
+        ledger.run_all("economy", None, overrides, use, variants=["long"])
         return ledger.sql("SELECT * FROM variants ORDER BY is_trial")
 
     return run
