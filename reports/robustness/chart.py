@@ -11,6 +11,7 @@ from shockledger.reports.robustness.judging import Judged, Verdict
 
 _MOST_COMPONENTS = 3
 _LONGEST_LABEL = 44
+_LABEL_ROOM = f"0.45 * (containerSize()[0] || {charts.WIDTH})"
 _MARKS = {"✕": "departs from the baseline", "≈": "is too close to call", "*": "has a note in the table"}
 _BY_OUTCOME = {judging.FAILS: "✕", judging.DIFFERS: "✕", judging.CLOSE: "≈"}
 
@@ -32,7 +33,8 @@ def figures(judged: Judged) -> list[Figure]:
         caption += f", and lines {100 * judged.baseline.outline.level:g}% intervals"
     caption += "." + f" The dashed line{'s are' if len(guides) > 1 else ' is'} the baseline's." * bool(guides)
     used = {mark for _, _, verdict in entries for mark in _marks(verdict)}
-    caption += "".join(f" A variant marked {mark} {meaning}." for mark, meaning in _MARKS.items() if mark in used)
+    if keys := [f"{mark} {meaning}" for mark, meaning in _MARKS.items() if mark in used]:
+        caption += f" Marks: {'; '.join(keys)}."
     chart = _chart(judged, rows, tables.axis_title(judged, first.unit), guides, is_set)
     return [Figure("variants", f"{tables.topic(judged, first)}, under each variant", chart, caption)]
 
@@ -48,9 +50,8 @@ def _rows(entries: list[Entry]) -> pd.DataFrame:
         wanted = (verdict.against if verdict and verdict.against else answer).rows.index[:_MOST_COMPONENTS]
         own = answer.rows[answer.rows.index.isin([*wanted, answer.first.name])].reindex(columns=tables.NUMBERS)
         half = _LONGEST_LABEL // 2
-        label = (
-            f"{title if len(title) <= _LONGEST_LABEL else f'{title[:half]}…{title[-half:]}'} {_marks(verdict)}".strip()
-        )
+        short = title if len(title) <= _LONGEST_LABEL else f"{title[:half]}…{title[-half:]}"
+        label = f"{_marks(verdict)} {short}".strip()
         while label in labels:  # Equal labels would share a line.
             label += "\N{ZERO WIDTH SPACE}"
         labels.append(label)
@@ -69,7 +70,7 @@ def _chart(judged: Judged, rows: pd.DataFrame, x_title: str, guides: list[float]
             "label:N",
             title=None,
             sort=labels,
-            axis=alt.Axis(labelLimit=320, tickCount=len(labels), grid=False),
+            axis=alt.Axis(labelLimit=alt.ExprRef(_LABEL_ROOM), tickCount=len(labels), grid=False),
             scale=alt.Scale(paddingInner=0.35, paddingOuter=0.2),
         ),
         yOffset=alt.YOffset("name:N", sort=list(map(wording.heading, colours))),

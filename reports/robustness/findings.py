@@ -210,7 +210,7 @@ class Contributions(_Ranking, _ByPeriod):
 class Shares(_Ranking):
     """A VAR's shares of the window that its report leads with."""
 
-    what = "Share of the movement that shocks explain"
+    what = "Share of what shocks explain"
     band = "68% interval"
 
     @cached_property

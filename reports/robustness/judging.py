@@ -1,7 +1,7 @@
 """Each variant against the baseline's finding, and the one sentence that sums them up."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from shockledger.domain import verdicts
@@ -21,7 +21,9 @@ DECIDES = "decides"
 """For one that gives an answer where the baseline gives none."""
 INCOMPARABLE, SAME, NOT_RUN = "not comparable", "is the baseline", "not run"
 
-_MOST_NAMED, _MOST_FAILURES_NAMED = 3, 8
+_MOST_NAMED = 8
+_LONGEST_ASIDE = 70
+"""In characters. A longer list of names in a side clause gives way to their count."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +38,8 @@ class Verdict:
     """The baseline's answer to the same question."""
     notes: Sequence[str] = ()
     """What else sets it apart, such as its frequency."""
-    doubts: Sequence[str] = ()
-    """Its warnings that cast doubt on a result, and that the baseline lacks."""
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """By code, its warnings that cast doubt on a result, and that the baseline lacks."""
 
 
 def _doubts(run: Run) -> dict[str, str]:
@@ -78,7 +80,7 @@ class Judged:
             elif one.run.info.run_id == self.baseline.info.run_id:
                 found.append(Verdict(one, SAME, "", self.answer, self.answer))
             else:
-                doubts = [message for code, message in _doubts(one.run).items() if code not in known]
+                doubts = {code: message for code, message in _doubts(one.run).items() if code not in known}
                 found.append(replace(self._verdict(one, one.run), doubts=doubts))
         return found
 
@@ -108,7 +110,7 @@ class Judged:
             for place, own, answer in sorted(pairs, key=lambda one: set(one[1].rows.index) != set(one[2].rows.index)):
                 if not (why := _obstacle(own, answer)):
                     return self._judged(Verdict(variant, "", "", answer, own, notes), reader, place)
-        return Verdict(variant, INCOMPARABLE, why, notes=notes)
+        return Verdict(variant, INCOMPARABLE, why)
 
     def _notes(self, run: Run) -> Iterator[str]:
         own, outline = self.baseline.outline, run.outline
@@ -162,11 +164,11 @@ class Judged:
         """Whether the finding survives, naming the variants under which it fails and those that cannot test it."""
         if self.answer is None or self.undecided:
             clauses = [f"The baseline has no finding to test: {self.undecided}"]
-            clauses += [f"{why} under {_names(some)}" for why, some in _by_reason(self.under(DECIDES)).items()]
+            clauses += [f"{why} under {_aside(some)}" for why, some in _by_reason(self.under(DECIDES)).items()]
         else:
             clauses = [f"The finding that {self.reader.claim(self.answer)} {self._fate()}", *self._reservations()]
         if unrun := self.under(NOT_RUN):
-            clauses.append(f"{_names(unrun)} could not be run")
+            clauses.append(f"{_aside(unrun)} could not be run")
         return "; ".join(clauses) + "."
 
     def _fate(self) -> str:
@@ -180,20 +182,21 @@ class Judged:
                 few = {1: "the only", 2: "both"}.get(len(held))
                 return f"survives {few} {every.partition(' ')[2]}" if few else f"survives all {every}"
             return f"survives, holding under {len(held)} of {every}" if held else f"is reversed by none of {every}"
-        parts = [f"{_names(some, _MOST_FAILURES_NAMED)}, where {why}" for why, some in _by_reason(failed).items()]
-        return f"does not survive: it fails under {len(failed)} of {every}, namely {', and '.join(parts)}"
+        parts = [f"{_names(some)}, where {why}" for why, some in _by_reason(failed).items()]
+        named = ", and ".join(parts) + _in_common(failed, tested)
+        return f"does not survive: it fails under {len(failed)} of {every}, namely {named}"
 
     def _reservations(self) -> Iterator[str]:
         if close := self.under(CLOSE):
-            yield f"under {_names(close)} it is too close to call"
+            yield f"under {_aside(close)} it is too close to call"
         if doubted := [one for one in self.under(HOLDS, FAILS, CLOSE) if one.doubts]:
-            yield f"{_names(doubted)} {'carries' if len(doubted) == 1 else 'carry'} warnings that the baseline does not"
+            yield f"{_aside(doubted)} {'carries' if len(doubted) == 1 else 'carry'} warnings that the baseline does not"
         for outcome, verb, link in ((AGREES, "agree", "with"), (DIFFERS, "differ", "from")):
             if some := self.under(outcome):
                 ending = "s" * (len(some) == 1)
-                yield f"{_names(some)} answer{ending} another question, and {verb}{ending} {link} the baseline on that"
+                yield f"{_aside(some)} answer{ending} another question, and {verb}{ending} {link} the baseline on that"
         if apart := self.under(INCOMPARABLE):
-            yield f"{_names(apart)} cannot be compared"
+            yield f"{_aside(apart)} cannot be compared"
 
 
 def _obstacle(own: Answer, other: Answer) -> str:
@@ -202,13 +205,29 @@ def _obstacle(own: Answer, other: Answer) -> str:
         return f"its unit is {other.unit.name}, and the baseline's {own.unit.name}"
     needed = [own.leader] if own.leader else list(own.rows.index) if len(own.rows) > 1 else []
     lacking = [wording.words(name) for name in needed if name not in other.rows.index]
-    return f"it has no shock or group called {listing(lacking)}" if lacking else ""
+    instead = f", and its largest is {wording.words(other.leader)}" if other.leader else ""
+    return f"it has no shock or group called {listing(lacking)}{instead}" if lacking else ""
 
 
 def _by_reason(some: Sequence[Verdict]) -> dict[str, list[Verdict]]:
     return {one.reason: [other for other in some if other.reason == one.reason] for one in some}
 
 
-def _names(some: Sequence[Verdict], most: int = _MOST_NAMED) -> str:
-    """A last one is named, since "and 1 more" is no shorter."""
-    return listing((f"'{one.variant.name}'" for one in some), most + (len(some) == most + 1))
+def _names(some: Sequence[Verdict]) -> str:
+    return listing((f"'{one.variant.name}'" for one in some), _MOST_NAMED)
+
+
+def _aside(some: Sequence[Verdict]) -> str:
+    names = _names(some)
+    return names if len(names) <= _LONGEST_ASIDE or len(some) == 1 else wording.count(len(some), "variant")
+
+
+def _in_common(failed: Sequence[Verdict], tested: Sequence[Verdict]) -> str:
+    """The values in a grid that all the failures share, and that some other variant lacks."""
+
+    def shared(some: Sequence[Verdict]) -> list[str]:
+        first, *others = ([part for part in one.variant.name.split(",") if "=" in part] for one in some)
+        return [part for part in first if all(part in parts for parts in others)]
+
+    values = [part for part in shared(failed) if part not in shared(tested)] if len(failed) > 2 else []
+    return f" (each of those has {listing(values)})" if values else ""

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from shockledger.domain.errors import listing
 from shockledger.reports import charts, run_report, wording
 from shockledger.reports.document import Block, Callout, Code, Document, Section, Table, Text
 from shockledger.reports.parts import TRUST
@@ -53,11 +54,12 @@ def _provenance(judged: Judged) -> Section:
 
 def _trust(judged: Judged) -> list[Block]:
     blocks: list[Block] = [Callout(one.reason) for one in judged.under(judging.NOT_RUN)]
-    by_doubt: dict[str, list[str]] = {}
-    for one in judged.verdicts:
-        for doubt in one.doubts:
-            by_doubt.setdefault(doubt, []).append(f"'{one.variant.name}'")
-    blocks += [Callout(f"Under {', '.join(names)}: {doubt}") for doubt, names in by_doubt.items()]
+    for code in dict.fromkeys(code for one in judged.verdicts for code in one.doubts):
+        first, *others = (one for one in judged.verdicts if code in one.doubts)
+        names = listing((f"'{one.variant.name}'" for one in others), len(others))
+        blocks.append(
+            Callout(f"Under '{first.variant.name}': {first.doubts[code]}" + f" Likewise under {names}." * bool(others))
+        )
     rule = Text(
         f"{judged.reader.rule} Variants share the baseline's data and most of its assumptions, so their agreement does "
         "not narrow its uncertainty, and their count is no probability."

@@ -51,7 +51,11 @@ def numbers(judged: Judged) -> pd.DataFrame:
             "outcome": verdict.outcome if verdict else "baseline",
         }
         if verdict:
-            record |= {"reason": verdict.reason, "notes": ", ".join(verdict.notes), "warnings": list(verdict.doubts)}
+            record |= {
+                "reason": verdict.reason,
+                "notes": ", ".join(verdict.notes),
+                "warnings": list(verdict.doubts.values()),
+            }
         if answer:
             row = _subject_row(answer, verdict)
             record |= {"period": answer.when, "component": row.name, "unit": answer.unit.name, "largest": answer.leader}

@@ -72,7 +72,17 @@ def test_a_reversal_of_rank_or_sign_fails_and_a_near_tie_does_not(baseline):
     assert found.survives is False
     assert found.sentence.endswith("'rank', where supply is the largest, and 'sign', where demand pushes it down.")
     for figure in page.document(found).figures():
-        assert "rank ✕" in str(vega.specification(figure.chart, validate=True))
+        assert "✕ rank" in str(vega.specification(figure.chart, validate=True))
+
+
+def test_the_sentence_says_what_a_grids_failures_share_and_counts_long_asides(baseline):
+    shares = {"loose": 0.3, "middling": 0.5, "tight": 0.7}
+    runs = {prior: with_share(baseline, share) for prior, share in shares.items()}
+    found = judged(
+        baseline, **{f"lags={lags},prior={prior},seed=1": runs[prior] for lags in (2, 4, 8) for prior in runs}
+    )
+    assert "fails under 3 of 9 variants, namely 'lags=2,prior=loose,seed=1', " in found.sentence
+    assert found.sentence.endswith("(each of those has prior=loose); under 3 variants it is too close to call.")
 
 
 def test_a_baseline_that_is_a_near_tie_cannot_be_reversed(baseline):
@@ -110,7 +120,7 @@ def test_other_shocks_groups_headlines_and_methods(baseline):
         sets=run_of(templates.study_file("bounds").read_text(), model__draws=0),
     )
     assert outcomes(found) == ["not comparable", "holds", "differs elsewhere", "not comparable"]
-    assert found.verdicts[0].reason == "it has no shock or group called demand"
+    assert found.verdicts[0].reason.startswith("it has no shock or group called demand, and its largest is")
     assert "survives the only variant that can test it; 'output' answers another question" in found.sentence
     both = with_share(with_share(grouped, 0.8), 0.8, names=list(shocks))
     (verdict,) = judged(both, plain=with_share(var(identification__shocks=shocks), 0.7, names=list(shocks))).verdicts
