@@ -1,5 +1,6 @@
 """The world's studies on published figures, which an OECD on loopback serves."""
 
+import copy
 import datetime as dt
 import itertools
 
@@ -35,13 +36,14 @@ def refreshed(server, tmp_path_factory):
     return ledger, ledger.refresh("world"), [request.path for request in server.requests[before:]]
 
 
-def test_the_world_takes_four_downloads_each_time_and_is_quiet_about_what_is_expected(refreshed, server):
+def test_the_world_takes_five_downloads_each_time_and_is_quiet_about_what_is_expected(refreshed, server):
     ledger, outcomes, paths = refreshed
-    assert sorted(path.rpartition("/")[2] for path in paths if path.startswith("/oecd")) == [
+    assert sorted(path.rpartition("/")[2] for path in paths) == [
         ".M+Q.N.CPI.IX._T.N._Z",
         ".M+Q.N.CPI.IX._T.N._Z",
         ".UNE_LF_M.PT_LF_SUB._Z.Y._T.Y_GE15._Z.M",
         "Q.Y..S1.S1.B1GQ._Z._Z._Z.IX.LR.N.T0102",
+        "Q.Y.IRL.S1.S1.B1GQ._Z._Z._Z.USD_PPP.LR.LA.T0102",
     ]
     assert all("Stale." in note for outcome in outcomes for note in outcome.notes)  # The figures end in 2024.
     assert not any(outcome.held for outcome in outcomes)
@@ -76,9 +78,22 @@ def test_every_country_runs_to_the_same_period(refreshed, family, overrides, las
         rows = results.table("decompositions").query("variable == 'inflation' and measure == 'yoy'")
         assert pd.Timestamp(rows["period"].max()) == pd.Timestamp(last), country
         assert np.isfinite(rows["estimate"]).all(), country
-        assert set(results.table("notes").query("level == 'warning'")["code"]) <= {"absent_part"}, country
+        warned = set(results.table("notes").query("level == 'warning'")["code"])
+        assert warned <= {"absent_part", "stray_repetitions"}, country  # The second is of so few particles.
         if country == "USA":
             assert rows["observed"].max() == pytest.approx(100 * np.log1p(us_peak / 100), abs=0.1)
+
+
+def test_a_month_that_was_never_published_is_estimated_or_filled(ledger, shared):
+    series = copy.deepcopy({flow: world.real_series(shared)[flow] for flow in (world.OLD_PRICES, world.LABOUR)})
+    del series[world.OLD_PRICES][world.CPI.format("USA", "M")]["2023-10"]
+    del series[world.LABOUR][world.UNEMPLOYMENT.format("USA", "M")]["2023-10"]
+    with world.world(series):
+        ledger.refresh("world-monthly-USA")
+    for study, overrides in (("world-monthly-USA", QUICK), ("world-trend-USA", {"model.particles": 500})):
+        rows = computed(ledger, study, overrides)["USA"].table("decompositions").query("measure == 'yoy'")
+        october = rows[pd.to_datetime(rows["period"]) == "2023-10-01"].query("variable == 'inflation'")
+        assert october["estimate"].sum() == pytest.approx(3.2, abs=0.2)
 
 
 def test_the_whole_source_comes_in_seven_requests_and_the_incomes_give_the_check_values(ledger, server):
@@ -112,7 +127,7 @@ def test_the_guard_passes_each_new_period_from_2020_on_in_every_country(shared):
         return [found for old, new in itertools.pairwise(vintages) if (found := doubt(new, old, today))]
 
     series = world.real_series(shared)
-    for flow in (world.INDICES, world.NEW_PRICES, world.OLD_PRICES, world.LABOUR):
+    for flow in (world.INDICES, world.ACCOUNTS, world.NEW_PRICES, world.OLD_PRICES, world.LABOUR):
         for key, values in series[flow].items():
             assert not doubted(values, sum(period >= "2020" for period in values)), key
     turkey = series[world.NEW_PRICES][world.CPI.format("TUR", "M")]

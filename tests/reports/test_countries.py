@@ -157,7 +157,9 @@ def test_the_briefing_shows_a_large_family_across_countries_and_gives_sections_o
         (ledger.home / "shockledger.toml").write_text(f"[briefing]\n{settings}")
         text = html.unescape(ledger.report(figures=())[0].read_text(encoding="utf-8"))
         assert 'href="across-nordic.html"' in text and 'href="nordic-NOR-' in text
-        return [title for title in re.findall("<h2>(.*?)</h2>", text.partition("</main>")[0]) if title != "Needs attention"]
+        return [
+            title for title in re.findall("<h2>(.*?)</h2>", text.partition("</main>")[0]) if title != "Needs attention"
+        ]
 
     assert sections("") == ["Inflation in 5 countries (nordic)"]
     assert sections('countries = ["Sweden"]') == ["Sweden", "Inflation in 5 countries (nordic)"]

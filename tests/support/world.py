@@ -7,7 +7,7 @@
 
 - GDP, its deflator, the income side and the quarterly CPIs are the OECD's.
 - Monthly CPIs, unemployment, exchange rates, the editions, and Irish and Chinese GDP are the World Bank's.
-  Irish GDP is served by the IMF's stand-in alone, since the OECD's file lacks it.
+  The OECD's file lacks Ireland's index, so its GDP, in euros, is served under the key of PPP dollars alone.
 - Argentina's CPI and the overnight rates are the BIS's, the latter being policy rates.
 - Swiss editions are SECO's. Import deflators are from the OECD's file of 2026, and Norway's from Statistics Norway.
 
@@ -26,9 +26,10 @@ import pytest
 
 from shockledger.domain.countries import code_of
 from tests.support.loopback import Reply
-from tests.support.services import sdmx_xml, standing_in
+from tests.support.services import standing_in
 
 INDICES = "OECD.SDD.NAD,DSD_NAMAIN1@DF_QNA_EXPENDITURE_INDICES"
+ACCOUNTS = "OECD.SDD.NAD,DSD_NAMAIN1@DF_QNA"
 INCOME = "OECD.SDD.NAD,DSD_NAMAIN1@DF_QNA_INCOME"
 NEW_PRICES = "OECD.SDD.TPS,DSD_PRICES_COICOP2018@DF_PRICES_C2018_ALL"
 OLD_PRICES = "OECD.SDD.TPS,DSD_PRICES@DF_PRICES_ALL"
@@ -45,6 +46,7 @@ _PRICES = "REF_AREA FREQ METHODOLOGY MEASURE UNIT_MEASURE EXPENDITURE ADJUSTMENT
 _SHORT_TERM = "REF_AREA FREQ MEASURE UNIT_MEASURE ACTIVITY"
 FLOWS = {
     INDICES: ("1.1", _ACCOUNTS),
+    ACCOUNTS: ("1.1", _ACCOUNTS),
     INCOME: ("1.1", _ACCOUNTS),
     NEW_PRICES: ("1.0", _PRICES),
     OLD_PRICES: ("1.0", _PRICES),
@@ -91,30 +93,17 @@ def oecd(series):
     return answer
 
 
-def imf(gdp):
-    """Answers for the quarterly real GDP in ``{country: {period: value}}``."""
-
-    def answer(request):
-        country = request.path.rpartition("/")[2].partition(".")[0]
-        codes = {"COUNTRY": country, "INDICATOR": "B1GQ", "PRICE_TYPE": "Q", "S_ADJUSTMENT": "SA"}
-        codes |= {"TYPE_OF_TRANSFORMATION": "XDC", "FREQUENCY": "Q"}
-        return sdmx_xml(*([(codes, gdp[country])] if country in gdp else []), flow="QNEA")
-
-    return answer
-
-
 @contextmanager
-def world(series, gdp_at_imf=None):
+def world(series):
     """A running server in place of every service, with the OECD under ``/oecd``. Yields the server."""
     with pytest.MonkeyPatch.context() as patch, standing_in(patch) as server:
         server.route("/oecd/data/*", oecd(series))
-        server.route("/imf/data/*QNEA/*", imf(gdp_at_imf or {}))
         yield server
 
 
 def real_world(shared):
     """The same, with the real figures."""
-    return world(real_series(shared), {"IRL": _columns(_newest(shared, "gem_quarterly"), "gdp", "2024-Q2")["IRL"]})
+    return world(real_series(shared))
 
 
 @cache
@@ -173,12 +162,13 @@ def real_series(shared):
 
 def _accounts(shared):
     table = _table(shared, "oecd_quarterly_2024-11")
-    china = _cut(_columns(_newest(shared, "gem_quarterly"), "gdp")["CHN"], "2011-Q1", "2024-Q3")
+    others = _columns(_newest(shared, "gem_quarterly"), "gdp", "2024-Q3")
+    dollars = {GDP.replace("IX.LR.N", "USD_PPP.LR.LA"): {"IRL": others["IRL"]}}
     norway = pd.read_csv(shared / "data/macro/derived/four_country_panel.csv").query("country == 'NO'")
     imports = _columns(_table(shared, "oecd_quarterly_2026-08"), "import_deflator", "2024-Q2")
     imports["NOR"] = dict(zip(norway["quarter"].str.replace("Q", "-Q"), norway["import_prices"], strict=True))
     indices = {
-        GDP: _columns(table, "gdp_volume") | {"CHN": china},
+        GDP: _columns(table, "gdp_volume") | {"CHN": _cut(others["CHN"], "2011-Q1")},
         GDP.replace("LR", "DR"): _columns(table, "deflator"),
         GDP.replace("LR", "DR").replace("B1GQ", "P7"): imports,
     }
@@ -191,7 +181,7 @@ def _accounts(shared):
     income = {f"Q.Y.{{}}.S1.S1.{codes}._Z.XDC.V.N.T0103": _columns(table, column) for column, codes in parts.items()}
     return {
         flow: {key.format(country): values for key, columns in keys.items() for country, values in columns.items()}
-        for flow, keys in ((INDICES, indices), (INCOME, income))
+        for flow, keys in ((INDICES, indices), (ACCOUNTS, dollars), (INCOME, income))
     }
 
 
