@@ -69,4 +69,6 @@ def score_rows(forecasts: pd.DataFrame) -> pd.DataFrame:
         found.append(row | dict(zip(("dm_statistic", "dm_p_value"), tested, strict=True)))
     scores = pd.DataFrame(found)
     order = {name: {value: at for at, value in enumerate(forecasts[name].unique())} for name in (*CELL, "model")}
+    order["horizon"] = {horizon: horizon for horizon in order["horizon"]}
+    order["measure"] = {name: int(name == "yoy") for name in order["measure"]}  # A variable's own figure comes first.
     return scores.sort_values(list(order), key=lambda column: column.map(order[column.name]), ignore_index=True)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from shockledger.analytics.scoring.benchmarks import Surveyed
 from shockledger.analytics.scoring.history import History, origin_days
@@ -12,7 +12,7 @@ from shockledger.analytics.scoring.settings import ForecastingStudy
 from shockledger.analytics.scoring.targets import Levels, Target, targets_of
 from shockledger.analytics.study import Study
 from shockledger.domain.errors import DataError, StudyError, listing
-from shockledger.domain.inputs import Need
+from shockledger.domain.inputs import Inputs, Need
 from shockledger.domain.releases import Pin, series_key, serving
 from shockledger.domain.work import Workers, blocks
 from shockledger.flows.analysis import pinning, running
@@ -62,22 +62,28 @@ class Origins:
         days = sorted({pin.vintage_date for pins in own for pin in pins if pin.vintage_date >= began})
         found: list[Levels | None] = []
         faults: dict[dt.date, DataError] = {}
-        for block in blocks(len(days), _DAYS_AT_ONCE):
-            pinned = {day: pins_of(needs, self.timelines, day) for day in days[block]}
-            with self.context.store.read() as session:
-                by_id = vintages.read(session, list({pin: None for pins in pinned.values() for pin in pins}))
-            for day, pins in pinned.items():
+        # This is slow where each vintage has to be seasonally adjusted.
+        with self.context.progress(f"Vintages of {target.name}", len(days)) as advance:
+            for day, inputs in self._inputs(needs, days):
                 try:
-                    found.append(target.levels(self.study, pinning.inputs_of(needs, pins, by_id)))
+                    found.append(target.levels(self.study, inputs))
                 except DataError as error:
                     found.append(None)
                     faults[day] = error
+                advance()
         if faults and not any(found):
             raise faults[days[-1]]
         # Vintages from before the sample's start hold nothing of it, which is no fault.
         began = min(day for day, levels in zip(days, found, strict=True) if levels)
         self._warn(f"'{target.name}' cannot be made as of", {day: why for day, why in faults.items() if day > began})
         return History(target, days, found)
+
+    def _inputs(self, needs: Sequence[Need], days: Sequence[dt.date]) -> Iterator[tuple[dt.date, Inputs]]:
+        for block in blocks(len(days), _DAYS_AT_ONCE):
+            pinned = {day: pins_of(needs, self.timelines, day) for day in days[block]}
+            with self.context.store.read() as session:
+                by_id = vintages.read(session, list({pin: None for pins in pinned.values() for pin in pins}))
+            yield from ((day, pinning.inputs_of(needs, pins, by_id)) for day, pins in pinned.items())
 
     def _warn(self, opening: str, faults: Mapping[dt.date, Exception]) -> None:
         """Once for each kind of fault."""

@@ -69,7 +69,9 @@ def score(
                 f"No forecast of '{info.headline}' by '{study.name}' can be scored in these dates: none has an outturn "
                 "yet, at an origin that the benchmarks and any survey have too. Start earlier, or load later vintages."
             )
-        info, rows = replace(info, warnings=past.warnings), scores.pack(score_rows(forecasts), forecasts)
+        idle = [one.name for one in surveys if not (forecasts["model"] == one.name).any()]
+        warnings = [*past.warnings, *(f"The survey '{name}' has no forecast for any of these origins." for name in idle)]
+        info, rows = replace(info, warnings=warnings), scores.pack(score_rows(forecasts), forecasts)
         with context.store.write() as session:
             scores.save(session, info, rows, [pin.vintage_id for pin in read])
             record = scores.load(session, info)

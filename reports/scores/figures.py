@@ -11,7 +11,7 @@ from shockledger.reports.scores.verdict import Cell, Verdict, model_name
 _COLOURS = {STUDY: palette.BLUE, RANDOM_WALK: palette.VERMILION, AR: palette.GREEN}
 _SURVEYS = (palette.PINK, palette.ORANGE, palette.INDIGO, palette.WINE, palette.OLIVE)
 _OUTTURNS = {FIRST: "First release", LATEST: "Latest"}
-_MEASURES = {"model": "As it enters the model", "yoy": "Over a year", "quarterly": "By quarter"}
+_MEASURES = {"model": "As modelled", "yoy": "Over a year", "quarterly": "By quarter"}
 
 
 def _colours(rows: pd.DataFrame) -> dict[str, str]:

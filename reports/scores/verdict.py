@@ -14,12 +14,14 @@ LEVEL = 0.05
 """Of every test."""
 
 _DOMINANT, _FEWEST_YEARS = 0.5, 4
+_NEAR = 0.1
+"""A band whose coverage is further than this from its level is not called right, even if a test passes it."""
 _TRIAL = "This is a trial with --set or --use. It is not the study's record, and forecast_scores does not show it."
 
 
 def model_name(model: str) -> str:
     """As a legend or a table shows it."""
-    return {STUDY: "This study", RANDOM_WALK: "Random walk", AR: "AR(4)"}.get(model, model)
+    return {STUDY: "This study", RANDOM_WALK: "Random walk", AR: "AR(4)", "spf": "SPF"}.get(model, model)
 
 
 def _in_prose(model: str) -> str:
@@ -84,15 +86,20 @@ class Cell:
 
     @property
     def bands(self) -> str:
-        """``too narrow``, ``too wide``, ``misshapen``, ``about right`` or ``too few to tell``."""
+        """``too narrow``, ``too wide``, ``misshapen``, ``about right``, a doubt, or ``too few to tell``."""
         if not self.is_enough:
             return "too few to tell"
-        found = {
-            "too narrow" if self.own[name] < level else "too wide"
-            for name, (level, *_) in BANDS.items()
-            if self.own[f"{name}_p_value"] < LEVEL
-        }
-        return "misshapen" if len(found) > 1 else found.pop() if found else "about right"
+        gaps = {name: self.own[name] - level for name, (level, *_) in BANDS.items()}
+        if found := {"too narrow" if gaps[name] < 0 else "too wide" for name in self.failing_bands}:
+            return "misshapen" if len(found) > 1 else found.pop()
+        if abs(gap := max(gaps.values(), key=abs)) > _NEAR:
+            return f"on the {'narrow' if gap < 0 else 'wide'} side, perhaps by chance"
+        return "about right"
+
+    @property
+    def failing_bands(self) -> list[str]:
+        """Those whose coverage a test rejects."""
+        return [name for name in BANDS if self.own[f"{name}_p_value"] < LEVEL]
 
     @property
     def coverage(self) -> str:
@@ -134,18 +141,20 @@ class Verdict:
     @property
     def judged_bands(self) -> Cell:
         """The nearest horizon at which the bands fail, else the nearest, whose test is the sharpest."""
-        failing = (cell for cell in reversed(self.cells) if cell.is_enough and cell.bands != "about right")
+        failing = (cell for cell in reversed(self.cells) if cell.failing_bands)
         return next(failing, self.cells[-1])
 
     def _skill(self, cell: Cell) -> str:
         return cell.against(RANDOM_WALK) if RANDOM_WALK in cell.rows.index else "without a random walk to compare"
 
     def sentences(self) -> list[str]:
-        """Against the random walk, on the bands, and against each survey."""
+        """Against the random walk, the AR where that did better, on the bands, and against each survey."""
         first, *others = self.cells
         name, bands = wording.words(self.variable), self.judged_bands
         found = [f"{wording.heading(first.ahead)}, the forecasts of {name} were {self._skill(first)}."]
         found += [f"{wording.heading(cell.ahead)} they were {self._skill(cell)}." for cell in others]
+        beaten = [cell for cell in self.cells if AR in cell.rows.index and cell.standing(AR) == "worse"]
+        found += [f"{wording.heading(cell.ahead)} they were {cell.against(AR)}." for cell in beaten]
         found.append(
             {
                 "too few to tell": f"The record is too short to judge the bands: {bands.coverage}.",
@@ -154,8 +163,7 @@ class Verdict:
         )
         for survey in self.scores.loc[~self.scores["model"].isin([STUDY, RANDOM_WALK, AR]), "model"].unique():
             cells = [cell for cell in self.cells if survey in cell.rows.index]
-            if told := [f"{cell.ahead} {cell.against(survey)}" for cell in cells]:
-                found.append(f"They were {', and '.join(told)}.")
+            found += [f"{wording.heading(cell.ahead)} they were {cell.against(survey)}." for cell in cells]
         return found
 
     def in_brief(self) -> str:
@@ -173,6 +181,7 @@ class Verdict:
 
     def cautions(self, forecasts: pd.DataFrame) -> list[str]:
         """Where one year, as 2020 often does, holds over half of the study's or the random walk's squared errors."""
+        found: dict[object, str] = {}
         for cell in self.cells:
             squares = self.errors(forecasts, cell).filter([STUDY, RANDOM_WALK]) ** 2
             years = pd.DatetimeIndex(squares.index).year
@@ -180,12 +189,12 @@ class Verdict:
             if len(shares) >= _FEWEST_YEARS and shares.shape[1] == 2 and shares.max(axis=None) > _DOMINANT:
                 year = shares.max(axis=1).idxmax()
                 own, other = (wording.percent(share) for share in shares.loc[year])
-                return [
+                found.setdefault(year,
                     f"{year} dominates the record for {wording.words(self.variable)}: {cell.ahead}, it holds {own} of "
                     f"the study's squared errors and {other} of the random walk's. Without it the RMSE is "
                     f"{_errors(*np.sqrt(squares[years != year].mean()))}."
-                ]
-        return []
+                )
+        return list(found.values())
 
 
 def verdicts(scores: pd.DataFrame, headline: str) -> list[Verdict]:

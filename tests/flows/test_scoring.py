@@ -133,6 +133,7 @@ def test_a_survey_needs_no_new_run_and_all_models_keep_to_its_origins(again, mon
     scores = pick(again.sql("FROM forecast_scores"), variable="inflation", measure="model", outcome="first")
     assert scores.groupby("horizon")["n"].agg(list).tolist()[:3] == [[3] * 4, [1] * 4, [3] * 3]
     assert not made
+    assert "has no forecast for any" in again.score("plain", DAYS[4], overrides=named).warnings["plain"][0]
     load(again, {"MONTHS": series([1.0], "2005M01")})
     with pytest.raises(StudyError, match="MONTHS is monthly, but 'inflation' is scored as quarterly"):
         again.score("plain", overrides={"score.surveys.staff": {"series": ["MONTHS"]}})
@@ -234,8 +235,9 @@ def test_a_monthly_study_forecasts_when_its_headline_comes_out_and_scores_a_quar
         by_date[day.replace(day=14)] = {"PRICES": known["PRICES"]}
         by_date[day.replace(day=28)] = {"GDP": by_quarter(known["GDP"])}
     load_all(ledger, by_date)
-    rows = ledger.score(tomllib.loads(MONTHLY), overrides={"model.chains": 1}).forecasts
-    rows = pick(rows, model="study", outcome="first", horizon=1)
+    found = ledger.score(tomllib.loads(MONTHLY), overrides={"model.chains": 1})
+    assert pick(found.headline, model="study")[["measure", "horizon"]].to_numpy().tolist() == [["yoy", 7], ["model", 1]]
+    rows = pick(found.forecasts, model="study", outcome="first", horizon=1)
     assert list(pick(rows, variable="inflation", measure="model")["as_of"].dt.day) == [28] + [14] * 7
     output = pick(rows, variable="output", measure="quarterly")
     assert list(output["period"].dt.quarter) == [2, 3, 4]

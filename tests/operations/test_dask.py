@@ -19,6 +19,7 @@ from tests.support.countries import real_countries
 from tests.support.data import load, write_study
 from tests.support.economy import economy
 from tests.support.prefect import free_port
+from tests.support.scoring import PLAIN, load_all, vintages
 
 TREND = """
 name = "trend"
@@ -116,3 +117,15 @@ def test_forty_six_real_countries_give_the_same_numbers_on_threads_and_on_dask(s
     assert scheduler.scheduler.n_tasks - before == 46
     hashes = "SELECT run_id, results_sha256, draws_sha256 FROM run_records ORDER BY ALL"
     assert spread.sql(hashes).equals(here.sql(hashes))
+
+
+@pytest.mark.slow
+def test_dask_workers_give_the_scores_that_threads_give(scheduler, ledger, tmp_path):
+    load_all(ledger, vintages(3))
+    names = [write_study(ledger, text) for text in (PLAIN, TREND)]
+    spread = Ledger(shutil.copytree(ledger.home, tmp_path / "spread"))
+    use(spread, scheduler.scheduler_address)
+    before = scheduler.scheduler.n_tasks
+    for name in names:
+        pd.testing.assert_frame_equal(spread.score(name).forecasts, ledger.score(name).forecasts, check_exact=True)
+    assert scheduler.scheduler.n_tasks - before == 4 + 4 * 4  # The ledger came with a fourth vintage.

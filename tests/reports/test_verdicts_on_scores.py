@@ -11,7 +11,7 @@ from shockledger.reports.scores.verdict import Verdict
 ERRORS = np.random.default_rng(0).permutation(stats.norm.ppf((np.arange(80) + 0.5) / 80))
 
 
-def verdict(own, walk, width=1.0):
+def verdict(own, walk, width=1.0, ar=1.0):
     """One quarter ahead, from 2005. The study's bands are ``width`` times those of a standard normal."""
     periods = pd.date_range("2005", periods=len(own), freq="QS")
     bands = {f"p{level:02}": width * stats.norm.ppf(level / 100) for level in (5, 16, 84, 95)}
@@ -19,6 +19,7 @@ def verdict(own, walk, width=1.0):
     shared |= {"horizon": 1, "unit": "percent", "frequency": "Q", "is_scored": True, "crps": 0.0, "log_score": 0.0}
     study = pd.DataFrame(shared | bands | {"model": "study", "error": own, "outturn": own})
     rows = pd.concat([study, pd.DataFrame(shared | {"model": "random_walk", "error": walk})], ignore_index=True)
+    rows = pd.concat([rows, pd.DataFrame(shared | {"model": "ar", "error": own * ar})], ignore_index=True)
     found = Verdict("inflation", score_rows(rows))
     return " ".join([*found.sentences(), *found.cautions(rows)])
 
@@ -39,6 +40,16 @@ def test_skill(walk, said):
 @pytest.mark.parametrize(("width", "said"), [(0.6, "too narrow"), (1.0, "about right"), (1.7, "too wide")])
 def test_bands(width, said):
     assert f"The bands were {said}:" in verdict(ERRORS, ERRORS, width)
+
+
+def test_bands_that_miss_widely_are_not_called_right_for_want_of_power():
+    errors = np.r_[np.zeros(7), np.full(4, 1.2), np.full(3, 2.0)]
+    assert "on the narrow side, perhaps by chance: a quarter ahead, the 68% band held 50%" in verdict(errors, errors)
+
+
+def test_the_autoregression_is_named_only_where_it_does_better():
+    assert "they were worse than an AR(4)" in verdict(ERRORS, ERRORS, ar=0.5)
+    assert "AR(4)" not in verdict(ERRORS, ERRORS, ar=2.0)
 
 
 def test_a_short_record_gets_no_verdict_however_it_looks():

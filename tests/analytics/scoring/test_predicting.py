@@ -70,6 +70,7 @@ def pandemic_economy():
 FORMS = {
     "minnesota": {},
     "levels": {"variables__output__transform": "log", "variables__inflation__transform": "log", "model__trend": True},
+    "yearly": {"variables__output__transform": "diff", "variables__inflation__transform": "yoy"},
     "demeaned": {"model__demean": True, "model__constant": False},
     "pandemic": {"pandemic__start": "2020Q1"},
     "volatility": {"model__volatility": "common", "model__burn_in": 50},

@@ -39,4 +39,4 @@ def test_the_var_the_benchmarks_and_the_survey_score_as_the_reference_does(ledge
             assert row["n"].item() == numbers["origins"]
             assert {key: row[key].item() for key in expected} == pytest.approx(expected, abs=numbers["abs_tol"]), case
     assert "The bands were too narrow: a quarter ahead, the 68% band held 54% of outturns" in found.finding
-    assert "a quarter ahead worse than the survey 'spf' (RMSE 0.947 against 0.817" in found.finding
+    assert "A quarter ahead they were worse than the survey 'spf' (RMSE 0.947 against 0.817" in found.finding
