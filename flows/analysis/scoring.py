@@ -70,7 +70,10 @@ def score(
                 "yet, at an origin that the benchmarks and any survey have too. Start earlier, or load later vintages."
             )
         idle = [one.name for one in surveys if not (forecasts["model"] == one.name).any()]
-        warnings = [*past.warnings, *(f"The survey '{name}' has no forecast for any of these origins." for name in idle)]
+        warnings = [
+            *past.warnings,
+            *(f"The survey '{name}' has no forecast for any of these origins." for name in idle),
+        ]
         info, rows = replace(info, warnings=warnings), scores.pack(score_rows(forecasts), forecasts)
         with context.store.write() as session:
             scores.save(session, info, rows, [pin.vintage_id for pin in read])
@@ -96,7 +99,7 @@ def _require_scoreable(study: Study) -> None:
     if study.sample.end:
         raise StudyError(
             f"'{study.name}' cannot be scored: its sample ends in {study.sample.end} on every vintage, so it has only "
-            "one origin. Remove sample.end, or try without it: --set sample.end= . To stop at a date, use --to."
+            "one origin. Remove sample.end, or try --set sample.end= with no value. To stop at a date, use --to."
         )
 
 

@@ -189,10 +189,11 @@ class Verdict:
             if len(shares) >= _FEWEST_YEARS and shares.shape[1] == 2 and shares.max(axis=None) > _DOMINANT:
                 year = shares.max(axis=1).idxmax()
                 own, other = (wording.percent(share) for share in shares.loc[year])
-                found.setdefault(year,
+                found.setdefault(
+                    year,
                     f"{year} dominates the record for {wording.words(self.variable)}: {cell.ahead}, it holds {own} of "
                     f"the study's squared errors and {other} of the random walk's. Without it the RMSE is "
-                    f"{_errors(*np.sqrt(squares[years != year].mean()))}."
+                    f"{_errors(*np.sqrt(squares[years != year].mean()))}.",
                 )
         return list(found.values())
 
