@@ -4,6 +4,7 @@ import datetime as dt
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,7 +16,7 @@ from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import comparing, families
 from shockledger.flows.context import Context
-from shockledger.flows.output import attention, countries, reporting
+from shockledger.flows.output import attention, countries, reporting, robustness, scores
 from shockledger.flows.settings import read_section
 from shockledger.reports import briefing, page, vega
 from shockledger.reports.countries import Panel
@@ -24,6 +25,11 @@ from shockledger.warehouse import real_time, runs
 
 _PAST, _WHOLE = "is shown without its earlier releases", "is left out"
 _MOST_SECTIONS_OF_A_FAMILY = 4
+_CHECKS = {
+    "is shown without its variants": robustness.in_briefing,
+    "is shown without its forecasting record": scores.in_briefing,
+}
+"""What a study loses if one fails, and what gives its blocks."""
 
 
 class BriefingSettings(Settings):
@@ -74,6 +80,9 @@ def write(context: Context, workers: Workers, out: Path | None = None, formats: 
         entries.append(briefing.Entry(story))
         with _excused(faults, story.run.info.study, _PAST):
             entries[-1] = _entry(context, story, workers)
+        for loss, blocks in _CHECKS.items():
+            with _excused(faults, story.run.info.study, loss):
+                entries[-1] = replace(entries[-1], checks=[*entries[-1].checks, *blocks(context, story.run, path)])
     problems = attention.problems(context, [story.run for story in placed])
     problems += [
         f"{study} rests on a vintage that has been retracted. Run it again." for _, study, old in current if old

@@ -12,7 +12,7 @@ from shockledger.flows.service import NO_TELEMETRY
 from shockledger.flows.service.settings import Serve
 
 EVENT = "shockledger.studies.affected"
-FLOWS = ("refresh", "analyse", "backfill", "replicate")
+FLOWS = ("refresh", "analyse", "backfill", "robustness", "score", "replicate")
 POOL = "shockledger"
 
 _HEADER = f"""\

@@ -169,6 +169,70 @@ def backfill(
 
 
 @flow(persist_result=False)
+def robustness(
+    study: str,
+    as_of: str | None = None,
+    overrides: dict[str, Any] | None = None,
+    use: dict[str, str] | None = None,
+    variants: str | list[str] | None = None,
+    standard: bool = False,
+    home: str | None = None,
+) -> dict[str, str]:
+    """Run a study's variants, and say whether its finding survives.
+
+    Args:
+        study: The study.
+        as_of: Use the vintages known on this date. Omit for the newest.
+        overrides: Keys of the study to set, such as {"model.lags": 2}.
+        use: Series to read in place of those that the study names.
+        variants: Run only the variants of these names or patterns.
+        standard: Run the method's standard variants, although the study has its own.
+        home: The home folder. Omit for SHOCKLEDGER_HOME.
+    """
+    folder = tasks.locate(home)
+    with tasks.workers_of(folder) as workers:
+        asked = (study, workers, _day(as_of), overrides, use, _several(variants), standard)
+        return _verdicts("robustness", *step(folder, study, partial(tasks.robustness_rows, *asked))())
+
+
+@flow(persist_result=False)
+def score(
+    study: str,
+    start: str | None = None,
+    end: str | None = None,
+    overrides: dict[str, Any] | None = None,
+    use: dict[str, str] | None = None,
+    home: str | None = None,
+) -> dict[str, str]:
+    """Score a study's real-time forecasts, making the runs that are lacking.
+
+    Args:
+        study: The study.
+        start: The first vintage date.
+        end: The last vintage date.
+        overrides: Keys of the study to set, such as {"model.lags": 2}.
+        use: Series to read in place of those that the study names.
+        home: The home folder. Omit for SHOCKLEDGER_HOME.
+    """
+    folder, first = tasks.locate(home), parse_period(start)[0] if start else None
+    members = studies.expand(folder, study, overrides)
+    with tasks.workers_of(folder) as workers:
+        return _verdicts(
+            "scores", *step(folder, study, partial(tasks.score_rows, members, use, workers, first, _day(end)))()
+        )
+
+
+def _verdicts(key: str, rows: list[dict[str, Any]], faults: list[str]) -> dict[str, str]:
+    """Show each study's verdict, then fail if any country has none. Returns each study's page."""
+    for row in rows:
+        get_run_logger().info("%s: %s", row["study"], row["finding"])
+    _table(key, rows, "Each study's verdict")
+    if faults:
+        raise LedgerError("\n".join(faults))
+    return {row["study"]: row["report"] for row in rows}
+
+
+@flow(persist_result=False)
 def replicate(
     paper: str,
     full: bool = False,

@@ -16,16 +16,19 @@ from prefect.runtime import deployment
 from shockledger.domain.errors import LedgerError, SourceError, StudyError
 from shockledger.domain.home import Home
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import rerunning
+from shockledger.flows.analysis import rerunning, robustness, scoring
 from shockledger.flows.analysis.outlines import outlined
+from shockledger.flows.analysis.studies import Member
 from shockledger.flows.compute import ClusterError
 from shockledger.flows.context import Context
 from shockledger.flows.data.outcomes import Refreshed
 from shockledger.flows.jobs import job
+from shockledger.flows.output import robustness as robustness_page
 from shockledger.flows.service import settings
 from shockledger.flows.workers import open_workers
 from shockledger.ingest import secrets
 from shockledger.reports.methods import narrator
+from shockledger.reports.scores import verdict
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -115,6 +118,45 @@ def study_row(name: str, workers: Workers, as_of: dt.date | None, context: Conte
         "run": info.run_id,
         "report": str(report),
     }
+
+
+def robustness_rows(
+    study: str,
+    workers: Workers,
+    as_of: dt.date | None,
+    overrides: Mapping[str, Any] | None,
+    use: Mapping[str, str] | None,
+    patterns: Sequence[str],
+    standard: bool,
+    context: Context,
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """A row for each country whose variants ran, and what failed."""
+    rows, faults = [], []
+    for one in robustness.run(context, study, workers, as_of, overrides, use, patterns=patterns, standard=standard):
+        if isinstance(one, LedgerError):
+            faults.append(str(one))
+            continue
+        judged, report = robustness_page.write(context, one)
+        rows.append({"study": one.baseline.info.study, "finding": judged.sentence, "report": str(report)})
+        faults += [variant.fault for variant in one.variants if variant.fault]
+    return rows, faults
+
+
+def score_rows(
+    members: Sequence[Member],
+    use: Mapping[str, str] | None,
+    workers: Workers,
+    start: dt.date | None,
+    end: dt.date | None,
+    context: Context,
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """A row for each country that was scored, and what failed."""
+    scored, failures = scoring.score_all(context, members, use, workers, start, end)
+    rows = [
+        {"study": one.record.info.study, "finding": verdict.finding(one.record), "report": str(one.report)}
+        for one in scored
+    ]
+    return rows, [f"{name} was not scored. {error}" for name, error in failures.items()]
 
 
 def change_rows(outcomes: Sequence[Refreshed]) -> list[dict[str, Any]]:

@@ -69,6 +69,12 @@ def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
     ]
 
 
+def _checks(entry: Entry) -> list[Block]:
+    """Each sentence says which study it is about."""
+    study = entry.story.run.info.study
+    return [Text(f"{study}: {block.text}") if isinstance(block, Text) else block for block in entry.checks]
+
+
 def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
     stories, history = [entry.story for entry in entries], entries[0].history
     splits, trends = ([story for story in stories if story.run.outline.is_trend == wanted] for wanted in (False, True))
@@ -84,7 +90,7 @@ def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
     blocks += [*moving[:1], *(_trend_blocks(trends, prefix) if trends else []), *_change_blocks(entries, prefix)]
     if history and moving:
         blocks += [Text(pages.history_sentence(history)), *moving[1:]]
-    blocks += [block for entry in entries for block in entry.checks]
+    blocks += [block for entry in entries for block in _checks(entry)]
     blocks += dict.fromkeys(remark for story in stories for remark in story.remarks())
     blocks += [one.link(f"{one.name}, data of {wording.day(one.run.info.as_of)}: full report") for one in stories]
     return Section(country, blocks)

@@ -12,7 +12,8 @@ import pytest
 
 from shockledger import Ledger
 from tests.support import prefect
-from tests.support.data import write_study
+from tests.support.countries import FAMILY, SMALL, made_up
+from tests.support.data import load, write_study
 from tests.support.economy import DEMAND_SUPPLY, economy
 from tests.support.loopback import Reply, serving
 from tests.support.operations import outside, table_text
@@ -169,6 +170,24 @@ def test_backfill_and_replicate_are_flows(service, ledger):
     assert outside(ledger.home / "warehouse.duckdb", LAST_PERIOD) == [("2020-04-01",)]
     assert service.api.runs("replicate", ledger.home, "COMPLETED")
     assert (ledger.home / "reports" / "replicate-read.html").exists()
+
+
+@pytest.mark.slow
+def test_robustness_and_score_are_flows_in_which_a_failing_country_stops_no_other(service, ledger):
+    for at, day in enumerate(["2020-04-30", "2020-07-31", "2020-10-31"], 1):
+        load(ledger, made_up("SWE", 0, periods=60 + at), day)
+    write_study(ledger, FAMILY.format(name="nordic", codes=["SWE", "NOR"]) + SMALL + "variants.longer.model.lags = 2")
+    calls = [("robustness", {"study": "nordic-SWE"}), ("score", {"study": "nordic"}), ("analyse", {"study": "nordic"})]
+    call_flows(service, ledger, calls)
+    (run,) = service.api.runs("robustness", ledger.home, "COMPLETED")
+    (survival,) = service.api.table(run)
+    assert list(ledger.sql("SELECT variant FROM variants WHERE study = 'nordic-SWE'")["variant"]) == ["longer"]
+    (run,) = service.api.runs("score", ledger.home, "FAILED")
+    (record,) = service.api.table(run)
+    assert "nordic-NOR was not scored" in run["state"]["message"]
+    assert set(ledger.sql("FROM forecast_scores")["study"]) == {record["study"]} == {"nordic-SWE"}
+    briefing = (ledger.home / "reports" / "briefing.html").read_text(encoding="utf-8")
+    assert all(Path(row["report"]).name in briefing for row in (survival, record))
 
 
 @pytest.mark.slow
