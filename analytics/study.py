@@ -217,7 +217,8 @@ class Study(Settings):
         yield need.series, None
         for operand in rule.operands():
             latest, is_part = need.latest or rule.vintage == "latest", need.is_part or rule.skips_absent
-            inner = Need(operand, latest, rule.reads_history, need.optional, is_part)
+            is_edition = need.is_edition or (rule.kind == "splice" and rule.any_of)
+            inner = Need(operand, latest, rule.reads_history, need.optional, is_part, is_edition)
             yield from self.walk(inner, (*through, series_key(need.series)))
 
     def needs(self) -> list[Need]:
@@ -235,6 +236,7 @@ class Study(Settings):
                     history=old.history or need.history,
                     optional=old.optional and need.optional,
                     is_part=old.is_part and need.is_part,
+                    is_edition=old.is_edition and need.is_edition,
                 )
         return list(merged.values())
 

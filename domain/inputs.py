@@ -22,6 +22,8 @@ class Need:
     """The study can do without it."""
     is_part: bool = False
     """A splice or a weighted index can do without it, once its service has said that it has no such series."""
+    is_edition: bool = False
+    """A splice can also do without it on the dates before its first vintage."""
 
 
 @dataclass(frozen=True, eq=False)

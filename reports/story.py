@@ -59,7 +59,7 @@ class Story:
 
     def remarks(self) -> list[Callout]:
         """The study's own caveats, and one on logs where inflation is high enough for them to matter."""
-        in_logs = self.is_split and wording.in_logs(self.last["observed"].iloc[0], self.unit)
+        in_logs = wording.in_logs(self.last["observed"].iloc[0], self.unit) if self.is_split else ""
         return [Callout(remark, "info") for remark in filter(None, [*self.run.outline.remarks, in_logs])]
 
     def link(self, text: str) -> Link:

@@ -13,7 +13,7 @@ from shockledger.analytics.series.frequency import Aggregation, convert, label, 
 from shockledger.domain.errors import DataError, MissingSeriesError, did_you_mean, listing
 from shockledger.domain.inputs import Observed
 from shockledger.domain.periods import FREQUENCY_NAMES, PER_YEAR, PERIOD_NAMES
-from shockledger.domain.settings import ModelFrequency, PeriodLabel, Settings
+from shockledger.domain.settings import ModelFrequency, PeriodLabel, Settings, added
 
 Remark = Callable[[str, str], None]
 """Keeps a code and a message with the run."""
@@ -25,6 +25,10 @@ def _cannot_be_made(name: str, absent: list[str], why: str = "") -> MissingSerie
         "Check the codes, import a file, or read other series with --use OLD=NEW.",
         tuple(absent),
     )
+
+
+ABSENT_EDITION = "absent_edition"
+"""The code of a note that is no warning."""
 
 
 class _Derived(Settings):
@@ -150,6 +154,9 @@ class Splice(_AtOneFrequency):
     """In order of preference: each supplies the periods that those before it lack."""
     by: Literal["ratio", "difference", "level"] = "ratio"
     """Scale or shift each added piece to agree in the nearest common period, or join the levels as they are."""
+    any_of: bool = added(False)
+    """The series are editions of one figure, of which any will do. One that is absent, or that has no vintage yet on
+    the as-of date, is then no cause for a warning or an error."""
 
     skips_absent: ClassVar[bool] = True
 
@@ -162,7 +169,8 @@ class Splice(_AtOneFrequency):
         left = [part for part in self.series if part not in absent]
         if not left:
             raise _cannot_be_made(name, absent)
-        warn("absent_part", f"{name} is made from {listing(left)} alone: there are no data of {listing(absent)}.")
+        text = f"{name} is made from {listing(left)} alone: there are no data of {listing(absent)}."
+        warn(ABSENT_EDITION if self.any_of else "absent_part", text)
         return self.model_copy(update={"series": left})
 
     def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:

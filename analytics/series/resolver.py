@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from shockledger.analytics.series.derived import Derived
+from shockledger.analytics.series.derived import ABSENT_EDITION, Derived
 from shockledger.analytics.series.frequency import fill, label
 from shockledger.analytics.study import Study
 from shockledger.domain.errors import listing
@@ -49,7 +49,7 @@ class Resolver:
             series = self.inputs[series_key(self.study.substitute(name) or name)]
         else:
             if absent := [operand for operand in rule.operands() if not self._can_make(operand)]:
-                rule = rule.without(name, absent, lambda code, text: self.results.note(code, text))
+                rule = rule.without(name, absent, self._absence)
             # A splice exists to supply what its first series lacks, so its operands are not filled.
             operands = [self.get(operand, 0 if rule.kind == "splice" else fill_gaps) for operand in rule.operands()]
             if rule.kind == "seasonal" and self.study.sample.edge == "ragged":
@@ -61,6 +61,9 @@ class Resolver:
             self.filled += [(series.name, period, how) for period, how in added]
             series = replace(series, values=values)
         return series
+
+    def _absence(self, code: str, text: str) -> None:
+        self.results.note(code, text, "info" if code == ABSENT_EDITION else "warning")
 
     def _remark(self, code: str, text: str) -> None:
         self.results.note(code, text, "info")

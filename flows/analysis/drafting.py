@@ -17,7 +17,7 @@ from shockledger.domain.files import file_stem, write_bytes
 from shockledger.domain.home import Home
 from shockledger.domain.settings import read_toml
 from shockledger.flows.analysis import study_files
-from shockledger.flows.analysis.expanding import NAME_PLACE, Family, Keys, member, overlay, placed
+from shockledger.flows.analysis.expanding import NAME_PLACE, Family, Keys, member, overlay, overlay_country, placed
 
 TEMPLATES = Path(__file__).parents[1] / "library" / "templates"
 
@@ -104,7 +104,7 @@ def _commented(home: Home, origin: Path, name: str, country: str | None) -> str:
         for key in ("countries", "by_country"):
             draft.pop(key, None)
         draft.setdefault("country", country)
-        overlay(draft, own, str(origin))
+        overlay_country(draft, own, str(origin))
         if isinstance(remarks := draft.get("remarks"), Array):
             remarks.multiline(True)
     draft["name"] = name

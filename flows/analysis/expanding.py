@@ -33,7 +33,8 @@ class Family(Settings):
     """Codes. Each makes a study named `NAME-CODE`, with the code in place of `{country}` in every text, and the
     country's name in place of `{country_name}`. The code is also its `country`."""
     by_country: dict[str, Keys] = {}
-    """`[by_country.CODE]` holds one country's own settings, and may have an `unset`."""
+    """`[by_country.CODE]` holds one country's own settings. It may have an `unset`, and `more_remarks` to add to
+    the file's remarks."""
     variants: dict[str, Keys] = {}
     """`[variants.NAME]` holds changes to the study, and may have an `unset`. `run --variant NAME` runs it."""
     grid: Keys = {}
@@ -113,6 +114,18 @@ def overlay(keys: MutableMapping[str, Any], changes: Mapping[str, Any], where: s
     _merge(keys, {name: value for name, value in changes.items() if name not in ("extends", "unset")})
 
 
+class _Additions(Settings):
+    more_remarks: list[str] = []
+
+
+def overlay_country(keys: MutableMapping[str, Any], changes: Mapping[str, Any], where: str) -> None:
+    """Likewise for a country's own table, whose ``more_remarks`` go after the file's remarks."""
+    overlay(keys, {name: value for name, value in changes.items() if name != "more_remarks"}, where)
+    more = _Additions.read({"more_remarks": changes.get("more_remarks", [])}, where).more_remarks
+    if more and isinstance(remarks := keys.get("remarks", []), list):
+        keys["remarks"] = [*remarks, *more]
+
+
 def _merge(table: MutableMapping[str, Any], changes: Mapping[str, Any], keep_none: bool = False) -> None:
     """None, which only a dict can hold, removes a key. Within a variant or a country it is kept for later."""
     for name, value in changes.items():
@@ -135,7 +148,7 @@ def member(keys: Keys, family: Family, country: str | None, variant: tuple[str, 
     own = copy.deepcopy({name: value for name, value in keys.items() if name not in Family.model_fields})
     if country is not None:
         own["country"] = own["country"] if _has_place(str(own.get("country"))) else country
-        overlay(own, family.by_country.get(country, {}), f"{where}, [by_country.{country}]")
+        overlay_country(own, family.by_country.get(country, {}), f"{where}, [by_country.{country}]")
     if variant is not None:
         overlay(own, variant[1], f"{where}, variant {variant[0]}")
     if own.get("name") != keys.get("name"):

@@ -56,6 +56,15 @@ def members(
     return own + [one for one in others if "countries" not in changes or one.country in chosen]
 
 
+def kept_up(home: Home) -> list[str]:
+    """The studies that are refreshed and rerun unasked: those in ``studies/``, and their companions."""
+    names = list(study_files.users(home))
+    for path in study_files.declared(home).values():
+        with suppress(StudyError):  # Its fault is reported when it is loaded.
+            names += [one.name for name in with_companions(home, path)[1:] for one in studies.expand(home, name)]
+    return list(dict.fromkeys(names))
+
+
 def among(home: Home, countries: Mapping[str, str | None]) -> dict[str, Countries]:
     """The families that these studies belong to, given each study's ``country``.
 

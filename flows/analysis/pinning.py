@@ -62,7 +62,7 @@ def pins_on(study: Study, timelines: Timelines, day: dt.date | None) -> tuple[Pi
         timeline = timelines.get(series_key(need.series), [])
         if pin := serving(timeline, None if need.latest else day):
             pins += timeline[: timeline.index(pin) + 1] if need.history else [pin]
-        elif timeline and not need.optional:
+        elif timeline and not (need.optional or need.is_edition):
             raise MissingSeriesError(
                 f"{need.series} has no vintage dated {day} or earlier; its first is {timeline[0].vintage_date}. "
                 'Choose a later date, load an older vintage, or set vintage = "latest" on its variable.',

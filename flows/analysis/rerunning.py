@@ -12,7 +12,7 @@ from shockledger.domain.errors import MissingSeriesError, StudyError
 from shockledger.domain.home import Home
 from shockledger.domain.results import Run
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import families, running, studies, study_files
+from shockledger.flows.analysis import families, running, studies
 from shockledger.flows.context import Context
 from shockledger.flows.output import reporting
 from shockledger.warehouse import attempts
@@ -34,7 +34,7 @@ def affected(context: Context) -> Affected:
     This follows from the warehouse alone, so whatever was missed is found the next time.
     """
     found = Affected()
-    for name in study_files.users(context.home):
+    for name in families.kept_up(context.home):
         try:
             found.run_ids[name] = running.plan(context, studies.load(context.home, name)).info.run_id
         except (StudyError, MissingSeriesError) as error:

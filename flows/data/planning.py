@@ -41,7 +41,7 @@ def plan(context: Context, names: Sequence[str] = (), sources: Collection[str] |
     planner = Planner(context)
     planned: dict[str, dict[str, Entry]] = {INBOX: {}} if not names or INBOX in map(str.lower, names) else {}
     wanted = [planner.named(name) for name in names if name.lower() != INBOX]
-    for entries in wanted if names else map(planner.of_study, study_files.users(context.home)):
+    for entries in wanted if names else map(planner.of_study, families.kept_up(context.home)):
         for entry in entries:
             by_name = planned.setdefault(entry.source, {})
             first = by_name.setdefault(series_key(entry.name), entry)

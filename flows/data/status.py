@@ -55,7 +55,8 @@ def status(context: Context, names: Sequence[str] = (), today: dt.date | None = 
         final = (entry and entry.final) or found.series.upper().startswith("SAMPLE_")
         row |= {"newest_vintage": found.newest_vintage, "last_period": period_label(found.last_period, found.frequency)}
         row |= {"state": "final" if final else "stale" if stale else "ok", "detail": None if final else stale}
-    for study in study_files.users(context.home):
+    kept_up = families.kept_up(context.home)
+    for study in kept_up:
         for entry in planner.of_study(study):
             lacking = not entry.optional and series_key(entry.stored_names[0]) not in rows
             if lacking:
@@ -78,7 +79,7 @@ def status(context: Context, names: Sequence[str] = (), today: dt.date | None = 
         row["detail"] = f"{row['detail']} {doubt}" if row["state"] == "failing" else doubt
         row["state"] = "held" if suspect.is_held and row["state"] != "failing" else row["state"]
     for run in failed_runs.itertuples():
-        if not (run.has_run or _is_recent(run.failed_at, today) or run.study in study_files.users(context.home)):
+        if not (run.has_run or _is_recent(run.failed_at, today) or run.study in kept_up):
             continue  # A trial that was given up.
         row = {"series": run.study, "state": "failing", "source": "study", "failed_at": run.failed_at.floor("s")}
         rows[f"study {run.study}"] = row | {"detail": run.message}

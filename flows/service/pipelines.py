@@ -15,7 +15,7 @@ from shockledger.domain.files import sweep
 from shockledger.domain.home import Home
 from shockledger.domain.periods import parse_date, parse_period
 from shockledger.domain.work import Workers
-from shockledger.flows.analysis import backfilling, rerunning, running, studies, study_files
+from shockledger.flows.analysis import backfilling, families, rerunning, running, studies
 from shockledger.flows.context import Context
 from shockledger.flows.data.planning import INBOX, plan
 from shockledger.flows.output import briefing, replicating
@@ -108,7 +108,7 @@ def analyse(study: str | list[str] | None = None, as_of: str | None = None, home
         home: The home folder. Omit for SHOCKLEDGER_HOME.
     """
     folder, day = tasks.locate(home), _day(as_of)
-    names = rerunning.spelt_out(folder, _several(study)) or list(study_files.users(folder))
+    names = rerunning.spelt_out(folder, _several(study)) or families.kept_up(folder)
     states: dict[str, State[Any]] = {}
     with rerunning.analysis_lock(folder), tasks.workers_of(folder) as workers:
         short = rerunning.short_ones(Context(folder), names, day)
