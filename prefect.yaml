@@ -126,6 +126,20 @@ deployments:
     name: shockledger
     job_variables:
       env: {DO_NOT_TRACK: '1', PREFECT_SERVER_ANALYTICS_ENABLED: 'false', PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: 'false'}
+- name: robustness
+  entrypoint: shockledger.flows.service.pipelines.robustness
+  parameters: {home: '{{ $SHOCKLEDGER_HOME }}'}
+  work_pool:
+    name: shockledger
+    job_variables:
+      env: {DO_NOT_TRACK: '1', PREFECT_SERVER_ANALYTICS_ENABLED: 'false', PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: 'false'}
+- name: score
+  entrypoint: shockledger.flows.service.pipelines.score
+  parameters: {home: '{{ $SHOCKLEDGER_HOME }}'}
+  work_pool:
+    name: shockledger
+    job_variables:
+      env: {DO_NOT_TRACK: '1', PREFECT_SERVER_ANALYTICS_ENABLED: 'false', PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: 'false'}
 - name: replicate
   entrypoint: shockledger.flows.service.pipelines.replicate
   parameters: {home: '{{ $SHOCKLEDGER_HOME }}'}

@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from shockledger.analytics.scoring.record import forecast_rows
 from shockledger.analytics.scoring.settings import ForecastingStudy
 from shockledger.analytics.scoring.statistics import score_rows
 from shockledger.analytics.study import Study
-from shockledger.domain.errors import DataError, StudyError, listing
+from shockledger.domain.errors import DataError, EstimationError, LedgerError, StudyError, listing
 from shockledger.domain.releases import Pin
 from shockledger.domain.scores import Record, ScoringInfo
 from shockledger.domain.work import Workers
@@ -20,7 +20,7 @@ from shockledger.flows.analysis import pinning, predictions
 from shockledger.flows.analysis.computing import one_blas_thread
 from shockledger.flows.analysis.origins import Origins, needs_behind, pins_of
 from shockledger.flows.analysis.pinning import Timelines
-from shockledger.flows.analysis.studies import Resolved
+from shockledger.flows.analysis.studies import Member, Resolved
 from shockledger.flows.context import Context
 from shockledger.flows.output import scores as output
 from shockledger.warehouse import scores, vintages
@@ -82,6 +82,24 @@ def score(
         with context.store.write() as session:
             scores.request(session, info.score_id)
     return Scored(record, output.write(context, record, study.outline()), stored is not None)
+
+
+def score_all(
+    context: Context,
+    members: Sequence[Member],
+    use: Mapping[str, str] | None,
+    workers: Workers,
+    start: dt.date | None,
+    end: dt.date | None,
+) -> tuple[list[Scored], dict[str, LedgerError]]:
+    """Likewise for each country of a file. Also gives, by study, why any was not scored."""
+    scored, failures = [], dict[str, LedgerError]()
+    for member in members:
+        try:
+            scored.append(score(context, member.resolve(use), workers, start, end))
+        except (StudyError, DataError, EstimationError) as error:
+            failures[member.name] = error
+    return scored, failures
 
 
 def _require_scoreable(study: Study) -> None:

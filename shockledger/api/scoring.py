@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shockledger.api.base import DateLike, StudyLike, Verbs, optional_date
-from shockledger.domain.errors import DataError, EstimationError, LedgerError, StudyError
+from shockledger.domain.errors import LedgerError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,13 +92,8 @@ class ScoringVerbs(Verbs):
 
         members = studies.expand(self._home, study, overrides)
         first, last = parse_period(start)[0] if isinstance(start, str) else optional_date(start), optional_date(end)
-        scored, failures = [], dict[str, LedgerError]()
         with self._job() as context, workers.open_workers(context) as pool:
-            for member in members:
-                try:
-                    scored.append(scoring.score(context, member.resolve(use), pool, first, last))
-                except (StudyError, DataError, EstimationError) as error:
-                    failures[member.name] = error
+            scored, failures = scoring.score_all(context, members, use, pool, first, last)
             if not scored:
                 fault = next(iter(failures.values()))
                 if len(failures) > 1:

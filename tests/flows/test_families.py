@@ -83,6 +83,21 @@ def test_the_flow_takes_a_familys_name_for_its_studies(stored):
     assert names == ["short-SWE", "short-DNK", "absent"]
 
 
+def test_the_companions_of_ones_own_files_are_kept_up(copy):
+    (copy.home / "studies" / "short.toml").unlink()
+    made_up_family(copy, ["SWE"], 'companions = ["demo-us"]')
+    assert families.kept_up(Home(copy.home)) == ["nordic-SWE", "demo-us"]
+
+
+def test_a_country_adds_to_the_files_remarks(stored):
+    keys = {"extends": "nordic", "remarks": ["All"], "by_country": {"NOR": {"more_remarks": ["Oil"]}}}
+    members = studies.expand(Home(stored[0].home), keys)
+    assert [one.resolve().study.remarks for one in members] == [["All"], ["All", "Oil"]]
+    keys["by_country"]["NOR"]["more_remarks"] = "Oil"
+    with pytest.raises(StudyError, match=r"by_country.NOR.*more_remarks"):
+        studies.expand(Home(stored[0].home), keys)[1].resolve()
+
+
 def test_a_family_is_known_by_its_file_or_else_by_its_runs(stored):
     given = {"nordic-SWE": "Sweden", "gone-FI": "FI", "gone-EE": "EE", "nordic-FI": "FI", "demo-us": "US"}
     assert families.among(Home(stored[0].home), given) == {

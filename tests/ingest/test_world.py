@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from shockledger import MissingSeriesError
 from shockledger.domain.errors import SourceError, StudyError
 from shockledger.domain.home import Home
 from shockledger.flows.analysis import studies
@@ -17,7 +18,7 @@ from shockledger.ingest.catalogue import Catalogue, countries
 from shockledger.ingest.services import oecd
 from shockledger.ingest.services.base import Wishes
 from tests.promises.test_run_ids import built_in
-from tests.support.data import write_study
+from tests.support.data import load, write_study
 from tests.support.world import CPI, GDP, INDICES, NEW_PRICES, OLD_PRICES, world
 
 THIS_MONTH = pd.Period(dt.date.today(), "M")
@@ -63,10 +64,18 @@ def test_ones_own_country_runs_after_one_refresh_on_prices_that_are_spliced_by_r
     levels = pd.Series(offered.sweden.values(), MONTHS).groupby(MONTHS.asfreq("Q")).mean()
     expected = 100 * np.log(levels).diff(4)[pd.PeriodIndex(rows["period"], freq="Q")]
     np.testing.assert_allclose(rows["observed"], expected, atol=0.3)  # Seasonal factors drift a little.
-    assert ledger.run("theirs", overrides={"model.draws": 50}).warnings == [
-        "whole_cpi is made from USA_CPI_1999_OECD alone: there are no data of USA_CPI_OECD.",
-        "whole_cpi has no value for 2025M10; it was filled log-linearly.",
-    ]
+    before = ledger.run("theirs", overrides={"model.draws": 50})
+    assert before.warnings == ["whole_cpi has no value for 2025M10; it was filled log-linearly."]
+    assert "whole_cpi is made from USA_CPI_1999_OECD alone" in " ".join(before.table("notes")["message"])
+
+    # Once the US has moved too, the earlier date still gives the earlier run.
+    load(
+        ledger, {"USA_CPI_OECD": pd.Series(walk(2, MONTHS).values(), MONTHS)}, str(before.as_of + dt.timedelta(days=1))
+    )
+    assert ledger.run("theirs", before.as_of, {"model.draws": 50}).run_id == before.run_id
+    strict = {"model.draws": 50, "derived.whole_cpi.any_of": False}
+    with pytest.raises(MissingSeriesError, match="USA_CPI_OECD has no vintage dated"):
+        ledger.run("theirs", before.as_of, strict)
 
 
 def test_an_expected_absence_fails_nothing_and_any_other_is_named(ledger, offered):

@@ -61,7 +61,8 @@ def test_the_current_format_has_an_archive():
 def test_a_home_for_the_next_archive_can_be_made(ledger):
     _fill(ledger)
     assert set(ledger.sql("FROM runs")["method"]) == set(METHODS)
-    assert len(ledger.sql("FROM group_revisions")) and len(ledger.sql("FROM forecast_decompositions"))
+    for table in ("group_revisions", "forecast_decompositions", "variants", "forecast_scores"):
+        assert len(ledger.sql(f"FROM {table}")), table
 
 
 def _fill(ledger):
@@ -91,6 +92,12 @@ def _fill(ledger):
     ledger.run(write_study(ledger, ragged + '[sample]\nedge = "ragged"\n'))
     (0 * levels[["GDP"]]).to_csv(ledger.home / "inbox" / "zeros.csv", index_label="quarter")
     assert ledger.refresh("inbox")[0].held
+    for at, day in enumerate(("2019-10-31", "2020-01-31", "2020-04-30"), 1):
+        load(ledger, levels[["GDP", "PRICES"]].iloc[: len(levels) - 3 + at].add_prefix("PAST_"), day)
+    past = DEMAND_SUPPLY.replace("economy", "past").replace('series = "', 'series = "PAST_').replace("500", "50")
+    write_study(ledger, past + "[variants.short]\nmodel.lags = 1\n[score]\nhorizon = 1\n")
+    ledger.robustness("past")
+    ledger.score("past")
     shutil.copy(TEMPLATES / "basket.test.csv", ledger.home / "studies")
     for method in METHODS:
         ledger.run(write_study(ledger, study_file(method).read_text(encoding="utf-8")))
