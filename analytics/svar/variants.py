@@ -96,7 +96,7 @@ def _on_the_level(study: "SvarStudy", baseline: Baseline) -> dict[str, Any]:
     prior = study.prior
     if prior.steady_state:
         return {"steady_state": {name: one.model_dump() for name, one in prior.steady_state.items()}}
-    if not prior.single_unit_root:
+    if prior.kind == "ols" or not prior.single_unit_root:
         return {}
     return {
         "single_unit_root": rounded(_value(prior.single_unit_root, "single_unit_root", baseline)),

@@ -55,12 +55,6 @@ def run(
     def gathered(at: int) -> Robustness | LedgerError:
         if isinstance(failure := ended[at], LedgerError):
             return failure
-        if not chosen[at]:
-            fault = "none of that name" if patterns else "none that suits its data"
-            return StudyError(
-                f"{baselines[at].name} was run, but among the standard variants there is {fault}. "
-                "Write your own under [variants.NAME]."
-            )
         varied = [_varied(one, _overruled(one) if one.overruled() else next(in_turn)) for one in chosen[at]]
         return Robustness(ran[at][0], varied, ran[at][1])
 

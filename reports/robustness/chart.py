@@ -12,8 +12,8 @@ from shockledger.reports.robustness.judging import Judged, Verdict
 _MOST_COMPONENTS = 3
 _LONGEST_LABEL = 44
 _LABEL_ROOM = f"0.45 * (containerSize()[0] || {charts.WIDTH})"
-_MARKS = {"✕": "departs from the baseline", "≈": "is too close to call", "*": "has a note in the table"}
-_BY_OUTCOME = {judging.FAILS: "✕", judging.DIFFERS: "✕", judging.CLOSE: "≈"}
+_MARKS = {"×": "departs from the baseline", "≈": "is too close to call", "*": "has a note in the table"}
+_BY_OUTCOME = {judging.FAILS: "×", judging.DIFFERS: "×", judging.CLOSE: "≈"}
 
 Entry = tuple[str, Answer, Verdict | None]
 
@@ -70,7 +70,9 @@ def _chart(judged: Judged, rows: pd.DataFrame, x_title: str, guides: list[float]
             "label:N",
             title=None,
             sort=labels,
-            axis=alt.Axis(labelLimit=alt.ExprRef(_LABEL_ROOM), tickCount=len(labels), grid=False),
+            axis=alt.Axis(
+                labelLimit=alt.ExprRef(_LABEL_ROOM), tickCount=len(labels), grid=bool(rows["lower"].isna().all())
+            ),
             scale=alt.Scale(paddingInner=0.35, paddingOuter=0.2),
         ),
         yOffset=alt.YOffset("name:N", sort=list(map(wording.heading, colours))),

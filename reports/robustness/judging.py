@@ -176,7 +176,7 @@ class Judged:
         are_all = len(tested) == len(self.verdicts) - len(self.under(SAME))
         every = wording.count(len(tested), "variant") + ("" if are_all else " that can test it")
         if not tested:
-            return "is tested by no variant"
+            return "is tested by no variant" + ", since none on offer suits the study" * (not self.verdicts)
         if not failed:
             if len(held) == len(tested):
                 few = {1: "the only", 2: "both"}.get(len(held))

@@ -26,6 +26,8 @@ model.lags = [1, 2]
 """
 COUNTS = "SELECT (FROM run_requests SELECT count(*)) AS asked, (FROM variant_records SELECT count(*)) AS recorded"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def tested(tmp_path_factory):
@@ -89,7 +91,6 @@ def test_what_cannot_be_done_is_refused_before_any_work(ledger):
             ledger.robustness(study, **options)
 
 
-@pytest.mark.slow
 def test_the_command_with_a_date_overrides_and_the_standard_set(ledger, cli):
     load(ledger, economy(56), "2004-01-31")
     load(ledger, economy(60), "2005-01-31")
@@ -112,7 +113,6 @@ def test_the_command_with_a_date_overrides_and_the_standard_set(ledger, cli):
     )
 
 
-@pytest.mark.slow
 def test_each_country_gets_its_own_result_and_one_that_fails_stops_no_other(ledger, cli):
     load(ledger, economy(60).add_suffix("_A").join(economy(60, seed=1).add_suffix("_C")))
     text = STUDY.replace('"GDP"', '"GDP_{country}"').replace('"PRICES"', '"PRICES_{country}"')
@@ -125,7 +125,6 @@ def test_each_country_gets_its_own_result_and_one_that_fails_stops_no_other(ledg
     assert list(rows["row"]) == ["economy-A 1 lag", "economy-A 4 lags", "economy-C 2 lags", "economy-C 8 lags"]
 
 
-@pytest.mark.slow
 def test_the_page_draws_and_its_compare_command_names_the_setting(tested, browser):
     ledger, result = tested
     with browser(result.report, 400) as page:

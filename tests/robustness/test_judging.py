@@ -68,11 +68,14 @@ def test_a_reversal_of_rank_or_sign_fails_and_a_near_tie_does_not(baseline):
     assert found.survives
     assert found.sentence.endswith("holding under 1 of 3 variants; under 'under' and 'over' it is too close to call.")
     assert judged(baseline, **near).survives is None
+    assert page.document(judged(baseline)).finding.endswith(
+        "tested by no variant, since none on offer suits the study."
+    )
     found = judged(baseline, rank=with_share(baseline, 0.49, error=0.001), sign=with_share(baseline, 0.7, push=-1))
     assert found.survives is False
     assert found.sentence.endswith("'rank', where supply is the largest, and 'sign', where demand pushes it down.")
     for figure in page.document(found).figures():
-        assert "✕ rank" in str(vega.specification(figure.chart, validate=True))
+        assert "× rank" in str(vega.specification(figure.chart, validate=True))
 
 
 def test_the_sentence_says_what_a_grids_failures_share_and_counts_long_asides(baseline):
