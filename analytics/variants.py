@@ -90,7 +90,7 @@ def other_lags(lags: int, most: int, frequency: Frequency) -> Variants:
 
 
 def later_starts(rows: pd.PeriodIndex, lost: int, fewest: int, latest: pd.Period) -> Variants:
-    """Samples that start in January, without the first quarter of ``rows``, and without the first half.
+    """Samples that start in January, without the first 25% of ``rows``, and without the first 50%.
 
     ``lost`` periods go to lags and differences. ``fewest`` rows must remain, and the first may not follow ``latest``.
     """

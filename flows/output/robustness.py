@@ -53,10 +53,10 @@ def in_briefing(context: Context, run: Run, page: Path) -> list[Block]:
     """
     with context.store.read() as session:
         records = variants.of_baseline(session, run.info.run_id)
-        stored = [runs.load(session, one.run_id, _JUDGED_BY) for one in records]
-    if "decompositions" not in run.tables or all(one.run_id == run.info.run_id for one in records):
-        return []
-    varied = [Varied(one.variant, one.changes, outlined(own)) for one, own in zip(records, stored, strict=True)]
+        if "decompositions" not in run.tables or all(one.run_id == run.info.run_id for one in records):
+            return []
+        stored = runs.load_many(session, list({one.run_id for one in records}), _JUDGED_BY)
+    varied = [Varied(one.variant, one.changes, outlined(stored[one.run_id])) for one in records]
     robustness = Robustness(outlined(run), varied)
     path = default_path(context, robustness)
     judged = Judged(robustness) if path.exists() else write(context, robustness)[0]

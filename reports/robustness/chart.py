@@ -6,8 +6,8 @@ import pandas as pd
 from shockledger.reports import charts, headline, palette, wording
 from shockledger.reports.document import Figure
 from shockledger.reports.robustness import judging, tables
-from shockledger.reports.robustness.findings import Answer
 from shockledger.reports.robustness.judging import Judged, Verdict
+from shockledger.reports.robustness.reading import Answer
 
 _MOST_COMPONENTS = 3
 _LONGEST_LABEL = 44

@@ -12,7 +12,7 @@ from shockledger.domain.results import Run
 from shockledger.domain.robustness import Robustness, Varied
 from shockledger.reports import headline, wording
 from shockledger.reports.robustness import findings
-from shockledger.reports.robustness.findings import Answer, Place, Reader
+from shockledger.reports.robustness.reading import Answer, Place, Reader
 
 HOLDS, FAILS, CLOSE = "holds", "fails", "too close to call"
 AGREES, DIFFERS = "agrees elsewhere", "differs elsewhere"
@@ -92,19 +92,17 @@ class Judged:
         if "decompositions" not in run.tables or not (are_vars or findings.kind_of(run) is kind):
             return Verdict(variant, INCOMPARABLE, "its method asks another question")
         readers = [kind(run, estimator) for estimator in findings.estimators_of(run)]
-        places = {reader: reader.places() for reader in readers}
-        if not (first := places[readers[0]]):
+        held = {reader: reader.held() for reader in readers}
+        if not held[readers[0]]:
             return Verdict(variant, INCOMPARABLE, "no model meets its restrictions")
         if self.answer is None:
-            return Verdict(
-                variant, DECIDES, "some models meet its restrictions", readers[0].answer(first[0]), notes=notes
-            )
+            answer = readers[0].answer(readers[0].places()[0])
+            return Verdict(variant, DECIDES, "some models meet its restrictions", answer, notes=notes)
         why = "it has no period in common with the baseline"
         for reader, own_places in self._places.items():
             pairs = []
             for other in readers:
-                held = set(places[other])
-                if (place := next((one for one in own_places if one in held), None)) is not None:
+                if (place := next((one for one in own_places if one in held[other]), None)) is not None:
                     pairs.append((place, self._own(reader, place), other.answer(place)))
             # A variant's groups may bear the names of the baseline's shocks, so the closest match is taken.
             for place, own, answer in sorted(pairs, key=lambda one: set(one[1].rows.index) != set(one[2].rows.index)):
@@ -139,16 +137,15 @@ class Judged:
         )
         how = [f"compared {reader.preposition} {own.when}"] * (place != self.place)
         found = replace(found, notes=[*how, *["by shock"] * (reader is not self.reader), *found.notes])
-        outcome, reason = reader.judge(own, answer)
-        if not reader.undecided(own) and not (is_test and self.undecided):
-            return replace(
-                found, outcome=outcome if is_test else DIFFERS if outcome == FAILS else AGREES, reason=reason
-            )
-        if not (is_test and self.undecided):
+        if is_test and self.undecided:
+            if reader.undecided(answer):
+                return replace(found, outcome=CLOSE)
+            return replace(found, outcome=DECIDES, reason=f"{wording.words(str(answer.leader))} is the largest")
+        if reader.undecided(own):
             return replace(found, outcome=INCOMPARABLE, reason="the baseline is too close to call there")
-        if reader.undecided(answer):
-            return replace(found, outcome=CLOSE)
-        return replace(found, outcome=DECIDES, reason=f"{wording.words(str(answer.leader))} is the largest")
+        outcome, reason = reader.judge(own, answer)
+        elsewhere = DIFFERS if outcome == FAILS else AGREES
+        return replace(found, outcome=outcome if is_test else elsewhere, reason=reason)
 
     def under(self, *outcomes: str) -> list[Verdict]:
         """The variants with these outcomes."""

@@ -8,8 +8,8 @@ import pandas as pd
 from shockledger.domain.outline import Unit
 from shockledger.reports import wording
 from shockledger.reports.robustness import judging
-from shockledger.reports.robustness.findings import Answer, has_width
 from shockledger.reports.robustness.judging import Judged, Verdict
+from shockledger.reports.robustness.reading import Answer, has_width
 
 BASELINE = "Baseline"
 
