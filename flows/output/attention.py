@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
+
 from shockledger.domain.errors import listing
 from shockledger.domain.results import Run
 from shockledger.flows.context import Context
@@ -11,7 +13,7 @@ from shockledger.reports import wording
 from shockledger.reports.story import Story
 from shockledger.warehouse import standing
 
-_MOST_HELD = 5
+_MOST_LINES = 5
 
 
 def problems(context: Context, shown: Sequence[Run]) -> list[str]:
@@ -21,9 +23,9 @@ def problems(context: Context, shown: Sequence[Run]) -> list[str]:
         suspects = [one for one in standing.suspects(session) if not one.is_held and one.pin in pins]
     found = [guarding.sentence(one.pin.series, one.pin.vintage_date, one.doubt, is_held=False) for one in suspects]
     found += rows.loc[rows["state"] == "held", "detail"].tolist()
-    if len(found) > _MOST_HELD:
-        more = len(found) - _MOST_HELD
-        found[_MOST_HELD:] = [f"{wording.count(more, 'more vintage')} held back or suspect: see 'shockledger status'."]
+    if len(found) > _MOST_LINES:
+        more = len(found) - _MOST_LINES
+        found[_MOST_LINES:] = [f"{wording.count(more, 'more vintage')} held back or suspect: see 'shockledger status'."]
     dates = {run.info.study: run.info.as_of for run in shown}
     for failed in rows[rows["source"] == "study"].itertuples():
         older = dates.get(failed.series)
@@ -37,10 +39,16 @@ def problems(context: Context, shown: Sequence[Run]) -> list[str]:
         (rows["source"] != "study")
         & (rows["state"].isin(["failing", "missing"]) | (is_used & (rows["state"] == "stale")))
     ]
-    return found + [
-        f"{state.capitalize()}: {listing(alike['series'], 5)}. {detail}"
-        for (state, detail), alike in rows.groupby(["state", "detail"], sort=False)
-    ]
+    return found + [line for state, alike in rows.groupby("state", sort=False) for line in _lines(str(state), alike)]
+
+
+def _lines(state: str, rows: pd.DataFrame) -> list[str]:
+    """A line for each reason, the commonest first. Many countries' series must not push the results off the page."""
+    groups = sorted((alike for _, alike in rows.groupby("detail", sort=False)), key=len, reverse=True)
+    if len(groups) > _MOST_LINES:
+        rest = pd.concat(groups[_MOST_LINES - 1 :]).assign(detail="'shockledger status' says why.")
+        groups[_MOST_LINES - 1 :] = [rest]
+    return [f"{state.capitalize()}: {listing(alike['series'], 5)}. {alike['detail'].iloc[0]}" for alike in groups]
 
 
 def _unused(shown: Sequence[Run]) -> list[str]:

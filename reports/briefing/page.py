@@ -129,7 +129,9 @@ def document(
         for position, (country, own) in enumerate(by_country.items(), 1):
             sections.append(_country(country, own, f"{position}-{file_stem(country).lower()}-"))
         for position, (panel, address) in enumerate(families, len(by_country) + 1):
-            sections.append(countries.in_briefing(panel, address, f"{position}-{file_stem(panel.name).lower()}-"))
+            sections.append(
+                countries.in_briefing(panel, address, f"{position}-{file_stem(panel.name).lower()}-", position == 1)
+            )
     sections.append(Section("Other studies", [story.link(story.run.outline.title) for story in others]))
     leads = {country: own[0].story for country, own in by_country.items()}
     finding = "\n".join(f"{story.opening(country)}." for country, story in leads.items()) + brackets(leads.values())

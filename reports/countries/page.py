@@ -31,9 +31,9 @@ def document(panel: Panel) -> Document:
     )
 
 
-def in_briefing(panel: Panel, address: str, prefix: str) -> Section:
-    """The finding, the ranking and the table, with a link to the whole page."""
-    blocks: list[Block] = [Text(findings.finding(panel))]
+def in_briefing(panel: Panel, address: str, prefix: str, is_told: bool) -> Section:
+    """The finding, unless it ``is_told`` already; the ranking and the table; and a link to the whole page."""
+    blocks: list[Block] = [] if is_told else [Text(findings.finding(panel))]
     blocks += map(Callout, findings.warnings(panel, "on the page across countries"))
     if panel.drawn:
         blocks += [_ranking(panel, f"{prefix}ranking"), table(panel, f"{prefix}latest", folded=len(panel.drawn) > 12)]

@@ -11,6 +11,7 @@ import pytest
 from shockledger import Ledger
 from shockledger.analytics.study import OVER_A_YEAR
 from shockledger.domain.outline import Unit
+from shockledger.flows.output import attention
 from shockledger.reports import countries, vega, wording
 from shockledger.reports.countries import Country, Panel, findings
 from shockledger.reports.story import Story
@@ -87,6 +88,13 @@ def test_a_driver_counts_only_where_its_interval_excludes_zero(bands, sentence):
     rows = pd.DataFrame(bands, columns=["p16", "p84"], dtype=float)
     rows = rows.assign(estimate=rows.mean(axis=1), country=["United States", "B", "C", "D"][: len(rows)])
     assert findings._signs("demand", rows) == sentence
+
+
+def test_many_countries_stale_series_take_five_lines_of_the_briefing():
+    rows = pd.DataFrame({"series": list("ABCDEFGH"), "detail": list("abcdefgg")})
+    lines = attention._lines("stale", rows)
+    assert (len(lines), lines[0]) == (5, "Stale: G and H. g")
+    assert lines[-1] == "Stale: D, E and F. 'shockledger status' says why."
 
 
 def test_a_rate_in_logs_is_converted_only_where_that_matters():
