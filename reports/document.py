@@ -94,3 +94,8 @@ class Document:
     def figures(self) -> list[Figure]:
         """Those of all sections, in order."""
         return [block for section in self.sections for block in section.blocks if isinstance(block, Figure)]
+
+
+def said_of(subject: str, blocks: Sequence[Block]) -> list[Block]:
+    """The blocks, with each paragraph opened by what it is about."""
+    return [Text(f"{subject}: {block.text}") if isinstance(block, Text) else block for block in blocks]

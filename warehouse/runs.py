@@ -228,6 +228,11 @@ def countries(session: Session) -> dict[str, str | None]:
     return dict(session.rows("SELECT study, country FROM current_runs ORDER BY study"))
 
 
+def with_retracted_inputs(session: Session) -> set[str]:
+    """The runs that read a vintage which has since been retracted."""
+    return {run_id for (run_id,) in session.rows("SELECT run_id FROM runs WHERE has_retracted_inputs")}
+
+
 def latest_id(session: Session, study: str) -> str | None:
     """The run that ``latest_decompositions`` shows for a study."""
     found: str | None = session.value("SELECT run_id FROM latest_runs WHERE study = $study", study=study)

@@ -151,7 +151,7 @@ _BOOKKEEPING = (
             Column(
                 "baseline_id",
                 "text",
-                "The run id of the study without the variant, stored or not; NULL if it cannot run, or is an unstored trial.",
+                "The baseline's run id, stored or not; NULL if it cannot run, or is a trial that is not stored.",
             ),
             key("changes", "json", "The keys that the variant sets."),
             key("recorded_at", "timestamp", "When (UTC)."),

@@ -44,3 +44,8 @@ def of_baseline(session: Session, run_id: str) -> list[Record]:
         Record(study, variant, own, run_id, json.loads(changes))
         for study, variant, own, changes in session.rows(query, id=run_id)
     ]
+
+
+def checked_studies(session: Session) -> set[str]:
+    """Those that have a variant or a scoring on record."""
+    return {study for (study,) in session.rows("SELECT study FROM variant_records UNION SELECT study FROM scorings")}

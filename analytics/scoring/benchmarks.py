@@ -46,6 +46,7 @@ def autoregression(target: Target, levels: Levels, start: int) -> Mixture | None
     """A Gaussian AR(4) with a constant, by least squares on the complete rows from the period ``start``.
 
     The variance has the divisor T - 5, and the parameters count as known. None if the rows are too few or too alike.
+    A hole among the last levels, from which the forecast starts, is bridged by a straight line.
     """
     values = _modelled(target, levels.values[max(start - levels.first, 0) :])
     if len(values) <= 3 * AR_LAGS:
@@ -57,7 +58,9 @@ def autoregression(target: Target, levels: Levels, start: int) -> Mixture | None
     if len(rows) < 2 * (AR_LAGS + 1) or not squares.any():
         return None
     constant, slopes, steps = coefficients[0], coefficients[1:], target.horizon
-    path, response = np.r_[values[-AR_LAGS:], np.zeros(steps)], np.zeros(AR_LAGS + steps)
+    known = np.flatnonzero(~np.isnan(levels.values))
+    bridged = np.interp(np.arange(len(levels.values)), known, levels.values[known])
+    path, response = np.r_[_modelled(target, bridged)[-AR_LAGS:], np.zeros(steps)], np.zeros(AR_LAGS + steps)
     for at in range(len(path))[AR_LAGS:]:
         response[at] = (at == AR_LAGS) + slopes @ response[at - AR_LAGS : at]
         path[at] = constant + slopes @ path[at - AR_LAGS : at]

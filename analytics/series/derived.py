@@ -288,6 +288,9 @@ class Seasonal(_OfOne, _AtOneFrequency):
     kind: Literal["seasonal"]
     method: seasonal.Adjustment = Field(default_factory=seasonal.best_installed)
     """X-13 where the `x13` extra is installed, else STL. The choice is part of the run."""
+    robust: bool = added(True)
+    """For STL: give outliers less weight. That suits a series with a lockdown in it. In a price index it takes the
+    turns of a surge for outliers and can add swings, so set it to `false`."""
 
     def _combine(self, name: str, operands: list[Observed], remark: Remark) -> pd.Series:
         (source,) = operands
@@ -302,7 +305,7 @@ class Seasonal(_OfOne, _AtOneFrequency):
                 f"{source.name} has no value in {listing(map(label, values.index[values.isna()]), 3)}, so it "
                 'cannot be seasonally adjusted. Set fill_gaps on the variable, or cut it with a "window".'
             )
-        adjusted = seasonal.adjust(source.name, values, PER_YEAR[source.frequency], self.method)
+        adjusted = seasonal.adjust(source.name, values, PER_YEAR[source.frequency], self.method, self.robust)
         program = {"x13": "X-13", "stl": "STL"}[self.method]
         remark("seasonal_adjustment", f"{name} is {source.name} seasonally adjusted by {program}.")
         return adjusted

@@ -58,7 +58,7 @@ class Origins:
     def _history(self, target: Target) -> History:
         needs = needs_behind(self.study, [target.variable.series])
         own = [self.timelines[key] for need in needs if (key := series_key(need.series)) in self.timelines]
-        began = max((pins[0].vintage_date for pins in own), default=dt.date.min)
+        began = max((pin.vintage_date for pin in pinning.first_pins(needs, self.timelines)), default=dt.date.min)
         days = sorted({pin.vintage_date for pins in own for pin in pins if pin.vintage_date >= began})
         found: list[Levels | None] = []
         faults: dict[dt.date, DataError] = {}
@@ -114,10 +114,12 @@ class Origins:
         awaited = [self.headline] if study.sample.edge == "ragged" else list(self.histories)
         days = origin_days(self.histories, awaited, self.frequency)
         if len(days) < 2:
-            youngest = max(self.timelines.values(), key=lambda pins: (pins[0].vintage_date, pins[0].series))
+            youngest = max(
+                pinning.first_pins(study.needs(), self.timelines), key=lambda pin: (pin.vintage_date, pin.series)
+            )
             raise DataError(
                 f"'{study.name}' cannot be scored: it has no past forecast, since the first vintage of "
-                f"{youngest[0].series} is dated {youngest[0].vintage_date} and no later one takes the sample further. "
+                f"{youngest.series} is dated {youngest.vintage_date} and no later one takes the sample further. "
                 + _HOW_TO_GET_VINTAGES
             )
         if chosen := [day for day in days if (start or day) <= day <= (end or day)]:

@@ -75,6 +75,13 @@ def pins_on(study: Study, timelines: Timelines, day: dt.date | None) -> tuple[Pi
     return tuple(pins)
 
 
+def first_pins(needs: Sequence[Need], timelines: Timelines) -> list[Pin]:
+    """The first vintage of each series that a run must wait for. Of editions, that is the earliest."""
+    firsts = {need: timelines[key][0] for need in needs if (key := series_key(need.series)) in timelines}
+    spared = sorted((pin for need, pin in firsts.items() if need.is_edition), key=lambda pin: pin.vintage_date)[1:]
+    return [pin for pin in firsts.values() if pin not in spared]
+
+
 def identify(resolved: Resolved, pins: tuple[Pin, ...]) -> RunInfo:
     """The run that this study and these vintages make, whether or not it has been computed."""
     study = resolved.study

@@ -7,14 +7,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import pandas as pd
+
 from shockledger.analytics.methods import METHODS, settings_named
 from shockledger.analytics.scoring.record import forecast_rows
 from shockledger.analytics.scoring.settings import ForecastingStudy
 from shockledger.analytics.scoring.statistics import score_rows
 from shockledger.analytics.study import Study
 from shockledger.domain.errors import DataError, EstimationError, LedgerError, StudyError, listing
+from shockledger.domain.periods import period_label
 from shockledger.domain.releases import Pin
-from shockledger.domain.scores import Record, ScoringInfo
+from shockledger.domain.scores import STUDY, Record, ScoringInfo
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import pinning, predictions
 from shockledger.flows.analysis.computing import one_blas_thread
@@ -72,6 +75,7 @@ def score(
         idle = [one.name for one in surveys if not (forecasts["model"] == one.name).any()]
         warnings = [
             *past.warnings,
+            *_lost(forecasts, info.headline),
             *(f"The survey '{name}' has no forecast for any of these origins." for name in idle),
         ]
         info, rows = replace(info, warnings=warnings), scores.pack(score_rows(forecasts), forecasts)
@@ -82,6 +86,16 @@ def score(
         with context.store.write() as session:
             scores.request(session, info.score_id)
     return Scored(record, output.write(context, record, study.outline()), stored is not None)
+
+
+def _lost(forecasts: pd.DataFrame, headline: str) -> list[str]:
+    """Models are scored on common origins, so one that lacks some takes them from the study too."""
+    own = forecasts[(forecasts["variable"] == headline) & (forecasts["model"] == STUDY) & (forecasts["horizon"] == 1)]
+    lost = own[own["outturn"].notna() & ~own["is_scored"]].drop_duplicates("origin")
+    if lost.empty:
+        return []
+    origins = listing((period_label(day.date(), lost["frequency"].iloc[0]) for day in lost["origin"]), 4)
+    return [f"The forecasts made after {origins} are not scored, since a benchmark or a survey has none there."]
 
 
 def score_all(

@@ -2,9 +2,11 @@
 
 import os
 import shlex
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import cache
 from typing import Any
 
 from shockledger.analytics.methods import method_named
@@ -66,6 +68,8 @@ class Member:
     """For a dict, the file of the same name: any difference from that is an override."""
     is_standard: bool = False
     """Its variant is in no file. The changes are then dotted keys, which follow the overrides as further ones."""
+    named_by_any: Callable[[], Collection[str]] = field(default=tuple, compare=False, repr=False)
+    """The keys of the series that any country beside it names: ``--use`` may be meant for another."""
 
     @property
     def name(self) -> str:
@@ -99,7 +103,7 @@ class Member:
         choices = [self.country, self.variant and f"variant {self.variant[0]}"]
         where = ", ".join(filter(None, [self.written.where, *choices])) + " with --set" * bool(self.overrides)
         study = self._study(where)
-        substitutions = _applicable(study, use or {}, ignore_unused)
+        substitutions = _applicable(study, use, use if ignore_unused else self.named_by_any()) if use else {}
         if substitutions:
             checked = from_spec(spec_of(study) | {"use": study.use | substitutions}, where)
             study = study.model_copy(update={"use": checked.use})  # Unlike its spec, it knows which keys are presets.
@@ -164,8 +168,17 @@ def expand(
         return (typed, *option_words({"countries": [country]}, {}))
 
     on_file = None if path else _file_named(home, written.keys.get("name"))
+
+    @cache
+    def named_by_any() -> set[str]:
+        keys: set[str] = set()
+        for country in countries if len(countries) > 1 else ():
+            with suppress(StudyError):  # Its own member reports the fault.
+                keys |= _named(Member(written, (), changes, country)._study("")).keys()
+        return keys
+
     return [
-        Member(written, words(country), changes, country, variant, on_file)
+        Member(written, words(country), changes, country, variant, on_file, named_by_any=named_by_any)
         for country in countries
         for variant in _chosen(family, variants, written.where)
     ]
@@ -219,10 +232,15 @@ def load(
     return first.resolve(use, ignore_unused)
 
 
-def _applicable(study: Study, use: Mapping[str, str], ignore_unused: bool) -> dict[str, str]:
-    named = {series_key(name): name for need in study.named() for name, _ in study.walk(need)} if use else {}
+def _named(study: Study) -> dict[str, str]:
+    return {series_key(name): name for need in study.named() for name, _ in study.walk(need)}
+
+
+def _applicable(study: Study, use: Mapping[str, str], excused: Collection[str]) -> dict[str, str]:
+    """The substitutions of series that the study names. Any other is a fault, unless its series is ``excused``."""
+    named = _named(study)
     for old in use:
-        if series_key(old) not in named and not ignore_unused:
+        if series_key(old) not in named.keys() | set(map(series_key, excused)):
             hint = did_you_mean(old, named.values()) or f" It names {listing(named.values())}."
             raise StudyError(f"--use {old}=...: the study '{study.name}' names no series {old}.{hint}")
     return {named[series_key(old)]: new for old, new in use.items() if series_key(old) in named}

@@ -11,12 +11,13 @@ from tempfile import TemporaryDirectory
 
 from shockledger.analytics.methods import METHODS
 from shockledger.domain.countries import name_of
-from shockledger.domain.errors import LedgerError, StudyError, WarehouseError
+from shockledger.domain.errors import LedgerError, StudyError, WarehouseError, listing
+from shockledger.domain.results import Run
 from shockledger.domain.settings import Settings
 from shockledger.domain.work import Workers
 from shockledger.flows.analysis import comparing, families
 from shockledger.flows.context import Context
-from shockledger.flows.output import attention, countries, reporting, robustness, scores
+from shockledger.flows.output import attention, countries, reporting
 from shockledger.flows.settings import read_section
 from shockledger.reports import briefing, page, vega
 from shockledger.reports.countries import Panel
@@ -25,11 +26,7 @@ from shockledger.warehouse import real_time, runs
 
 _PAST, _WHOLE = "is shown without its earlier releases", "is left out"
 _MOST_SECTIONS_OF_A_FAMILY = 4
-_CHECKS = {
-    "is shown without its variants": robustness.in_briefing,
-    "is shown without its forecasting record": scores.in_briefing,
-}
-"""What a study loses if one fails, and what gives its blocks."""
+_LONGEST_GAP = dt.timedelta(days=3 * 366)
 
 
 class BriefingSettings(Settings):
@@ -80,8 +77,8 @@ def write(context: Context, workers: Workers, out: Path | None = None, formats: 
         entries.append(briefing.Entry(story))
         with _excused(faults, story.run.info.study, _PAST):
             entries[-1] = _entry(context, story, workers)
-        for loss, blocks in _CHECKS.items():
-            with _excused(faults, story.run.info.study, loss):
+        for what, blocks in countries.CHECKS.items():
+            with _excused(faults, story.run.info.study, f"is shown without {what}"):
                 entries[-1] = replace(entries[-1], checks=[*entries[-1].checks, *blocks(context, story.run, path)])
     problems = attention.problems(context, [story.run for story in placed])
     problems += [
@@ -174,7 +171,15 @@ def _families(
             countries.write(context, family, kept, shown, target)
             panels.append((countries.panel_of(context, family, kept, shown, path), reporting.address(target, path)))
             if len(present) > _MOST_SECTIONS_OF_A_FAMILY:
-                crowded |= {study for study in present if name_of(kept[study]) not in wanted}
+                crowded |= {
+                    study
+                    for study in present
+                    if not wanted & {name_of(kept[study]), name_of(shown[study].outline.country or "")}
+                }
+    known = {name_of(place) for one in found.values() for place in one.values()}
+    known |= {name_of(run.outline.country or "") for run in shown.values()}
+    if unknown := [one for one in settings.countries if name_of(one) not in known]:
+        faults.append(f"[briefing] countries in the settings names {listing(unknown)}, for which no study has run.")
     return panels, crowded
 
 
@@ -183,9 +188,15 @@ def _entry(context: Context, story: Story, workers: Workers) -> briefing.Entry:
     with context.store.read() as session:
         previous = real_time.previous_run(session, run.info)
         before = runs.load(session, previous, ["decompositions"]) if previous else None
-    comparable = before is not None and comparing.overlap(before, run)
+    comparable = before is not None and comparing.overlap(before, run) and _is_recent(before, run)
     comparison = comparing.compare(context, before, run, workers) if before and comparable else None
     return briefing.Entry(story, comparing.history(context, run), comparison)
+
+
+def _is_recent(before: Run, run: Run) -> bool:
+    """A backfill that stopped years ago leaves a run which is nobody's last release."""
+    ends = [one.rows("decompositions")["period"].max() for one in (before, run)]
+    return bool(ends[1] - ends[0] <= _LONGEST_GAP)
 
 
 def _sound_part(entry: briefing.Entry, faults: list[str]) -> list[briefing.Entry]:

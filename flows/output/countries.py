@@ -3,19 +3,23 @@
 import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from shockledger.domain.countries import name_of
-from shockledger.domain.errors import StudyError
+from shockledger.domain.errors import DataError, StudyError
 from shockledger.domain.files import file_stem
 from shockledger.domain.results import Run
-from shockledger.flows.analysis import families, running
+from shockledger.flows.analysis import families, running, studies
 from shockledger.flows.analysis.families import Countries
 from shockledger.flows.context import Context
-from shockledger.flows.output import reporting
+from shockledger.flows.output import reporting, robustness, scores
 from shockledger.reports import countries, page, vega
 from shockledger.reports.countries import Country, Panel
-from shockledger.warehouse import attempts, runs
+from shockledger.warehouse import attempts, runs, variants
+
+CHECKS = {"its variants": robustness.in_briefing, "its forecasting record": scores.in_briefing}
+"""What a page says of a run beyond the run's own rows, and what gives those blocks."""
 
 
 def default_path(context: Context, family: str) -> Path:
@@ -66,21 +70,51 @@ def write(
     formats: tuple[str, ...] = (),
 ) -> None:
     """Write one family's page. ``shown`` has the runs, by study."""
-    page.write(countries.document(panel_of(context, family, listed, shown, path)), path, formats)
+    panel = panel_of(context, family, listed, shown, path)
+    with context.store.read() as session:
+        checked = variants.checked_studies(session)
+    with_checks = [
+        replace(one, checks=[block for blocks in CHECKS.values() for block in blocks(context, one.story.run, path)])
+        if one.story.run.info.study in checked
+        else one
+        for one in panel.countries
+    ]
+    page.write(countries.document(replace(panel, countries=with_checks)), path, formats)
 
 
 def panel_of(context: Context, family: str, listed: Countries, shown: Mapping[str, Run], path: Path) -> Panel:
     """A family's countries as the page at ``path`` shows them."""
     with context.store.read() as session:
         failures = attempts.unresolved_failures(session).set_index("study")["message"]
-    names = dict(zip(listed, _names(list(listed.values()), list(listed)), strict=True))
-    present = [Country(names[one], reporting.story_on(context, shown[one], path)) for one in listed if one in shown]
-    absent = {
-        names[one]: failures.get(one, f"It has no run. 'shockledger run {one}' makes one, or says what it lacks.")
-        for one in listed
-        if one not in shown
-    }
+    places = [
+        str(shown[one].info.spec.get("country") or code) if one in shown else code for one, code in listed.items()
+    ]
+    names = dict(zip(listed, _names(places, list(listed)), strict=True))
+    present = _countries(context, {names[one]: shown[one] for one in listed if one in shown}, path)
+    for at, one in enumerate(present):
+        if why := failures.get(one.story.run.info.study):
+            caution = f"Its study could not be run again, so this is an earlier run. {why}"
+            present[at] = replace(one, cautions=[*one.cautions, caution])
+    absent = {names[one]: failures.get(one) or _why_not_run(context, one) for one in listed if one not in shown}
     return Panel(family, present, absent)
+
+
+def _countries(context: Context, named: Mapping[str, Run], path: Path) -> list[Country]:
+    with context.store.read() as session:
+        retracted = runs.with_retracted_inputs(session)
+    caution = "It rests on a vintage that has been retracted. Run it again."
+    return [
+        Country(name, reporting.story_on(context, run, path), [caution] * (run.info.run_id in retracted))
+        for name, run in named.items()
+    ]
+
+
+def _why_not_run(context: Context, study: str) -> str:
+    try:
+        running.plan(context, studies.load(context.home, study))
+    except (StudyError, DataError) as error:
+        return str(error)
+    return f"It has no run yet. 'shockledger run {study}' makes one."
 
 
 def _report_chosen(context: Context, names: Sequence[str], out: Path | None, formats: tuple[str, ...]) -> Path:
@@ -96,9 +130,9 @@ def _report_chosen(context: Context, names: Sequence[str], out: Path | None, for
     infos = [run.info for run in chosen.values()]
     places = [str(info.spec.get("country") or info.study) for info in infos]
     labels = _names(places, [info.study for info in infos], list(chosen))
-    stories = [reporting.story_on(context, run, path) for run in chosen.values()]
+    shown = _countries(context, dict(zip(labels, chosen.values(), strict=True)), path)
     reporting.report_missing(context, list(chosen.values()))
-    page.write(countries.document(Panel("", list(map(Country, labels, stories)))), path, formats)
+    page.write(countries.document(Panel("", shown)), path, formats)
     return path
 
 

@@ -10,7 +10,7 @@ COMMENT ON TABLE variant_records IS 'Each time that a variant was run. Query the
 COMMENT ON COLUMN variant_records.study IS 'The study''s name.';
 COMMENT ON COLUMN variant_records.variant IS 'The variant''s name.';
 COMMENT ON COLUMN variant_records.run_id IS 'The run; see runs.';
-COMMENT ON COLUMN variant_records.baseline_id IS 'The run id of the study without the variant, stored or not; NULL if it cannot run, or is an unstored trial.';
+COMMENT ON COLUMN variant_records.baseline_id IS 'The baseline''s run id, stored or not; NULL if it cannot run, or is a trial that is not stored.';
 COMMENT ON COLUMN variant_records.changes IS 'The keys that the variant sets.';
 COMMENT ON COLUMN variant_records.recorded_at IS 'When (UTC).';
 

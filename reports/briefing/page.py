@@ -11,7 +11,7 @@ from shockledger.domain.files import file_stem
 from shockledger.reports import charts, countries, headline, palette, sources, wording
 from shockledger.reports.briefing import methods
 from shockledger.reports.countries import Panel
-from shockledger.reports.document import Block, Callout, Document, Figure, Section, Text
+from shockledger.reports.document import Block, Callout, Document, Figure, Section, Text, said_of
 from shockledger.reports.real_time import figures, opening, pages
 from shockledger.reports.real_time.changes import Change
 from shockledger.reports.story import Story, brackets
@@ -52,7 +52,9 @@ def _trend_blocks(stories: Sequence[Story], prefix: str) -> list[Block]:
 def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
     changes = [entry.comparison for entry in entries if entry.comparison]
     if not changes:
-        alone = Text("No run on an earlier release is stored, so there is no change to explain yet.")
+        alone = Text(
+            "No run on an earlier release of the last three years is stored, so there is no change to explain yet."
+        )
         return [alone] if all(entry.history for entry in entries) else []
 
     def paragraphs(comparison: Comparison, drivers: int) -> list[Text]:
@@ -67,12 +69,6 @@ def _change_blocks(entries: Sequence[Entry], prefix: str) -> list[Block]:
         *pages.change_blocks(first, prefix, folded=True),
         *(text for one in others for text in paragraphs(one, 0)),
     ]
-
-
-def _checks(entry: Entry) -> list[Block]:
-    """Each sentence says which study it is about."""
-    study = entry.story.run.info.study
-    return [Text(f"{study}: {block.text}") if isinstance(block, Text) else block for block in entry.checks]
 
 
 def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
@@ -90,7 +86,7 @@ def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
     blocks += [*moving[:1], *(_trend_blocks(trends, prefix) if trends else []), *_change_blocks(entries, prefix)]
     if history and moving:
         blocks += [Text(pages.history_sentence(history)), *moving[1:]]
-    blocks += [block for entry in entries for block in _checks(entry)]
+    blocks += [block for entry in entries for block in said_of(entry.story.run.info.study, entry.checks)]
     blocks += dict.fromkeys(remark for story in stories for remark in story.remarks())
     blocks += [one.link(f"{one.name}, data of {wording.day(one.run.info.as_of)}: full report") for one in stories]
     return Section(country, blocks)

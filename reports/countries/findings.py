@@ -78,6 +78,6 @@ def warnings(panel: Panel, where: str) -> list[str]:
         sentences.append(f"The figures leave out {named(unlike)}, whose results are of another kind or unit.")
     if apart := [f"{one.name} ({one.story.period})" for one in panel.drawn if one not in panel.ranked]:
         sentences.append(f"The ranking leaves out {named(apart)}, whose data end over a year from the others'.")
-    if doubted := [one.name for one in panel.countries if one.story.doubts(is_short=True)]:
+    if doubted := [one.name for one in panel.countries if one.doubts()]:
         sentences.append(f"The results for {named(doubted)} are in doubt; the warnings are {where}.")
     return sentences

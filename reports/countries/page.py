@@ -9,7 +9,7 @@ from shockledger.domain.results import interval_columns
 from shockledger.reports import charts, wording
 from shockledger.reports.countries import figures, findings
 from shockledger.reports.countries.panel import Country, Panel
-from shockledger.reports.document import Block, Callout, Document, Link, Section, Table, Text
+from shockledger.reports.document import Block, Callout, Document, Link, Section, Table, Text, said_of
 from shockledger.reports.story import brackets
 
 
@@ -21,7 +21,11 @@ def document(panel: Panel) -> Document:
     listed: list[Block] = [table(panel, "latest")] if panel.drawn else []
     for one in others:
         listed += [Text(f"{one.name}. {one.story.finding()}"), one.story.link(f"{one.name}: full report")]
-    sections += [Section("Each country", listed), Section("Caveats", _caveats(panel))]
+    sections += [
+        Section("Each country", listed),
+        Section("Checks", _checks(panel)),
+        Section("Caveats", _caveats(panel)),
+    ]
     return Document(
         panel.title,
         _subtitle(panel),
@@ -57,8 +61,10 @@ def _drawn(panel: Panel) -> list[Section]:
     at_peak: list[Block] = []
     if len(peak := panel.peak) and len(panel.drawn) > 1:
         when = wording.period(peak["period"].iloc[0], peak["frequency"].iloc[0])
+        lacking = findings.named(one.name for one in panel.drawn if one.name not in set(peak["country"]))
         at_peak = [
             Text(findings.account(panel, peak, f"In {when}, when the median country's rate was highest")),
+            *([Text(f"This leaves out {lacking}, for want of that period.")] if lacking else []),
             figures.ranking(panel, peak, "ranking-at-peak", f"The same ranking for {when}"),
         ]
     return [
@@ -70,20 +76,22 @@ def _drawn(panel: Panel) -> list[Section]:
 
 def table(panel: Panel, name: str, folded: bool = False) -> Table:
     """Each drawn country's last period. Its name links to its report."""
-    rows = []
+    rows, observed = [], wording.heading(panel.subject.removeprefix("the "))
+    taken = ("Country", "Period", observed, "With no shocks")  # A recursive scheme names shocks after variables.
+    titles = {name: wording.heading(name) + " shock" * (wording.heading(name) in taken) for name in panel.drivers}
     for one in panel.drawn:
         last = one.story.last
         low, high, _ = interval_columns(last)
         row = {
             "Country": one.name,
             "Period": one.story.period + " (estimate)" * one.story.is_estimated,
-            wording.heading(panel.subject.removeprefix("the ")): last["observed"].iloc[0],
+            observed: last["observed"].iloc[0],
             "With no shocks": last["estimate"].get("deterministic"),
         }
         for driver in filter(last.index.__contains__, panel.drivers):
             estimate, lower, upper = last.loc[driver, ["estimate", low, high]].to_numpy(float)
-            row[wording.heading(driver)] = estimate
-            row[f"{wording.heading(driver)}, interval"] = None if pd.isna(lower) else wording.interval(lower, upper)
+            row[titles[driver]] = estimate
+            row[f"{titles[driver]}, interval"] = None if pd.isna(lower) else wording.interval(lower, upper)
         rows.append(row)
     intervals = brackets(one.story for one in panel.drawn).replace("Brackets hold", "An interval is")
     caption = f"{wording.heading(panel.lead.unit.name)}.{intervals or ' Intervals hold 68%.' * panel.is_trend}"
@@ -98,10 +106,15 @@ def table(panel: Panel, name: str, folded: bool = False) -> Table:
     )
 
 
+def _checks(panel: Panel) -> list[Block]:
+    in_order = sorted(panel.countries, key=lambda one: one.name)
+    return [block for one in in_order for block in said_of(one.name, one.checks)]
+
+
 def _caveats(panel: Panel) -> list[Block]:
     return [
         *(Callout(f"{name}: {reason}") for name, reason in panel.absent.items()),
-        *map(Callout, _gathered(panel, lambda one: one.story.doubts(is_short=True))),
+        *map(Callout, _gathered(panel, Country.doubts)),
         *(Callout(text, "info") for text in _gathered(panel, lambda one: one.story.run.outline.remarks)),
     ]
 

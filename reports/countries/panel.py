@@ -11,6 +11,7 @@ import pandas as pd
 
 from shockledger.domain.results import REMAINDERS
 from shockledger.reports import headline, wording
+from shockledger.reports.document import Block
 from shockledger.reports.story import Story
 
 _OUT_OF_DATE = dt.timedelta(days=370)
@@ -38,6 +39,14 @@ class Country:
 
     name: str
     story: Story
+    cautions: Sequence[str] = ()
+    """Why its run may be out of date or wrong, which the run itself cannot know."""
+    checks: Sequence[Block] = ()
+    """What is stored of its robustness and of its past forecasts."""
+
+    def doubts(self) -> list[str]:
+        """All that a reader must know before trusting its result."""
+        return [*self.cautions, *self.story.doubts(is_short=True)]
 
     @property
     def kind(self) -> tuple[bool, str]:

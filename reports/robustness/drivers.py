@@ -113,6 +113,16 @@ class Shares(_Ranking):
         rows = self.run.need("decompositions", estimator=self.estimator, **where)
         return rows[rows["component"].isin(self._rows["component"])]
 
+    def claim(self, answer: Answer) -> str:
+        """It claims no more than the report, which may say that no driver stands out."""
+        shares = answer.rows["estimate"]
+        if len(shares) < 2 or summary.stands_out(answer.first["probability"], shares.iloc[0] - shares.iloc[1]):
+            return super().claim(answer)
+        leader, chance = _named(str(answer.leader)), f" (probability {answer.chance})" * bool(answer.chance)
+        push = f" pushed {self.subject} {_direction(answer)} in {answer.when} and led the other drivers"
+        lead = push if answer.push else f" led the drivers of {self.subject} in {answer.when}"
+        return f"{leader}{lead}, without standing out{chance},"
+
     def places(self) -> list[Place]:
         """After the lead window, those within it; then the recent years in which shocks mattered most."""
         lead = self._rows.loc[summary.lead_window(self.run, self.estimator).index.intersection(self._rows.index)]

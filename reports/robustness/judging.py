@@ -178,7 +178,9 @@ class Judged:
             if len(held) == len(tested):
                 few = {1: "the only", 2: "both"}.get(len(held))
                 return f"survives {few} {every.partition(' ')[2]}" if few else f"survives all {every}"
-            return f"survives, holding under {len(held)} of {every}" if held else f"is reversed by none of {every}"
+            if not held:
+                return f"is reversed by none of {every}" if len(tested) > 1 else "is not reversed by its one test"
+            return f"survives, holding under {len(held)} of {every}"
         parts = [f"{_names(some)}, where {why}" for why, some in _by_reason(failed).items()]
         named = ", and ".join(parts) + _in_common(failed, tested)
         return f"does not survive: it fails under {len(failed)} of {every}, namely {named}"

@@ -140,9 +140,11 @@ class Verdict:
 
     @property
     def judged_bands(self) -> Cell:
-        """The nearest horizon at which the bands fail, else the nearest, whose test is the sharpest."""
-        failing = (cell for cell in reversed(self.cells) if cell.failing_bands)
-        return next(failing, self.cells[-1])
+        """The nearest horizon at which the bands fail, else at which they are in doubt, else the nearest of all."""
+        nearest_first = self.cells[::-1]
+        failing = [cell for cell in nearest_first if cell.failing_bands]
+        doubtful = [cell for cell in nearest_first if cell.is_enough and cell.bands != "about right"]
+        return (failing + doubtful + nearest_first)[0]
 
     def _skill(self, cell: Cell) -> str:
         return cell.against(RANDOM_WALK) if RANDOM_WALK in cell.rows.index else "without a random walk to compare"
@@ -169,9 +171,10 @@ class Verdict:
     def in_brief(self) -> str:
         """One sentence."""
         lead, bands = self.lead, self.judged_bands
-        ending = f", and its bands were {bands.bands}" * bands.is_enough
+        ending = f", and its bands {f'{bands.ahead} ' * (bands is not lead)}were {bands.bands}" * bands.is_enough
+        first, last = (wording.period(lead.own[end], lead.own["frequency"]) for end in ("first_origin", "last_origin"))
         subject = f"its forecasts of {wording.words(self.variable)} {lead.ahead}"
-        return f"In real time, {subject} were {self._skill(lead)}{ending}."
+        return f"In real time from {first} to {last}, {subject} were {self._skill(lead)}{ending}."
 
     def errors(self, forecasts: pd.DataFrame, cell: Cell) -> pd.DataFrame:
         """The errors behind a cell, by period and model."""

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shockledger.api.base import DateLike, PathLike, Verbs, optional_date, optional_path
+from shockledger.api.base import DateLike, PathLike, StudyLike, Verbs, optional_date, optional_path
 from shockledger.api.results import RunLike, RunResult, run_name
 
 if TYPE_CHECKING:
@@ -123,7 +123,7 @@ class RealTimeVerbs(Verbs):
 
     def backfill(
         self,
-        study: PathLike,
+        study: StudyLike,
         start: DateLike | None = None,
         end: DateLike | None = None,
         overrides: Mapping[str, Any] | None = None,

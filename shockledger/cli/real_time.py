@@ -51,7 +51,8 @@ def backfill(
     for name, reason in stopped[["study", "reason"]].to_numpy():
         output.fail(f"{name} was not run. {reason}")
     if ran.empty:
-        raise DataError(f"{study} could not be run on any of these {len(steps)} dates, for the reasons above.")
+        where = "for any country" if is_family else f"on any of these {len(steps)} dates"
+        raise DataError(f"{study} could not be run {where}, for the reasons above.")
     newest = ran.drop_duplicates("study", keep="last")
     for name, as_of, run_id in newest[["study", "as_of", "run_id"]].to_numpy():
         for warning in ledger(context).result(run_id).warnings:

@@ -170,6 +170,16 @@ def test_seasonal_adjustment_recovers_the_trend_and_says_which_program(method):
     assert notes.endswith({"stl": "by STL.", "x13": "by X-13."}[method])
 
 
+def test_without_robust_weights_stl_keeps_a_surge_from_adding_swings():
+    # No seasons at all, so a perfect adjustment would change nothing.
+    rates = 0.5 + 0.1 * np.random.default_rng(0).standard_normal(100)
+    rates[84:94] += [0.5, 1, 2, 2.5, 2, 2.5, 1.5, 0.5, 0.5, 0.2]
+    prices = {"X": series(100 * np.exp(rates.cumsum() / 100), "2000Q1")}
+    made = [derived(prices, kind="seasonal", series="X", method="stl", robust=robust)[0] for robust in (True, False)]
+    with_weights, without = (np.abs(100 * np.diff(np.log(one)) - rates[1:]).max() for one in made)
+    assert without < with_weights
+
+
 def test_first_growth_reads_each_period_from_its_first_vintage():
     history = tuple(
         Observed("P", "Q", series(values)) for values in ([90, 100, 101], [90, 100, 200, 204], [1, 1, 1, 1])

@@ -98,6 +98,13 @@ def test_a_country_adds_to_the_files_remarks(stored):
         studies.expand(Home(stored[0].home), keys)[1].resolve()
 
 
+def test_use_changes_the_countries_that_name_the_series_and_a_typo_is_refused(stored):
+    sweden, norway = studies.expand(Home(stored[0].home), "nordic")
+    assert [one.resolve({"swe_GDP": "X"}).has_overrides for one in (sweden, norway)] == [True, False]
+    with pytest.raises(StudyError, match="names no series SWE_gpd"):
+        norway.resolve({"SWE_gpd": "X"})
+
+
 def test_a_family_is_known_by_its_file_or_else_by_its_runs(stored):
     given = {"nordic-SWE": "Sweden", "gone-FI": "FI", "gone-EE": "EE", "nordic-FI": "FI", "demo-us": "US"}
     assert families.among(Home(stored[0].home), given) == {
@@ -120,6 +127,7 @@ def test_a_backfill_runs_each_country_on_its_own_dates_and_publishes_once(copy, 
     steps = copy.backfill("nordic")
     assert (list(steps["study"]), list(steps["reused"])) == (["nordic-SWE"] * 2 + ["nordic-NOR"], [True, False, True])
     assert len(published) == 1
+    assert copy.backfill({"extends": "nordic"})["reused"].all()
     ended = run_command(capsys, "--home", copy.home, "backfill", "short", "--from", "2024-04", "--json")
     assert ended.code == 1 and "short-DNK was not run. The study 'short-DNK' needs" in " ".join(ended.err.split())
     assert [row["as_of"] for row in json.loads(ended.out)["runs"]] == ["2024-04-30", None]

@@ -76,6 +76,7 @@ def simulate_needs(ledger, paper):
     load(ledger, columns)
 
 
+@pytest.mark.slow
 def test_every_exhibit_of_friis_is_made_on_simulated_data_sweden_included(ledger):
     simulate_needs(ledger, "friis")
     made = ledger.replicate("friis", overrides={"model.draws": 100})

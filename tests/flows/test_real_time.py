@@ -139,6 +139,7 @@ def test_the_effects_of_single_revisions_add_up_when_a_revised_level_lasts_to_th
     assert -0.11 < rows.at["2006-10-01", "effect"] < -0.03
 
 
+@pytest.mark.slow
 def test_the_simulation_error_is_the_spread_over_seeds(ledger):
     found, _ = compared(ledger, GROWTH.replace("500", "1600"), revised(LEVELS))
     cell = {"variable": "inflation", "measure": "yoy", "component": "demand", "cause": "new_data"}

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import re
 import shutil
 import tomllib
 from pathlib import Path
@@ -129,7 +130,10 @@ def test_a_survey_needs_no_new_run_and_all_models_keep_to_its_origins(again, mon
     made, named = fits(monkeypatch), {"score.surveys.staff": {"series": ["NOW", "NEXT"]}}
     assert "left out, for want of NOW and NEXT" in again.score("plain", overrides=named).warnings["plain"][0]
     load(again, {"NOW": series([2.0, 2.5, 3.0], "2005Q2"), "NEXT": series([1.0], "2005Q3")})
-    again.score("plain", overrides=named)
+    assert (
+        "are not scored, since a benchmark or a survey has none"
+        in again.score("plain", overrides=named).warnings["plain"][0]
+    )
     scores = pick(again.sql("FROM forecast_scores"), variable="inflation", measure="model", outcome="first")
     assert scores.groupby("horizon")["n"].agg(list).tolist()[:3] == [[3] * 4, [1] * 4, [3] * 3]
     assert not made
@@ -139,9 +143,18 @@ def test_a_survey_needs_no_new_run_and_all_models_keep_to_its_origins(again, mon
         again.score("plain", overrides={"score.surveys.staff": {"series": ["MONTHS"]}})
 
 
+def test_a_later_edition_of_a_series_leaves_the_earlier_record(scored, again, no_pages):
+    load(again, {"NEW": VINTAGES[DAYS[-1]]["PRICES"]}, str(DAYS[-1] + dt.timedelta(5)))
+    spliced = {"kind": "splice", "series": ["NEW", "PRICES"], "any_of": True}
+    found = again.score("plain", overrides={"derived.BOTH": spliced, "variables.inflation.series": "BOTH"})
+    np.testing.assert_allclose(found.scores["rmse"], scored[1].scores["rmse"])
+
+
 def test_the_briefing_links_to_the_record_and_says_when_it_rests_on_retracted_data(again, no_pages):
     sentence, link = briefing(again)
-    assert sentence.text.startswith("In real time, its forecasts of inflation a year ahead were too few to tell")
+    assert re.match(
+        r"In real time from \d+Q\d to \d+Q\d, its forecasts of inflation a year ahead were too few", sentence.text
+    )
     assert (again.home / "reports" / Path(link.path).name).exists()
     assert link.path.startswith("../reports/plain-scores-")
     again.retract("PRICES", DAYS[-1])

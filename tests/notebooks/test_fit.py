@@ -50,7 +50,7 @@ def test_fit_gives_the_numbers_of_a_stored_run_and_writes_nothing(method, ledger
     assert_same(fitted, stored)
     assert_same(fitted, ledger.result(stored.run_id))
     for path in ledger.export(stored, format="parquet"):
-        exported = pd.read_parquet(path).drop(columns=["run_id", "study"])
+        exported = pd.read_parquet(path).drop(columns=["run_id", "study", "country"])
         assert exported.shape == stored.table(path.stem).shape
         assert list(exported) == list(fitted.table(path.stem))
     for chart in fitted.charts.values():
@@ -218,6 +218,7 @@ def test_the_display_keeps_text_as_text():
     assert base64.b64decode(re.search(r'base64,([^"]+)', shown)[1]).startswith(b"<svg")
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs_beside_a_module_of_ones_own_and_leaves_nothing(tmp_path, monkeypatch):
     folder = tmp_path / "work"
     folder.mkdir()

@@ -47,6 +47,7 @@ def table(tmp_path):
     return tmp_path / "x.csv"
 
 
+@pytest.mark.slow
 def test_a_read_only_home_can_be_read_checked_and_backed_up(ledger, table, tmp_path):
     (ledger.home / ".unpublished").touch()
     (ledger.home / "inbox").rmdir()

@@ -69,6 +69,7 @@ def test_serve_reruns_the_affected_study_when_a_file_reaches_the_inbox(service):
     assert {schedule["slug"] for one in api.all("deployments") for schedule in one["schedules"]} == {"inbox"}
 
 
+@pytest.mark.slow
 def test_a_refused_file_fails_the_refresh_with_a_message_and_no_traceback(service):
     home = service.ledger.home
     (home / "inbox" / "notes.csv").write_text("no table here\n")

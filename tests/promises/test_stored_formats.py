@@ -58,6 +58,7 @@ def test_the_current_format_has_an_archive():
     assert (FOLDER / f"format-{REVISION}.tar.xz").exists()
 
 
+@pytest.mark.slow
 def test_a_home_for_the_next_archive_can_be_made(ledger):
     _fill(ledger)
     assert set(ledger.sql("FROM runs")["method"]) == set(METHODS)

@@ -14,10 +14,11 @@ from shockledger.domain.outline import Unit
 from shockledger.flows.output import attention
 from shockledger.reports import countries, vega, wording
 from shockledger.reports.countries import Country, Panel, findings
+from shockledger.reports.countries.page import table
 from shockledger.reports.story import Story
 from tests.support.command import run_command
 from tests.support.countries import FAMILY, SMALL, made_up, made_up_family
-from tests.support.data import in_memory, load, study
+from tests.support.data import in_memory, load, study, write_study
 
 TREND = """
 name = "trend"
@@ -97,6 +98,14 @@ def test_many_countries_stale_series_take_five_lines_of_the_briefing():
     assert lines[-1] == "Stale: D, E and F. 'shockledger status' says why."
 
 
+def test_a_shock_that_is_named_after_the_headline_has_a_column_of_its_own():
+    recursive = {"identification": {"scheme": "cholesky"}, "prior__kind": "ols", "model__draws": 0}
+    members = [country(name, seed, overrides=recursive) for seed, name in enumerate("AB")]
+    rows = table(Panel("recursive", members), "latest").rows
+    assert list(rows["Inflation"]) == [one.story.last["observed"].iloc[0] for one in members]
+    assert list(rows["Inflation shock"]) == [one.story.last.loc["inflation", "estimate"] for one in members]
+
+
 def test_a_rate_in_logs_is_converted_only_where_that_matters():
     assert wording.in_logs(69.3147, OVER_A_YEAR).endswith("69.3 is a rise of 100.0%.")
     assert wording.in_logs(-20, OVER_A_YEAR).endswith("−20.0 is a fall of 18.1%.")
@@ -171,6 +180,10 @@ def test_the_briefing_shows_a_large_family_across_countries_and_gives_sections_o
 
     assert sections("") == ["Inflation in 5 countries (nordic)"]
     assert sections('countries = ["Sweden"]') == ["Sweden", "Inflation in 5 countries (nordic)"]
+    sections('countries = ["SPN"]')
+    assert "names SPN, for which no study has run" in (ledger.home / "reports/briefing.html").read_text(
+        encoding="utf-8"
+    )
     few = sections('exclude = ["*-[DFIE]*"]')
     assert few == ["Norway", "Sweden", "Inflation in 2 countries (nordic)"]
 
@@ -187,3 +200,32 @@ def test_a_trial_gets_a_page_of_its_own_runs_and_any_runs_can_be_set_side_by_sid
     trial = told["runs"][0]["run_id"]
     (both,) = ledger.report(trial, "nordic-SWE", across=True, figures=())
     assert f"Sweden, {trial}" in both.read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_the_page_says_which_runs_are_retracted_out_of_date_or_absent_and_which_are_checked(family, tmp_path):
+    ledger = Ledger(shutil.copytree(family[0].home, tmp_path / "copy"))
+    ledger.robustness("nordic-FIN", variants=["* lags"])
+    ledger.retract("SWE_deflator", "2024-01-31")
+    own = "[by_country.NOR]\nmodel.lags = 59\n[by_country.ISL]\ncountry = 'Atlantis'\n"
+    write_study(ledger, FAMILY.format(name="nordic", codes=["SWE", "NOR", "FIN", "ISL", "LVA"]) + SMALL + own)
+    ledger.run_all("nordic")
+    text = html.unescape(ledger.report("nordic", figures=())[0].read_text(encoding="utf-8"))
+    for phrase in (
+        "The results for Sweden and Norway are in doubt",
+        "Sweden: It rests on a vintage that has been retracted",
+        "Norway: Its study could not be run again",
+        "Latvia: The study 'nordic-LVA' needs LVA_gdp",
+        "Finland: The ",
+        'href="nordic-FIN-robustness-',
+        ">Atlantis</a>",
+    ):
+        assert phrase in text
+
+
+@pytest.mark.slow
+def test_the_briefing_does_not_take_a_run_of_years_ago_for_the_last_release(ledger):
+    name = made_up_family(ledger, ["SWE"])
+    load(ledger, made_up("SWE", 0, periods=40), "2015-01-31")
+    ledger.backfill(name)
+    assert "no change to explain" in ledger.report(figures=())[0].read_text(encoding="utf-8")

@@ -67,3 +67,13 @@ def test_a_year_that_dominates_is_named_and_set_aside():
         "5% of the study's squared errors and 98% of the random walk's. Without it the RMSE is 1.00 against 0.50"
         in said
     )
+
+
+def test_the_briefings_sentence_has_its_dates_and_the_horizon_at_which_the_bands_are_in_doubt():
+    shared = {"variable": "inflation", "measure": "model", "outcome": "first", "frequency": "Q", "model": "study"}
+    shared |= {"n": 40, "first_origin": pd.Timestamp("2005"), "last_origin": pd.Timestamp("2014-10")}
+    shared |= {"coverage_68": 0.68, "coverage_68_p_value": 1.0, "coverage_90_p_value": 0.2}
+    scores = pd.DataFrame([shared | {"horizon": 1, "coverage_90": 0.9}, shared | {"horizon": 4, "coverage_90": 0.75}])
+    said = Verdict("inflation", scores).in_brief()
+    assert said.startswith("In real time from 2005Q1 to 2014Q4, its forecasts of inflation a year ahead")
+    assert said.endswith("its bands were on the narrow side, perhaps by chance.")

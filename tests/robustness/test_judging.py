@@ -56,6 +56,14 @@ def baseline():
     return with_share(var(), 0.7)
 
 
+def test_a_leader_that_does_not_stand_out_is_not_called_the_largest_driver(baseline):
+    narrow = with_share(baseline, 0.6)
+    assert (
+        "led the other drivers, without standing out (probability 60%), survives" in judged(narrow, a=baseline).sentence
+    )
+    assert judged(narrow, a=with_share(baseline, 0.5)).sentence.count("is not reversed by its one test") == 1
+
+
 def test_a_reversal_of_rank_or_sign_fails_and_a_near_tie_does_not(baseline):
     found = judged(baseline, same=with_share(baseline, 0.6), itself=baseline)
     assert found.survives

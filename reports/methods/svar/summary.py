@@ -90,6 +90,11 @@ def _share_sentence(run: Run) -> str:
     )
 
 
+def stands_out(probability: float, lead: float) -> bool:
+    """Whether the largest share does: by its probability of being the largest, or with none by its lead."""
+    return bool(lead >= _CLEAR_LEAD if pd.isna(probability) else probability >= _STANDS_OUT)
+
+
 def _standing(run: Run) -> str:
     """That the leader does not stand out, or does so by the prior alone; and the largest that has a name."""
     rows, first = lead_window(run), leading_share(run)
@@ -98,11 +103,7 @@ def _standing(run: Run) -> str:
         return ""
     second = others.sort_values("estimate").iloc[-1]
     rival = f"{_named(second['component'])}, at {number(second['estimate'], 2)}"
-    if pd.isna(first["probability_largest"]):
-        stands_out = first["estimate"] - second["estimate"] >= _CLEAR_LEAD
-    else:
-        stands_out = first["probability_largest"] >= _STANDS_OUT
-    if not stands_out:
+    if not stands_out(first["probability_largest"], first["estimate"] - second["estimate"]):
         return f"So no driver stands out: next come{'s' * (second['component'] != 'unidentified')} {rival}."
     if first["component"] == "unidentified":
         return f"The largest that the study names is {rival}."

@@ -66,6 +66,7 @@ def test_the_studies_without_surveys_span_the_same_quarters(spf, study, last):
     )
 
 
+@pytest.mark.slow
 def test_m2_follows_the_papers_figures_and_the_reference_forecast_record(spf, reference):
     numbers, sizes = reference("sticky-information"), {"model.particles": 20_000, "model.repetitions": 4}
     run = spf.run("mertens-nason-deflator", as_of="2019-02-28", overrides={**sizes, "model.smoother_paths": 0})

@@ -1,5 +1,7 @@
 """The scoring rules, the tests and the benchmarks, each against a plain version or numbers worked out by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -122,6 +124,21 @@ def test_the_autoregression_is_a_var_of_one_variable():
     _, expected = predicted(PLAIN, columns, variables=alone, model__lags=4, score__horizon=5)[1]["inflation"]
     np.testing.assert_allclose([found.means, found.deviations], [expected.means, expected.deviations])
     assert benchmarks.autoregression(target, levels, levels.last - 10) is None
+
+
+def test_the_autoregression_starts_from_a_bridge_over_a_recent_hole():
+    whole = economy()["PRICES"].copy()
+    whole.iloc[-3] = np.sqrt(whole.iloc[-4] * whole.iloc[-2])
+    *_, target, levels = target_in({"PRICES": whole})
+    holed = replace(
+        levels, values=np.where(np.arange(len(levels.values)) == len(levels.values) - 3, np.nan, levels.values)
+    )
+    found = benchmarks.autoregression(target, holed, levels.first).means[0, 0, 0]
+    # By hand: the rows before the hole give the coefficients, and the bridged rates the start.
+    rates = 400 * np.diff(np.log(whole.to_numpy()))
+    rows = np.lib.stride_tricks.sliding_window_view(rates[:-3], 5)
+    slopes = np.linalg.lstsq(np.column_stack([np.ones(len(rows)), rows[:, :4]]), rows[:, 4])[0]
+    assert found == pytest.approx(slopes @ np.r_[1, rates[-4:]])
 
 
 @pytest.mark.parametrize(
