@@ -32,6 +32,19 @@ def countries(case: Case):
     return lambda: command("--home", next(fresh).home, "run", "forty-six")
 
 
+def world(case: Case):
+    """``run world`` after a refresh from a local server with real figures."""
+    from shockledger import Ledger
+    from tests.support.world import real_world
+
+    ledger = Ledger(case.home())
+    with real_world(DATA):
+        ledger.refresh("world")
+    for study in ("world-SWE", "world-monthly-SWE", "world-trend-SWE"):
+        ledger.run(study, overrides={"seed": 2})  # Compiles, if need be.
+    return lambda: command("--home", ledger.home, "run", "world")
+
+
 def comparison(case: Case):
     from shockledger import Ledger
     from shockledger.analytics.var.estimation import hyperparameters
@@ -54,5 +67,6 @@ def comparison(case: Case):
 WORKLOADS = [
     Workload("fit-A", "none", in_memory, threads=(2,), scales=False, repeats=9),
     Workload("countries-46", "20 s wall on two cores", countries, scales=False, repeats=REPEATS, needs_data=True),
+    Workload("world", "none", world, threads=(2,), scales=False, repeats=0, needs_data=True),
     Workload("compare", "none", comparison, scales=False, repeats=REPEATS),
 ]

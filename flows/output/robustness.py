@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from pathlib import Path
 
 from shockledger.domain.errors import StudyError
@@ -60,5 +59,4 @@ def in_briefing(context: Context, run: Run, page: Path) -> list[Block]:
     robustness = Robustness(outlined(run), varied)
     path = default_path(context, robustness)
     judged = Judged(robustness) if path.exists() else write(context, robustness)[0]
-    address = Path(os.path.relpath(path, page.absolute().parent)).as_posix()
-    return [Text(judged.sentence), Link("The finding under each variant", address)]
+    return [Text(judged.sentence), Link("The finding under each variant", reporting.address(path, page))]

@@ -1,6 +1,5 @@
 """The page of a study's forecasting record, and its line in the briefing."""
 
-import os
 from pathlib import Path
 
 from shockledger.domain.files import file_stem
@@ -8,7 +7,10 @@ from shockledger.domain.outline import Outline
 from shockledger.domain.results import Run
 from shockledger.domain.scores import Record, ScoringInfo
 from shockledger.flows.context import Context
+from shockledger.flows.output import reporting
+from shockledger.reports import page as pages
 from shockledger.reports.document import Block, Link, Text
+from shockledger.reports.scores.page import document
 from shockledger.reports.scores.verdict import Verdict
 from shockledger.warehouse import scores
 
@@ -21,10 +23,7 @@ def default_path(context: Context, info: ScoringInfo) -> Path:
 def write(context: Context, record: Record, outline: Outline) -> Path:
     """Write a scoring's page, unless it is there: its name is a hash of all that it shows."""
     if not (path := default_path(context, record.info)).exists():
-        from shockledger.reports import page
-        from shockledger.reports.scores.page import document
-
-        page.write(document(record, outline), path)
+        pages.write(document(record, outline), path)
     return path
 
 
@@ -41,7 +40,4 @@ def in_briefing(context: Context, run: Run, page: Path) -> list[Block]:
         sentence += f" That was under other settings: run {again} again."
     if not (path := default_path(context, info)).exists():
         return [Text(sentence)]
-    return [
-        Text(sentence),
-        Link("The forecasting record", Path(os.path.relpath(path, page.absolute().parent)).as_posix()),
-    ]
+    return [Text(sentence), Link("The forecasting record", reporting.address(path, page))]

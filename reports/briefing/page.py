@@ -81,12 +81,12 @@ def _country(country: str, entries: Sequence[Entry], prefix: str) -> Section:
     if splits:
         blocks.append(methods.side_by_side(splits, f"{prefix}latest"))
         blocks += [Text(text)] if (text := methods.agreement(splits)) else []
+    blocks += [block for entry in entries for block in said_of(entry.story.run.info.study, entry.checks)]
     if splits and not moving:
         blocks.append(sources.by_source(splits[0].run, f"{splits[0].name}.", prefix))
     blocks += [*moving[:1], *(_trend_blocks(trends, prefix) if trends else []), *_change_blocks(entries, prefix)]
     if history and moving:
         blocks += [Text(pages.history_sentence(history)), *moving[1:]]
-    blocks += [block for entry in entries for block in said_of(entry.story.run.info.study, entry.checks)]
     blocks += dict.fromkeys(remark for story in stories for remark in story.remarks())
     blocks += [one.link(f"{one.name}, data of {wording.day(one.run.info.as_of)}: full report") for one in stories]
     return Section(country, blocks)
