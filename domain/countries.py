@@ -1,5 +1,8 @@
 """What countries are called on a page. Codes are those of ISO 3166."""
 
+PLACE = "{country}"
+"""Stands for a country's code, in a study and in the catalogue."""
+
 _LISTED = """
     ARG AR Argentina; AUS AU Australia; AUT AT Austria; BEL BE Belgium; BGR BG Bulgaria; BRA BR Brazil; CAN CA Canada;
     CHE CH Switzerland; CHL CL Chile; CHN CN China; COL CO Colombia; CRI CR Costa Rica; CYP CY Cyprus; CZE CZ Czechia;

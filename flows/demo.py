@@ -44,8 +44,9 @@ def demo(context: Context, workers: Workers) -> Demo:
         for name in (*ONCE, MONTHLY):
             made.append(running.run_one(context, studies.load(context.home, built_in[name]), workers)[0])
             advance()
-    across = studies.load(context.home, built_in[ACROSS_VINTAGES])
-    backfilling.backfill(context, across, workers, start=backfilling.first_complete_date(context, across))
+    across = studies.expand(context.home, built_in[ACROSS_VINTAGES])
+    start = backfilling.first_complete_date(context, across[0].resolve())
+    backfilling.backfill(context, across, None, workers, start, None)
     members = studies.expand(context.home, built_in[ACROSS_COUNTRIES])
     for outcome in running.run_all(context, members, None, workers, None):
         if isinstance(outcome, LedgerError):

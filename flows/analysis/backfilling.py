@@ -31,13 +31,6 @@ class Step:
 
 
 def backfill(
-    context: Context, resolved: Resolved, workers: Workers, start: dt.date | None = None, end: dt.date | None = None
-) -> list[Step]:
-    """One run for each date in the range on which an input got a vintage. Stored runs are not computed again."""
-    return _run(context, _plan(context, resolved, start, end), workers)
-
-
-def backfill_all(
     context: Context,
     members: Sequence[Member],
     use: Mapping[str, str] | None,
@@ -45,7 +38,10 @@ def backfill_all(
     start: dt.date | None,
     end: dt.date | None,
 ) -> list[Step]:
-    """Likewise for each country of a file, in one batch. Of several, one that cannot start stops no other."""
+    """One run for each date in the range on which an input got a vintage. Stored runs are not computed again.
+
+    A file's countries are one batch. Of several, one that cannot start stops no other.
+    """
     dated, stopped = list[_Dated](), list[Step]()
     for member in members:
         try:

@@ -10,14 +10,14 @@ from typing import Any
 
 from pydantic import field_validator
 
-from shockledger.domain.countries import name_of
+from shockledger.domain.countries import PLACE, name_of
 from shockledger.domain.errors import StudyError, did_you_mean, listing
 from shockledger.domain.files import file_stem
 from shockledger.domain.settings import Settings
 
 Keys = dict[str, Any]
 
-PLACE, NAME_PLACE = "{country}", "{country_name}"
+NAME_PLACE = "{country_name}"
 MOST_VARIANTS = 10_000
 
 

@@ -1,8 +1,8 @@
 """A study file as a whole: its countries, and the studies that go with it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from shockledger.domain.errors import StudyError
@@ -95,32 +95,36 @@ def _listed(home: Home, name: str) -> Countries:
     return {}
 
 
-def stored(context: Context, name: str) -> dict[str, Countries]:
-    """The families with stored runs that a name or a file stands for, companions included; none for any other name."""
+def stored(context: Context, names: Sequence[str]) -> dict[str, dict[str, Countries]]:
+    """For each name or file, the families with stored runs that it stands for, companions included; else none."""
     with context.store.read() as session:
-        countries = runs.countries(session)
-    if not (listed := _listed(context.home, name)):
-        return (
-            {}
-            if name in countries
-            else {key: own for key, own in among(context.home, countries).items() if key == name}
-        )
-    files = [study_files.read(context.home, one) for one in with_companions(context.home, name)]
-    found = {str(one.keys.get("name")): one.countries() for one in files}
-    found = {family: own for family, own in found.items() if own.keys() & countries.keys()}
-    if not found and name not in countries:
-        raise StudyError(
-            f"None of the {len(listed)} countries of '{name}' has a run. Start with 'shockledger run {name}'."
-        )
-    return found
+        countries, run_ids = runs.countries(session), runs.stored_ids(session, names)
+    by_runs = cache(partial(among, context.home, countries))
+
+    def families_of(name: str) -> dict[str, Countries]:
+        if name in run_ids:
+            return {}
+        if not (listed := _listed(context.home, name)):
+            return {name: by_runs()[name]} if name not in countries and name in by_runs() else {}
+        files = [study_files.read(context.home, one) for one in with_companions(context.home, name)]
+        found = {str(one.keys.get("name")): one.countries() for one in files}
+        found = {family: own for family, own in found.items() if own.keys() & countries.keys()}
+        if not found and name not in countries:
+            raise StudyError(
+                f"None of the {len(listed)} countries of '{name}' has a run. Start with 'shockledger run {name}'."
+            )
+        return found
+
+    return {name: families_of(name) for name in names}
 
 
-def spelt_out(context: Context, names: Iterable[str]) -> list[str]:
+def spelt_out(context: Context, names: Sequence[str]) -> list[str]:
     """The names, with that of a family replaced by those of its studies that have a run."""
     with context.store.read() as session:
         have_runs = runs.countries(session)
+    found = stored(context, names)
     return [
         one
         for name in names
-        for one in [study for own in stored(context, name).values() for study in own if study in have_runs] or [name]
+        for one in [study for own in found[name].values() for study in own if study in have_runs] or [name]
     ]

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from shockledger.domain.countries import NAMES
+from shockledger.domain.countries import NAMES, PLACE
 from shockledger.domain.errors import DataError, SourceError, StudyError
 from shockledger.domain.releases import series_key
 from shockledger.flows.context import Context
@@ -51,7 +51,7 @@ def search(context: Context, words: str, limit: int = 25, online: bool = True) -
         parts = (texts.get(key), entry.name, entry.title or entry.note, entry.source, code, *entry.holds)
         texts[key] = " ".join(filter(None, parts))
     matches = [key for key in rows if _mentions(texts[key], terms)]
-    matches.sort(key=lambda key: (key != series_key(words.strip()), not rows[key][4], countries.PLACE not in key, key))
+    matches.sort(key=lambda key: (key != series_key(words.strip()), not rows[key][4], PLACE not in key, key))
     found = [rows[key] for key in matches]
     offered, notes = _at_sdmx_service(context, words) if online else (None, [])
     found += offered or []

@@ -37,7 +37,7 @@ def report(
     vega.check_formats(formats)
     if across:
         return [_report_chosen(context, names, out, formats)]
-    named = {name: families.stored(context, name) for name in names}
+    named = families.stored(context, names)
     reporting.require_folder(out, sum(len(own) or 1 for own in map(named.__getitem__, names)))
     single = iter(reporting.report(context, [name for name in names if not named[name]], out, formats))
     return [

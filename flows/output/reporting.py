@@ -102,8 +102,8 @@ def report_missing(context: Context, linked: Sequence[Run]) -> None:
 
 
 def require_folder(out: Path | None, pages: int) -> None:
-    """Refuse one file's name for several pages."""
-    if pages > 1 and out is not None and page_path(out, Path("page")) == out:
+    """Refuse a name that no page can have, and one file's name for several pages."""
+    if page_path(out, Path("page")) == out and pages > 1:
         raise StudyError(f"--out {out} names one file, but there are {pages} reports. Give a folder.")
 
 

@@ -4,7 +4,6 @@ import hashlib
 import json
 from pathlib import Path
 
-from shockledger.domain.errors import StudyError
 from shockledger.domain.files import file_stem
 from shockledger.domain.results import Run
 from shockledger.domain.robustness import Robustness, Varied
@@ -32,8 +31,7 @@ def default_path(context: Context, robustness: Robustness) -> Path:
 def check_targets(count: int, out: Path | None, formats: tuple[str, ...]) -> None:
     """Refuse, before any work, a place or a format in which this many pages cannot be written."""
     vega.check_formats(formats)
-    if reporting.page_path(out, Path("page")) == out and count > 1:
-        raise StudyError(f"--out {out} names one file, but each of {count} countries gets a page. Give a folder.")
+    reporting.require_folder(out, count)
 
 
 def write(

@@ -153,7 +153,7 @@ def backfill(
     folder, first = tasks.locate(home), parse_period(start)[0] if start else None
     members = studies.expand(folder, study, overrides)
     with tasks.workers_of(folder) as workers:
-        work = partial(backfilling.backfill_all, members=members, use=use, workers=workers, start=first, end=_day(end))
+        work = partial(backfilling.backfill, members=members, use=use, workers=workers, start=first, end=_day(end))
         steps = step(folder, study, work)()
     rows = [
         {"study": one.study, "as_of": str(one.as_of), "run": one.run_id, "reused": one.reused, "reason": one.reason}

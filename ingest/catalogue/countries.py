@@ -14,12 +14,10 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from shockledger.domain.countries import code_of, name_of
+from shockledger.domain.countries import PLACE, code_of, name_of
 from shockledger.domain.errors import listing
 from shockledger.domain.settings import read_toml
 from shockledger.ingest.catalogue.entries import Entry
-
-PLACE = "{country}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from shockledger.api.arguments import checked
 from shockledger.domain.home import Home
-from shockledger.domain.periods import parse_date
+from shockledger.domain.periods import parse_date, parse_period
 from shockledger.domain.work import Progress, no_progress
 
 if TYPE_CHECKING:
@@ -24,6 +24,11 @@ DateLike = str | dt.date
 def optional_date(value: DateLike | None) -> dt.date | None:
     """A month, a quarter or a year means its last day."""
     return None if value is None else parse_date(value)
+
+
+def optional_start(value: DateLike | None) -> dt.date | None:
+    """At the start of a range, it means its first day."""
+    return parse_period(value)[0] if isinstance(value, str) else optional_date(value)
 
 
 def optional_path(value: PathLike | None) -> Path | None:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shockledger.api.base import DateLike, PathLike, StudyLike, Verbs, optional_date, optional_path
+from shockledger.api.base import DateLike, PathLike, StudyLike, Verbs, optional_date, optional_path, optional_start
 from shockledger.api.results import RunLike, RunResult, run_name
 
 if TYPE_CHECKING:
@@ -136,14 +136,12 @@ class RealTimeVerbs(Verbs):
         """
         import pandas as pd
 
-        from shockledger.domain.periods import parse_period
         from shockledger.flows import workers
         from shockledger.flows.analysis import backfilling, studies
 
         members = studies.expand(self._home, study, overrides)
-        first = parse_period(start)[0] if isinstance(start, str) else optional_date(start)
         with self._job() as context, workers.open_workers(context) as pool:
-            steps = backfilling.backfill_all(context, members, use, pool, first, optional_date(end))
+            steps = backfilling.backfill(context, members, use, pool, optional_start(start), optional_date(end))
         return pd.DataFrame(map(asdict, steps))
 
     def history(self, run: RunLike, *, out: PathLike | None = None, figures: Sequence[str] = ("svg",)) -> Path:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shockledger.api.base import DateLike, StudyLike, Verbs, optional_date
+from shockledger.api.base import DateLike, StudyLike, Verbs, optional_date, optional_start
 from shockledger.domain.errors import LedgerError
 
 if TYPE_CHECKING:
@@ -86,12 +86,11 @@ class ScoringVerbs(Verbs):
         It makes the runs that are lacking, one for each origin. Of a study with `countries`, one that fails stops no
         other; if all do, their faults are raised.
         """
-        from shockledger.domain.periods import parse_period
         from shockledger.flows import workers
         from shockledger.flows.analysis import scoring, studies
 
         members = studies.expand(self._home, study, overrides)
-        first, last = parse_period(start)[0] if isinstance(start, str) else optional_date(start), optional_date(end)
+        first, last = optional_start(start), optional_date(end)
         with self._job() as context, workers.open_workers(context) as pool:
             scored, failures = scoring.score_all(context, members, use, pool, first, last)
             if not scored:
